@@ -1,0 +1,15 @@
+# A layer links only those above it.
+sward_layer(model Boost::headers fmt::fmt)
+sward_layer(parallel sward_model MPI::MPI_CXX sward_external::fftw)
+sward_layer(statistics sward_model sward_external::highway sward_external::random123)
+sward_layer(simulation sward_parallel sward_statistics)
+sward_layer(moments sward_parallel Eigen3::Eigen)
+sward_layer(theory sward_moments sward_statistics)
+sward_layer(io sward_parallel yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl)
+sward_layer(run sward_io sward_simulation sward_theory)
+
+sward_glob_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+if(commands)
+  add_executable(sward ${commands})
+  target_link_libraries(sward PRIVATE sward_run Boost::program_options)
+endif()

@@ -1,0 +1,17 @@
+#pragma once
+
+namespace sward {
+
+// Starts MPI unless the caller already has, and then also ends it.
+class MpiSession {
+ public:
+  MpiSession();
+  ~MpiSession();
+  MpiSession(const MpiSession&) = delete;
+  MpiSession& operator=(const MpiSession&) = delete;
+
+ private:
+  bool started_here_ = false;
+};
+
+}  // namespace sward

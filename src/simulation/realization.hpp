@@ -1,0 +1,105 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/errors.hpp"
+#include "model/model.hpp"
+#include "model/records.hpp"
+#include "parallel/communicator.hpp"
+
+namespace sward {
+
+// Changes whenever a seed's trajectory does.
+inline constexpr int kRandomStreamVersion = 1;
+
+// Thrown on every rank of the group. The record so far stays valid.
+class PopulationExplosion : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+// One rank's share of a population, read piece by piece so that it is never copied whole.
+struct IndividualSource {
+  std::uint64_t count = 0;
+  // Fills the span with the next individuals. Calls add up to `count`; ranks call independently.
+  std::function<void(std::span<Individual>)> read_next;
+};
+
+// Called on every rank of the group, with an index into snapshot_times().
+using SnapshotSink = std::function<void(std::size_t index, const IndividualSource&)>;
+
+// With the individuals and the record, all that a realization needs to go on between windows.
+struct RealizationClock {
+  std::uint64_t window = 0;
+  double time = 0;
+  double window_length = 0;
+};
+
+// One rank's work, summed over the realizations of a Simulator.
+struct EngineProfile {
+  static constexpr std::array kPhases{"start",   "propose",  "place",  "aim",
+                                      "resolve", "exchange", "commit", "measure"};
+  std::array<double, kPhases.size()> seconds{};
+  std::uint64_t events = 0;  // births, deaths, arrivals, jumps and transitions up to `time.end`
+  std::uint64_t windows = 0;
+  std::uint64_t exchange_rounds = 0;
+  std::uint64_t messages = 0;
+  std::uint64_t bytes = 0;
+};
+
+// Runs realizations of one case, one after another, on a group of ranks. Methods that change it
+// are collective; the record and the clock are the same on every rank.
+class Simulator {
+ public:
+  // The population counts as exploded when it would need more than `memory_per_rank` bytes.
+  Simulator(const Model& model, std::uint64_t case_index, const Communicator& group,
+            std::uint64_t memory_per_rank);
+  ~Simulator();
+  Simulator(const Simulator&) = delete;
+  Simulator& operator=(const Simulator&) = delete;
+
+  // Draws the initial patterns. `given` adds individuals, such as a snapshot's; any rank may
+  // bring any of them.
+  void start(std::uint64_t realization, const IndividualSource& given = {});
+  // Goes on from a saved state. Any rank may bring any of the individuals.
+  void resume(std::uint64_t realization, const RealizationClock& clock, RealizationRecord record,
+              const IndividualSource& individuals);
+
+  // Runs one window and records the samples inside it. Snapshots are taken if there is a sink.
+  void advance(const SnapshotSink& snapshots = {});
+  bool finished() const;
+
+  const RealizationRecord& record() const;
+  RealizationClock clock() const;
+  // This rank's individuals at clock().time; valid until the next change.
+  IndividualSource individuals() const;
+  const EngineProfile& profile() const;
+
+ private:
+  class Engine;
+  std::unique_ptr<Engine> engine_;
+};
+
+// What the engine expects of a case, without drawing anyone.
+struct SimulationForecast {
+  double initial_individuals = 0;
+  double peak_individuals = 0;     // a mean-field guess, which may be far too high
+  std::array<int, 3> rank_grid{};  // subdomains along each axis
+  double initial_bytes_per_rank = 0;
+  double peak_bytes_per_rank = 0;
+  int useful_ranks = 1;  // more ranks than this on one realization mostly wait
+  std::string method;    // one line for people
+};
+
+SimulationForecast forecast_simulation(const Model& model, int ranks_per_realization);
+
+// The vector instruction set chosen on this rank, such as "AVX3".
+std::string vector_target();
+
+}  // namespace sward

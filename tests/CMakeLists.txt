@@ -1,0 +1,31 @@
+find_package(GTest REQUIRED)
+
+# Open MPI settings that let many ranks share a small machine, as root too.
+file(STRINGS mpi.env mpi_environment REGEX "^OMPI_")
+
+# Tests compile much faster with little optimisation, and spend their time in the libraries.
+add_compile_options(-O1)
+
+sward_glob_sources(support ${CMAKE_CURRENT_SOURCE_DIR}/support)
+add_library(test_support STATIC ${support})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC SWARD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC sward_parallel GTest::gtest GTest::gmock)
+
+# One program per layer. Suites named Parallel* run on eight ranks, the others on one.
+foreach(layer model parallel statistics simulation moments theory io run)
+  sward_glob_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${layer})
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${layer} ${sources})
+  target_link_libraries(test_${layer} PRIVATE test_support sward_${layer})
+  add_test(NAME ${layer} COMMAND test_${layer} --gtest_filter=-Parallel*)
+  set_tests_properties(${layer} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+  list(FILTER sources INCLUDE REGEX "/parallel_[^/]*$")
+  if(sources)
+    add_test(NAME ${layer}.parallel COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8
+                                            $<TARGET_FILE:test_${layer}> --gtest_filter=Parallel*)
+    set_tests_properties(${layer}.parallel PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+  endif()
+endforeach()

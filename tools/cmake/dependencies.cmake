@@ -1,0 +1,32 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS C CXX)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "sward needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
+endif()
+
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+
+find_package(yaml-cpp REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp)
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
+
+# For libraries that ship no CMake package everywhere.
+function(sward_import name header)
+  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  add_library(sward_external::${name} INTERFACE IMPORTED)
+  target_include_directories(sward_external::${name} INTERFACE ${${name}_INCLUDE_DIR})
+  foreach(library ${ARGN})
+    find_library(${library}_LIBRARY ${library} REQUIRED)
+    target_link_libraries(sward_external::${name} INTERFACE ${${library}_LIBRARY})
+  endforeach()
+endfunction()
+
+sward_import(fftw fftw3-mpi.h fftw3_mpi fftw3)
+sward_import(highway hwy/highway.h hwy)
+sward_import(random123 Random123/philox.h)

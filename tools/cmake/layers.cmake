@@ -1,0 +1,29 @@
+# Contraction into fused multiply-adds would make results depend on the instruction set.
+add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+if(SWARD_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+# Highway includes a *_simd.cpp once per instruction set, so it must be compiled alone.
+function(sward_glob_sources result folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  set(alone ${sources})
+  list(FILTER alone INCLUDE REGEX "_simd\\.cpp$")
+  set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# sward_layer(NAME LIBRARIES...): the folder src/NAME as the library sward_NAME.
+function(sward_layer name)
+  sward_glob_sources(sources ${PROJECT_SOURCE_DIR}/src/${name})
+  if(sources)
+    add_library(sward_${name} STATIC ${sources})
+    set_target_properties(sward_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_include_directories(sward_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src
+                                                    ${PROJECT_SOURCE_DIR}/include)
+    target_link_libraries(sward_${name} PUBLIC ${ARGN})
+  else()
+    add_library(sward_${name} INTERFACE)
+    target_link_libraries(sward_${name} INTERFACE ${ARGN})
+  endif()
+endfunction()
