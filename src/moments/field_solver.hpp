@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "model/model.hpp"
+#include "moments/records.hpp"
+#include "parallel/communicator.hpp"
+
+namespace sward {
+
+// Throws InputError, naming the key, for what the `field` section cannot do. Cheap.
+void check_field(const Model& model);
+
+// Its two grids are the same: the one that the solver uses.
+SolverForecast forecast_field(const Model& model, int ranks);
+
+// Integrates the deterministic density field of one case on a group of ranks. Methods that change
+// it are collective; the record is the same on every rank.
+class FieldSolver {
+ public:
+  FieldSolver(const Model& model, const Communicator& group);
+  ~FieldSolver();
+  FieldSolver(const FieldSolver&) = delete;
+  FieldSolver& operator=(const FieldSolver&) = delete;
+
+  // Optional, before the first step: go on from a saved state, on any number of ranks.
+  void resume(const std::string& header, const StateReader& read);
+  // Optional, before the first step: start from this density instead of the initial patterns.
+  void start_from(const std::function<double(int species, const Point&)>& density);
+
+  // Takes one step. Whole fields are handed out if there is a sink.
+  void advance(const FieldSink& fields = {});
+  bool finished() const;
+  double progress() const;
+
+  // Has its full size and its grid from the start.
+  const FieldRecord& record() const;
+  // Valid until the next step.
+  SolverState state();
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+}  // namespace sward

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "model/model.hpp"
+#include "moments/records.hpp"
+#include "parallel/communicator.hpp"
+
+namespace sward {
+
+// Throws InputError, naming the key, for what the `moments` section cannot do. Cheap.
+void check_moments(const Model& model);
+
+SolverForecast forecast_moments(const Model& model, const Closure& closure, int ranks);
+
+// An equilibrium, as a first guess for the next case of a sweep on the same group of ranks.
+struct SteadyGuess;
+
+// Solves one closure of one case on a group of ranks, refining the grid until the tolerance is
+// met. Methods that change it are collective; the record is the same on every rank. A closure that
+// crashes is no error: the record says when and why.
+class MomentSolver {
+ public:
+  MomentSolver(const Model& model, const Closure& closure, const Communicator& group);
+  ~MomentSolver();
+  MomentSolver(const MomentSolver&) = delete;
+  MomentSolver& operator=(const MomentSolver&) = delete;
+
+  // Optional, before the first step: go on from a saved state, on any number of ranks.
+  void resume(const std::string& header, const StateReader& read);
+  // Optional, before the first step: look for the equilibrium near another case's. May be null.
+  void continue_from(std::shared_ptr<const SteadyGuess> guess);
+
+  // Takes one step. Lag fields are handed out if the model asks for them and there is a sink; the
+  // mean field has none.
+  void advance(const LagFieldSink& lag_fields = {});
+  bool finished() const;
+  // From 0 to 1; never falls.
+  double progress() const;
+
+  // Has its full size from the start. Before the end it holds the last grid that was completed.
+  const MomentRecord& record() const;
+  // Valid until the next step.
+  SolverState state();
+  // Null unless an equilibrium was found.
+  std::shared_ptr<const SteadyGuess> steady_guess() const;
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+// Runs a MomentSolver to its end.
+MomentRecord solve_moments(const Model& model, const Closure& closure,
+                           const Communicator& group = Communicator::self());
+
+// Only the equilibrium, without following the model in time: fills the steady_* members, the error
+// estimate, the grid and the warnings. `guess` is read, and replaced if an equilibrium is found.
+MomentRecord solve_steady(const Model& model, const Closure& closure,
+                          std::shared_ptr<const SteadyGuess>& guess,
+                          const Communicator& group = Communicator::self());
+
+}  // namespace sward
