@@ -15,7 +15,7 @@ namespace sward {
 enum class Response { linear, exponential, hyperbolic };
 
 struct InitialPattern {
-  enum class Kind { none, poisson, count, clusters, lattice, points };
+  enum class Kind { none, poisson, count, clusters, lattice, points, snapshot };
   struct Ball {
     Point center{};
     double radius = 0;
@@ -28,6 +28,7 @@ struct InitialPattern {
   double cluster_sigma = 0;      // clusters
   double spacing = 0;            // lattice
   std::vector<Point> points{};   // points: from a table, inside the domain
+  std::string snapshot_file{};   // snapshot: an absolute path; the caller brings the individuals
   std::optional<Ball> within{};  // poisson, count, clusters
 };
 

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Text files as people save them. Failures throw InputError.
+namespace sward {
+
+// Also reads a pipe. Refuses more than `limit` bytes.
+std::string read_bytes(const std::filesystem::path& file, std::uint64_t limit);
+
+// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or
+// else from Windows-1252, which adds a warning. Messages call the file `name`.
+std::string decode_text(std::string bytes, const std::string& name,
+                        std::vector<std::string>& warnings);
+
+// Without spaces at either end, be they plain, non-breaking or of zero width.
+std::string_view trimmed(std::string_view text);
+// Changes ASCII letters only.
+std::string lower_case(std::string_view text);
+std::u32string code_points(std::string_view utf8);
+std::vector<std::string> split(std::string_view text, char separator);
+
+// "; did you mean 'x'?" if one of the choices is a likely spelling, and else empty.
+std::string suggestion(std::string_view word, const std::vector<std::string>& choices);
+// "a, b or c"; a long list is cut short.
+std::string listed(const std::vector<std::string>& words, std::string_view last = "or");
+
+}  // namespace sward
