@@ -12,6 +12,8 @@ enum class KernelUse { displacement, interaction };
 
 // Without a cutoff, an interaction ends where this much mass is left out.
 inline constexpr double kNeglectedMass = 1e-6;
+// An interaction that is infinite at 0 is constant inside the radius that holds this much mass.
+inline constexpr double kCoreMass = 1e-6;
 
 // An isotropic kernel of unit integral in unbounded space; callers sum over periodic images.
 // Cheap to copy. Of a `global` kernel only is_global(), value() and range() mean anything.
@@ -39,7 +41,8 @@ class Kernel {
   // Their inverses.
   double radius_within(double mass) const;
   double radius_beyond(double mass) const;
-  // The Fourier transform at wavenumber q; 1 at q = 0.
+  // The Fourier transform at wavenumber q; 1 at q = 0. Where a shape without `cutoff` has a
+  // closed form, it ignores an interaction's end and core, which would move it by up to 4e-6.
   double transform(double q) const;
 
  private:
