@@ -7,6 +7,7 @@ sward_layer(moments sward_parallel Eigen3::Eigen)
 sward_layer(theory sward_moments sward_statistics)
 sward_layer(io sward_parallel yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl)
 sward_layer(run sward_io sward_simulation sward_theory)
+sward_stamp_version(sward_run)
 
 sward_glob_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 if(commands)

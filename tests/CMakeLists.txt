@@ -29,3 +29,14 @@ foreach(layer model parallel statistics simulation moments theory io run)
     set_tests_properties(${layer}.parallel PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
   endif()
 endforeach()
+
+# End-to-end tests, one CTest entry per file. Debian's modules belong to its own Python.
+find_program(SWARD_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE "test_" "cli." name ${name})
+  add_test(NAME ${name} COMMAND ${SWARD_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 ENVIRONMENT
+    "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
+endforeach()

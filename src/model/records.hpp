@@ -30,6 +30,8 @@ struct RealizationRecord {
   std::vector<double> pair_density;  // [pair_time][species][neighbor][r]
   std::vector<double> crowding;      // [pair_time][interaction]; NaN without targets
   std::vector<double> triplet_term;  // [pair_time][interaction][partner species][r]
+  // [pair_time][species]: pair times need not be among the sample times.
+  std::vector<double> pair_time_density;
   std::uint64_t fingerprint = 0;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 namespace sward {
 
 // Starts MPI unless the caller already has, and then also ends it.
@@ -13,5 +15,8 @@ class MpiSession {
  private:
   bool started_here_ = false;
 };
+
+// Such as "Open MPI v4.1.4".
+std::string mpi_library_version();
 
 }  // namespace sward

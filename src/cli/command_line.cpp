@@ -1,0 +1,162 @@
+#include "cli/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <boost/program_options.hpp>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+
+#include "io/text_input.hpp"
+#include "io/text_output.hpp"
+#include "model/errors.hpp"
+
+namespace sward::cli {
+namespace {
+
+namespace po = boost::program_options;
+
+template <class Number>
+std::optional<Number> whole_text_as(const std::string& text) {
+  Number value{};
+  const char* end = text.data() + text.size();
+  const auto parsed = std::from_chars(text.data(), end, value);
+  if (parsed.ec != std::errc{} || parsed.ptr != end) return std::nullopt;
+  return value;
+}
+
+std::vector<po::option> split_into_options(const Arguments& arguments,
+                                           const po::options_description& known,
+                                           const std::string& command) {
+  // No abbreviations: a later option would break the scripts that use them.
+  const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
+  try {
+    return po::command_line_parser(arguments).options(known).style(style).run().options;
+  } catch (const po::unknown_option& error) {
+    std::vector<std::string> names;
+    for (const auto& option : known.options()) names.push_back("--" + option->long_name());
+    const std::string word = split(error.get_option_name(), '=').front();
+    const std::string hint = suggestion(word, names);
+    throw InputError(fmt::format("unknown option {}{}", in_quotes(word),
+                                 hint.empty() ? "; see 'sward " + command + " --help'" : hint));
+  } catch (const po::error& error) {
+    throw InputError(error.what());
+  }
+}
+
+}  // namespace
+
+CommandLine::CommandLine(std::string command, std::string usage, std::string description)
+    : command_(std::move(command)),
+      usage_(std::move(usage)),
+      description_(std::move(description)) {}
+
+CommandLine& CommandLine::flag(const std::string& name, const std::string& help) {
+  return option(name, "", help);
+}
+
+CommandLine& CommandLine::option(const std::string& name, const std::string& value,
+                                 const std::string& help) {
+  options_.push_back({name, value, help, false});
+  return *this;
+}
+
+CommandLine& CommandLine::repeatable(const std::string& name, const std::string& value,
+                                     const std::string& help) {
+  options_.push_back({name, value, help, true});
+  return *this;
+}
+
+CommandLine& CommandLine::model_overrides() {
+  return repeatable("set", "KEY=VALUE",
+                    "override a key of the model, such as species.plant.birth=0.5; repeatable");
+}
+
+bool CommandLine::parse(const Arguments& arguments, const Communicator& world, std::size_t fewest,
+                        std::size_t most) {
+  po::options_description known("Options", 100, 60);
+  for (const auto& option : options_) {
+    if (option.value.empty()) {
+      known.add_options()(option.name.c_str(), option.help.c_str());
+    } else {
+      known.add_options()(option.name.c_str(), po::value<std::string>()->value_name(option.value),
+                          option.help.c_str());
+    }
+  }
+  known.add_options()("help,h", "show this text");
+
+  for (const auto& found : split_into_options(arguments, known, command_)) {
+    auto& values = found.string_key.empty() ? files_ : given_[found.string_key];
+    values.insert(values.end(), found.value.begin(), found.value.end());
+  }
+  if (has("help")) {
+    std::ostringstream list;
+    list << known;
+    if (world.rank() == 0) {
+      fmt::print("Usage: sward {} {}\n\n{}\n\n{}", command_, usage_, description_, list.str());
+    }
+    return false;
+  }
+  for (const auto& option : options_) {
+    const std::string name = split(option.name, ',').front();
+    if (!option.repeats && texts(name).size() > 1) {
+      throw InputError(fmt::format("--{} is given more than once", name));
+    }
+  }
+  check_file_count(fewest, most);
+  return true;
+}
+
+void CommandLine::check_file_count(std::size_t fewest, std::size_t most) const {
+  if (files_.size() >= fewest && files_.size() <= most) return;
+  const std::string problem = files_.size() < fewest
+                                  ? "a file name is missing"
+                                  : "unexpected argument " + in_quotes(files_[most]);
+  throw InputError(fmt::format("{}; usage: sward {} {}", problem, command_, usage_));
+}
+
+std::vector<std::string> CommandLine::texts(const std::string& name) const {
+  const auto found = given_.find(name);
+  return found == given_.end() ? std::vector<std::string>{} : found->second;
+}
+
+std::optional<std::string> CommandLine::text(const std::string& name) const {
+  const auto values = texts(name);
+  if (values.empty()) return std::nullopt;
+  return values.back();
+}
+
+std::optional<double> CommandLine::number(const std::string& name) const {
+  if (!has(name)) return std::nullopt;
+  const auto value = whole_text_as<double>(*text(name));
+  if (!value || !std::isfinite(*value)) reject(name, "a number");
+  return value;
+}
+
+std::optional<std::int64_t> CommandLine::integer(const std::string& name, std::int64_t lowest,
+                                                 std::int64_t highest) const {
+  if (!has(name)) return std::nullopt;
+  const auto value = whole_text_as<std::int64_t>(*text(name));
+  if (!value || *value < lowest || *value > highest) {
+    reject(name, fmt::format("a whole number from {} to {}", lowest, highest));
+  }
+  return value;
+}
+
+void CommandLine::reject(const std::string& name, const std::string& expected) const {
+  throw InputError(
+      fmt::format("--{}: expected {}, not {}", name, expected, in_quotes(text(name).value_or(""))));
+}
+
+void warn_once(const Communicator& world, const std::vector<std::string>& warnings) {
+  if (world.rank() != 0) return;
+  for (const auto& warning : warnings) fmt::print(stderr, "sward: warning: {}\n", warning);
+}
+
+Study load_study(const CommandLine& line, const Communicator& world) {
+  Study study = read_study(world, line.files().at(0), line.texts("set"));
+  warn_once(world, study.warnings);
+  return study;
+}
+
+}  // namespace sward::cli

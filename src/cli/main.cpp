@@ -1,0 +1,85 @@
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include "cli/commands.hpp"
+#include "io/text_input.hpp"
+#include "io/text_output.hpp"
+#include "model/errors.hpp"
+#include "parallel/failure.hpp"
+#include "parallel/mpi_session.hpp"
+#include "run/build_info.hpp"
+
+namespace sward::cli {
+namespace {
+
+struct Command {
+  const char* name;
+  const char* summary;
+  int (*run)(const Arguments&, const Communicator&);
+};
+
+const std::vector<Command>& commands() {
+  // clang-format off
+  static const std::vector<Command> table{
+  };
+  // clang-format on
+  return table;
+}
+
+std::string overview() {
+  std::string text =
+      "Spatial population dynamics: exact simulation and moment equations.\n\n"
+      "Usage: [mpirun -n RANKS] sward COMMAND [arguments]\n\nCommands:\n";
+  for (const auto& command : commands()) {
+    text += fmt::format("  {:<10}{}\n", command.name, command.summary);
+  }
+  return text + "\n'sward COMMAND --help' describes one; 'sward --version' names this build.\n";
+}
+
+int dispatch(const Arguments& words, const Communicator& world) {
+  if (words.empty()) throw InputError("no command given; 'sward --help' lists them");
+  const std::string& name = words.front();
+  if (name == "help" && words.size() > 1) return dispatch({words[1], "--help"}, world);
+  if (name == "--help" || name == "-h" || name == "help" || name == "--version") {
+    if (world.rank() == 0) fmt::print("{}", name == "--version" ? describe_build() : overview());
+    return 0;
+  }
+  std::vector<std::string> names;
+  for (const auto& command : commands()) {
+    if (name == command.name) return command.run({words.begin() + 1, words.end()}, world);
+    names.emplace_back(command.name);
+  }
+  const std::string hint = suggestion(name, names);
+  throw InputError(fmt::format("unknown command {}{}", in_quotes(name),
+                               hint.empty() ? "; expected " + listed(names) : hint));
+}
+
+void flush_results() {
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return;
+  throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+}
+
+}  // namespace
+}  // namespace sward::cli
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
+  using namespace sward;
+  const cli::Arguments words(argv + 1, argv + argc);
+  const MpiSession session;
+  const auto world = Communicator::world();
+  const FailureChannel failures(world);
+  try {
+    const int exit_code = cli::dispatch(words, world);
+    cli::flush_results();
+    failures.succeed();
+    return exit_code;
+  } catch (...) {
+    const Failure failure = describe_failure(std::current_exception());
+    failures.fail(failure.exit_code,
+                  [&] { std::fprintf(stderr, "sward: %s\n", failure.message.c_str()); });
+    return failure.exit_code;
+  }
+}

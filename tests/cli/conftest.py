@@ -1,0 +1,98 @@
+"""Fixtures that run the built program as a user would."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SWARD_BUILD_DIR", SOURCE / "build"))
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long: runs only if SWARD_LONG_TESTS=1")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and os.environ.get("SWARD_LONG_TESTS") != "1":
+        pytest.skip("set SWARD_LONG_TESTS=1")
+
+
+class Sward:
+    """Runs sward in one folder: sward("run", "model.yaml", ranks=2, expect=0)."""
+
+    source = SOURCE
+    build = BUILD
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.program = BUILD / "bin" / "sward"
+        lines = (SOURCE / "tests" / "mpi.env").read_text().splitlines()
+        self.environment = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
+        self.environment.update(line.split("=", 1) for line in lines if line.startswith("OMPI_"))
+        # Otherwise mpirun lingers for two seconds after every exit code but 0.
+        self.environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0"
+        self.environment["PATH"] = f"{self.program.parent}:{self.environment['PATH']}"
+
+    def command(self, *arguments, ranks=1):
+        launcher = [os.environ.get("SWARD_MPIEXEC", "mpirun"), "-n", ranks] if ranks > 1 else []
+        return [str(word) for word in [*launcher, self.program, *arguments]]
+
+    def start(self, *arguments, ranks=1, env=None, **options):
+        """Starts it in the background, in a session of its own."""
+        return subprocess.Popen(
+            self.command(*arguments, ranks=ranks), cwd=self.folder, encoding="utf-8",
+            env={**self.environment, **(env or {})}, stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True, **options)
+
+    @staticmethod
+    def processes(process):
+        """The ids of a started process and of the ranks that it launched."""
+        found = []
+        for entry in filter(str.isdigit, os.listdir("/proc")):
+            try:
+                if os.getsid(int(entry)) == process.pid:
+                    found.append(int(entry))
+            except OSError:
+                continue
+        return sorted(found)
+
+    def kill(self, process):
+        """kill -9 for a started process and its ranks."""
+        for pid in self.processes(process):
+            try:
+                os.kill(pid, signal.SIGKILL)
+            except ProcessLookupError:
+                continue
+        return process.communicate()
+
+    def finish(self, process, expect=0, timeout=600):
+        """Waits for it and checks the exit code, unless `expect` is None."""
+        try:
+            stdout, stderr = process.communicate(timeout=timeout)
+        except subprocess.TimeoutExpired:
+            pytest.fail(f"{process.args} still ran after {timeout} s:\n{self.kill(process)[1]}")
+        assert expect in (None, process.returncode), f"exit {process.returncode}:\n{stderr}"
+        return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+
+    def __call__(self, *arguments, expect=0, timeout=600, **options):
+        return self.finish(self.start(*arguments, **options), expect, timeout)
+
+    def write(self, name, text):
+        """Saves a file in the folder and returns its path."""
+        path = self.folder / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+
+@pytest.fixture
+def sward(tmp_path):
+    return Sward(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def module_sward(tmp_path_factory):
+    """For fixtures that make one result for all the tests of a file."""
+    return Sward(tmp_path_factory.mktemp("module"))
