@@ -17,7 +17,11 @@ using Shape = std::vector<std::uint64_t>;
 
 std::uint64_t element_count(const Shape& shape);
 
-enum class Type { real, uint64, int32, int8, text };
+// For a program, before it starts MPI: keeps HDF5 from closing files when the program ends, which
+// after a failed write would crash or wait for ever.
+void leave_files_open_at_exit();
+
+enum class Type { real, uint64, int64, int32, int8, text };
 
 // A box inside a dataset. Axes beyond those given are taken whole.
 struct Selection {
@@ -72,11 +76,11 @@ class Dataset : public Object {
   // T is double or std::uint64_t, whatever the stored type.
   template <class T = double>
   std::vector<T> read(const Selection& selection = {}) const;
-  void read_into(const Selection& selection, std::span<double> values) const;
   std::vector<std::string> read_texts() const;
 
   void write(const Selection& selection, std::span<const double> values) const;
   void write(const Selection& selection, std::span<const std::uint64_t> values) const;
+  void write_texts(const std::vector<std::string>& values) const;
 
  private:
   friend class Group;
@@ -89,7 +93,7 @@ class Dataset : public Object {
 };
 
 // Whether a new dataset starts as NaN (integers: 0), or is left for the caller to write whole.
-enum class Fill { missing, none };
+enum class Fill { missing, none, no_storage };
 
 class Group : public Object {
  public:
