@@ -39,6 +39,7 @@ struct RealizationClock {
   std::uint64_t window = 0;
   double time = 0;
   double window_length = 0;
+  std::vector<std::uint64_t> counts{};  // events so far: 4 per species, then 1 per transition
 };
 
 // One rank's work, summed over the realizations of a Simulator.
