@@ -87,12 +87,12 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
   return 1 + std::count(text.begin(), text.begin() + offset, '\n');
 }
 
-std::string transcode(std::string bytes, const std::string& name,
+std::string transcode(std::string& bytes, const std::string& name,
                       std::vector<std::string>& warnings) {
   const char* encoding = evident_encoding(bytes);
   unsigned char all_bits = 0;
   for (const unsigned char byte : bytes) all_bits |= byte;
-  if (!encoding && all_bits < 0x80) return bytes;
+  if (!encoding && all_bits < 0x80) return std::move(bytes);
   auto result = to_utf8(bytes, encoding ? encoding : "UTF-8");
   if (!result.complete && !encoding) {
     unify_line_ends(result.text);
@@ -156,7 +156,7 @@ std::string read_bytes(const std::filesystem::path& file, std::uint64_t limit) {
 std::string decode_text(std::string bytes, const std::string& name,
                         std::vector<std::string>& warnings) {
   refuse_binary_formats(bytes, name);
-  auto text = transcode(std::move(bytes), name, warnings);
+  auto text = transcode(bytes, name, warnings);
   std::size_t marks = 0;
   while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
   text.erase(0, marks);
@@ -190,6 +190,20 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t done = 0;
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  if (done > 0) text = result.append(text, done);
+}
+
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
 std::u32string code_points(std::string_view utf8) {
   std::u32string points;
   for (const unsigned char byte : utf8) {
@@ -214,7 +228,7 @@ std::vector<std::string> split(std::string_view text, char separator) {
   return parts;
 }
 
-std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
+const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices) {
   constexpr std::size_t kLongest = 100;
   const auto typed = code_points(lower_case(word.substr(0, kLongest)));
   std::size_t best = 1 + (typed.size() + 1) / 3;
@@ -231,6 +245,11 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ch
       nearest = &choice;
     }
   }
+  return nearest;
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
+  const auto* nearest = likely_meant(word, choices);
   return nearest ? fmt::format("; did you mean {}?", in_quotes(*nearest)) : "";
 }
 

@@ -21,10 +21,14 @@ std::string decode_text(std::string bytes, const std::string& name,
 std::string_view trimmed(std::string_view text);
 // Changes ASCII letters only.
 std::string lower_case(std::string_view text);
+void replace_all(std::string& text, std::string_view from, std::string_view to);
+bool is_digits(std::string_view text);
 std::u32string code_points(std::string_view utf8);
 std::vector<std::string> split(std::string_view text, char separator);
 
-// "; did you mean 'x'?" if one of the choices is a likely spelling, and else empty.
+// The choice of which the word is a likely misspelling, or null.
+const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices);
+// "; did you mean 'x'?", or empty.
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices);
 // "a, b or c"; a long list is cut short.
 std::string listed(const std::vector<std::string>& words, std::string_view last = "or");

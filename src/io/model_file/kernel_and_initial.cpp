@@ -1,0 +1,207 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/model_file/limits.hpp"
+#include "io/model_file/sections.hpp"
+#include "io/text_input.hpp"
+
+namespace sward::model_file {
+namespace {
+
+struct ShapeKeys {
+  const char* name;
+  KernelShape shape;
+  const char* length = nullptr;
+  const char* exponent = nullptr;
+  Range exponent_range{};
+};
+
+constexpr std::array<ShapeKeys, 9> kShapeKeys{{
+    {"gaussian", KernelShape::gaussian, "sigma"},
+    {"half_normal", KernelShape::half_normal, "sigma"},
+    {"exponential", KernelShape::exponential, "lambda"},
+    {"bessel", KernelShape::bessel, "lambda"},
+    {"tophat", KernelShape::tophat, "radius"},
+    {"polynomial", KernelShape::polynomial, "radius", "m", {0, 1e6, "a number from 0 to 1e6"}},
+    {"student", KernelShape::student, "scale", "p", {0.01, 1e6, "a number from 0.01 to 1e6"}},
+    {"table", KernelShape::table},
+    {"global", KernelShape::global},
+}};
+
+// Which other keys there are depends on the shape, so it is looked at first.
+const ShapeKeys* declare_kernel_keys(const Entry& entry) {
+  const auto* written = entry.node().find("shape");
+  std::vector<std::string> shapes, keys{"shape"};
+  const ShapeKeys* shape = nullptr;
+  for (const auto& known : kShapeKeys) {
+    shapes.emplace_back(known.name);
+    if (written && written->text == known.name) shape = &known;
+  }
+  for (const auto& known : kShapeKeys) {
+    if (shape && shape != &known) continue;
+    for (const char* key : {known.length, known.exponent}) {
+      if (key && std::count(keys.begin(), keys.end(), key) == 0) keys.emplace_back(key);
+    }
+    if (known.shape == KernelShape::table) keys.insert(keys.end(), {"file", "columns", "decimal"});
+  }
+  if (!shape || shape->shape != KernelShape::global) keys.emplace_back("cutoff");
+  if (!entry.is_map()) entry.reject("a kernel, such as {shape: gaussian, sigma: 0.04}");
+  entry.keys(keys)["shape"].choice(shapes);
+  return shape;
+}
+
+void require_resolvable(const CaseReading& reading, const Entry& entry, double length) {
+  const auto& domain = reading.model.domain;
+  const double side =
+      *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
+  if (!reading.model.simulation || !(length < kNarrowestKernel * side)) return;
+  entry.complain(
+      fmt::format("a length of {:g} is too short for positions in a domain of side {:g}; "
+                  "the limit is {:g} of the side",
+                  length, side, kNarrowestKernel));
+}
+
+// Where the interpolated table first rises above 0.
+double start_of_mass(const KernelSpec& spec) {
+  const auto& values = spec.table_value;
+  const auto first = std::find_if(values.begin(), values.end(), [](double v) { return v > 0; });
+  return first == values.begin() ? 0 : spec.table_r[first - values.begin() - 1];
+}
+
+InitialPattern::Ball read_ball(const CaseReading& reading, const Entry& entry) {
+  entry.keys({"center", "radius"});
+  InitialPattern::Ball ball{reading.per_axis(entry["center"], kAnyNumber),
+                            entry["radius"].number(kLength)};
+  const auto& domain = reading.model.domain;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (ball.center[axis] < 0 || ball.center[axis] > domain.size[axis]) {
+      entry["center"].complain(fmt::format("{} is outside the domain, which runs from 0 to {}",
+                                           ball.center[axis], domain.size[axis]));
+    }
+    if (ball.center[axis] == domain.size[axis]) ball.center[axis] = 0;
+  }
+  require_resolvable(reading, entry["radius"], ball.radius);
+  return ball;
+}
+
+void read_initial_file(CaseReading& reading, const Entry& entry, const std::string& species,
+                       InitialPattern& pattern) {
+  const auto path = reading.tables.path_of(entry["file"]);
+  const auto extension = lower_case(std::filesystem::path(path).extension().string());
+  if (extension == ".h5" || extension == ".hdf5") {
+    pattern.kind = InitialPattern::Kind::snapshot;
+    pattern.snapshot_file = path;
+    for (const char* key : {"columns", "decimal", "origin"}) {
+      if (entry[key].given()) entry[key].complain("this is for a table, not for a snapshot");
+    }
+    return;
+  }
+  const auto origin =
+      entry["origin"].given() ? reading.per_axis(entry["origin"], kAnyNumber) : Point{};
+  for (int axis = 0; axis < reading.model.domain.dimension; ++axis) {
+    if (!(std::abs(origin[axis]) > 1e12 * reading.model.domain.size[axis])) continue;
+    entry["origin"].complain("this is more than 1e12 sides of the domain from 0");
+  }
+  pattern.kind = InitialPattern::Kind::points;
+  pattern.points = reading.tables.points(entry, reading.model.domain, origin, species);
+}
+
+// Exactly one key says what kind of pattern it is, and each other key suits only some kinds.
+void check_initial_keys(const Entry& entry) {
+  std::vector<std::string> kinds;
+  for (const char* key : {"density", "count", "lattice", "file"}) {
+    if (entry[key].faulty()) return;
+    if (entry[key].given()) kinds.emplace_back(key);
+  }
+  if (kinds.size() != 1) {
+    return entry.complain(
+        fmt::format("expected one of density, count, lattice and file, but found {}",
+                    kinds.empty() ? "none" : listed(kinds, "and")));
+  }
+  const auto only_with = [&](const char* key, const std::vector<std::string>& suited) {
+    if (!entry[key].given() || std::count(suited.begin(), suited.end(), kinds[0]) > 0) return;
+    entry[key].complain(fmt::format("this goes with {}, not with {}", listed(suited), kinds[0]));
+  };
+  only_with("clusters", {"density"});
+  only_with("within", {"density", "count"});
+  for (const char* key : {"columns", "decimal", "origin"}) only_with(key, {"file"});
+}
+
+void limit_individuals(const Model& model, const Entry& entry, const InitialPattern& pattern) {
+  const auto& domain = model.domain;
+  double volume = domain.volume();
+  if (pattern.within)
+    volume = std::min(volume, ball_volume(domain.dimension, pattern.within->radius));
+  double count = pattern.density * volume;
+  if (pattern.kind == InitialPattern::Kind::lattice) {
+    count = 1;
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      count *= std::max(domain.size[axis] / pattern.spacing, 1.0);
+    }
+  } else if (!model.simulation) {
+    return;
+  }
+  if (!(count > kMostIndividuals)) return;
+  entry.complain(
+      fmt::format("in this domain that is {:.2g} individuals, more than the limit of {:g}", count,
+                  kMostIndividuals));
+}
+
+}  // namespace
+
+KernelSpec read_kernel(CaseReading& reading, const Entry& entry) {
+  const auto* shape = declare_kernel_keys(entry);
+  if (!shape) return {.length = std::nan("")};
+  KernelSpec spec{shape->shape};
+  if (spec.shape == KernelShape::global) return spec;
+  if (spec.shape == KernelShape::table) spec = reading.tables.kernel(entry);
+  if (shape->length) {
+    const auto length = entry[shape->length];
+    spec.length = length.key() == "lambda" ? 1 / length.number(kLength) : length.number(kLength);
+    require_resolvable(reading, length, spec.length);
+  }
+  if (shape->exponent) spec.exponent = entry[shape->exponent].number(shape->exponent_range);
+  spec.cutoff = entry["cutoff"].optional_number(kLength);
+  if (!spec.cutoff) return spec;
+  require_resolvable(reading, entry["cutoff"], *spec.cutoff);
+  if (spec.shape == KernelShape::table && *spec.cutoff <= start_of_mass(spec)) {
+    entry["cutoff"].reject(
+        fmt::format("more than {}, up to which the table is 0", start_of_mass(spec)));
+    spec.cutoff = std::nan("");
+  }
+  return spec;
+}
+
+InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species) {
+  using Kind = InitialPattern::Kind;
+  entry.keys({"density", "count", "clusters", "within", "lattice", "file", "columns", "decimal",
+              "origin"});
+  check_initial_keys(entry);
+  InitialPattern pattern;
+  if (entry["density"].given()) {
+    pattern.kind = Kind::poisson;
+    pattern.density = entry["density"].number(kNotNegative);
+  }
+  if (entry["count"].given()) {
+    pattern.kind = Kind::count;
+    pattern.count = entry["count"].whole(0, static_cast<std::uint64_t>(kMostIndividuals));
+  }
+  if (const auto clusters = entry["clusters"]; clusters.given()) {
+    clusters.keys({"size", "sigma"});
+    pattern.kind = Kind::clusters;
+    pattern.cluster_size = clusters["size"].number({1e-3, 1e12, "a number from 0.001 to 1e12"});
+    pattern.cluster_sigma = clusters["sigma"].number(kLength);
+  }
+  if (const auto lattice = entry["lattice"]; lattice.given()) {
+    pattern.kind = Kind::lattice;
+    pattern.spacing = lattice.keys({"spacing"})["spacing"].number(kLength);
+  }
+  if (entry["within"].given()) pattern.within = read_ball(reading, entry["within"]);
+  if (entry["file"].given()) read_initial_file(reading, entry, species, pattern);
+  limit_individuals(reading.model, entry, pattern);
+  return pattern;
+}
+
+}  // namespace sward::model_file

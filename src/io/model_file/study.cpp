@@ -1,0 +1,153 @@
+#include <fmt/core.h>
+
+#include "io/model_file.hpp"
+#include "io/model_file/limits.hpp"
+#include "io/model_file/sections.hpp"
+#include "io/model_file/sweep.hpp"
+#include "io/text_input.hpp"
+#include "model/errors.hpp"
+
+namespace sward {
+namespace model_file {
+namespace {
+
+Node take_key(Node& root, const std::string& key) {
+  auto* node = root.find(key);
+  return node ? std::exchange(*node, Node{.key = key}) : Node{.key = key};
+}
+
+void limit_pair_values(const Entry& root, const Model& model) {
+  const auto& pairs = model.output.pairs;
+  if (!pairs || root["output"]["pairs"]["every"].faulty()) return;
+  const double species = static_cast<double>(model.species.size());
+  const double times = pairs->every ? model.time.end / *pairs->every + 1 : 1;
+  const double values = times * species * species * pairs->bins.count;
+  if (!(values > kMostPairValues)) return;
+  root["output"]["pairs"].complain(fmt::format(
+      "times, pairs of species and bins make {:.2g} values, more than the limit of {:g}", values,
+      kMostPairValues));
+}
+
+Model read_case(Node& tree, TableFiles& tables, Problems& problems) {
+  CaseReading reading{Entry(tree, "", problems).keys(kTopLevelKeys), tables};
+  read_settings(reading);
+  read_community(reading);
+  limit_pair_values(reading.root, reading.model);
+  return std::move(reading.model);
+}
+
+std::size_t table_rows(const Model& model) {
+  std::size_t rows = 0;
+  for (const auto& species : model.species) {
+    rows += species.initial.points.size();
+    if (species.dispersal) rows += species.dispersal->table_r.size();
+    if (species.jump) rows += species.jump->kernel.table_r.size();
+  }
+  for (const auto& interaction : model.interactions) rows += interaction.kernel.table_r.size();
+  return rows;
+}
+
+Node read_document(const std::string& text, const std::vector<std::string>& overrides,
+                   Problems& problems) {
+  auto root = parse_yaml(text, problems);
+  if (root.kind != Node::Kind::map) {
+    problems.stop(root.line, fmt::format("{}; expected a model, with the keys domain and species",
+                                         root.line ? "found no keys" : "the file is empty"));
+  }
+  // A place to define anchors.
+  std::erase_if(root.children, [](const Node& node) { return node.key.starts_with("x-"); });
+  for (std::size_t i = 0; i < overrides.size(); ++i) {
+    apply_override(root, overrides[i], -1 - static_cast<int>(i), problems);
+  }
+  return root;
+}
+
+Study make_study(std::string bytes, const std::string& name, TableFiles tables,
+                 const std::vector<std::string>& overrides) {
+  Study study;
+  Problems problems(name, overrides);
+  auto root =
+      read_document(decode_text(std::move(bytes), name, study.warnings), overrides, problems);
+  auto checksums = take_key(root, "checksums");
+  tables.expect_checksums({checksums, "checksums", problems});
+  const Sweep sweep(take_key(root, "sweep"), tables, problems);
+  for (std::size_t i = 0; i < overrides.size(); ++i) {
+    sweep.refuse_if_swept(overrides[i].substr(0, overrides[i].find('=')), -1 - static_cast<int>(i));
+  }
+
+  Node resolved;
+  bool first_is_valid = false;
+  for (std::size_t index = 0; index < sweep.cases() && !problems.too_many(); ++index) {
+    auto tree = root;
+    const auto before = problems.count();
+    sweep.apply(index, tree);
+    const auto weight = tree.weight();
+    const auto& model = study.cases.emplace_back(read_case(tree, tables, problems));
+    const double values = static_cast<double>(weight + table_rows(model)) * sweep.cases();
+    if (sweep.cases() > 1 && values > kMostSweptValues) {
+      problems.stop(sweep.line(),
+                    fmt::format("sweep: the cases and their tables hold {:.2g} values, "
+                                "more than the limit of {:g}",
+                                values, kMostSweptValues));
+    }
+    const bool valid = problems.count() == before;
+    if (index == 0) {
+      first_is_valid = valid;
+      resolved = std::move(tree);
+    }
+    if (valid && first_is_valid) sweep.require_same_coordinates(index, study.cases[0], model);
+  }
+  problems.throw_if_any();
+
+  // Every case sets all the swept keys, so the first case with the sweep stands for them all.
+  *resolved.find("sweep") = sweep.resolved();
+  *resolved.find("checksums") = tables.checksums();
+  study.resolved = write_yaml(resolved);
+  study.swept = sweep.coordinates();
+  for (auto& warning : tables.warnings()) study.warnings.push_back(std::move(warning));
+  return study;
+}
+
+std::filesystem::path folder_of(const std::filesystem::path& file) {
+  std::error_code error;
+  const auto folder = std::filesystem::absolute(file, error).parent_path();
+  const auto real = std::filesystem::weakly_canonical(folder, error);
+  return error ? folder : real;
+}
+
+// What rank 0 gets from `read`, or the error that it meets, on every rank.
+std::string from_first_rank(const Communicator& group, const std::function<std::string()>& read) {
+  std::string value, error;
+  try {
+    if (group.rank() == 0) value = read();
+  } catch (const std::exception& failure) {
+    error = failure.what();
+  }
+  group.broadcast(error);
+  if (!error.empty()) throw InputError(error);
+  group.broadcast(value);
+  return value;
+}
+
+}  // namespace
+}  // namespace model_file
+
+Study read_study(const Communicator& group, const std::filesystem::path& file,
+                 const std::vector<std::string>& overrides) {
+  using namespace model_file;
+  const FileLoader loader = [&](const std::filesystem::path& path, std::uint64_t limit) {
+    return from_first_rank(group, [&] { return read_bytes(path, limit); });
+  };
+  auto bytes = loader(file, kMostBytes);
+  const auto folder = from_first_rank(group, [&] { return folder_of(file).string(); });
+  return make_study(std::move(bytes), file.string(), {folder, loader}, overrides);
+}
+
+Study parse_study(const std::string& text, const std::string& name,
+                  const std::vector<std::string>& overrides, Tables tables) {
+  using namespace model_file;
+  const auto loader = tables == Tables::read ? FileLoader(read_bytes) : FileLoader();
+  return make_study(text, name, {folder_of(name), loader}, overrides);
+}
+
+}  // namespace sward

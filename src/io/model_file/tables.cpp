@@ -1,0 +1,166 @@
+#include "io/model_file/tables.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/crc.hpp>
+
+#include "io/number_text.hpp"
+#include "io/text_input.hpp"
+#include "io/text_output.hpp"
+#include "model/errors.hpp"
+
+namespace sward::model_file {
+namespace {
+
+std::string table_checksum(const std::string& bytes) {
+  // CRC-64/XZ
+  boost::crc_optimal<64, 0x42F0E1EBA9EA3693, ~0ULL, ~0ULL, true, true> crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return fmt::format("crc64-{:016x}", crc.checksum());
+}
+
+TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns) {
+  TableOptions options{.in_model_file = true};
+  if (const auto given = entry["columns"]; given.given()) {
+    given.keys(columns);
+    for (const auto& column : columns) {
+      if (!given[column].given()) continue;
+      options.columns[column] = given[column].text("a column's name or number");
+    }
+  }
+  if (entry["decimal"].given()) {
+    options.decimal_mark = entry["decimal"].choice({"point", "comma"}) == 1 ? ',' : '.';
+  }
+  return options;
+}
+
+std::string table_identity(const Entry& entry) {
+  return write_inline(entry["file"].node()) + write_inline(entry["decimal"].node()) +
+         write_inline(entry["columns"].node());
+}
+
+// Calls `read` only the first time, and passes on its complaint.
+template <class Value, class Read>
+Value* read_once(std::map<std::string, std::optional<Value>>& known, const std::string& identity,
+                 const Entry& file, Read read) {
+  const auto slot = known.try_emplace(identity);
+  auto& value = slot.first->second;
+  try {
+    if (slot.second) value = read();
+  } catch (const InputError& error) {
+    std::string cause = error.what();
+    replace_all(cause, "\n", "\n  ");
+    file.complain(cause);
+  }
+  return value ? &*value : nullptr;
+}
+
+}  // namespace
+
+std::string TableFiles::absolute(const std::string& path) const {
+  return (folder_ / path).lexically_normal().string();
+}
+
+std::string TableFiles::path_of(const Entry& file) const {
+  if (file.text("a file's path").empty()) file.reject("a file's path");
+  return file.faulty() ? "" : file.node().text = absolute(file.node().text);
+}
+
+std::string TableFiles::load(const std::string& path) {
+  auto bytes = loader_(path, kLargestTable);
+  const auto checksum = table_checksum(bytes);
+  const auto expected = expected_.find(path);
+  if (expected != expected_.end() && expected->second != checksum) {
+    throw InputError(path + " has changed since this model was resolved: restore the file, or " +
+                     "delete its entry under `checksums` to use it as it is now");
+  }
+  found_[path] = checksum;
+  return bytes;
+}
+
+KernelSpec TableFiles::kernel(const Entry& entry) {
+  const auto options = read_table_options(entry, {"r", "value"});
+  const auto path = path_of(entry["file"]);
+  const KernelSpec* spec = nullptr;
+  if (loader_ && !path.empty()) {
+    spec = read_once(kernels_, table_identity(entry), entry["file"],
+                     [&] { return read_kernel_table(load(path), path, options, warnings_); });
+  }
+  return spec ? *spec : KernelSpec{KernelShape::table, 1, 0, {}, {0, 1}, {1, 1}};
+}
+
+std::vector<Point> TableFiles::points(const Entry& entry, const Domain& domain, const Point& origin,
+                                      const std::string& species) {
+  std::vector<std::string> columns{"x", "y", "z"};
+  columns.resize(domain.dimension);
+  columns.emplace_back("species");
+  const auto options = read_table_options(entry, columns);
+  const auto path = path_of(entry["file"]);
+  Window window{domain.dimension, origin};
+  auto identity = table_identity(entry);
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    window.high[axis] = decimal_difference(origin[axis], -domain.size[axis]);
+    if (!(window.high[axis] > origin[axis])) return {};
+    identity += fmt::format(" {} {}", origin[axis], domain.size[axis]);
+  }
+  if (!loader_ || path.empty()) return {};
+  auto* file = read_once(points_, identity, entry["file"], [&] {
+    return Points{read_point_table(load(path), path, window, options, warnings_), path};
+  });
+  if (!file) return {};
+
+  const auto& names = file->table.species_names;
+  const std::size_t wanted = std::find(names.begin(), names.end(), species) - names.begin();
+  if (!names.empty() && wanted == names.size()) {
+    entry["file"].complain(fmt::format("{} has no row of the species {}, only of {}{}", path,
+                                       in_quotes(species), listed(names, "and"),
+                                       suggestion(species, names)));
+    return {};
+  }
+  file->used.insert(species);
+  std::vector<Point> points;
+  for (std::size_t row = 0; row < file->table.position[0].size(); ++row) {
+    if (!names.empty() && file->table.species[row] != wanted) continue;
+    auto& point = points.emplace_back();
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      const double x = file->table.position[axis][row];
+      point[axis] = x < domain.size[axis] ? x : 0;  // on a torus the far edge is the near one
+    }
+  }
+  return points;
+}
+
+void TableFiles::expect_checksums(const Entry& entry) {
+  if (!entry.given()) return;
+  if (!entry.is_map()) return entry.reject("a map from files to their checksums");
+  for (const auto& file : entry.node().children) expected_[absolute(file.key)] = file.text;
+}
+
+Node TableFiles::checksums() const {
+  Node map{.key = "checksums"};
+  for (const auto& [path, checksum] : loader_ ? found_ : expected_) {
+    map.kind = Node::Kind::map;
+    map.children.push_back({Node::Kind::scalar, path, checksum, true});
+  }
+  return map;
+}
+
+std::vector<std::string> TableFiles::warnings() const {
+  auto all = warnings_;
+  for (const auto& known : points_) {
+    const auto& file = known.second;
+    if (!file) continue;
+    auto unused = file->table.species_names;
+    std::erase_if(unused, [&](const auto& name) { return file->used.contains(name); });
+    if (!unused.empty()) {
+      all.push_back(fmt::format("{}: no species starts from the rows of {}", file->path,
+                                listed(unused, "and")));
+    }
+  }
+  std::set<std::string> seen;
+  std::erase_if(all, [&](const auto& text) { return !seen.insert(text).second; });
+  return all;
+}
+
+}  // namespace sward::model_file

@@ -1,0 +1,57 @@
+#include "io/model_file/tree.hpp"
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+
+namespace sward::model_file {
+namespace {
+constexpr std::size_t kMistakesShown = 50;
+}
+
+const Node* Node::find(std::string_view name) const {
+  if (kind != Kind::map) return nullptr;
+  for (const auto& child : children) {
+    if (child.key == name) return &child;
+  }
+  return nullptr;
+}
+
+Node* Node::find(std::string_view name) {
+  return const_cast<Node*>(std::as_const(*this).find(name));
+}
+
+std::size_t Node::weight() const {
+  std::size_t total = 1 + (key.size() + text.size()) / 64;
+  for (const auto& child : children) total += child.weight();
+  return total;
+}
+
+void Problems::add(int line, const std::string& path, const std::string& cause) {
+  ++count_;
+  if (too_many()) return;
+  const auto place = line < 0   ? "--set " + overrides_.at(-line - 1)
+                     : line > 0 ? fmt::format("{}:{}", file_, line)
+                                : file_;
+  messages_.emplace(line, fmt::format("{}: {}{}{}", place, path, path.empty() ? "" : ": ", cause));
+}
+
+bool Problems::too_many() const { return messages_.size() >= kMistakesShown; }
+
+std::string Problems::report() const {
+  std::string text;
+  for (const auto& message : messages_) text += (text.empty() ? "" : "\n") + message.second;
+  if (too_many()) text += fmt::format("\n{}: stopped after {} mistakes", file_, kMistakesShown);
+  return text;
+}
+
+void Problems::throw_if_any() const {
+  if (!messages_.empty()) throw InputError(report());
+}
+
+void Problems::stop(int line, const std::string& cause) {
+  add(line, "", cause);
+  throw InputError(report());
+}
+
+}  // namespace sward::model_file
