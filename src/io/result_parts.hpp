@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "io/files.hpp"
+
+// Snapshots and whole fields have sizes that are unknown when a result is laid out. Each is written
+// as a part, a file of its own in RESULT.parts/, and joins the result when the run ends.
+namespace sward {
+
+class PartStore {
+ public:
+  // `owner` ties the parts to one model.
+  PartStore(ResultPaths paths, std::uint64_t owner);
+
+  // Every method is collective.
+  class Part {
+   public:
+    void fill(const std::function<void(const h5::Group&)>& write) const;
+    void publish() { draft_.publish(Sync::after_first_second); }
+
+   private:
+    friend class PartStore;
+    Part(SharedDraft draft, std::string group)
+        : draft_(std::move(draft)), group_(std::move(group)) {}
+
+    SharedDraft draft_;
+    std::string group_;
+  };
+
+  // Collective. `place` is its path in the result; rank 0 calls `lay_out`.
+  Part start(const std::string& place, const Communicator& group,
+             const std::function<void(const h5::Group&)>& lay_out) const;
+
+  // Changes the result's layout or attributes, and adds the parts to it: copies while all is
+  // small, and links beyond that. On the calling rank alone, while no other writes.
+  void edit_result(Sync when, const std::function<void(const h5::File&)>& change) const;
+
+  // Whether some result, perhaps since renamed, links to the parts.
+  bool is_linked() const;
+
+ private:
+  std::vector<std::filesystem::path> list() const;
+  void join(const h5::File& result, const std::filesystem::path& part, bool as_copy) const;
+
+  ResultPaths paths_;
+  std::string group_;
+};
+
+// The paths of the parts that a result holds.
+std::vector<std::string> parts_in(const h5::File& result);
+
+}  // namespace sward
