@@ -1,0 +1,166 @@
+#include "statistics/pattern_summary.hpp"
+
+#include <Random123/philox.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/records.hpp"
+#include "statistics/distance_bins.hpp"
+#include "statistics/neighbor_search.hpp"
+#include "statistics/quadrats.hpp"
+
+namespace sward {
+namespace {
+
+// Second- and third-order sums in one pass over the neighbours.
+class NeighborSums : public NeighborVisitor {
+ public:
+  NeighborSums(const PatternSurvey& survey, const CellOrder& order)
+      : survey_(survey),
+        order_(order),
+        bins_(survey.bins.count),
+        per_species_(survey.species_count * bins_),
+        around_(per_species_),
+        is_around_(survey.species_count) {
+    pairs.resize(survey.species_count * per_species_);
+    triples.resize(pairs.size());
+    bins_inside.resize(survey.species_count * (bins_ + 1));
+  }
+
+  void visit(std::uint32_t point, std::span<const std::int64_t> neighbors, const std::int32_t* bins,
+             bool last) override {
+    if (survey_.periodic) {
+      add_pairs<0>(point, neighbors, bins);
+    } else if (survey_.domain.dimension == 1) {
+      add_pairs<1>(point, neighbors, bins);
+    } else if (survey_.domain.dimension == 2) {
+      add_pairs<2>(point, neighbors, bins);
+    } else {
+      add_pairs<3>(point, neighbors, bins);
+    }
+    if (last) add_triples(point);
+  }
+
+  std::vector<double> pairs;    // [species][neighbor][bin], weighted
+  std::vector<double> triples;  // the same axes: sums of n (n - 1) within the upper edge
+  // [species][b]: individuals around which just b bins lie wholly inside the window
+  std::vector<double> bins_inside;
+
+ private:
+  // The translation correction weighs a pair by V / (the volume in which such a pair is seen).
+  template <int kBoundedAxes>
+  void add_pairs(std::uint32_t point, std::span<const std::int64_t> neighbors,
+                 const std::int32_t* bins) {
+    double* own = &pairs[order_.species[point] * per_species_];
+    const Point size = survey_.domain.size;
+    const double volume = kBoundedAxes > 0 ? survey_.domain.volume() : 1;
+    Point here{};
+    for (int axis = 0; axis < kBoundedAxes; ++axis) here[axis] = order_.position[axis][point];
+    for (std::size_t k = 0; k < neighbors.size(); ++k) {
+      double overlap = 1;
+      for (int axis = 0; axis < kBoundedAxes; ++axis) {
+        overlap *= size[axis] - std::abs(order_.position[axis][neighbors[k]] - here[axis]);
+      }
+      const auto species = order_.species[neighbors[k]];
+      own[species * bins_ + bins[k]] += volume / overlap;
+      ++around_[species * bins_ + bins[k]];
+      if (is_around_[species] == 0) {
+        is_around_[species] = 1;
+        species_around_.push_back(species);
+      }
+    }
+  }
+
+  std::size_t whole_bins(std::uint32_t point) const {
+    double clearance = survey_.bins.r_max;
+    for (int axis = 0; axis < survey_.domain.dimension && !survey_.periodic; ++axis) {
+      const double x = order_.position[axis][point];
+      clearance = std::min({clearance, x, survey_.domain.size[axis] - x});
+    }
+    return static_cast<std::size_t>(clearance / survey_.bins.r_max * bins_ + kEdgeSlack);
+  }
+
+  void add_triples(std::uint32_t point) {
+    const auto own = order_.species[point];
+    const auto inside = whole_bins(point);
+    ++bins_inside[own * (bins_ + 1) + inside];
+    for (const auto species : species_around_) {
+      auto* counts = &around_[species * bins_];
+      double* sums = &triples[own * per_species_ + species * bins_];
+      std::int64_t within = 0;
+      for (std::size_t bin = 0; bin < inside; ++bin) {
+        within += counts[bin];
+        sums[bin] += static_cast<double>(within) * static_cast<double>(within - 1);
+      }
+      std::fill_n(counts, bins_, 0);
+      is_around_[species] = 0;
+    }
+    species_around_.clear();
+  }
+
+  const PatternSurvey& survey_;
+  const CellOrder& order_;
+  std::size_t bins_, per_species_;
+  std::vector<std::int64_t> around_;  // [neighbor][bin] of the present point
+  std::vector<int> is_around_;
+  std::vector<std::uint16_t> species_around_;
+};
+
+double ratio_or_nan(double value, double divisor) {
+  return divisor > 0 ? value / divisor : std::nan("");
+}
+
+void add_species_pair(const PatternSurvey& survey, const NeighborSums& sums, std::size_t i,
+                      std::size_t j, PatternSummary& summary) {
+  const int dimension = survey.domain.dimension, bins = survey.bins.count;
+  const double volume = survey.domain.volume();
+  const double at_random = summary.density[i] * (summary.count[j] - (i == j)) / volume;
+  double pairs_within = 0, centers = summary.count[i];
+  for (int bin = 0; bin < bins; ++bin) {
+    const std::size_t at = (i * survey.species_count + j) * bins + bin;
+    const double density = sums.pairs[at] / (volume * survey.bins.shell_volume(dimension, bin));
+    pairs_within += sums.pairs[at];
+    centers -= sums.bins_inside[i * (bins + 1) + bin];
+    const double k = ratio_or_nan(pairs_within / volume, at_random);
+    summary.pair_density.push_back(density);
+    summary.g.push_back(ratio_or_nan(density, at_random));
+    summary.covariance.push_back(density - summary.density[i] * summary.density[j]);
+    summary.k.push_back(k);
+    summary.l.push_back(std::pow(k / ball_volume(dimension, 1), 1.0 / dimension));
+    summary.neighbor_pairs.push_back(ratio_or_nan(sums.triples[at] / 2, centers));
+  }
+}
+
+}  // namespace
+
+PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern& pattern) {
+  const CellOrder order(survey.domain, pattern, survey.bins.r_max);
+  NeighborSums sums(survey, order);
+  visit_neighbors(survey.domain, survey.periodic, order, pattern.species.size(), survey.bins, sums);
+
+  PatternSummary summary;
+  summary.count.resize(survey.species_count);
+  for (const auto species : pattern.species) ++summary.count[species];
+  for (const double count : summary.count)
+    summary.density.push_back(count / survey.domain.volume());
+  for (int i = 0; i < survey.species_count; ++i) {
+    for (int j = 0; j < survey.species_count; ++j) add_species_pair(survey, sums, i, j, summary);
+  }
+  add_quadrats(survey, order, summary);
+  return summary;
+}
+
+PointPattern scattered(const Domain& domain, PointPattern pattern, std::uint64_t seed,
+                       std::uint64_t number) {
+  const r123::Philox4x64 generator;
+  for (std::size_t i = 0; i < pattern.species.size(); ++i) {
+    const auto bits = generator({{i, number, 0, 0}}, {{seed, 0}});
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      pattern.position[axis][i] = coordinate(bits[axis], domain.size[axis]);
+    }
+  }
+  return pattern;
+}
+
+}  // namespace sward
