@@ -44,7 +44,9 @@ struct BesselLogistic {
   double dispersal_lambda = 0;  // 0: global dispersal
   double competition_lambda = 0;
 
-  // These hold for any n above K / 2; n = K gives the long-range approximation.
+  // Between K / 2 and K, or 0 with global dispersal.
+  double lowest_density() const;
+  // These hold for any n above that; n = K gives the long-range approximation.
   std::vector<Mode> modes(double n) const;
   // cbar / n.
   double excess(double n) const;

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <numbers>
@@ -72,9 +73,23 @@ double BesselLogistic::covariance_within(double n, double r) const {
   return n * sum.real();
 }
 
+// A mode that does not decay is a wavenumber at which fluctuations grow. There is one at K / 2 and
+// none at K.
+double BesselLogistic::lowest_density() const {
+  if (dispersal_lambda == 0) return 0;
+  double low = rates.capacity() / 2;
+  double high = rates.capacity();
+  for (int halving = 0; halving < 40; ++halving) {
+    const double middle = (low + high) / 2;
+    const auto decays = [](const Mode& mode) { return mode.rate.real() > 0; };
+    (std::ranges::all_of(modes(middle), decays) ? high : low) = middle;
+  }
+  return high;
+}
+
 LogisticEquilibria BesselLogistic::equilibria() const {
-  const double lowest = dispersal_lambda > 0 ? rates.capacity() / 2 : 0;
-  return logistic_equilibria(rates.capacity(), lowest, [&](double n) { return excess(n); });
+  return logistic_equilibria(rates.capacity(), lowest_density(),
+                             [&](double n) { return excess(n); });
 }
 
 }  // namespace sward

@@ -99,20 +99,27 @@ void BruteForce::seed_species(int species) {
   const InitialPattern& initial = model_.species[species].initial;
   const Domain& domain = model_.domain;
   const auto& ball = initial.within;
-  const double volume = ball ? ball_volume(domain.dimension, ball->radius) : domain.volume();
-  const auto somewhere = [&] {
-    if (!ball) return anywhere();
-    return at_distance(ball->center, ball->radius * std::pow(uniform(), 1.0 / domain.dimension));
+  const auto allowed = [&](const Point& position) {
+    return !ball || !image_distances(ball->center, position, ball->radius).empty();
   };
   const auto poisson = [&](double mean) -> std::uint64_t {
     return mean > 0 ? std::poisson_distribution<std::uint64_t>(mean)(random_) : 0;
   };
-  if (initial.kind == Kind::poisson || initial.kind == Kind::count) {
-    auto left = initial.kind == Kind::count ? initial.count : poisson(initial.density * volume);
-    for (; left > 0; --left) add(species, somewhere());
+  if (initial.kind == Kind::count) {
+    for (auto left = initial.count; left > 0; --left) {
+      Point position = anywhere();
+      while (!allowed(position)) position = anywhere();
+      add(species, position);
+    }
+  } else if (initial.kind == Kind::poisson) {
+    for (auto left = poisson(initial.density * domain.volume()); left > 0; --left) {
+      if (const Point position = anywhere(); allowed(position)) add(species, position);
+    }
   } else if (initial.kind == Kind::clusters) {
-    for (auto left = poisson(initial.density * volume / initial.cluster_size); left > 0; --left) {
-      const Point center = somewhere();
+    for (auto left = poisson(initial.density * domain.volume() / initial.cluster_size); left > 0;
+         --left) {
+      const Point center = anywhere();
+      if (!allowed(center)) continue;
       for (auto members = poisson(initial.cluster_size); members > 0; --members) {
         add(species, scattered(center, initial.cluster_sigma));
       }

@@ -110,7 +110,7 @@ class RandomModelMaker {
       if (initial.kind == Kind::clusters) initial.cluster_size = between(0.5, 5);
       if (initial.kind == Kind::clusters) initial.cluster_sigma = reach_of(between(0.3, 3));
       const double shortest = *std::min_element(size.begin(), size.begin() + dimension);
-      if (chance(0.2)) initial.within = {point(), shortest * between(0.3, 0.5)};
+      if (chance(0.2)) initial.within = {point(), shortest * between(0.3, 0.9)};
     }
     return initial;
   }

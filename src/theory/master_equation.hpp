@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace sward {
+
+// The probabilities of the population sizes first, first + 1, ...
+struct SizeDistribution {
+  std::int64_t first = 0;
+  std::vector<double> probability;
+
+  double at(std::int64_t size) const;
+  double mean() const;
+  double variance() const;
+  // Drops both tails where they are below `negligible`.
+  void trim(double negligible);
+};
+
+struct RestingSizes {
+  // Given survival, if the population can die out.
+  SizeDistribution sizes;
+  // From that distribution; infinite if it cannot die out.
+  double mean_time_to_extinction = 0;
+};
+
+// Where every interaction is global, the size of one species is a birth-death chain:
+// dp_n/dt = up(n - 1) p_(n-1) - (up(n) + down(n)) p_n + down(n + 1) p_(n+1).
+// Everything here throws NotApplicable for what it does not cover.
+class MasterEquation {
+ public:
+  explicit MasterEquation(const Model& model);
+
+  double up(std::int64_t n) const;
+  double down(std::int64_t n) const;
+
+  SizeDistribution initial() const;
+  SizeDistribution advanced(SizeDistribution sizes, double duration) const;
+  RestingSizes at_rest() const;
+
+ private:
+  // x = self + per_neighbour * the number of neighbours.
+  struct Stimulus {
+    double self = 0;
+    double per_neighbour = 0;
+    double from(std::int64_t neighbours) const { return self + per_neighbour * double(neighbours); }
+  };
+
+  Domain domain_;
+  Species species_;
+  Stimulus birth_, death_, establishment_;
+};
+
+}  // namespace sward

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "model/kernel.hpp"
+#include "model/model.hpp"
+#include "theory/wavenumbers.hpp"
+
+namespace sward {
+
+using Densities = std::vector<double>;
+
+// The density field's equations at a uniform state, and their linearisation about it.
+class UniformField {
+ public:
+  explicit UniformField(const Model& model);
+
+  // dN / dt: the mean field.
+  Densities change(const Densities& n) const;
+  // Row-major: how a ripple of wavenumber q in one species drives each. At 0, the Jacobian.
+  std::vector<double> ripple_matrix(const Densities& n, double q) const;
+  // The largest real part of its eigenvalues.
+  double ripple_growth(const Densities& n, double q) const;
+
+  const Model& model() const { return model_; }
+  const LengthScales& scales() const { return scales_; }
+  // For tolerances: a typical rate and density.
+  double rate_scale() const { return rate_scale_; }
+  double density_scale() const { return density_scale_; }
+
+ private:
+  struct Rate {
+    Affects affects;
+    int species;
+    int transition;
+    Response response;
+    double base;
+    double self = 0;
+  };
+  struct Linearised {
+    double value = 0;
+    Densities slope;  // by source
+  };
+
+  double stimulus(const Rate& rate, const Densities& n) const;
+  double value(const Rate& rate, const Densities& n) const;
+  Linearised linearise(const Rate& rate, const Densities& n, double q) const;
+  void find_scales();
+
+  Model model_;
+  std::vector<Rate> births_, deaths_, establishments_, transitions_;
+  std::vector<Kernel> kernels_;
+  std::vector<std::optional<Kernel>> dispersal_, jumps_;
+  LengthScales scales_;
+  double rate_scale_ = 0;
+  double density_scale_ = 0;
+};
+
+enum class Stability { stable, neutral, unstable };
+
+struct MeanFieldEquilibrium {
+  Densities density;
+  double growth_rate = 0;  // of the least damped uniform disturbance
+  Stability stability = Stability::neutral;
+};
+
+// The isolated equilibria that Newton's method finds from starts in each subset of the species.
+std::vector<MeanFieldEquilibrium> mean_field_equilibria(const UniformField& field);
+
+struct MeanFieldFate {
+  enum class Kind { settles, explodes, keeps_moving };
+  Kind kind = Kind::settles;
+  MeanFieldEquilibrium end;  // if it settles
+};
+
+MeanFieldFate mean_field_fate(const UniformField& field, Densities start);
+
+// Over the whole domain; NaN for a snapshot.
+double expected_initial_density(const InitialPattern& initial, const Domain& domain);
+
+}  // namespace sward
