@@ -15,5 +15,6 @@ int run_command(const Arguments& arguments, const Communicator& world);
 int check_command(const Arguments& arguments, const Communicator& world);
 int show_command(const Arguments& arguments, const Communicator& world);
 int merge_command(const Arguments& arguments, const Communicator& world);
+int theory_command(const Arguments& arguments, const Communicator& world);
 
 }  // namespace sward::cli

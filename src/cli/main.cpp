@@ -24,6 +24,7 @@ struct Command {
 const std::vector<Command>& commands() {
   // clang-format off
   static const std::vector<Command> table{
+      {"theory", "equilibria, closed forms and exact results for a model", theory_command},
   };
   // clang-format on
   return table;
