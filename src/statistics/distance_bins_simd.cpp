@@ -23,11 +23,13 @@ std::size_t keep_near(const DistanceBinning& work, std::span<const CandidateSpan
   const auto position = work.position;
   double* const squares = work.squares;
   std::int64_t* const indices = work.index;
+  const std::size_t lane_count = hn::Lanes(reals);
   std::size_t kept = 0;
   for (const auto& span : spans) {
     const auto end = hn::Set(integers, span.end);
-    for (std::int64_t j = span.begin; j < span.end; j += hn::Lanes(reals)) {
+    for (std::int64_t j = span.begin; j < span.end; j += lane_count) {
       auto square = hn::Zero(reals);
+      HWY_UNROLL(3)
       for (int axis = 0; axis < kDimension; ++axis) {
         const auto d =
             hn::Sub(hn::LoadU(reals, position[axis] + j), hn::Set(reals, span.center[axis]));
@@ -36,9 +38,22 @@ std::size_t keep_near(const DistanceBinning& work, std::span<const CandidateSpan
       const auto index = hn::Add(lane, hn::Set(integers, j));
       const auto valid = hn::AndNot(hn::Eq(index, own), hn::Lt(index, end));
       const auto near = hn::And(hn::RebindMask(reals, valid), hn::Lt(square, limit));
-      hn::StoreU(hn::Compress(square, near), reals, squares + kept);
-      hn::StoreU(hn::Compress(index, hn::RebindMask(integers, near)), integers, indices + kept);
-      kept += hn::CountTrue(reals, near);
+#if HWY_TARGET <= HWY_AVX3
+      hn::CompressStore(square, near, reals, squares + kept);
+      kept += hn::CompressStore(index, hn::RebindMask(integers, near), integers, indices + kept);
+#else
+      // Without an instruction for it, Highway 1.0 compresses by a table that GCC copies each time.
+      HWY_ALIGN double lanes[hn::MaxLanes(reals)];
+      std::uint8_t bits[8];
+      hn::Store(square, reals, lanes);
+      hn::StoreMaskBits(reals, near, bits);
+      HWY_UNROLL(4)
+      for (std::size_t k = 0; k < lane_count; ++k) {
+        squares[kept] = lanes[k];
+        indices[kept] = j + k;
+        kept += bits[k / 8] >> k % 8 & 1;
+      }
+#endif
     }
   }
   hn::StoreU(hn::Zero(reals), reals, squares + kept);
