@@ -10,6 +10,7 @@
 #include "io/text_input.hpp"
 #include "io/text_output.hpp"
 #include "model/errors.hpp"
+#include "run/progress.hpp"
 
 namespace sward::cli {
 namespace {
@@ -148,9 +149,23 @@ void CommandLine::reject(const std::string& name, const std::string& expected) c
       fmt::format("--{}: expected {}, not {}", name, expected, in_quotes(text(name).value_or(""))));
 }
 
+std::string command_text(const std::string& command, const Arguments& arguments) {
+  std::string text = "sward " + command;
+  for (const auto& word : arguments) {
+    if (!word.empty() && word.find_first_of(" \t\n'\"\\$`&|;<>()[]{}*?#~!") == std::string::npos) {
+      text += " " + word;
+      continue;
+    }
+    text += " '";
+    for (const char letter : word) text += letter == '\'' ? "'\\''" : std::string(1, letter);
+    text += "'";
+  }
+  return text;
+}
+
 void warn_once(const Communicator& world, const std::vector<std::string>& warnings) {
   if (world.rank() != 0) return;
-  for (const auto& warning : warnings) fmt::print(stderr, "sward: warning: {}\n", warning);
+  for (const auto& warning : warnings) print_warning(warning);
 }
 
 Study load_study(const CommandLine& line, const Communicator& world) {

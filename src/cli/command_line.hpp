@@ -62,6 +62,9 @@ class CommandLine {
 // Collective. Reads the first file as a model, applies --set, and prints its warnings once.
 Study load_study(const CommandLine& line, const Communicator& world);
 
+// The command as a shell would take it, for the record.
+std::string command_text(const std::string& command, const Arguments& arguments);
+
 // "sward: warning: ..." on standard error, from rank 0.
 void warn_once(const Communicator& world, const std::vector<std::string>& warnings);
 

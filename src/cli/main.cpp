@@ -3,14 +3,15 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <optional>
 
 #include "cli/commands.hpp"
 #include "io/text_input.hpp"
 #include "io/text_output.hpp"
 #include "model/errors.hpp"
-#include "parallel/failure.hpp"
-#include "parallel/mpi_session.hpp"
 #include "run/build_info.hpp"
+#include "run/stop_signals.hpp"
+#include "sward/sward.hpp"
 
 namespace sward::cli {
 namespace {
@@ -24,6 +25,10 @@ struct Command {
 const std::vector<Command>& commands() {
   // clang-format off
   static const std::vector<Command> table{
+      {"run", "run a model file: simulation, moment equations, density field", run_command},
+      {"check", "validate a model file, and forecast memory, disk and ranks", check_command},
+      {"show", "print a result's table, or one dataset as CSV", show_command},
+      {"merge", "join shards into one result", merge_command},
       {"theory", "equilibria, closed forms and exact results for a model", theory_command},
   };
   // clang-format on
@@ -69,18 +74,12 @@ void flush_results() {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   using namespace sward;
   const cli::Arguments words(argv + 1, argv + argc);
-  const MpiSession session;
-  const auto world = Communicator::world();
-  const FailureChannel failures(world);
-  try {
-    const int exit_code = cli::dispatch(words, world);
+  // Before MPI starts, which on a large cluster takes long enough for a signal to arrive.
+  std::optional<StopSignals> signals;
+  if (!words.empty() && words.front() == "run") signals.emplace();
+  return with_mpi([&](int) {
+    const int exit_code = cli::dispatch(words, Communicator::world());
     cli::flush_results();
-    failures.succeed();
     return exit_code;
-  } catch (...) {
-    const Failure failure = describe_failure(std::current_exception());
-    failures.fail(failure.exit_code,
-                  [&] { std::fprintf(stderr, "sward: %s\n", failure.message.c_str()); });
-    return failure.exit_code;
-  }
+  });
 }

@@ -6,6 +6,7 @@
 
 #include "io/text_input.hpp"
 #include "io/text_output.hpp"
+#include "model/kernel.hpp"
 #include "model/schedule.hpp"
 
 namespace sward {
@@ -117,6 +118,9 @@ GroupSpec summary_group(const Model& model) {
   }
   GroupSpec group{"summary",
                   {{"realizations", "finished realizations", {"case"}, h5::Type::int64}}};
+  if (model.time.average_from) {
+    group.datasets.push_back({"average_from", "start of the average over time", {"case"}});
+  }
   for (const auto& mean : means) {
     group.datasets.push_back(led_by({"case"}, mean));
     group.datasets.push_back(
@@ -207,6 +211,24 @@ void add_bin_edges(const h5::Group& group, const RadialBins& bins) {
   group.add_axis("r_edges", "edges of the distance bins", edges);
 }
 
+// What the model alone decides.
+void write_case_facts(const h5::Group& group, const Study& study) {
+  if (group.has("average_from")) {
+    std::vector<double> starts;
+    for (const Model& model : study.cases) starts.push_back(model.time.average_from.value_or(0));
+    group.dataset("average_from").write({}, starts);
+  }
+  if (group.has("interaction_radius")) {
+    std::vector<double> radii;
+    for (const Model& model : study.cases) {
+      for (const auto& interaction : model.interactions) {
+        radii.push_back(Kernel(interaction.kernel, model.domain, KernelUse::interaction).range());
+      }
+    }
+    group.dataset("interaction_radius").write({}, radii);
+  }
+}
+
 }  // namespace
 
 std::string name_of(Section section) {
@@ -235,6 +257,7 @@ void lay_out_result(const h5::File& file, const Study& study,
     }
     if (group.has("r")) add_bin_edges(group, model.output.pairs->bins);
     add_swept_keys(group, study);
+    write_case_facts(group, study);
   }
 }
 

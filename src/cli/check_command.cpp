@@ -1,0 +1,25 @@
+#include <fmt/core.h>
+
+#include "cli/command_line.hpp"
+#include "run/forecast_report.hpp"
+
+namespace sward::cli {
+
+int check_command(const Arguments& arguments, const Communicator& world) {
+  CommandLine line("check", "MODEL.yaml [options]",
+                   "Validates a model file without running it. Prints the model with its defaults\n"
+                   "filled in, and then the decomposition, memory, disk and suggested ranks.");
+  line.option("ranks", "N", "plan for this many ranks; by default those it is started on")
+      .option("ranks-per-realization", "K", "as for 'sward run'")
+      .model_overrides();
+  if (!line.parse(arguments, world)) return 0;
+  const auto ranks = line.integer("ranks", 1, 1 << 24).value_or(world.size());
+  const auto per_realization = line.integer("ranks-per-realization", 1, ranks).value_or(0);
+  const Study study = load_study(line, world);
+  const std::string report =
+      forecast_report(study, static_cast<int>(ranks), static_cast<int>(per_realization), world);
+  if (world.rank() == 0) fmt::print("{}\n{}", study.resolved, report);
+  return 0;
+}
+
+}  // namespace sward::cli

@@ -1,0 +1,27 @@
+#include <fmt/core.h>
+
+#include "cli/command_line.hpp"
+#include "io/result_reader.hpp"
+#include "model/errors.hpp"
+#include "parallel/failure.hpp"
+#include "run/merge.hpp"
+#include "run/result_table.hpp"
+
+namespace sward::cli {
+
+int merge_command(const Arguments& arguments, const Communicator& world) {
+  CommandLine line("merge", "-o ALL.h5 SHARD.h5...",
+                   "Joins the results of 'sward run --shard I/N' into that of a single run.");
+  line.option("output,o", "FILE", "the merged result").flag("overwrite", "replace it if it exists");
+  if (!line.parse(arguments, world, 1, SIZE_MAX)) return 0;
+  if (!line.has("output"))
+    throw InputError("-o is missing; usage: sward merge -o ALL.h5 SHARD.h5...");
+  on_first_rank(world, [&] {
+    const std::string output = *line.text("output");
+    merge_shards(line.files(), output, line.has("overwrite"), command_text("merge", arguments));
+    fmt::print("{}", result_table(open_result(output)));
+  });
+  return 0;
+}
+
+}  // namespace sward::cli

@@ -1,0 +1,165 @@
+#include "run/crew.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <exception>
+
+#include "parallel/process_clock.hpp"
+#include "run/stop_signals.hpp"
+
+namespace sward {
+namespace {
+
+// Of the whole file system, until a checkpoint has been timed.
+constexpr double kAssumedBytesPerSecond = 2e8;
+constexpr std::uint64_t kNoJob = UINT64_MAX;
+
+// Realizations of one case take about equally long; other jobs are not alike.
+JobBoard::Jobs board_jobs(const SectionWork& work) {
+  return {work.pending.jobs.size(), [&work](std::uint64_t place) -> std::uint64_t {
+            const auto& jobs = work.pending.jobs;
+            if (work.list.section() != Section::simulation || place < work.pending.checkpointed) {
+              return place + 1;
+            }
+            const auto case_of = [&](std::uint64_t job) {
+              return work.list.tasks(job)[0].case_index;
+            };
+            return std::ranges::upper_bound(jobs.begin() + place, jobs.end(), case_of(jobs[place]),
+                                            {}, case_of) -
+                   jobs.begin();
+          }};
+}
+
+double share_done(const RunContext& run, const SectionWork& work, double jobs_done_now) {
+  const auto all = work.list.size_of({run.options.shard, run.options.shard_count});
+  return (static_cast<double>(all - work.pending.jobs.size()) + jobs_done_now) / all;
+}
+
+}  // namespace
+
+Crew::Crew(const RunContext& run, const SectionWork& work)
+    : run_(run),
+      work_(work),
+      group_(run.world.split(
+          static_cast<int>(std::int64_t{run.world.rank()} * work.plan.groups / run.world.size()))),
+      progress_(name_of(work.list.section()), share_done(run, work, 0),
+                run.options.quiet || run.world.rank() != 0) {
+  const auto leaders = run.world.split(leads() ? 0 : 1);
+  if (!leads()) return;
+  board_.emplace(
+      leaders, board_jobs(work),
+      JobBoard::Listener{[this](const std::string& text) { progress_.warn(text); },
+                         [this](double done) { progress_.update(share_done(run_, work_, done)); }});
+  writer_.emplace(run.result.group(name_of(work.list.section())), run.paths.result);
+}
+
+Crew::~Crew() {
+  if (std::uncaught_exceptions() == 0 || !writer_) return;
+  try {
+    writer_->commit();
+  } catch (const std::exception&) {
+    return;  // the error on its way out is the one to report
+  }
+}
+
+std::optional<std::uint64_t> Crew::next_job() {
+  std::uint64_t place = leads() && !stopped_ ? board_->next().value_or(kNoJob) : kNoJob;
+  group_.broadcast_bytes(&place, sizeof place);
+  if (place == kNoJob) return std::nullopt;
+  ++jobs_taken_;
+  may_have_checkpoint_ = place < work_.pending.checkpointed;
+  step_start_ = last_save_ = process_seconds();
+  return work_.pending.jobs[place];
+}
+
+Checkpoint Crew::checkpoint_of(const Task& task) const {
+  return {run_.paths.checkpoints(), work_.list.name_of(task), run_.owner, group_};
+}
+
+std::optional<SavedState> Crew::saved_state(const Task& task) {
+  if (!may_have_checkpoint_) return std::nullopt;
+  return checkpoint_of(task).load([&](const std::string& text) { warn(task, text); });
+}
+
+bool Crew::must_stop(double now, const Steps& steps) {
+  if (StopSignals::received() != 0) return true;
+  if (std::isinf(run_.deadline) || now < next_deadline_check_) return false;
+  next_deadline_check_ = now + 0.01;
+  const double guess = steps.state_bytes() * run_.world.size() / kAssumedBytesPerSecond;
+  const double saving = save_seconds_ > 0 ? 2 * save_seconds_ : std::min(guess, run_.deadline / 2);
+  return now + 2 * longest_step_ + saving >= run_.deadline;
+}
+
+Crew::Order Crew::order_after_step(const Steps& steps) {
+  const double now = process_seconds();
+  longest_step_ = std::max(longest_step_, now - step_start_);
+  step_start_ = now;
+  Order order = must_stop(now, steps) ? Order::stop : Order::go_on;
+  if (leads()) {
+    board_->poll(now, [&] { return static_cast<double>(jobs_taken_ - 1) + steps.progress(); });
+    writer_->commit_if_due(now);
+    if (board_->stop_ordered()) order = Order::stop;
+    if (now - last_save_ >= run_.options.checkpoint_every) order = std::max(order, Order::save);
+  }
+  if (group_.size() > 1) order = Order{group_.max(static_cast<std::int64_t>(order))};
+  if (order == Order::stop) {
+    stopped_ = true;
+    // Finished work first: after SIGTERM there may be no time for more.
+    if (leads()) {
+      board_->order_stop();
+      writer_->commit();
+    }
+  }
+  return order;
+}
+
+bool Crew::drive(const Task& task, const Steps& steps) {
+  while (!steps.finished()) {
+    steps.advance();
+    const Order order = order_after_step(steps);
+    if (order == Order::go_on || steps.finished()) continue;
+    const double start = process_seconds();
+    steps.save(checkpoint_of(task));
+    may_have_checkpoint_ = true;
+    step_start_ = last_save_ = process_seconds();
+    save_seconds_ = last_save_ - start;
+    if (order == Order::stop) return false;
+  }
+  return true;
+}
+
+void Crew::record(const Task& task, const ResultRow& row) {
+  if (!leads()) return;
+  writer_->add(row);
+  if (!row.done || !may_have_checkpoint_) return;
+  writer_->commit();
+  checkpoint_of(task).remove();
+}
+
+void Crew::warn(const Task& task, const std::string& text) {
+  if (leads()) board_->note(describe_task(run_.study, work_.list.section(), task) + ": " + text);
+}
+
+void Crew::give_up(const Task& task, const std::string& cause) {
+  if (failure_.empty())
+    failure_ = describe_task(run_.study, work_.list.section(), task) + ": " + cause;
+}
+
+SectionOutcome Crew::finish() {
+  if (leads()) {
+    writer_->commit();
+    board_->finish(static_cast<double>(jobs_taken_), [this] {
+      if (StopSignals::received() != 0) board_->order_stop();
+    });
+    stopped_ = stopped_ || board_->stop_ordered();
+  }
+  progress_.clear_bar();
+  const auto& world = run_.world;
+  if (world.size() > 1) world.sleepy_barrier();
+  const auto first = world.min(std::int64_t{failure_.empty() ? world.size() - 1 : world.rank()});
+  world.broadcast(failure_, static_cast<int>(first));
+  return {world.any(stopped_), failure_};
+}
+
+}  // namespace sward

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "parallel/communicator.hpp"
+
+namespace sward {
+
+// The memory that a run may use: the least of what the node has free and of what its control
+// group, SLURM and `ulimit -v` allow.
+class MemoryBudget {
+ public:
+  // Collective.
+  explicit MemoryBudget(const Communicator& world);
+
+  // Collective. Bytes for the work of one rank, if only so many ranks have any.
+  double per_rank(int working_ranks) const;
+
+ private:
+  Communicator world_;
+  int ranks_on_node_;
+  double node_bytes_;
+  double process_bytes_;
+};
+
+// What this process holds now.
+double resident_bytes();
+
+// For people, such as "1.5 GiB".
+std::string describe_bytes(double bytes);
+
+}  // namespace sward

@@ -1,0 +1,138 @@
+#include "run/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "moments/field_solver.hpp"
+#include "moments/moment_solver.hpp"
+#include "parallel/failure.hpp"
+#include "run/progress.hpp"
+#include "simulation/realization.hpp"
+
+namespace sward {
+namespace {
+
+// K ranks are taken to run one job K^0.7 times as fast as one.
+constexpr double kSpeedUpExponent = 0.7;
+
+Demand demand_of(const SimulationForecast& forecast, int dimension) {
+  std::string grid = std::to_string(forecast.rank_grid[0]);
+  for (int axis = 1; axis < dimension; ++axis)
+    grid += fmt::format(" x {}", forecast.rank_grid[axis]);
+  return {
+      forecast.initial_bytes_per_rank,
+      forecast.peak_bytes_per_rank,
+      forecast.useful_ranks,
+      {},
+      fmt::format("individuals: {:.3g} at the start, up to about {:.3g}\n"
+                  "decomposition: {} subdomains\nmethod: {}",
+                  forecast.initial_individuals, forecast.peak_individuals, grid, forecast.method)};
+}
+
+Demand demand_of(const SolverForecast& forecast) {
+  std::string text = "method: " + forecast.method;
+  if (forecast.first_grid.dimension > 0) text += "\ngrid: " + describe(forecast.first_grid);
+  if (forecast.largest_grid != forecast.first_grid) {
+    text += ", refined at most to " + describe(forecast.largest_grid);
+  }
+  return {forecast.first_bytes_per_rank,
+          forecast.largest_bytes_per_rank,
+          forecast.useful_ranks,
+          {},
+          text};
+}
+
+void keep_larger(Demand& largest, Demand other, const Task& task) {
+  other.largest = task;
+  if (largest.description.empty() || other.peak_bytes > largest.peak_bytes) {
+    std::swap(largest, other);
+  }
+  largest.first_bytes = std::max(largest.first_bytes, other.first_bytes);
+  largest.useful_ranks = std::max(largest.useful_ranks, other.useful_ranks);
+}
+
+void add_case(Demand& largest, const Model& model, const StartingSnapshots& starts, Section section,
+              std::uint64_t index, int ranks) {
+  if (section == Section::simulation) {
+    const auto forecast = forecast_simulation(starts.as_counts(model), ranks);
+    keep_larger(largest, demand_of(forecast, model.domain.dimension), {index, 0});
+  } else if (section == Section::field) {
+    check_field(model);
+    keep_larger(largest, demand_of(forecast_field(model, ranks)), {index, 0});
+  } else {
+    check_moments(model);
+    const auto& closures = model.moments->closures;
+    for (std::uint64_t closure = 0; closure < closures.size(); ++closure) {
+      const auto forecast = forecast_moments(model, closures[closure], ranks);
+      keep_larger(largest, demand_of(forecast), {index, closure});
+    }
+  }
+}
+
+// The ranks share out the cases.
+Demand largest_demand(const Study& study, const StartingSnapshots& starts, Section section,
+                      int ranks, const Communicator& world) {
+  Demand demand;
+  fail_together(world, [&] {
+    for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
+      add_case(demand, study.cases[index], starts, section, index, ranks);
+    }
+  });
+  const double peak = world.max(demand.peak_bytes);
+  const bool holds_it = !demand.description.empty() && demand.peak_bytes >= peak;
+  const auto holder = world.min(std::int64_t{holds_it ? world.rank() : world.size() - 1});
+  world.broadcast(demand.description, static_cast<int>(holder));
+  world.broadcast_bytes(&demand.largest, sizeof demand.largest, static_cast<int>(holder));
+  demand.peak_bytes = peak;
+  demand.first_bytes = world.max(demand.first_bytes);
+  demand.useful_ranks = static_cast<int>(world.max(std::int64_t{demand.useful_ranks}));
+  return demand;
+}
+
+}  // namespace
+
+int quickest_group_size(std::uint64_t jobs, int ranks, int useful_ranks) {
+  const auto duration = [&](int size) {
+    const int groups = ranks / size;
+    return std::ceil(static_cast<double>(jobs) / groups) / std::pow(size, kSpeedUpExponent);
+  };
+  int best = 1;
+  for (int size = 2; size <= std::min(ranks, useful_ranks); ++size) {
+    if (duration(size) < duration(best)) best = size;
+  }
+  return best;
+}
+
+SectionPlan plan_section(const Study& study, const StartingSnapshots& starts, Section section,
+                         const PlanRequest& request, const Communicator& world) {
+  const auto plan_with = [&](int size) {
+    const int groups = request.ranks / size;
+    const auto busy = static_cast<int>(std::clamp<std::uint64_t>(request.jobs, 1, groups));
+    const int working = busy == groups ? request.ranks : busy * size;
+    return SectionPlan{groups, size, request.memory_per_rank(working),
+                       largest_demand(study, starts, section, size, world)};
+  };
+  if (request.ranks_per_job > 0) return plan_with(request.ranks_per_job);
+
+  SectionPlan plan = plan_with(1);
+  const int quickest = quickest_group_size(request.jobs, request.ranks, plan.demand.useful_ranks);
+  if (quickest > 1) plan = plan_with(quickest);
+  // Fewer jobs at a time leave more memory to each.
+  while (plan.demand.peak_bytes > plan.memory_per_rank && plan.ranks_per_job < request.ranks) {
+    plan = plan_with(request.ranks / std::max(plan.groups / 2, 1));
+  }
+  return plan;
+}
+
+std::string describe_plan(const SectionPlan& plan, Section section, std::uint64_t tasks,
+                          int ranks) {
+  const int size = ranks / plan.groups;
+  return fmt::format(
+      "{} on {} of {}{}", counted(tasks, section == Section::simulation ? "realization" : "solve"),
+      counted(plan.groups, "group"), ranks % plan.groups == 0 ? "" : fmt::format("{} or ", size),
+      counted(ranks % plan.groups == 0 ? size : size + 1, "rank"));
+}
+
+}  // namespace sward

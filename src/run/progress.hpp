@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace sward {
+
+void print_warning(const std::string& text);
+
+// Such as "1 rank" and "2 ranks".
+std::string counted(std::uint64_t count, const std::string& noun);
+
+// Progress of one section on standard error: a bar on a terminal, and occasional lines in a log.
+class Progress {
+ public:
+  // Fractions are of the whole section, of which earlier runs have done `done_before`.
+  Progress(std::string label, double done_before, bool silent);
+  ~Progress() { clear_bar(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void update(double done);
+  void warn(const std::string& text);
+  void clear_bar();
+
+ private:
+  std::string time_left(double now, double done) const;
+
+  std::string label_;
+  bool silent_;
+  bool on_terminal_;
+  bool bar_shown_ = false;
+  double start_;
+  double next_update_;
+  // The pace is measured from here: a checkpoint makes the first moments look fast.
+  double pace_time_;
+  double pace_done_;
+  bool pace_settled_ = false;
+};
+
+}  // namespace sward

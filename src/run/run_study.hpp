@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "io/model_file.hpp"
+#include "io/result_layout.hpp"
+#include "parallel/communicator.hpp"
+#include "run/throughput.hpp"
+#include "sward/sward.hpp"
+
+namespace sward {
+
+struct RunRequest {
+  std::filesystem::path model_file;
+  RunOptions options;
+  std::string command;  // for the result's attribute
+};
+
+struct RunOutcome {
+  std::filesystem::path result;
+  bool was_complete = false;  // before this run
+  bool stopped = false;
+  std::string failure{};  // of a job that was given up; the rest of the result is sound
+  Throughput throughput{};
+};
+
+// The sections that `only` leaves. Throws InputError if the model lacks the one it names.
+std::vector<Section> chosen_sections(const Study& study, const std::string& only);
+
+// Collective. Starts or resumes a result, and works on it until it is complete or must stop.
+RunOutcome run_study(const Study& study, const RunRequest& request, const Communicator& world);
+
+}  // namespace sward

@@ -1,0 +1,137 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <memory>
+#include <set>
+
+#include "model/schedule.hpp"
+#include "parallel/process_clock.hpp"
+#include "run/crew.hpp"
+#include "run/realization_files.hpp"
+#include "run/sections.hpp"
+
+namespace sward {
+namespace {
+
+ResultRow realization_row(const Task& task, const RealizationRecord& record, bool done) {
+  return {{task.case_index, task.member},
+          {{"density", record.density},
+           {"births", record.births},
+           {"deaths", record.deaths},
+           {"immigrations", record.immigrations},
+           {"jumps", record.jumps},
+           {"transitions", record.transitions},
+           {"pair_density", record.pair_density},
+           {"pair_time_density", record.pair_time_density},
+           {"crowding", record.crowding},
+           {"triplet_term", record.triplet_term}},
+          done ? record.fingerprint : 0,
+          done};
+}
+
+// The realizations of one group of ranks.
+class RealizationRunner {
+ public:
+  RealizationRunner(const RunContext& run, const SectionWork& work, Crew& crew)
+      : run_(run), work_(work), crew_(crew) {}
+
+  void run(const Task& task) {
+    // Each further realization of an exploding case would fill the memory again.
+    if (exploded_cases_.contains(task.case_index)) return;
+    turn_to_case(task.case_index);
+    bool begun = false;
+    try {
+      begin(task);
+      begun = true;
+      if (crew_.drive(task, steps_of(task))) record(task, true);
+    } catch (const PopulationExplosion& explosion) {
+      if (begun) record(task, false);
+      crew_.give_up(task, explosion.what());
+      exploded_cases_.insert(task.case_index);
+      put_simulator_away();
+    }
+  }
+
+  EngineProfile finish() {
+    put_simulator_away();
+    return profile_;
+  }
+
+ private:
+  const Model& model() const { return run_.study.cases[case_index_]; }
+
+  void put_simulator_away() {
+    if (simulator_) add_to(profile_, simulator_->profile());
+    simulator_.reset();
+  }
+
+  void turn_to_case(std::uint64_t index) {
+    if (simulator_ && index == case_index_) return;
+    put_simulator_away();
+    case_index_ = index;
+    snapshot_times_ = snapshot_times(model());
+    simulator_ = std::make_unique<Simulator>(
+        model(), index, crew_.group(), static_cast<std::uint64_t>(work_.plan.memory_per_rank));
+  }
+
+  void begin(const Task& task) {
+    const auto saved = crew_.saved_state(task);
+    if (!saved)
+      return simulator_->start(task.member, run_.starts.individuals(model(), crew_.group()));
+    const auto stream = resume_realization(*simulator_, task.member, *saved,
+                                           model().domain.dimension, crew_.group());
+    if (stream == kRandomStreamVersion) return;
+    crew_.warn(task, fmt::format("its checkpoint is from random stream {}, and it goes on with "
+                                 "stream {}: still exact, but not the same trajectory",
+                                 stream, kRandomStreamVersion));
+  }
+
+  void record(const Task& task, bool done) {
+    crew_.record(task, realization_row(task, simulator_->record(), done));
+  }
+
+  SnapshotSink snapshot_sink(const Task& task) const {
+    const auto& snapshots = model().output.snapshots;
+    if (!snapshots || task.member >= snapshots->realizations) return {};
+    return [this, task](std::size_t index, const IndividualSource& individuals) {
+      write_snapshot(run_.parts(), {task.case_index, task.member, index}, model().domain,
+                     snapshot_times_[index], individuals, crew_.group());
+    };
+  }
+
+  Steps steps_of(const Task& task) {
+    return {[this] { return simulator_->finished(); },
+            [this, sink = snapshot_sink(task)] { simulator_->advance(sink); },
+            [this] { return std::min(simulator_->clock().time / model().time.end, 1.0); },
+            [this] { return 1.0 * simulator_->individuals().count * sizeof(Individual); },
+            [this, task](const Checkpoint& checkpoint) {
+              save_realization(checkpoint, *simulator_, model().domain.dimension, crew_.group());
+              record(task, false);
+            }};
+  }
+
+  const RunContext& run_;
+  const SectionWork& work_;
+  Crew& crew_;
+  std::unique_ptr<Simulator> simulator_;
+  std::uint64_t case_index_ = 0;
+  std::vector<double> snapshot_times_;
+  std::set<std::uint64_t> exploded_cases_;
+  EngineProfile profile_;
+};
+
+}  // namespace
+
+SectionOutcome run_simulation(const RunContext& run, const SectionWork& work,
+                              Throughput& throughput) {
+  const double start = process_seconds();
+  Crew crew(run, work);
+  RealizationRunner runner(run, work, crew);
+  while (const auto job = crew.next_job()) runner.run(work.list.tasks(*job).front());
+  const EngineProfile profile = runner.finish();
+  SectionOutcome outcome = crew.finish();
+  throughput = measure_throughput(profile, process_seconds() - start, crew.group(), run.world);
+  return outcome;
+}
+
+}  // namespace sward

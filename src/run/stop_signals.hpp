@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+#include <csignal>
+
+namespace sward {
+
+// While one lives, SIGUSR1, SIGTERM and SIGINT ask for a clean stop, and a file size limit is an
+// error with a message. A second SIGINT, over a second after the first, ends the process at once.
+class StopSignals {
+ public:
+  StopSignals();
+  ~StopSignals();
+  StopSignals(const StopSignals&) = delete;
+  StopSignals& operator=(const StopSignals&) = delete;
+
+  // The number of the last one that this process got, or 0.
+  static int received();
+  static const char* name_of(int signal);
+
+ private:
+  static constexpr std::array kHandled{SIGUSR1, SIGTERM, SIGINT, SIGXFSZ};
+  std::array<struct sigaction, kHandled.size()> before_{};
+};
+
+}  // namespace sward
