@@ -11,6 +11,8 @@ namespace sward {
 
 // Throws InputError, naming the key, for what the `moments` section cannot do. Cheap.
 void check_moments(const Model& model);
+// The same for one closure, which need not be among the model's.
+void check_closure(const Model& model, const Closure& closure);
 
 SolverForecast forecast_moments(const Model& model, const Closure& closure, int ranks);
 
@@ -30,7 +32,7 @@ class MomentSolver {
   // Optional, before the first step: go on from a saved state, on any number of ranks.
   void resume(const std::string& header, const StateReader& read);
   // Optional, before the first step: look for the equilibrium near another case's. May be null.
-  void continue_from(std::shared_ptr<const SteadyGuess> guess);
+  void continue_from(const std::shared_ptr<const SteadyGuess>& guess);
 
   // Takes one step. Lag fields are handed out if the model asks for them and there is a sink; the
   // mean field has none.

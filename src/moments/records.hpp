@@ -62,11 +62,12 @@ struct Slab {
   std::span<const double> values;
 };
 
-// Sinks are called on every rank of the group, once for each array, always with the final grid.
-// C_ij at lags in [-extent / 2, extent / 2), or at the distances of a radial grid (one axis).
+// Sinks are called equally often on every rank of the group, always with the final grid.
+// C_ij at lags in [-extent / 2, extent / 2), in two calls: the rows of negative lags, then the
+// rest. On a radial grid, in one call and along one axis of distances.
 using LagFieldSink =
     std::function<void(std::size_t pair_time, int species, int neighbor, const Slab&)>;
-// n_i over the domain, with an index into snapshot_times().
+// n_i over the domain in one call, with an index into snapshot_times().
 using FieldSink = std::function<void(std::size_t snapshot, int species, const Slab&)>;
 
 // A solver between two steps: a header that is the same on every rank, and one long array of which

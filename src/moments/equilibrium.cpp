@@ -1,0 +1,122 @@
+#include "moments/equilibrium.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "moments/krylov.hpp"
+#include "moments/trajectory.hpp"
+
+namespace sward {
+namespace {
+
+// Removes the species that have fallen to nearly nothing, unless something keeps them going.
+void remove_the_dying(const MomentEquations& equations, Field& state, const Field& before,
+                      Field& highest) {
+  const Processes& processes = equations.processes();
+  std::vector<bool> dying;
+  for (int i = 0; i < equations.species_count(); ++i) {
+    highest[i] = std::max(highest[i], state[i]);
+    dying.push_back(state[i] <= 1e-8 * highest[i] && state[i] <= before[i] &&
+                    processes.immigration[i] == 0);
+  }
+  for (int i = 0; i < equations.species_count(); ++i) {
+    bool doomed = dying[i];
+    for (int from = 0; from < equations.species_count(); ++from) {
+      doomed = doomed && (dying[from] || !processes.feeds[i][from]);
+    }
+    if (doomed) equations.remove_species(state, i);
+  }
+}
+
+// The closures divide by N, so at N = 0 there is no Jacobian: a few invaders are let in instead,
+// until they have formed their own clusters.
+double invasion_rate(MomentEquations& equations, const Field& equilibrium) {
+  constexpr double kFewInvaders = 1e-40;
+  const int species = equations.species_count();
+  Field state = equilibrium;
+  std::replace(state.begin(), state.begin() + species, 0.0, kFewInvaders);
+  if (std::equal(state.begin(), state.begin() + species, equilibrium.begin())) return kNotComputed;
+  Stepper stepper(equations, std::move(state), starting_clock(equations.processes()), 1e-5);
+  follow(stepper, species, 40 / equations.processes().typical_rate);
+  double fastest = kNotComputed;
+  for (int i = 0; i < species; ++i) {
+    if (equilibrium[i] != 0) continue;
+    fastest = std::fmax(fastest, stepper.slope()[i] / std::abs(stepper.state()[i]));
+  }
+  return fastest;
+}
+
+}  // namespace
+
+bool follow(Stepper& stepper, int species, double until) {
+  const std::uint64_t most = stepper.clock().evaluations + 100'000;
+  while (stepper.clock().time < until) {
+    if (stepper.clock().evaluations > most || !stepper.step(until)) return false;
+    if (*std::min_element(stepper.state().begin(), stepper.state().begin() + species) < 0)
+      return false;
+  }
+  return true;
+}
+
+std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, bool near,
+                                      std::uint64_t& evaluations) {
+  const int species = equations.species_count();
+  const double rate = equations.processes().typical_rate;
+  Field highest(state.begin(), state.begin() + species);
+  auto here = std::make_unique<Linearisation>(equations, species, std::move(state), rate);
+  double residual = here->residual();
+  double step = near ? 100 : 1;  // in typical times
+  for (int iteration = 0; residual > 1e-12; ++iteration) {
+    if (iteration > (near ? 80 : 400) || step < 1e-4) break;
+    const auto change = here->solve_shifted(rate / step, here->scaled_slope());
+    Field moved = here->state();
+    double largest = 0;  // a rise to twice and a fall to a quarter both count as 1
+    for (std::size_t k = 0; change && k < moved.size(); ++k) {
+      moved[k] += (*change)[k] * here->scales()[k];
+      if (k < highest.size()) largest = std::max({largest, (*change)[k], -(*change)[k] / 0.75});
+    }
+    if (change && largest <= 1) {
+      if (step > 1e-2) remove_the_dying(equations, moved, here->state(), highest);
+      auto there = std::make_unique<Linearisation>(equations, species, std::move(moved), rate);
+      const double new_residual = there->residual();
+      if (residual < 1e-9 && new_residual > residual / 2) break;  // only rounding is left
+      if (new_residual < std::max(30 * residual, 1e-2)) {
+        evaluations += here->evaluations();
+        here = std::move(there);
+        residual = new_residual;
+        step = std::min(1e8, step * std::clamp(0.6 / largest, 0.6, 20.0));
+        continue;
+      }
+    }
+    step /= 4;
+  }
+  evaluations += here->evaluations();
+  return residual < 1e-9 ? std::optional(here->state()) : std::nullopt;
+}
+
+std::optional<Field> relax(MomentEquations& equations, Field state, double typical_times,
+                           std::uint64_t& evaluations) {
+  const Processes& processes = equations.processes();
+  Stepper stepper(equations, std::move(state), starting_clock(processes), 1e-3);
+  const bool lasted =
+      follow(stepper, equations.species_count(), typical_times / processes.typical_rate);
+  evaluations += stepper.clock().evaluations;
+  return lasted ? std::optional(stepper.state()) : std::nullopt;
+}
+
+double growth_rate_at(MomentEquations& equations, const Field& equilibrium) {
+  // Unequal, so that it excites the differences between species too.
+  Field disturbance(equilibrium.size());
+  bool anyone = false;
+  for (int i = 0; i < equations.species_count(); ++i) {
+    if (equilibrium[i] > 0) disturbance[i] = 1.0 / (1 + i * i), anyone = true;
+  }
+  const double invasion = invasion_rate(equations, equilibrium);
+  if (!anyone) return invasion;
+  Linearisation linear(equations, equations.species_count(), equilibrium,
+                       equations.processes().typical_rate);
+  const double residents = linear.leading_growth_rate(std::move(disturbance));
+  return invasion > residents ? invasion : residents;
+}
+
+}  // namespace sward

@@ -1,0 +1,171 @@
+// What can be said of the `moments` section without solving it.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/errors.hpp"
+#include "moments/grid_choice.hpp"
+#include "moments/initial_moments.hpp"
+#include "moments/moment_solver.hpp"
+
+namespace sward {
+namespace {
+
+// Every pair of fixed points is visited on every grid.
+constexpr double kMostFixedPairs = 2e8;
+
+void check_initial_pattern(const Species& species) {
+  const InitialPattern& pattern = species.initial;
+  if (pattern.within) {
+    throw InputError(fmt::format(
+        "species.{}.initial.within: the moment equations describe a pattern that is alike "
+        "everywhere, which a confined one is not; use the simulation or field section",
+        species.name));
+  }
+  if (pattern.kind == InitialPattern::Kind::snapshot) {
+    throw InputError(fmt::format(
+        "species.{}.initial.file: the moment equations cannot start from a snapshot; give its "
+        "points as a table",
+        species.name));
+  }
+}
+
+void check_fixed_pairs(const Model& model) {
+  double pairs = 0;
+  double earlier = 0;
+  for (const Species& species : model.species) {
+    const auto count = static_cast<double>(fixed_count(model.domain, species.initial));
+    const bool lattice = species.initial.kind == InitialPattern::Kind::lattice;
+    pairs += count * (earlier + (lattice ? 4 : count / 2));
+    earlier += count;
+    if (pairs > kMostFixedPairs) {
+      throw InputError(fmt::format(
+          "species.{}.initial: the moment equations start from at most {:.0e} pairs of given "
+          "points, and these are {:.1e}; give a density instead",
+          species.name, kMostFixedPairs, pairs));
+    }
+  }
+}
+
+void check_box(const Model& model, const MomentSettings& settings) {
+  const bool radial = settings.solver == MomentSettings::Solver::radial;
+  const int dimension = model.domain.dimension;
+  const auto* sides = model.domain.size.data();
+  if (!radial &&
+      (!settings.extent || std::equal(sides, sides + dimension, settings.extent->data()))) {
+    return;
+  }
+  const char* key = radial ? "moments.solver" : "moments.extent";
+  const char* remedy = radial ? "use the grid solver" : "leave extent out";
+  const auto kernels = Processes(model).all_kernels();
+  if (std::any_of(kernels.begin(), kernels.end(), std::mem_fn(&Kernel::is_global))) {
+    throw InputError(
+        fmt::format("{}: a global kernel needs the domain itself as the box; {}", key, remedy));
+  }
+  for (const Species& species : model.species) {
+    if (!is_fixed(species.initial)) continue;
+    throw InputError(
+        fmt::format("{}: the given positions of '{}' need the domain itself as the box; {}", key,
+                    species.name, remedy));
+  }
+}
+
+void check_points(const Model& model, const MomentSettings& settings) {
+  if (!settings.points) return;
+  const bool radial = settings.solver == MomentSettings::Solver::radial;
+  for (int axis = 0; axis < (radial ? 1 : model.domain.dimension); ++axis) {
+    const int points = (*settings.points)[axis];
+    if (points >= 4 && (radial || points % 2 == 0)) continue;
+    throw InputError(fmt::format("moments.points: expected {} of at least 4, found {}",
+                                 radial ? "a number" : "even numbers", points));
+  }
+}
+
+// A product of three pair densities has no value where they hold deltas.
+void check_deltas(const Model& model) {
+  const Processes processes(model);
+  processes.for_each_rate([&](const Rate& rate, int i) {
+    const Species& species = model.species[i];
+    if (rate.influences.empty()) return;
+    const bool families = processes.share_points(i, i);
+    if (!families && !(is_fixed(species.initial) && species.diffusion == 0)) return;
+    throw InputError(fmt::format(
+        "moments.closures: power 3 has no value for '{}', whose pair density is infinite because "
+        "{}; "
+        "use power 1 or 2",
+        species.name,
+        families ? "its young stay on their parent" : "it starts from given positions"));
+  });
+}
+
+// The arrays of the size of one covariance that a solve holds, counted for the worst case.
+double arrays_per_pair(const Model& model, const Closure& closure) {
+  const Processes processes(model);
+  const double species = processes.species_count();
+  const double pairs = pair_count(processes.species_count());
+  double arrays = 7 * pairs + 7 + 2.0 * double(processes.all_kernels().size());
+  processes.for_each_rate([&](const Rate& rate, int) {
+    if (rate.influences.empty()) return;
+    const bool plain =
+        rate.is_linear() && (rate.kind == Affects::death || rate.kind == Affects::transition);
+    arrays +=
+        (closure.power > 1 ? double(rate.influences.size()) + species : 0) + (plain ? 0 : species);
+  });
+  const auto& movement = processes.movement;
+  if (std::any_of(movement.begin(), movement.end(),
+                  [](const Movement& m) { return m.diffusion > 0; })) {
+    arrays += 6 * pairs;
+  }
+  if (model.moments && model.moments->steady) arrays += 30 * pairs;
+  return arrays / pairs;
+}
+
+}  // namespace
+
+void check_closure(const Model& model, const Closure& closure) {
+  for (const Species& species : model.species) check_initial_pattern(species);
+  if (closure.power == 0) return;
+  const MomentSettings settings = model.moments.value_or(MomentSettings{});
+  check_box(model, settings);
+  check_points(model, settings);
+  check_fixed_pairs(model);
+  if (ClosureExpansion(closure).ij_ik_jk != 0) check_deltas(model);
+}
+
+void check_moments(const Model& model) {
+  if (!model.moments) return;
+  for (const Closure& closure : model.moments->closures) check_closure(model, closure);
+}
+
+SolverForecast forecast_moments(const Model& model, const Closure& closure, int ranks) {
+  check_closure(model, closure);
+  SolverForecast forecast;
+  if (closure.power == 0) {
+    forecast.method = "ordinary differential equations";
+    return forecast;
+  }
+  const GridChoice grids(model, closure);
+  const auto given = grids.given(grids.first());
+  // Two grids are always solved, so the second is the least that must fit.
+  forecast.first_grid = forecast.largest_grid = given.value_or(grids.finer(grids.first()));
+  while (!given && grids.is_small_enough(grids.finer(forecast.largest_grid))) {
+    forecast.largest_grid = grids.finer(forecast.largest_grid);
+  }
+  const GridShape& first = forecast.first_grid;
+  const bool splits = !first.radial && first.dimension > 1;
+  const double arrays = arrays_per_pair(model, closure);
+  const auto bytes = [&](const GridShape& grid) {
+    const int sharing = splits ? std::min(ranks, std::min(grid.points[0], grid.points[1]) / 4) : 1;
+    const double matrix = grid.radial ? (3.2 * grid.points[0] + 120) * grid.points[0] : 0;
+    return 8 * (matrix + arrays * grids.values(grid) / sharing);
+  };
+  forecast.first_bytes_per_rank = bytes(first);
+  forecast.largest_bytes_per_rank = bytes(forecast.largest_grid);
+  if (splits)
+    forecast.useful_ranks = useful_ranks_for(first, double(first.size()) / (1 << first.dimension));
+  forecast.method = describe(first) + (given ? "" : ", refined as needed");
+  return forecast;
+}
+
+}  // namespace sward

@@ -1,0 +1,200 @@
+#include "moments/moment_solver.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "model/schedule.hpp"
+#include "moments/steady_search.hpp"
+#include "moments/trajectory.hpp"
+
+namespace sward {
+namespace {
+
+MomentRecord blank_record(const Model& model) {
+  Pass blank = blank_pass(model);
+  MomentRecord record;
+  record.density = std::move(blank.density);
+  record.pair_density = std::move(blank.pair_density);
+  record.crowding = std::move(blank.crowding);
+  record.triplet_term = std::move(blank.triplet_term);
+  record.steady_density.assign(model.species.size(), kNotComputed);
+  return record;
+}
+
+std::shared_ptr<const SteadyGuess> share_guess(const SteadySearch& search) {
+  if (!search.finished() || search.guess().densities.empty()) return nullptr;
+  return std::make_shared<SteadyGuess>(search.guess());
+}
+
+}  // namespace
+
+// First the passes in time, then one more for the lag fields if none could hand them out, then the
+// equilibrium.
+class MomentSolver::Work {
+ public:
+  Work(Model model, Closure closure, Communicator group)
+      : model_(std::move(model)),
+        closure_(std::move(closure)),
+        group_(std::move(group)),
+        refinement_(model_, closure_, true),
+        owes_lag_fields_(model_.output.lag_fields && closure_.power > 0),
+        record_(blank_record(model_)) {
+    if (model_.moments && model_.moments->steady) steady_.emplace(model_, closure_, group_);
+  }
+
+  void advance(const LagFieldSink& sink) {
+    if (!sink && !refinement_.next()) owes_lag_fields_ = false;
+    if (refinement_.next() || owes_lag_fields_) {
+      advance_in_time(owes_lag_fields_ ? sink : LagFieldSink{});
+    } else if (!finished()) {
+      steady_->advance();
+      update_record();
+    }
+  }
+
+  bool finished() const {
+    return !refinement_.next() && !owes_lag_fields_ && (!steady_ || steady_->finished());
+  }
+
+  double progress() const {
+    if (finished()) return 1;
+    const double in_time = refinement_.progress(trajectory_ ? trajectory_->progress() : 0);
+    return steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : 0.99 * in_time;
+  }
+
+  // Both ways: with a reader, the header is read and the passes in it are replayed.
+  void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
+    header.require_version(1);
+    std::vector<Pass> passes = refinement_.passes();
+    bool in_a_pass = trajectory_.has_value();
+    header(passes, owes_lag_fields_, in_a_pass);
+    if (steady_) steady_->archive_to(header);
+    if (saved != nullptr) {
+      if (in_a_pass) trajectory_->save(header, *saved);
+      return;
+    }
+    for (Pass& pass : passes) refinement_.add(std::move(pass));
+    if (in_a_pass) trajectory_.emplace(model_, closure_, plan(), group_).resume(header, read);
+    update_record();
+  }
+
+  const MomentRecord& record() const { return record_; }
+  std::optional<SteadySearch>& steady() { return steady_; }
+
+ private:
+  PassPlan plan() const {
+    if (refinement_.next()) return *refinement_.next();
+    PassPlan again = refinement_.passes().back().plan;
+    again.is_last = true;
+    return again;
+  }
+
+  void advance_in_time(const LagFieldSink& sink) {
+    if (!trajectory_) trajectory_.emplace(model_, closure_, plan(), group_);
+    const Pass& pass = trajectory_->pass();
+    trajectory_->advance(pass.plan.is_last ? sink : LagFieldSink{});
+    if (!trajectory_->finished()) return;
+    if (refinement_.next()) refinement_.add(pass);
+    const bool only_at_the_end = !refinement_.next() && pair_times(model_).size() == 1;
+    if (sink && only_at_the_end && !pass.plan.is_last && std::isnan(pass.breakdown_time)) {
+      trajectory_->hand_out(0, sink);
+    }
+    if (pass.plan.is_last || only_at_the_end) owes_lag_fields_ = false;
+    trajectory_.reset();
+    update_record();
+  }
+
+  void update_record() {
+    if (refinement_.passes().empty()) return;
+    Pass result = refinement_.result();
+    record_.density = std::move(result.density);
+    record_.pair_density = std::move(result.pair_density);
+    record_.crowding = std::move(result.crowding);
+    record_.triplet_term = std::move(result.triplet_term);
+    record_.error_estimate = refinement_.error();
+    record_.breakdown_time = result.breakdown_time;
+    record_.breakdown_cause = result.breakdown_cause;
+    record_.negative_triplet_time = result.findings.negative_triplet_time;
+    record_.grid = result.plan.grid;
+    record_.warnings = warnings(result);
+    if (steady_ && steady_->finished()) steady_->report(record_);
+  }
+
+  std::vector<std::string> warnings(const Pass& result) const {
+    std::vector<std::string> lines = describe(result.findings, model_, true);
+    if (!std::isnan(result.breakdown_time)) {
+      lines.push_back(fmt::format("breaks down at t = {:.5g}: {}", result.breakdown_time,
+                                  result.breakdown_cause));
+    }
+    if (leaves_long_waves_undamped(model_, closure_) && !result.plan.grid.radial) {
+      lines.emplace_back(
+          "this closure does not damp long waves: in a periodic box it has no equilibrium, and its "
+          "result depends on the size of the box");
+    }
+    for (auto& line : refinement_.warnings()) lines.push_back(std::move(line));
+    return lines;
+  }
+
+  Model model_;
+  Closure closure_;
+  Communicator group_;
+  Refinement refinement_;
+  std::optional<Trajectory> trajectory_;
+  std::optional<SteadySearch> steady_;
+  bool owes_lag_fields_;
+  MomentRecord record_;
+};
+
+MomentSolver::MomentSolver(const Model& model, const Closure& closure, const Communicator& group) {
+  check_closure(model, closure);
+  work_ = std::make_unique<Work>(model, closure, group);
+}
+
+MomentSolver::~MomentSolver() = default;
+
+void MomentSolver::resume(const std::string& header, const StateReader& read) {
+  Archive saved(header);
+  work_->archive_to(saved, nullptr, read);
+}
+
+SolverState MomentSolver::state() {
+  SolverState saved;
+  Archive header;
+  work_->archive_to(header, &saved, {});
+  saved.header = header.bytes();
+  return saved;
+}
+
+void MomentSolver::continue_from(const std::shared_ptr<const SteadyGuess>& guess) {
+  if (guess && work_->steady()) work_->steady()->continue_from(*guess);
+}
+
+void MomentSolver::advance(const LagFieldSink& lag_fields) { work_->advance(lag_fields); }
+bool MomentSolver::finished() const { return work_->finished(); }
+double MomentSolver::progress() const { return work_->progress(); }
+const MomentRecord& MomentSolver::record() const { return work_->record(); }
+
+std::shared_ptr<const SteadyGuess> MomentSolver::steady_guess() const {
+  return work_->steady() ? share_guess(*work_->steady()) : nullptr;
+}
+
+MomentRecord solve_moments(const Model& model, const Closure& closure, const Communicator& group) {
+  MomentSolver solver(model, closure, group);
+  while (!solver.finished()) solver.advance();
+  return solver.record();
+}
+
+MomentRecord solve_steady(const Model& model, const Closure& closure,
+                          std::shared_ptr<const SteadyGuess>& guess, const Communicator& group) {
+  check_closure(model, closure);
+  SteadySearch search(model, closure, group);
+  if (guess) search.continue_from(*guess);
+  while (!search.finished()) search.advance();
+  MomentRecord record = blank_record(model);
+  search.report(record);
+  if (auto found = share_guess(search)) guess = std::move(found);
+  return record;
+}
+
+}  // namespace sward
