@@ -31,13 +31,14 @@ double part_bytes(const Model& model, const StartingSnapshots& starts) {
     bytes += each * snapshots * static_cast<double>(model.output.snapshots->realizations);
   }
   if (model.field && snapshots > 0) {
-    bytes += 8 * snapshots * species * forecast_field(model, 1).largest_grid.size();
+    bytes +=
+        8 * snapshots * species * forecast_field(starts.as_points(model), 1).largest_grid.size();
   }
   if (!model.moments || !model.output.lag_fields) return bytes;
   for (const Closure& closure : model.moments->closures) {
     if (closure.power == 0) continue;
     bytes += 8 * species * species * static_cast<double>(pair_times(model).size()) *
-             forecast_moments(model, closure, 1).largest_grid.size();
+             forecast_moments(starts.as_points(model), closure, 1).largest_grid.size();
   }
   return bytes;
 }

@@ -53,10 +53,12 @@ void keep_larger(Demand& largest, Demand other, const Task& task) {
   largest.useful_ranks = std::max(largest.useful_ranks, other.useful_ranks);
 }
 
-void add_case(Demand& largest, const Model& model, const StartingSnapshots& starts, Section section,
+void add_case(Demand& largest, const Model& given, const StartingSnapshots& starts, Section section,
               std::uint64_t index, int ranks) {
+  const Model model =
+      section == Section::simulation ? starts.as_counts(given) : starts.as_points(given);
   if (section == Section::simulation) {
-    const auto forecast = forecast_simulation(starts.as_counts(model), ranks);
+    const auto forecast = forecast_simulation(model, ranks);
     keep_larger(largest, demand_of(forecast, model.domain.dimension), {index, 0});
   } else if (section == Section::field) {
     check_field(model);

@@ -89,7 +89,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
   std::shared_ptr<const SteadyGuess> guess;
   for (std::size_t place = 0; place < tasks.size() && !crew.stopped(); ++place) {
     const Task& task = tasks[place];
-    const Model& model = run.study.cases[task.case_index];
+    const Model model = run.starts.as_points(run.study.cases[task.case_index]);
     const Closure& closure = model.moments->closures[task.member];
     if (work.pending.is_done(work.list.row_of(task))) {
       // An earlier run did this case; its equilibrium leads to the next one's.
@@ -118,7 +118,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
 }
 
 void solve_field(const Task& task, const RunContext& run, const SectionWork& work, Crew& crew) {
-  const Model& model = run.study.cases[task.case_index];
+  const Model model = run.starts.as_points(run.study.cases[task.case_index]);
   FieldSolver solver(model, crew.group());
   GridWriter grids(run.parts(),
                    {"field/snapshots/" + std::to_string(task.case_index),

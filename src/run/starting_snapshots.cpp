@@ -17,6 +17,7 @@ namespace sward {
 namespace {
 
 constexpr std::uint64_t kStartingRowsAtOnce = 1 << 15;
+constexpr std::uint64_t kMostPointsForSolvers = 10'000'000;
 
 bool starts_from_snapshot(const Species& species) {
   return species.initial.kind == InitialPattern::Kind::snapshot;
@@ -179,6 +180,35 @@ Model StartingSnapshots::as_counts(Model model) const {
     const File& file = files_.at(species.initial.snapshot_file);
     species.initial = {.kind = InitialPattern::Kind::count,
                        .count = file.counts[file.index_of(species.name)]};
+  }
+  return model;
+}
+
+Model StartingSnapshots::as_points(Model model) const {
+  for (Species& species : model.species) {
+    if (!starts_from_snapshot(species)) continue;
+    const std::string path = species.initial.snapshot_file;
+    const File& file = files_.at(path);
+    const std::size_t wanted = file.index_of(species.name);
+    if (file.counts[wanted] > kMostPointsForSolvers) {
+      throw InputError(fmt::format(
+          "species.{}.initial.file: moments and field start from at most {} individuals, and {} "
+          "has {}; add --only simulation",
+          species.name, kMostPointsForSolvers, path, file.counts[wanted]));
+    }
+    species.initial = {.kind = InitialPattern::Kind::points};
+    const SnapshotReader reader(path, file.key);
+    for_each_piece(reader, Share(reader.count, Communicator::self()),
+                   [&](const SnapshotPiece& piece) {
+                     for (std::size_t row = 0; row < piece.species.size(); ++row) {
+                       if (piece.species[row] != wanted) continue;
+                       Point& point = species.initial.points.emplace_back();
+                       for (int axis = 0; axis < file.domain.dimension; ++axis)
+                         point[axis] = piece.position[axis][row];
+                     }
+                   });
+    // The rows of a snapshot are in an order that depends on the ranks that wrote it.
+    std::ranges::sort(species.initial.points);
   }
   return model;
 }

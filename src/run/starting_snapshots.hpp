@@ -23,6 +23,8 @@ class StartingSnapshots {
   IndividualSource individuals(const Model& model, const Communicator& group) const;
   // For forecasts: the model with as many uniform points instead.
   Model as_counts(Model model) const;
+  // For the moment and field solvers, which hold all points on every rank.
+  Model as_points(Model model) const;
 
   bool includes(const std::filesystem::path& file) const;
   // Of their contents, wherever they lie; 0 if there are none.
