@@ -1,0 +1,21 @@
+#pragma once
+
+#include "simulation/realization.hpp"
+#include "simulation/window/window.hpp"
+
+namespace sward {
+
+// This rank's segments that are alive just after a tick of a decided window, where they then are.
+IndividualSource alive_at(const Window& window, Tick tick);
+
+// This rank's individuals between windows.
+IndividualSource individuals_of(const Segments& segments);
+
+// Calls visit with one portion after another.
+void read_all(const IndividualSource& source,
+              const std::function<void(std::span<Individual>)>& visit);
+
+// Collective: a hash of everyone's species and position, in any order.
+std::uint64_t fingerprint(const Communicator& group, const IndividualSource& source);
+
+}  // namespace sward

@@ -1,0 +1,167 @@
+#include "simulation/measure/crowding.hpp"
+
+#include <limits>
+#include <numeric>
+#include <set>
+
+#include "simulation/numerics/exact_sum.hpp"
+#include "simulation/space/cell_index.hpp"
+#include "simulation/space/images.hpp"
+#include "statistics/distance_bins.hpp"
+
+namespace sward {
+namespace {
+
+// Sums are kept in units of each kernel's typical peak.
+class CrowdingSums {
+ public:
+  CrowdingSums(const Window& window, const Sample& sample,
+               std::span<const std::uint64_t> population, std::size_t triplet_count)
+      : crowding(window.rules.kernels.size()),
+        triplets(triplet_count),
+        window_(window),
+        model_(window.rules.model),
+        sample_(sample),
+        population_(population),
+        bins_(triplet_count > 0 ? model_.output.pairs->bins : RadialBins{}),
+        by_species_(population.size()) {
+    Column<Row> everyone;
+    everyone.resize(sample.size());
+    std::iota(everyone.begin(), everyone.end(), 0);
+    index_.build(sample.frame, sample, everyone);
+  }
+
+  void add_kernel(const KernelTable& kernel) {
+    std::vector<std::vector<std::size_t>> acting_on(population_.size());
+    for (std::size_t k = 0; k < model_.interactions.size(); ++k) {
+      if (window_.rules.kernels[k] == &kernel)
+        acting_on[model_.interactions[k].target].push_back(k);
+    }
+    const double radius = std::max(kernel.is_global() ? 0 : kernel.range(), bins_.r_max);
+    const auto spans = sample_.frame.spans(radius);
+    const Images images(window_.torus, kernel.range());
+    const double inverse_peak = 1 / kernel.typical_peak();
+    for (const Row target : index_.rows()) {
+      const std::vector<std::size_t>& interactions = acting_on[sample_.species[target]];
+      if (target >= sample_.owned || interactions.empty()) continue;
+      const Position position = sample_.position_of(target);
+      if (radius > 0) index_.gather(position, spans, neighbours_);
+      evaluate(kernel, images, target, position);
+      sum_by_species(kernel, target);
+      for (const std::size_t k : interactions) {
+        crowding.add(k, by_species_[model_.interactions[k].source] * inverse_peak);
+      }
+      if (bins_.count > 0) add_triplets(interactions, target, position, inverse_peak);
+    }
+    neighbours_.clear();
+  }
+
+  ExactSums crowding, triplets;
+
+ private:
+  void evaluate(const KernelTable& kernel, const Images& images, Row target,
+                const Position& position) {
+    values_.resize(neighbours_.size());
+    double* values = values_.data();
+    const Row* rows = neighbours_.data();
+    const Torus torus = window_.torus;
+    const std::size_t n = neighbours_.size();
+    if (images.single()) {
+      // The target is put out of range, which spares the table a look at distance 0.
+      const double beyond = kernel.is_global() ? 0 : 2 * kernel.range() * kernel.range();
+      with_dimension(torus.dimension, [&](auto d) {
+        for (std::size_t i = 0; i < n; ++i) {
+          values[i] = squared_distance<d()>(torus, position, sample_, rows[i]) +
+                      beyond * double(rows[i] == target);
+        }
+      });
+      kernel.interpolate({values, n});
+      return;
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      values[i] = 0;
+      if (rows[i] == target) continue;
+      images.for_each(offset_between(torus, position, sample_.position_of(rows[i])),
+                      [&](double r2) {
+                        kernel.interpolate({&r2, 1});
+                        values[i] += r2;
+                      });
+    }
+  }
+
+  void sum_by_species(const KernelTable& kernel, Row target) {
+    if (kernel.is_global()) {
+      for (std::size_t s = 0; s < by_species_.size(); ++s) {
+        by_species_[s] =
+            double(population_[s] - (s == sample_.species[target] ? 1 : 0)) * kernel.typical_peak();
+      }
+    } else if (by_species_.size() == 1) {
+      by_species_[0] = std::accumulate(values_.begin(), values_.end(), 0.0);
+    } else {
+      std::fill(by_species_.begin(), by_species_.end(), 0);
+      for (std::size_t i = 0; i < values_.size(); ++i)
+        by_species_[sample_.species[neighbours_[i]]] += values_[i];
+    }
+  }
+
+  // For each partner in a bin: the target's kernel sum over everyone else.
+  void add_triplets(const std::vector<std::size_t>& interactions, Row target,
+                    const Position& position, double inverse_peak) {
+    const Images images(window_.torus, bins_.r_max);
+    const double bins_per_length = bins_.count / bins_.r_max;
+    for (std::size_t i = 0; i < neighbours_.size(); ++i) {
+      const Row partner = neighbours_[i];
+      if (partner == target) continue;
+      const int species = sample_.species[partner];
+      images.for_each(
+          offset_between(window_.torus, position, sample_.position_of(partner)), [&](double r2) {
+            const int bin = static_cast<int>(std::sqrt(r2) * bins_per_length + kEdgeSlack);
+            for (std::size_t j = 0; bin < bins_.count && j < interactions.size(); ++j) {
+              const int source = model_.interactions[interactions[j]].source;
+              const double others = by_species_[source] - (species == source ? values_[i] : 0);
+              triplets.add((interactions[j] * population_.size() + species) * bins_.count + bin,
+                           others * inverse_peak);
+            }
+          });
+    }
+  }
+
+  const Window& window_;
+  const Model& model_;
+  const Sample& sample_;
+  std::span<const std::uint64_t> population_;
+  RadialBins bins_;
+  CellIndex index_;
+  Column<Row> neighbours_;
+  Column<double> values_;  // of the kernel, per neighbour
+  std::vector<double> by_species_;
+};
+
+}  // namespace
+
+void measure_crowding(const Window& window, const Sample& sample,
+                      std::span<const std::uint64_t> population, std::span<double> crowding,
+                      std::span<double> triplet_term) {
+  const Model& model = window.rules.model;
+  const std::vector<const KernelTable*>& kernels = window.rules.kernels;
+  CrowdingSums sums(window, sample, population, triplet_term.size());
+  for (const KernelTable* kernel : std::set(kernels.begin(), kernels.end()))
+    sums.add_kernel(*kernel);
+
+  const std::vector<double> totals = sums.crowding.totals(window.group());
+  for (std::size_t k = 0; k < kernels.size(); ++k) {
+    const auto targets = double(population[model.interactions[k].target]);
+    crowding[k] = targets > 0 ? totals[k] * kernels[k]->typical_peak() / targets
+                              : std::numeric_limits<double>::quiet_NaN();
+  }
+  const std::vector<double> triplets = sums.triplets.totals(window.group());
+  for (std::size_t i = 0; i < triplets.size(); ++i) {
+    const RadialBins& bins = model.output.pairs->bins;
+    const double shell =
+        bins.shell_volume(model.domain.dimension, static_cast<int>(i % bins.count));
+    const KernelTable& kernel = *kernels[i / bins.count / population.size()];
+    triplet_term[i] = triplets[i] * kernel.typical_peak() / (model.domain.volume() * shell);
+  }
+}
+
+}  // namespace sward

@@ -1,0 +1,69 @@
+#include "simulation/measure/sample.hpp"
+
+#include "simulation/measure/census.hpp"
+#include "simulation/plan/slices.hpp"
+#include "simulation/space/halo.hpp"
+
+namespace sward {
+namespace {
+
+void append_points(Points& points, std::span<const Individual> individuals) {
+  Row row = points.size();
+  points.resize_points(row + individuals.size());
+  for (const Individual& individual : individuals) {
+    points.set_position(row, individual.position);
+    points.species[row] = individual.species;
+    points.stream[row++] = individual.id;
+  }
+}
+
+}  // namespace
+
+Sample::Sample(Window& window, const IndividualSource& alive, std::uint64_t individuals,
+               double reach, double cell)
+    : Points(window.torus.dimension) {
+  const Box own = window.own_box();
+  const bool strayed = window.shared() && window.rules.diffuses;
+  Mail<Individual> outbox;
+  read_all(alive, [&](std::span<Individual> portion) {
+    std::size_t here = strayed ? 0 : portion.size();
+    for (std::size_t i = here; i < portion.size(); ++i) {
+      if (contains(own, portion[i].position)) {
+        portion[here++] = portion[i];
+      } else {
+        outbox[window.decomposition.owner(portion[i].position)].push_back(portion[i]);
+      }
+    }
+    append_points(*this, portion.first(here));
+  });
+  if (strayed) {
+    for (const auto& letter : window.exchanger.deliver(outbox)) append_points(*this, letter.second);
+  }
+  owned = size();
+
+  const Domain& domain = window.rules.model.domain;
+  const double most_cells = double(individuals) + 16;
+  double width = cell_width(dimension, domain.size, cell, most_cells);
+  const bool squeezed = individuals >= 1024 && width > 3 * cell;
+  if (squeezed) {
+    find_occupancy(window.group(), *this, occupancy);
+    std::array<double, 3> extent = domain.size;
+    for (int axis = 0; axis < dimension; ++axis)
+      extent[axis] *= double(occupancy[axis].kept()) / SqueezedAxis::kBins;
+    width = cell_width(dimension, extent, cell, most_cells);
+  }
+  const CellGrid grid = make_cell_grid(domain, width, squeezed ? &occupancy : nullptr);
+  frame = Frame(grid, own, reach);
+  if (!window.shared()) return;
+
+  outbox.clear();
+  Halo(window.decomposition, window.group().rank(), grid, reach)
+      .distribute(
+          *this, 0, [](Row) { return true; },
+          [&](int rank, Row row) {
+            outbox[rank].push_back({position_of(row), stream[row], 0, species[row]});
+          });
+  for (const auto& letter : window.exchanger.deliver(outbox)) append_points(*this, letter.second);
+}
+
+}  // namespace sward

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "simulation/realization.hpp"
+#include "simulation/space/cell_grid.hpp"
+#include "simulation/window/window.hpp"
+
+namespace sward {
+
+// The pattern at one moment: this rank's part, followed by the neighbours within `reach` of it.
+struct Sample : Points {
+  // Collective. `cell` is the width of the cells in which the neighbours will be looked for.
+  Sample(Window& window, const IndividualSource& alive, std::uint64_t individuals, double reach,
+         double cell);
+
+  Row owned = 0;
+  Occupancy occupancy;
+  Frame frame;
+};
+
+}  // namespace sward

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "simulation/window/window.hpp"
+
+namespace sward {
+
+// Counts of individuals and events at chosen ticks of a decided window, in one pass.
+class Tally {
+ public:
+  // Where each kind of event begins in events(); transitions are by transition, the rest by
+  // species.
+  struct Slots {
+    explicit Slots(const Model& model)
+        : species(model.species.size()),
+          count(kFirstTransition * species + model.transitions.size()) {}
+    std::size_t of(Cause cause, std::size_t of_species) const {
+      return cause < kFirstTransition ? cause * species + of_species
+                                      : kFirstTransition * species + (cause - kFirstTransition);
+    }
+
+    std::size_t species, count;
+  };
+
+  explicit Tally(const Window& window) : window_(window), slots_(window.rules.model) {}
+
+  // Collective. The ticks are in order; `before` is the population at the window's start.
+  void count(std::span<const Tick> ticks, std::span<const std::uint64_t> before);
+
+  const Slots& slots() const { return slots_; }
+  // By the index of the tick.
+  std::span<const std::uint64_t> population(std::size_t k) const {
+    return {&population_[k * slots_.species], slots_.species};
+  }
+  std::span<const std::uint64_t> events(std::size_t k) const {
+    return {&events_[k * slots_.count], slots_.count};
+  }
+  std::uint64_t events_on_this_rank(std::size_t k) const { return own_events_[k]; }
+
+ private:
+  template <class Index>
+  void count_starts_and_ends(Index index_of);
+  void balance_books(std::size_t k, std::span<const std::uint64_t> before);
+
+  const Window& window_;
+  Slots slots_;
+  std::vector<std::uint64_t> events_, population_, own_events_;
+};
+
+}  // namespace sward

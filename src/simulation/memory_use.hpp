@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "model/model.hpp"
+
+namespace sward {
+
+// For each segment that a window proposes, with its share of the indices and conditions.
+double bytes_per_row(const Model& model);
+// At the peak of a window, for each individual alive at its start.
+double bytes_per_individual(const Model& model);
+
+// Why a species may have outgrown the memory, and what to do about it.
+std::string growth_cause(const Model& model, int species);
+
+}  // namespace sward

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <Random123/philox.h>
+
+#include <cstdint>
+
+// Every random number is a pure function of a key (seed, case, realization, window, purpose), a
+// stream (whose number it is) and a counter, so it does not matter who draws it, or when.
+namespace sward {
+
+enum class Purpose : std::uint32_t {
+  realization,
+  window,
+  initial,          // per species
+  immigration,      // per species
+  point_count,      // how many points fall in a part of the space
+  point,            // where one falls
+  cluster,          // the members of a Thomas cluster
+  identity,         // ids of individuals that have no parent
+  life,             // when a segment ends, and how many side events it has
+  ending,           // how it ends
+  side_event,       // births, and candidates that neighbours may refuse
+  side_event_kind,  //
+  displacement,
+  anywhere,  // displacements that forget the starting point
+  path,      // Brownian bridges, per pair of axes
+  aim,       // per channel and pass
+  arrow_count,
+  arrow,
+  arrow_stream,  // the stream of what an arrow proposes
+  close_pair,
+  trial,
+  establishment,
+  raised_death,
+  fingerprint,
+};
+
+struct RandomBits {
+  std::uint64_t first;
+  std::uint64_t second;
+};
+
+class RandomKey {
+ public:
+  explicit RandomKey(std::uint64_t value = 0) : value_(value) {}
+
+  std::uint64_t value() const { return value_; }
+
+  // Philox4x32-10.
+  RandomBits draw(std::uint64_t stream, std::uint64_t counter = 0) const {
+    const auto low = [](std::uint64_t word) { return static_cast<std::uint32_t>(word); };
+    const philox4x32_ctr_t input{
+        {low(stream), low(stream >> 32), low(counter), low(counter >> 32)}};
+    const philox4x32_key_t key{{low(value_), low(value_ >> 32)}};
+    const auto output = philox4x32_R(10, input, key);
+    return {output.v[0] | std::uint64_t{output.v[1]} << 32,
+            output.v[2] | std::uint64_t{output.v[3]} << 32};
+  }
+
+  RandomKey derive(Purpose purpose, std::uint64_t index = 0) const {
+    return RandomKey(draw(index, ~static_cast<std::uint64_t>(purpose)).first);
+  }
+
+ private:
+  std::uint64_t value_;
+};
+
+// Uniform in (0, 1), from the upper 52 bits.
+inline double to_uniform(std::uint64_t bits) {
+  return (static_cast<double>(static_cast<std::int64_t>(bits >> 12)) + 0.5) * 0x1p-52;
+}
+
+// The same from the lower 32 bits, for a word whose upper half has another use.
+inline double low_uniform(std::uint64_t bits) {
+  return (static_cast<double>(static_cast<std::uint32_t>(bits)) + 0.5) * 0x1p-32;
+}
+
+// Uniform in 0, ..., count - 1.
+inline std::uint64_t scale_down(std::uint64_t bits, std::uint64_t count) {
+  return static_cast<std::uint64_t>((static_cast<__uint128_t>(bits) * count) >> 64);
+}
+
+// Counts of any size, for the rare draws that are not made in batches.
+std::uint64_t draw_poisson(RandomKey key, std::uint64_t stream, double mean);
+std::uint64_t draw_half(RandomKey key, std::uint64_t stream, std::uint64_t trials);
+
+}  // namespace sward

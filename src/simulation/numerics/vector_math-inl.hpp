@@ -1,0 +1,141 @@
+// Included once per instruction set. Only operations that IEEE 754 defines exactly are used, and
+// no fused multiply-add, which rules out Highway's own mathematical functions.
+#if defined(SWARD_VECTOR_MATH_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SWARD_VECTOR_MATH_INL
+#undef SWARD_VECTOR_MATH_INL
+#else
+#define SWARD_VECTOR_MATH_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <numbers>
+
+#include "simulation/numerics/random.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sward::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using RealTag = hn::CappedTag<double, 8>;
+using WordTag = hn::RebindToUnsigned<RealTag>;
+using Reals = hn::Vec<RealTag>;
+using Words = hn::Vec<WordTag>;
+
+HWY_INLINE Reals real(double value) { return hn::Set(RealTag(), value); }
+HWY_INLINE Words word(std::uint64_t value) { return hn::Set(WordTag(), value); }
+HWY_INLINE Reals as_reals(Words words) { return hn::BitCast(RealTag(), words); }
+HWY_INLINE Words as_words(Reals reals) { return hn::BitCast(WordTag(), reals); }
+HWY_INLINE Reals load(const double* from) { return hn::LoadU(RealTag(), from); }
+HWY_INLINE Words load(const std::uint64_t* from) { return hn::LoadU(WordTag(), from); }
+HWY_INLINE void store(Reals reals, double* to) { hn::StoreU(reals, RealTag(), to); }
+HWY_INLINE void store(Words words, std::uint64_t* to) { hn::StoreU(words, WordTag(), to); }
+HWY_INLINE std::size_t lanes() { return hn::Lanes(RealTag()); }
+
+// Adding this leaves a small whole number in the low bits of a double.
+inline constexpr double kRounder = 0x1.8p52;
+
+HWY_INLINE Words low_half_times(Words words, std::uint32_t factor) {
+#if HWY_TARGET == HWY_SCALAR
+  return word((hn::GetLane(words) & UINT32_MAX) * factor);
+#else
+  const hn::Repartition<std::uint32_t, WordTag> halves;
+  return hn::MulEven(hn::BitCast(halves, words), hn::Set(halves, factor));
+#endif
+}
+
+// RandomKey::draw on every lane. The upper halves of the state words hold leftovers.
+HWY_INLINE void philox(RandomKey key, Words stream, Words counter, Words& first, Words& second) {
+  auto key0 = static_cast<std::uint32_t>(key.value());
+  auto key1 = static_cast<std::uint32_t>(key.value() >> 32);
+  Words c0 = stream, c1 = hn::ShiftRight<32>(stream);
+  Words c2 = counter, c3 = hn::ShiftRight<32>(counter);
+#pragma GCC unroll 10
+  for (int round = 0; round < 10; ++round) {
+    const Words p0 = low_half_times(c0, PHILOX_M4x32_0);
+    const Words p1 = low_half_times(c2, PHILOX_M4x32_1);
+    c0 = hn::Xor3(hn::ShiftRight<32>(p1), c1, word(key0));
+    c2 = hn::Xor3(hn::ShiftRight<32>(p0), c3, word(key1));
+    c1 = p1;
+    c3 = p0;
+    key0 += PHILOX_W32_0;
+    key1 += PHILOX_W32_1;
+  }
+  first = hn::OrAnd(hn::ShiftLeft<32>(c1), c0, word(UINT32_MAX));
+  second = hn::OrAnd(hn::ShiftLeft<32>(c3), c2, word(UINT32_MAX));
+}
+
+// to_uniform on every lane.
+HWY_INLINE Reals uniform(Words bits) {
+  const Reals one_to_two = as_reals(hn::Or(hn::ShiftRight<12>(bits), as_words(real(1))));
+  return hn::Sub(one_to_two, real(1 - 0x1p-53));
+}
+
+// c[0] + c[1] x + ..., as two interleaved chains of half the length.
+template <std::size_t N>
+HWY_INLINE Reals polynomial(const std::array<double, N>& c, Reals x) {
+  static_assert(N % 2 == 0);
+  const Reals square = hn::Mul(x, x);
+  Reals even = real(c[N - 2]), odd = real(c[N - 1]);
+#pragma GCC unroll 8
+  for (std::size_t k = N - 2; k > 0; k -= 2) {
+    even = hn::Add(hn::Mul(even, square), real(c[k - 2]));
+    odd = hn::Add(hn::Mul(odd, square), real(c[k - 1]));
+  }
+  return hn::Add(even, hn::Mul(odd, x));
+}
+
+// 1 / first!, -1 / (first + step)!, 1 / (first + 2 step)!, ...
+template <std::size_t N>
+constexpr std::array<double, N> alternating_inverse_factorials(int first, int step) {
+  std::array<double, N> terms{};
+  double factorial = 1;
+  for (int k = 0, n = 0; k < static_cast<int>(N); ++k) {
+    while (n < first + k * step) factorial *= ++n;
+    terms[k] = (k % 2 == 0 ? 1 : -1) / factorial;
+  }
+  return terms;
+}
+
+// -log(x) = -(e log 2 + 2 atanh((m - 1) / (m + 1))) for x = m 2^e with m near 1.
+HWY_INLINE Reals minus_log(Reals x) {
+  constexpr std::array<double, 10> kAtanh{2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                          2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+  const Words root_half = as_words(real(std::numbers::sqrt2 / 2));
+  const Words shifted = hn::Add(as_words(x), hn::Sub(as_words(real(1)), root_half));
+  const Reals m = as_reals(hn::Add(hn::And(shifted, word((1ULL << 52) - 1)), root_half));
+  const Reals biased_e = as_reals(hn::Or(hn::ShiftRight<52>(shifted), as_words(real(kRounder))));
+  const Reals minus_e = hn::Sub(real(kRounder + 1023), biased_e);
+  const Reals s = hn::Div(hn::Sub(m, real(1)), hn::Add(m, real(1)));
+  return hn::Sub(hn::Mul(minus_e, real(std::numbers::ln2)),
+                 hn::Mul(s, polynomial(kAtanh, hn::Mul(s, s))));
+}
+
+// exp(-x) = 2^-k exp(-(x - k log 2)) for 0 <= x < 700.
+HWY_INLINE Reals exp_minus(Reals x) {
+  constexpr auto kTaylor = alternating_inverse_factorials<14>(0, 1);
+  const Reals rounded = hn::Add(hn::Mul(x, real(std::numbers::log2e)), real(kRounder));
+  const Reals rest = hn::Sub(x, hn::Mul(hn::Sub(rounded, real(kRounder)), real(std::numbers::ln2)));
+  return as_reals(
+      hn::Sub(as_words(polynomial(kTaylor, rest)), hn::ShiftLeft<52>(as_words(rounded))));
+}
+
+// The top bit picks a side, the next an axis, and the rest an angle within 45 degrees of it.
+HWY_INLINE void direction(Words bits, Reals& x, Reals& y) {
+  constexpr auto kCos = alternating_inverse_factorials<8>(0, 2);
+  constexpr auto kSin = alternating_inverse_factorials<8>(1, 2);
+  const Reals angle =
+      hn::Mul(hn::Sub(uniform(hn::ShiftLeft<2>(bits)), real(0.5)), real(std::numbers::pi / 2));
+  const Reals square = hn::Mul(angle, angle);
+  const Reals along = hn::Xor(polynomial(kCos, square), as_reals(hn::And(bits, word(1ULL << 63))));
+  const Reals across = hn::Mul(angle, polynomial(kSin, square));
+  const auto turned = hn::RebindMask(RealTag(), hn::TestBit(bits, word(1ULL << 62)));
+  x = hn::IfThenElse(turned, across, along);
+  y = hn::IfThenElse(turned, along, across);
+}
+
+}  // namespace sward::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "simulation/numerics/batch.hpp"
+#include "simulation/numerics/random.hpp"
+
+// Random numbers for n items at once, on the best instruction set of this processor. All sets give
+// the same bits. Arrays are Batches, and n is at most kBatch.
+namespace sward {
+
+const char* vector_target_name();
+
+// key.draw(streams[i], counters[i]); null counters are 0.
+void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
+               std::size_t n, std::uint64_t* first, std::uint64_t* second);
+
+// Exponential with mean 1.
+void to_exponential(const std::uint64_t* bits, std::size_t n, double* values);
+
+// A uniform point on the unit circle, from the upper 54 bits.
+void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y);
+
+// Poisson counts. A mean too large to invert from `bits` draws more from its key and stream.
+void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,
+                const double* means, std::size_t n, std::uint32_t* counts);
+
+// Brownian paths with variance 1 per tick, from `start` to the end of the window. A path is a pure
+// function of its stream: its end is drawn first, then the midpoints of ever shorter bridges.
+struct PathBatch {
+  static constexpr int kFullDepth = 31;
+
+  Batch<std::uint64_t> stream;
+  Batch<double> start;
+  Batch<double> tick;
+  // Given `depth` halvings, the path's mean and variance at `tick`; exact at kFullDepth.
+  std::array<Batch<double>, 3> offset;
+  Batch<double> variance;
+
+  void trace(RandomKey window, int dimension, std::size_t n, int depth);
+};
+
+}  // namespace sward

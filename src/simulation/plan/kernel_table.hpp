@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <vector>
+
+#include "model/kernel.hpp"
+#include "simulation/numerics/octave_bins.hpp"
+
+namespace sward {
+
+// An interaction kernel by squared distance. Cheap bounds settle nearly every comparison with a
+// random height, and the kernel itself settles the rest, so the table adds no error to the process.
+class KernelTable {
+ public:
+  struct Bounds {
+    double lower;  // holds at this distance and all shorter ones
+    double upper;  // holds at this distance and all longer ones
+  };
+
+  KernelTable(const KernelSpec& spec, const Domain& domain);
+
+  const Kernel& kernel() const { return kernel_; }
+  bool is_global() const { return inverse_range2_ == 0; }
+  double range() const { return kernel_.range(); }
+  // The radius that holds half the mass; the longest side for `global`.
+  double scale() const { return scale_; }
+  // The largest value outside the innermost hundredth of the mass.
+  double typical_peak() const { return typical_peak_; }
+  // Radii that leave out ever less mass, the last none; only one for kernels with short tails.
+  const std::vector<double>& shells() const { return shells_; }
+
+  const Bounds& bounds(double r2) const { return bounds_[index(r2 * inverse_range2_)]; }
+  double exact(double r2) const;
+  // Replaces squared distances by values, for measurements. They are right to 1e-7 of the value, or
+  // of that at scale() if that is larger.
+  void interpolate(std::span<double> r2) const;
+
+ private:
+  using Bins = OctaveBins<6>;
+
+  // The first entry reaches down to 0, and the last is everything out of range.
+  std::size_t index(double x) const {
+    return std::clamp<std::int64_t>(Bins::bin(x) - first_bin_, 0, last_entry_);
+  }
+  double radius(std::int64_t entry, double fraction) const;
+  void tabulate_bounds();
+  void tabulate_parabolas();
+
+  Kernel kernel_;
+  double inverse_range2_ = 0;
+  double scale_ = 0;
+  double typical_peak_ = 0;
+  std::int64_t first_bin_ = 0;
+  std::int64_t last_entry_ = 0;
+  std::vector<double> shells_;
+  std::vector<Bounds> bounds_;
+  std::vector<std::array<double, 3>> parabolas_;  // negative where no parabola fits
+};
+
+}  // namespace sward

@@ -1,0 +1,139 @@
+#include "simulation/plan/rules.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/rates.hpp"
+
+namespace sward {
+
+Cause cause_of(const Interaction& interaction) {
+  if (interaction.affects == Affects::transition) return kFirstTransition + interaction.transition;
+  return interaction.affects == Affects::death ? kDeath : kBirth;
+}
+
+Hurdle Rate::hurdle(double u, double drawn_at) const {
+  // Linear: u (clock + raised) < base + self + raised - lowered, as arrows are candidates too.
+  if (response == Response::linear) return {1 - u, u * drawn_at - (base + self)};
+  const long double share = u * drawn_at / base;
+  const long double x = response == Response::exponential ? std::log(share) : 1 - 1 / share;
+  return {1, static_cast<double>(x) - self};
+}
+
+void Clocks::add(Cause cause, double rate) {
+  if (rate <= 0) return;
+  total += rate;
+  causes.push_back(cause);
+  cumulative.push_back(total);
+}
+
+Cause Clocks::pick(double u) const {
+  std::size_t index = 0;
+  for (std::size_t k = 0; k + 1 < causes.size(); ++k) index += u * total >= cumulative[k] ? 1 : 0;
+  return causes[index];
+}
+
+Rules::Rules(const Model& source) : model(source) {
+  for (const Interaction& interaction : model.interactions) {
+    const auto known = std::find_if(tables_.begin(), tables_.end(), [&](const KernelTable& table) {
+      return table.kernel().spec() == interaction.kernel;
+    });
+    kernels.push_back(
+        known != tables_.end() ? &*known : &tables_.emplace_back(interaction.kernel, model.domain));
+  }
+  for (int k = 0; k < std::ssize(model.transitions); ++k) {
+    const Transition& transition = model.transitions[k];
+    transitions.push_back(
+        make_rate(transition.from, Affects::transition, k, Response::linear, transition.rate));
+  }
+  continues = !transitions.empty();
+  for (int s = 0; s < std::ssize(model.species); ++s) add_species(s);
+
+  for (const Interaction& interaction : model.interactions) {
+    species[interaction.source].is_source |= interaction.strength != 0;
+  }
+  displaces = !samplers_.empty();
+  for (const Rate& rate : transitions) collect_sum_terms(rate);
+  for (const SpeciesRules& rules : species) {
+    for (const Rate* rate : {&rules.death, &rules.birth, &rules.establishment}) {
+      collect_sum_terms(*rate);
+    }
+  }
+}
+
+Rate Rules::make_rate(int target, Affects affects, int transition, Response response,
+                      double base) const {
+  Rate rate;
+  rate.response = response;
+  rate.base = base;
+  // A product with a base of 0 stays 0.
+  if (response != Response::linear && base == 0) return rate;
+  rate.self = self_effect(model, target, affects, transition);
+  rate.clock = respond(response, base, rate.self);
+
+  bool raised = false, lowered = false;
+  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
+    const Interaction& interaction = model.interactions[k];
+    if (interaction.strength == 0 || !acts_on(interaction, target, affects, transition)) continue;
+    auto term = std::find_if(rate.terms.begin(), rate.terms.end(),
+                             [&](const SumTerm& known) { return known.kernel == kernels[k]; });
+    if (term == rate.terms.end()) {
+      const std::vector<double> zeros(model.species.size(), 0);
+      term = rate.terms.insert(term, {kernels[k], zeros, zeros, 0});
+    }
+    const bool raises = interaction.strength > 0;
+    (raises ? term->raise : term->lower)[interaction.source] += std::abs(interaction.strength);
+    (raises ? raised : lowered) = true;
+    term->diffusion = std::max(term->diffusion, model.species[target].diffusion +
+                                                    model.species[interaction.source].diffusion);
+  }
+
+  if (response == Response::exponential && raised) {
+    rate.method = Rate::Method::raised;
+  } else if (lowered || (raised && base + rate.self < 0)) {
+    rate.method = Rate::Method::guarded;
+  } else {
+    rate.terms.clear();
+  }
+  return rate;
+}
+
+void Rules::add_species(int index) {
+  const Species& given = model.species[index];
+  SpeciesRules& rules = species.emplace_back();
+  rules.death = make_rate(index, Affects::death, -1, given.death_response, given.death);
+  rules.birth = make_rate(index, Affects::birth, -1, given.birth_response, given.birth);
+  rules.establishment =
+      make_rate(index, Affects::establishment, -1, given.establishment_response, 1);
+  rules.offspring = given.offspring;
+  rules.diffusion = given.diffusion;
+  diffuses |= given.diffusion > 0;
+  if (given.dispersal) rules.dispersal = &samplers_.emplace_back(*given.dispersal, model.domain);
+  if (given.jump && given.jump->rate > 0) {
+    rules.jump = &samplers_.emplace_back(given.jump->kernel, model.domain);
+    rules.endings.add(kJump, given.jump->rate);
+    continues = true;
+  }
+
+  const auto add_ending = [&](Cause cause, const Rate& rate) {
+    if (rate.method == Rate::Method::plain) rules.endings.add(cause, rate.clock);
+    if (rate.method == Rate::Method::guarded) rules.side_events.add(cause, rate.clock);
+  };
+  rules.side_events.add(kBirth, rules.birth.clock);
+  add_ending(kDeath, rules.death);
+  for (int k = 0; k < std::ssize(transitions); ++k) {
+    if (model.transitions[k].from == index) add_ending(kFirstTransition + k, transitions[k]);
+  }
+}
+
+void Rules::collect_sum_terms(const Rate& rate) {
+  for (const SumTerm& term : rate.terms) {
+    guards = true;
+    sum_terms.push_back(&term);
+    for (std::size_t s = 0; s < species.size(); ++s) {
+      species[s].is_summed |= term.raise[s] + term.lower[s] > 0;
+    }
+  }
+}
+
+}  // namespace sward

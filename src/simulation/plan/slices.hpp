@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "simulation/plan/channels.hpp"
+
+namespace sward {
+
+// How far two Brownian individuals can come closer along an axis within `time`. It fails with a
+// probability below 1e-12 per arrow.
+inline double stray(double diffusion, double time) { return 7.5 * std::sqrt(2 * diffusion * time); }
+
+// A horizontal slice of a channel's envelope: the heights from `floor` to `floor + height`, which
+// only pairs within `radius` reach. Each slice is a Poisson process of its own.
+struct Slice {
+  double floor = 0;
+  double height = 0;
+  double radius = 0;
+  double reach = 0;                       // the radius plus how far the pair can stray
+  std::array<double, 3> images{1, 1, 1};  // periodic images within the radius
+
+  double image_count() const { return images[0] * images[1] * images[2]; }
+};
+
+struct ChannelPlan {
+  std::vector<Slice> near;  // sources come from the halo
+  std::vector<Slice> wide;  // sources are fetched one by one
+  // Above this height, which only pairs within `close_radius` reach, each pair has its own clock.
+  double close_floor = 0;
+  double close_radius = 0;
+};
+
+// All that the choice of cells and slices depends on; none of it knows of ranks.
+struct Crowd {
+  double window_length = 0;
+  double individuals = 0;
+  std::array<double, 3> extent{1, 1, 1};  // the occupied length of each axis
+
+  auto operator<=>(const Crowd&) const = default;
+};
+
+struct WindowPlan {
+  double cell = 0;        // the least width of the cells that sources are sorted into
+  double wide_cell = 0;   // the same for wide slices
+  double halo_reach = 0;  // of near slices, close pairs and sums
+  double sum_reach = 0;
+  std::vector<ChannelPlan> channels;
+};
+
+// The width, at least `finest`, at which the extent holds no more than `most` cells.
+double cell_width(int dimension, const std::array<double, 3>& extent, double finest, double most);
+
+// Cells finer than this would bound no kernel more tightly; infinite without interactions.
+double finest_cell(const Rules& rules);
+
+WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
+                       const Crowd& crowd);
+
+}  // namespace sward

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "simulation/plan/rules.hpp"
+
+// The length of a window affects speed and memory, never the law of the process. It follows from
+// the model and from global integers of the past, so every decomposition chooses the same.
+namespace sward {
+
+// What the last window needed, over all ranks.
+struct WindowLoad {
+  double length = 0;              // as planned
+  double share_run = 1;           // below 1 if a stopping time ended it
+  std::uint64_t individuals = 0;  // at its start
+  std::uint64_t events = 0;       // arrows and trials
+  std::uint64_t proposals = 0;    // segments proposed by arrows
+  int deepest = 0;                // the most arrows behind one proposal
+  double runaway_rate = 0;        // a raised death rate that ended it
+};
+
+// Proposals with this many arrows behind them end the window.
+inline constexpr int kDeepestProposal = 12;
+// So does a raised death rate that would need this many candidates.
+inline constexpr double kMostRaisedCandidates = 1024;
+
+// `spread_evenly` says that the mean field describes the start.
+double first_window_length(const Rules& rules, std::span<const std::uint64_t> population,
+                           bool spread_evenly);
+double next_window_length(const Rules& rules, std::span<const std::uint64_t> population,
+                          const WindowLoad& load);
+
+// Rounds down to one of `steps` values per octave, so that plans can be reused.
+double round_coarsely(double value, int steps);
+
+}  // namespace sward

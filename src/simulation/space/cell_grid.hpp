@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "simulation/numerics/random.hpp"
+#include "simulation/space/occupancy.hpp"
+
+namespace sward {
+
+// The cells of one axis of the whole domain. They do not depend on the decomposition.
+struct AxisCells {
+  std::int64_t cell(std::uint64_t x) const {
+    if (squeezed == nullptr) return static_cast<std::int64_t>(scale_down(x, per_side));
+    return std::min(static_cast<std::int64_t>(scale_down(squeezed->squeeze(x), per_side)),
+                    count - 1);
+  }
+  // How many cells apart two points within `distance` can be; at most `count`.
+  std::int64_t cells_within(double distance) const;
+  std::uint64_t first_coordinate(std::int64_t of_cell) const;
+  // The coordinates of all cells within `cells` of an interval that does not wrap.
+  Interval widened(const Interval& interval, std::int64_t cells) const;
+
+  std::uint64_t per_side = 1;
+  std::int64_t count = 1;  // fewer than per_side if squeezed
+  double width = 1;
+  const SqueezedAxis* squeezed = nullptr;
+};
+
+using CellGrid = std::array<AxisCells, 3>;
+
+// Cells at least `width` wide where the domain allows. `occupancy` may be null.
+CellGrid make_cell_grid(const Domain& domain, double width, const Occupancy* occupancy);
+
+// A run of cells from `before` below a given one, `width` long.
+struct CellSpan {
+  std::int64_t before = 0;
+  std::int64_t width = 1;
+};
+
+// The cells of one axis that a rank needs: those of its box and `reach` around it.
+struct AxisFrame {
+  AxisFrame() = default;
+  AxisFrame(const AxisCells& axis_cells, const Interval& own, double reach);
+
+  // At least `count` outside the frame.
+  std::int64_t local(std::uint64_t x) const {
+    const std::int64_t cell = cells.cell(x) - origin;
+    return cell + (cell < 0 ? cells.count : 0);
+  }
+  // Covers `distance` each way, but no cell twice.
+  CellSpan span(double distance) const;
+
+  AxisCells cells;
+  std::int64_t origin = 0;
+  std::int64_t count = 1;
+  std::int64_t pad = 0;  // how far a span can stick out of a frame that goes all the way round
+};
+
+struct Frame {
+  Frame() = default;
+  Frame(const CellGrid& grid, const Box& own, double reach);
+
+  std::size_t size() const { return axes[0].count * axes[1].count * axes[2].count; }
+  std::array<CellSpan, 3> spans(double distance) const {
+    return {axes[0].span(distance), axes[1].span(distance), axes[2].span(distance)};
+  }
+
+  std::array<AxisFrame, 3> axes;
+};
+
+}  // namespace sward

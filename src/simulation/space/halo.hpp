@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "simulation/space/cell_grid.hpp"
+
+namespace sward {
+
+// Which other ranks need a copy of a point of this one: those with its cell in their frame.
+class Halo {
+ public:
+  Halo(const Decomposition& decomposition, int rank, const CellGrid& grid, double reach);
+
+  // Calls send(rank, row) for the rows from `first` on for which wanted(row) holds.
+  template <class Wanted, class Send>
+  void distribute(const Points& points, Row first, Wanted wanted, Send send) const {
+    if (neighbours_.empty()) return;
+    Column<Row> near_border;
+    find_outside(points, first, has_interior_ ? &interior_ : nullptr, near_border);
+    for (const Row row : near_border) {
+      if (!wanted(row)) continue;
+      const Position position = points.position_of(row);
+      for (const Neighbour& neighbour : neighbours_) {
+        if (contains(neighbour.needs, position)) send(neighbour.rank, row);
+      }
+    }
+  }
+
+  // The rows from `first` on that lie outside a box, or all of them without one.
+  static void find_outside(const Points& points, Row first, const Box* box, Column<Row>& rows);
+
+ private:
+  struct Neighbour {
+    int rank;
+    Box needs;
+  };
+
+  std::vector<Neighbour> neighbours_;
+  Box interior_;  // nobody else needs these
+  bool has_interior_ = true;
+};
+
+}  // namespace sward

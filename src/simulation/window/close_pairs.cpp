@@ -1,0 +1,61 @@
+#include "simulation/window/close_pairs.hpp"
+
+#include "simulation/space/images.hpp"
+
+namespace sward {
+namespace {
+
+void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan,
+              const Images& images, Row target, Row source, ArrowJudge& judge) {
+  const Segments& s = window.segments;
+  const Tick from = std::max(s.start[target], s.start[source]);
+  const Tick last = std::min(s.start[target] + window.open_ticks(target), s.fate[source].maybe);
+  if (from >= last || s.ids()[source] == s.ids()[target]) return;
+
+  const Link& link = pass.channel.link(s.species[target], s.species[source]);
+  double excess = 0;
+  images.for_each(offset_between(window.torus, s.position_of(target), s.position_of(source)),
+                  [&](double r2) {
+                    excess += std::max(0.0, link.kernel->exact(r2) / link.ratio - plan.close_floor);
+                  });
+  const double per_tick = excess * pass.channel.weight[s.species[target]] * window.tick_length();
+  if (per_tick == 0) return;
+
+  // A source that misses with its first arrow is dead or was never born, so more are of no use.
+  const bool first_decides = link.cause != kBirth && !link.guarded;
+  Tick tick = from;
+  for (std::uint64_t k = 0; k == 0 || !first_decides; ++k) {
+    const double u = to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
+    tick = tick_after(tick, static_cast<double>(-std::log(static_cast<long double>(u))) / per_tick);
+    if (tick > last) break;
+    judge.add_arrow(pass.channel, target, source, tick);
+  }
+}
+
+}  // namespace
+
+void aim_close_pairs(const Window& window, const AimPass& pass, const ChannelPlan& plan,
+                     const CellIndex& sources, ArrowJudge& judge) {
+  const Segments& s = window.segments;
+  const auto spans = sources.frame().spans(plan.close_radius);
+  const Images images(window.torus, plan.close_radius);
+  const double radius2 = plan.close_radius * plan.close_radius;
+  Column<Row> nearby;
+  with_dimension(s.dimension, [&](auto d) {
+    for (Row target = pass.targets.first; target < pass.targets.end; ++target) {
+      if (s.role[target] != Role::resident || pass.channel.weight[s.species[target]] == 0) continue;
+      const Position position = s.position_of(target);
+      sources.gather(position, spans, nearby);
+      std::size_t close = 0;
+      for (const Row source : nearby) {
+        nearby[close] = source;
+        close += int{squared_distance<d()>(window.torus, position, s, source) < radius2} &
+                 int{source != target};
+      }
+      for (std::size_t i = 0; i < close; ++i)
+        aim_pair(window, pass, plan, images, target, nearby[i], judge);
+    }
+  });
+}
+
+}  // namespace sward

@@ -1,0 +1,68 @@
+#include "simulation/window/commit.hpp"
+
+namespace sward {
+namespace {
+
+// Borrows the memory of a column that the window no longer needs.
+template <class T, class Spare>
+void keep_rows(Column<T>& column, std::span<const Row> rows, Column<Spare>& spare) {
+  Column<T> kept;
+  kept.swap_memory(spare);
+  kept.resize(rows.size());
+  T* to = kept.data();
+  const T* from = column.data();
+  for (std::size_t i = 0; i < rows.size(); ++i) to[i] = from[rows[i]];
+  column.swap_memory(kept);
+  kept.swap_memory(spare);
+}
+
+}  // namespace
+
+void Committer::commit() {
+  // Below this everything fits in the cache in any order.
+  constexpr std::size_t kSortedFrom = 8192;
+  Segments& s = window_.segments;
+  space_.members.resize(s.size());
+  Row* alive = space_.members.data();
+  std::size_t n = 0;
+  for (Row row = 0, end = s.size(), horizon = window_.horizon; row < end; ++row) {
+    alive[n] = row;
+    n += s.alive_after(row, horizon) ? 1 : 0;
+  }
+  space_.members.resize(n);
+  const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order();
+  if (window_.rules.diffuses) follow_paths(rows);
+
+  for (int axis = 0; axis < s.dimension; ++axis) keep_rows(s.position[axis], rows, s.fate);
+  if (s.has_labels) s.stream.swap_memory(s.label);
+  keep_rows(s.stream, rows, s.fate);
+  if (s.has_founders) keep_rows(s.founder, rows, s.fate);
+  keep_rows(s.species, rows, s.cause);
+  s.resize(n);
+}
+
+// Only for the cache's sake: no result depends on the order of rows.
+std::span<const Row> Committer::in_spatial_order() {
+  const Domain& domain = window_.rules.model.domain;
+  const double cells_per_tile = domain.dimension == 1 ? 64 : domain.dimension == 2 ? 8 : 4;
+  const CellGrid tiles = layout_.grid_of_width(domain, cells_per_tile * layout_.plan().cell);
+  space_.index.build_unordered(Frame(tiles, window_.own_box(), 0), window_.segments,
+                               space_.members);
+  return space_.index.rows();
+}
+
+void Committer::follow_paths(std::span<const Row> rows) {
+  for (std::size_t done = 0; done < rows.size(); done += kBatch) {
+    const std::size_t n = std::min(kBatch, rows.size() - done);
+    for (std::size_t i = 0; i < n; ++i) paths_.ask(i, window_, rows[done + i], window_.horizon);
+    paths_.trace(window_, n, Paths::depth_for(window_.horizon));
+    for (int axis = 0; axis < window_.torus.dimension; ++axis) {
+      for (std::size_t i = 0; i < n; ++i) {
+        window_.segments.position[axis][rows[done + i]] +=
+            window_.torus.step(axis, paths_.offset(i, axis));
+      }
+    }
+  }
+}
+
+}  // namespace sward

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "simulation/window/window.hpp"
+
+namespace sward {
+
+// Once every row is on its rank: lists what each new segment and gate depends on.
+void collect_conditions(Window& window);
+
+}  // namespace sward

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+
+#include "simulation/plan/slices.hpp"
+#include "simulation/space/cell_grid.hpp"
+#include "simulation/window/window.hpp"
+
+namespace sward {
+
+// The cells and slices of a window.
+class Layout {
+ public:
+  // Collective; `individuals` is the number on all ranks at the window's start.
+  void choose(const Window& window, std::uint64_t individuals);
+
+  const WindowPlan& plan() const { return *plan_; }
+  const CellGrid& grid() const { return grid_; }
+  // Other cells over the same occupied part of the domain.
+  CellGrid grid_of_width(const Domain& domain, double width) const {
+    return make_cell_grid(domain, width, squeezed_ ? &occupancy_ : nullptr);
+  }
+
+ private:
+  const WindowPlan& plan_for(const Window& window, const Crowd& crowd);
+
+  std::map<Crowd, WindowPlan> known_plans_;
+  const WindowPlan* plan_ = nullptr;
+  Occupancy occupancy_;
+  bool squeezed_ = false;
+  CellGrid grid_;
+};
+
+}  // namespace sward

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+
+#include "simulation/window/paths.hpp"
+
+namespace sward {
+
+// Adds a gate for a proposal that needs more than its actor to be alive.
+Row add_gate(Window& window, const Proposal& proposal);
+
+// Turns proposals into rows: gates, and the segments of offspring, jumps and transitions. Their
+// own clocks have yet to run.
+class Nursery {
+ public:
+  explicit Nursery(Window& window) : window_(window) {}
+
+  void create(std::span<const Proposal> proposals);
+
+ private:
+  std::size_t pass_gates(std::span<const Proposal> proposals);
+  void inherit(const Proposal* proposals, std::size_t n, Row first);
+  void follow_paths(const Proposal* proposals, std::size_t n, Row first);
+  template <int D>
+  void displace(const Proposal* proposals, std::size_t n, Row first);
+  void place_anywhere(Row row);
+
+  Window& window_;
+  Paths paths_;
+  Batch<Proposal> fertile_;
+  Batch<Row> parents_;
+  Batch<std::uint64_t> length_bits_, direction_bits_;
+  std::array<Batch<double>, 2> heading_;
+};
+
+}  // namespace sward

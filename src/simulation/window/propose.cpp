@@ -1,0 +1,94 @@
+#include "simulation/window/propose.hpp"
+
+namespace sward {
+
+void Proposer::run_clocks(Row first) {
+  // Descendants are made while their ancestors are still in the cache.
+  constexpr Row kFamilyBlock = 16 * kBatch;
+  life_key_ = window_.key.derive(Purpose::life);
+  side_key_ = window_.key.derive(Purpose::side_event);
+  ticks_per_ending_.clear();
+  side_events_per_tick_.clear();
+  for (const SpeciesRules& species : window_.rules.species) {
+    ticks_per_ending_.push_back(1 / (species.endings.total * window_.tick_length()));
+    side_events_per_tick_.push_back(species.side_events.total * window_.tick_length());
+  }
+
+  const Row roots_end = window_.segments.size();
+  for (Row block = first; block < roots_end; block += kFamilyBlock) {
+    for (Row from = block, to = std::min(block + kFamilyBlock, roots_end); from < to;) {
+      proposals_.clear();
+      for (Row batch = from; batch < to; batch += kBatch) {
+        const std::size_t n = std::min<std::size_t>(kBatch, to - batch);
+        draw_lives(batch, n);
+        propose_side_events(batch, n);
+        if (window_.rules.continues) propose_successors(batch, n);
+      }
+      from = window_.segments.size();
+      nursery_.create(proposals_);
+      to = window_.segments.size();
+    }
+  }
+}
+
+void Proposer::adopt(std::span<const Proposal> proposals) {
+  const Row first = window_.segments.size();
+  nursery_.create(proposals);
+  run_clocks(first);
+}
+
+void Proposer::draw_lives(Row first, std::size_t n) {
+  Segments& s = window_.segments;
+  draw_bits(life_key_, &s.stream[first], nullptr, n, first_bits_.data(), second_bits_.data());
+  to_exponential(first_bits_.data(), n, waits_.data());
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::size_t row = first + i, species = s.species[row];
+    open_ticks_[i] = 0;
+    if (s.role[row] == Role::resident) {
+      const Tick end = tick_after(s.start[row], waits_[i] * ticks_per_ending_[species]);
+      s.fate[row] = {end, end};
+      open_ticks_[i] = window_.open_ticks(row);
+    }
+    means_[i] = open_ticks_[i] * side_events_per_tick_[species];
+  }
+  to_poisson(life_key_, &s.stream[first], second_bits_.data(), means_.data(), n, counts_.data());
+}
+
+void Proposer::propose_side_events(Row first, std::size_t n) {
+  const Segments& s = window_.segments;
+  expansion_.run(counts_.data(), n, [&](std::size_t events) {
+    for (std::size_t e = 0; e < events; ++e) streams_[e] = s.stream[first + expansion_.item[e]];
+    draw_bits(side_key_, streams_.data(), expansion_.ordinal.data(), events, first_bits_.data(),
+              second_bits_.data());
+    proposals_.resize(proposals_.size() + events);
+    Proposal* added = proposals_.end() - events;
+    for (std::size_t e = 0; e < events; ++e) {
+      const std::uint32_t i = expansion_.item[e];
+      const Tick tick = tick_within(s.start[first + i], open_ticks_[i], second_bits_[e]);
+      added[e] = {first_bits_[e], first + i, kNoRow, tick, kBirth};
+    }
+    if (!window_.rules.guards) return;
+    draw_bits(window_.key.derive(Purpose::side_event_kind), streams_.data(),
+              expansion_.ordinal.data(), events, first_bits_.data(), second_bits_.data());
+    for (std::size_t e = 0; e < events; ++e) {
+      const Clocks& clocks = window_.rules.species[s.species[added[e].actor]].side_events;
+      added[e].cause = clocks.pick(to_uniform(first_bits_[e]));
+    }
+  });
+}
+
+void Proposer::propose_successors(Row first, std::size_t n) {
+  const Segments& s = window_.segments;
+  draw_bits(window_.key.derive(Purpose::ending), &s.stream[first], nullptr, n, first_bits_.data(),
+            second_bits_.data());
+  for (Row i = 0; i < n; ++i) {
+    const Row row = first + i;
+    if (s.fate[row].maybe > window_.horizon || s.role[row] != Role::resident) continue;
+    const Cause cause =
+        window_.rules.species[s.species[row]].endings.pick(to_uniform(second_bits_[i]));
+    if (cause != kDeath)
+      proposals_.push_back({first_bits_[i], row, kNoRow, s.fate[row].maybe, cause});
+  }
+}
+
+}  // namespace sward
