@@ -16,5 +16,6 @@ int check_command(const Arguments& arguments, const Communicator& world);
 int show_command(const Arguments& arguments, const Communicator& world);
 int merge_command(const Arguments& arguments, const Communicator& world);
 int theory_command(const Arguments& arguments, const Communicator& world);
+int closures_command(const Arguments& arguments, const Communicator& world);
 
 }  // namespace sward::cli

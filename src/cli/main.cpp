@@ -30,6 +30,7 @@ const std::vector<Command>& commands() {
       {"show", "print a result's table, or one dataset as CSV", show_command},
       {"merge", "join shards into one result", merge_command},
       {"theory", "equilibria, closed forms and exact results for a model", theory_command},
+      {"closures", "test closures, and rank them against a simulation", closures_command},
   };
   // clang-format on
   return table;
