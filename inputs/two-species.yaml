@@ -32,8 +32,9 @@ simulation: {realizations: 200, seed: 1}
 moments:
   closures:
     - {power: 2, weights: [4, 1, 1]}
-    - {power: 2, weights: [1, 1, 1]}
+    - law_dieckmann  # power 2 with weights 1, 0, 0, as in the paper
     - mean_field
+  tolerance: 1.0e-3  # well below the simulation's own error
 
 output:
   pairs: {r_max: 0.2, bins: 20, every: 20}

@@ -28,6 +28,7 @@ class Sward:
 
     def __init__(self, folder):
         self.folder = folder
+        self.started = []
         self.program = BUILD / "bin" / "sward"
         lines = (SOURCE / "tests" / "mpi.env").read_text().splitlines()
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
@@ -40,12 +41,19 @@ class Sward:
         launcher = [os.environ.get("SWARD_MPIEXEC", "mpirun"), "-n", ranks] if ranks > 1 else []
         return [str(word) for word in [*launcher, self.program, *arguments]]
 
-    def start(self, *arguments, ranks=1, env=None, **options):
-        """Starts it in the background, in a session of its own."""
-        return subprocess.Popen(
-            self.command(*arguments, ranks=ranks), cwd=self.folder, encoding="utf-8",
+    def start(self, *arguments, ranks=1, env=None, under=(), **options):
+        """Starts it in the background, in a session of its own, and perhaps `under` a command."""
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        self.started.append(subprocess.Popen(
+            [*under, *self.command(*arguments, ranks=ranks)], cwd=self.folder, encoding="utf-8",
             env={**self.environment, **(env or {})}, stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True, **options)
+            start_new_session=True, **options))
+        return self.started[-1]
+
+    def end_all(self):
+        for process in self.started:
+            if process.poll() is None:
+                self.kill(process)
 
     @staticmethod
     def processes(process):
@@ -89,7 +97,9 @@ class Sward:
 
 @pytest.fixture
 def sward(tmp_path):
-    return Sward(tmp_path)
+    runner = Sward(tmp_path)
+    yield runner
+    runner.end_all()
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,110 @@
+"""Usage, refusals, progress and `sward check`."""
+
+import os
+import pty
+import re
+
+import pytest
+import yaml
+from results import ENDLESS, PLANTS, files_in, messages
+
+
+@pytest.mark.parametrize("words, named", [
+    ("", "no command"),
+    ("rnu m.yaml", "'run'"),
+    ("run", "file name is missing"),
+    ("run m.yaml other.yaml", "other.yaml"),
+    ("run absent.yaml", "absent.yaml"),
+    ("run m.yaml --overwite", "--overwrite"),
+    ("run m.yaml --overwrite --resume", "contradict"),
+    ("run m.yaml -o a.h5 -o b.h5", "more than once"),
+    ("run m.yaml -o m.yaml --overwrite", "is an input"),
+    ("run m.yaml -o . --overwrite", "ordinary file"),
+    ("run m.yaml --only moment", "simulation, moments or field"),
+    ("run m.yaml --shard 2/2", "I/N"),
+    ("run m.yaml --wall-time 90", "HH:MM:SS"),
+    ("run m.yaml --ranks-per-realization 2", "has 1 rank"),
+    ("run m.yaml --set species.herb.birth=-1", "species.herb.birth"),
+    ("run m.yaml --only simulation --set species.herb.initial.density=1e13", "memory"),
+    ("check m.yaml --ranks 0", "--ranks"),
+    ("show m.yaml", "not a sward result"),
+    ("show absent.h5", "no such file"),
+    ("merge m.yaml", "-o is missing"),
+])
+def test_bad_usage_gets_one_message_and_changes_nothing(sward, words, named):
+    model = sward.write("m.yaml", PLANTS)
+    run = sward(*words.split(), expect=2)
+    assert len(messages(run)) == 1 and named in run.stderr and run.stdout == ""
+    assert files_in(sward.folder) == ["m.yaml"] and model.read_text() == PLANTS
+
+
+def test_many_ranks_speak_once(sward):
+    sward.write("m.yaml", PLANTS.replace("death: 0.2", "daeth: 0.2"))
+    (message,) = messages(sward("run", "m.yaml", ranks=3, expect=2))
+    assert "m.yaml:5" in message and "daeth" in message
+    assert sward("--help", ranks=2).stdout.count("Usage") == 1
+
+
+def test_every_option_is_in_the_manual(sward):
+    manual = (sward.source / "docs/commands.md").read_text()
+    commands = re.findall(r"^  (\w+) ", sward("--help").stdout, re.M)
+    assert [name for name in commands if f"sward {name}" not in manual] == []
+    for command in ("run", "check", "show", "merge"):
+        options = re.findall(r"--[a-z-]+", sward(command, "--help").stdout)
+        assert options and [option for option in options if option not in manual] == []
+
+
+def test_quiet_prints_only_the_table(sward):
+    run = sward("run", sward.write("m.yaml", PLANTS), "--only", "simulation", "--quiet")
+    assert run.stderr == "" and "Density at time 12" in run.stdout
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_terminal_gets_a_bar(sward, ranks):
+    ours, theirs = pty.openpty()
+    process = sward.start("run", sward.write("m.yaml", ENDLESS), ranks=ranks, stderr=theirs)
+    os.close(theirs)
+    shown = b""
+    while b" left" not in shown:
+        shown += os.read(ours, 1000)
+    sward.kill(process)
+    os.close(ours)
+    assert re.search(rb"\rsimulation \[ +\] +0%", shown)
+
+
+def test_a_log_gets_plain_lines(sward):
+    process = sward.start("run", sward.write("m.yaml", ENDLESS))
+    assert process.stderr.readline() == "simulation: 4 realizations on 1 group of 1 rank\n"
+    assert re.fullmatch(r"simulation: 0\.\d% after .*, [\d:]+ left\n", process.stderr.readline())
+
+
+def forecast_bytes(report, label):
+    number, unit = re.search(label + r": ([\d.]+) (\w+)", report).groups()
+    return float(number) * 1024 ** ["B", "KiB", "MiB", "GiB"].index(unit)
+
+
+def test_check_prints_a_model_and_a_plan_without_running(sward):
+    sward.write("m.yaml", ENDLESS)
+    large = ["--set", "domain.size=[400,100]", "--set", "simulation.realizations=2"]
+    report = sward("check", "m.yaml", *large, "--ranks", 32).stdout
+    assert yaml.safe_load(report)["domain"]["size"] == [400, 100]
+    assert "2 realizations on 2 groups of 16 ranks" in report and "8 x 2 subdomains" in report
+    assert "suggested ranks" in report and files_in(sward.folder) == ["m.yaml"]
+
+
+@pytest.mark.skipif("SWARD_SANITIZED" in os.environ, reason="the sanitizers take memory too")
+@pytest.mark.parametrize("settings", [
+    ["time={end: 3}", "simulation.realizations=2000", "domain.size=[0.5,0.5]"],
+    ["time={end: 4}", "simulation.realizations=1", "domain.size=[60,60]"],
+    pytest.param(["time={end: 10}", "simulation.realizations=1", "domain.size=[240,240]",
+                  "output.snapshots={}"], marks=pytest.mark.long),
+])
+def test_check_forecasts_memory_and_disk(sward, settings):
+    model = [sward.write("m.yaml", ENDLESS), *(f"--set={one}" for one in settings)]
+    report = sward("check", *model).stdout
+    # A direct child's peak would start from the size of this Python process.
+    run = sward("run", *model, under=["/usr/bin/time", "-f", "%M"])
+    peak = 1024 * int(run.stderr.split()[-1])
+    assert forecast_bytes(report, "memory per rank") == pytest.approx(peak, rel=0.3)
+    size = (sward.folder / "m.h5").stat().st_size
+    assert forecast_bytes(report, "on disk") == pytest.approx(size, rel=0.3, abs=3e4)

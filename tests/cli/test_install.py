@@ -1,0 +1,66 @@
+"""sward away from its checkout: installed, packaged, and built from a clone."""
+
+import shutil
+import subprocess
+
+import pytest
+from results import PLANTS, contents, status
+
+
+def call(sward, *words, **options):
+    return subprocess.run(list(map(str, words)), cwd=sward.folder, env=sward.environment, text=True,
+                          check=True, stdout=subprocess.PIPE, **options).stdout
+
+
+@pytest.mark.skipif("os.environ.get('SWARD_SANITIZED')", reason="needs the sanitizers' flags")
+def test_a_program_finds_and_uses_the_installed_library(sward):
+    call(sward, "cmake", "--install", sward.build, "--prefix", "prefix")
+    prefix = (sward.folder / "prefix").rename(sward.folder / "moved prefix")
+    call(sward, "cmake", "-S", prefix / "share/sward/example", "-B", "example",
+         f"-DCMAKE_PREFIX_PATH={prefix}")
+    call(sward, "cmake", "--build", "example")
+    sward.write("m.yaml", PLANTS)
+    sward.program = prefix / "bin/sward"
+    sward("run", "m.yaml")
+    sward.program = sward.folder / "example/final_densities"
+    printed = dict(line.split() for line in sward("m.yaml", "own.h5", ranks=2).stdout.splitlines())
+    expected = contents(sward.folder / "m.h5")["summary/density"][0, -1]
+    assert [float(printed[name]) for name in ("grass", "herb")] == pytest.approx(expected, rel=1e-5)
+    assert "species.herb.birth" in sward("m.yaml", "x.h5", "species.herb.birth=-1", expect=2).stderr
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("generator", ["TGZ", "DEB"])
+def test_the_main_job_runs_from_a_package(sward, generator):
+    call(sward, "cpack", "--config", sward.build / "CPackConfig.cmake", "-G", generator,
+         "-B", "made")
+    root = sward.folder / "unpacked"
+    if generator == "DEB":
+        (package,) = sward.folder.glob("made/*.deb")
+        assert "libhdf5-openmpi" in call(sward, "dpkg-deb", "--field", package, "Depends")
+        call(sward, "dpkg-deb", "--extract", package, root)
+    else:
+        shutil.unpack_archive(*sward.folder.glob("made/*.tar.gz"), root)
+    (sward.program,) = root.glob("*/bin/sward")
+    sward("run", *root.glob("*/share/sward/inputs/two-species.yaml"), ranks=2)
+    assert status(sward.folder / "two-species.h5") == "complete"
+
+
+@pytest.mark.long
+def test_the_first_command_works_in_a_fresh_clone(sward):
+    call(sward, "git", "clone", "--quiet", sward.source.as_uri(), "clone")
+    assert "mean_field" in call(sward, "clone/tools/quickstart", timeout=3000)
+    assert status(sward.folder / "clone/two-species.h5") == "complete"
+    assert (sward.folder / "clone/two-species.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_missing_packages_are_named_when_they_cannot_be_installed(sward):
+    tools = sward.folder / "bin"
+    tools.mkdir()
+    for name in ("awk", "dirname"):
+        (tools / name).symlink_to(shutil.which(name))
+    sward.write("bin/dpkg-query", '#!/bin/sh\n[ "$4" = libhwy-dev ] || echo install ok installed'
+                ).chmod(0o755)
+    run = subprocess.run([sward.source / "tools/quickstart"], env={"PATH": str(tools)}, text=True,
+                         capture_output=True)
+    assert run.returncode == 1 and "\n  libhwy-dev\n" in run.stderr

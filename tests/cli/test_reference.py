@@ -1,0 +1,58 @@
+"""Results against those of independent programs: see tests/reference/README.md."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from results import contents
+
+REFERENCE = Path(__file__).resolve().parents[1] / "reference"
+QUICK = {"simulation/logistic", "simulation/two-species-half-normal", "simulation/epidemic",
+         "simulation/bugs-a16", "moments/all-terms-line", "moments/laplace-singular-term",
+         "moments/logistic-0.06-0.03"}
+
+# A normal deviate passes 4.5 once in 150,000: one false alarm in 1,500 models of 100 values.
+LARGEST_GAP = 4.5
+
+
+def models(folder):
+    names = [f"{folder}/{path.stem}" for path in sorted((REFERENCE / folder).glob("*.yaml"))]
+    return [name if name in QUICK else pytest.param(name, marks=pytest.mark.long) for name in names]
+
+
+def run_reference(sward, name, *options):
+    sward("run", REFERENCE / f"{name}.yaml", "-o", "out.h5", *options, timeout=3000)
+    return contents(sward.folder / "out.h5"), json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def gap_in_standard_errors(found, expected):
+    samples = {"density": found["simulation/density"][0]}
+    if expected["pair_density"]:
+        samples["pair_density"] = found["simulation/pair_density"][0, :, -1]
+    gaps = []
+    for name, sample in samples.items():
+        rows = sample.reshape(len(sample), -1)
+        mean = np.array(expected[name])
+        error = np.hypot(expected[f"{name}_sem"], rows.std(axis=0, ddof=1) / np.sqrt(len(rows)))
+        # The stored means are rounded, which matters where nothing varies.
+        gaps.extend(abs(rows.mean(axis=0) - mean) / (error + 1e-7 * abs(mean) + 1e-12))
+    return np.max(gaps)
+
+
+@pytest.mark.parametrize("name", models("simulation"))
+def test_simulation(sward, name):
+    assert gap_in_standard_errors(*run_reference(sward, name)) <= LARGEST_GAP
+
+
+def test_the_comparison_sees_a_rate_that_is_wrong_by_three_percent(sward):
+    wrong = run_reference(sward, "simulation/logistic", "--set", "species.plant.birth=0.412")
+    assert gap_in_standard_errors(*wrong) > LARGEST_GAP
+
+
+@pytest.mark.parametrize("name", models("moments"))
+def test_moments(sward, name):
+    found, expected = run_reference(sward, name)
+    samples = [np.abs(found["moments/time"] - time).argmin() for time in expected["times"]]
+    np.testing.assert_allclose(found["moments/density"][0][:, samples], expected["density"],
+                               rtol=expected["rtol"])
