@@ -32,8 +32,7 @@ simulation: {realizations: 200, seed: 1}
 moments:
   closures:
     - {power: 2, weights: [4, 1, 1]}
-    - law_dieckmann  # power 2 with weights 1, 0, 0, as in the paper
-    - mean_field
+    - mean_field  # to compare more, add law_dieckmann (the paper's own closure) or kirkwood
   tolerance: 1.0e-3  # well below the simulation's own error
 
 output:

@@ -13,6 +13,4 @@ sward_glob_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 if(commands)
   add_executable(sward ${commands})
   target_link_libraries(sward PRIVATE sward_run Boost::program_options)
-  # Until the engine and the solvers are implemented.
-  target_link_options(sward PRIVATE LINKER:--unresolved-symbols=ignore-all)
 endif()
