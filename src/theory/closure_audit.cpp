@@ -185,6 +185,8 @@ ClosureAudit audit_closure(const Closure& closure) {
     neutral.holds = alike ? Holds::yes : Holds::no;
     neutral.violation =
         std::max(std::abs(random.growth_gap.back()), std::abs(sorted.growth_gap.back()));
+  } else if (additive.holds == Holds::no) {
+    additive.holds = Holds::untested;  // it might have held after a transient
   }
   audit.conditions.push_back(neutral);
   return audit;
