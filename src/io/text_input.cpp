@@ -204,6 +204,19 @@ bool is_digits(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
 }
 
+bool is_fit_name(const std::string& name) {
+  const auto is_control = [](unsigned char c) { return c < 0x20 || c == 0x7f; };
+  return !name.empty() && name.size() <= kLongestName && trimmed(name) == name &&
+         std::none_of(name.begin(), name.end(), is_control);
+}
+
+std::string unfit_name(const std::string& name) {
+  return fmt::format(
+      "expected a name of 1 to {} bytes, with no control character and no space at either end, but "
+      "found {}",
+      kLongestName, in_quotes(name));
+}
+
 std::u32string code_points(std::string_view utf8) {
   std::u32string points;
   for (const unsigned char byte : utf8) {

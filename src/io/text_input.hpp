@@ -26,6 +26,11 @@ bool is_digits(std::string_view text);
 std::u32string code_points(std::string_view utf8);
 std::vector<std::string> split(std::string_view text, char separator);
 
+inline constexpr std::size_t kLongestName = 200;  // bytes
+// Whether a species or a transition may be called so, and the complaint if not.
+bool is_fit_name(const std::string& name);
+std::string unfit_name(const std::string& name);
+
 // The choice of which the word is a likely misspelling, or null.
 const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices);
 // "; did you mean 'x'?", or empty.

@@ -25,6 +25,15 @@ inline double ball_volume(int dimension, double radius) {
   return dimension == 2 ? kPi * radius * radius : 4 * kPi / 3 * radius * radius * radius;
 }
 
+// About how many copies of the domain lie within this distance of a point.
+inline double periodic_images(const Domain& domain, double range) {
+  double images = 1;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (2 * range > domain.size[axis]) images *= 2 * range / domain.size[axis];
+  }
+  return images;
+}
+
 // Bins [edge(k), edge(k + 1)) of equal width from 0.
 struct RadialBins {
   double r_max = 0;

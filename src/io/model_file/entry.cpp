@@ -7,7 +7,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "io/model_file/limits.hpp"
 #include "io/number_text.hpp"
 #include "io/text_input.hpp"
 #include "io/text_output.hpp"
@@ -33,12 +32,6 @@ std::string spelling_hint(const std::string& text) {
   if (text.find('\t') != text.npos) return "; it holds a tab";
   if (text.find_first_of(":=") != text.npos) return "; write `key: value`, with the space";
   return "";
-}
-
-bool is_fit_name(const std::string& name) {
-  const auto is_control = [](unsigned char c) { return c < 0x20 || c == 0x7f; };
-  return !name.empty() && name.size() <= kLongestName && trimmed(name) == name &&
-         std::none_of(name.begin(), name.end(), is_control);
 }
 
 }  // namespace
@@ -123,10 +116,7 @@ std::vector<Entry> Entry::members(std::size_t most, const std::string& what) con
   if (faulty()) return entries;
   for (auto& child : node_->children) {
     if (!is_fit_name(child.key)) {
-      problems_->add(child.line, path_,
-                     fmt::format("expected a name of 1 to {} bytes, with no control character and "
-                                 "no space at either end, but found {}",
-                                 kLongestName, in_quotes(child.key)));
+      problems_->add(child.line, path_, unfit_name(child.key));
     }
     entries.emplace_back(child, child_path(path_, child.key.substr(0, kLongestName)), *problems_);
   }

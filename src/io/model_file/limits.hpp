@@ -8,7 +8,6 @@ namespace sward::model_file {
 inline constexpr std::uint64_t kMostBytes = 8 << 20;
 inline constexpr std::size_t kDeepestNesting = 20;
 inline constexpr std::size_t kMostValues = 1'000'000;  // with aliases expanded
-inline constexpr std::size_t kLongestName = 200;       // bytes
 inline constexpr std::size_t kMostSpecies = 1000;
 inline constexpr std::size_t kMostTransitions = 10'000;
 inline constexpr std::size_t kMostInteractions = 40'000;

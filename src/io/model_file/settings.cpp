@@ -180,10 +180,7 @@ Point CaseReading::per_axis(const Entry& entry, const Range& range) const {
 
 void limit_images(const Entry& entry, const Domain& domain, double range,
                   const std::string& advice) {
-  double images = 1;
-  for (int axis = 0; axis < domain.dimension; ++axis) {
-    images *= std::max(2 * range / domain.size[axis], 1.0);
-  }
+  const double images = periodic_images(domain, range);
   if (!(images > kMostImages)) return;
   entry.complain(
       fmt::format("a range of {:.3g} spans {:.2g} periodic images of the domain, more "

@@ -6,57 +6,13 @@
 #include <set>
 
 #include "io/number_text.hpp"
-#include "io/table/cell_number.hpp"
-#include "io/table/records.hpp"
+#include "io/table/sample.hpp"
 #include "io/text_input.hpp"
 #include "io/text_output.hpp"
 #include "model/errors.hpp"
 
 namespace sward::table {
 namespace {
-
-constexpr std::size_t kSampledRows = 200;
-
-// The first rows of the file under one guess of the separator.
-struct Sample {
-  char separator = ',';
-  std::vector<Record> rows{};
-  std::optional<std::size_t> header{};
-  std::size_t data = 0;  // the first row of it
-};
-
-Sample take_sample(std::string_view text, char separator) {
-  Sample sample{separator};
-  RecordReader reader(text, separator);
-  for (Record row; sample.rows.size() < kSampledRows && reader.next(row);) {
-    sample.rows.push_back(row);
-  }
-  return sample;
-}
-
-bool holds_number(const Cell& cell) { return read_cell_number(cell.raw).has_value(); }
-
-std::size_t count_numbers(const Record& row) {
-  return std::count_if(row.cells.begin(), row.cells.end(), holds_number);
-}
-
-std::vector<std::string> header_names(const Record& row, char separator) {
-  std::vector<std::string> names;
-  names.reserve(row.cells.size());
-  for (const auto& cell : row.cells) names.push_back(cell.text());
-  // NumPy writes the header as a comment.
-  if (separator == ' ' && names.size() > 1 && names[0] == "#") names.erase(names.begin());
-  if (names[0].starts_with('#')) names[0] = std::string(trimmed(names[0].substr(1)));
-  return names;
-}
-
-// Letter case and a unit in brackets, as in "X (m)", do not matter.
-bool names_column(const std::string& header, const std::string& wanted) {
-  const auto lower = lower_case(header);
-  if (lower == lower_case(wanted)) return true;
-  const bool has_unit = lower.ends_with(')') || lower.ends_with(']');
-  return has_unit && trimmed(lower.substr(0, lower.find_first_of("(["))) == lower_case(wanted);
-}
 
 // R numbers its rows in increasing order, unless they have names, which differ.
 bool starts_with_row_names(const Sample& sample) {
@@ -80,12 +36,7 @@ class LayoutFinder {
       : name_(name), request_(request), options_(options), warnings_(warnings) {}
 
   Layout find(std::string_view text) {
-    std::vector<Sample> samples;
-    for (const char separator : {'\t', ';', ',', '|', ' '}) {
-      samples.push_back(take_sample(text, separator));
-    }
-    if (samples.back().rows.empty()) throw InputError(name_ + ": the file is empty");
-    if (!choose_by_header(samples)) choose_by_numbers(samples);
+    sample_ = choose_sample(text, name_, request_, options_);
     if (sample_.data == sample_.rows.size()) fail(sample_.rows.back(), "no rows follow the header");
     auto layout = sample_.header ? from_header() : from_positions();
     layout.separator = sample_.separator;
@@ -109,104 +60,12 @@ class LayoutFinder {
                : fmt::format("say which column is {0} with --{0} NAME or --{0} NUMBER", column);
   }
 
-  const std::string& wanted(const std::string& column) const {
-    const auto given = options_.columns.find(column);
-    return given == options_.columns.end() ? column : given->second;
-  }
-  std::optional<std::size_t> position(const std::string& column) const {
-    const auto& text = wanted(column);
-    if (!is_digits(text) || text.size() > 6 || std::stoul(text) == 0) return std::nullopt;
-    return std::stoul(text) - 1;
-  }
-
-  bool is_header(const Record& row, char separator) const {
-    const auto names = header_names(row, separator);
-    bool any_by_name = false;
-    for (const auto& column : request_.numbers) {
-      if (position(column)) continue;
-      const auto matches = [&](const auto& name) { return names_column(name, wanted(column)); };
-      if (std::none_of(names.begin(), names.end(), matches)) return false;
-      any_by_name = true;
-    }
-    return any_by_name;
-  }
-
-  // A title may hold the same words, so a header with numbers right below it is preferred.
-  bool choose_by_header(const std::vector<Sample>& samples) {
-    std::optional<std::tuple<bool, bool, std::size_t>> best;
-    for (const auto& sample : samples) {
-      for (std::size_t i = 0; i < sample.rows.size(); ++i) {
-        if (!is_header(sample.rows[i], sample.separator)) continue;
-        const bool numbers_follow = i + 1 < sample.rows.size() &&
-                                    count_numbers(sample.rows[i + 1]) >= request_.numbers.size();
-        const std::tuple score{numbers_follow, sample.separator != ' ',
-                               sample.rows[i].cells.size()};
-        if (!best || score > *best) {
-          best = score;
-          sample_ = {sample.separator, sample.rows, i, i + 1};
-        }
-        if (numbers_follow) break;
-      }
-    }
-    return best.has_value();
-  }
-
-  void choose_by_numbers(const std::vector<Sample>& samples) {
-    std::pair<std::size_t, std::size_t> best{};
-    const auto needed = request_.numbers.size();
-    sample_ = samples[2];
-    for (const auto& sample : samples) {
-      std::pair<std::size_t, std::size_t> score{};
-      for (const auto& row : sample.rows) {
-        score.first += std::min(count_numbers(row), needed);
-        score.second += sample.separator == ' ' ? 0 : count_numbers(row) > 0;
-      }
-      if (score <= best) continue;
-      best = score;
-      sample_ = sample;
-    }
-    find_first_numbers();
-  }
-
-  void find_first_numbers() {
-    const auto& rows = sample_.rows;
-    const auto first = std::find_if(rows.begin(), rows.end(), [&](const Record& row) {
-      return !row.is_comment(0) && count_numbers(row) >= request_.numbers.size();
-    });
-    if (first == rows.end()) {
-      fail(samples_first_row(),
-           fmt::format("found no header with {}, and no row with {} numbers",
-                       listed(request_.numbers, "and"), request_.numbers.size()));
-    }
-    sample_.data = first - rows.begin();
-    // Rows with a missing value are data too, and must not pass for a title.
-    while (sample_.data > 0 && is_damaged_row(rows[sample_.data - 1], first->cells.size())) {
-      --sample_.data;
-    }
-    if (sample_.data == 0) return;
-    const auto& above = rows[sample_.data - 1];
-    const bool as_wide =
-        above.filled() + 1 >= first->filled() && above.filled() >= request_.numbers.size();
-    if (as_wide && !above.is_comment(0)) sample_.header = sample_.data - 1;
-  }
-
-  Record samples_first_row() const {
-    return sample_.rows.empty() ? Record{{}, 1} : sample_.rows.front();
-  }
-
-  static bool is_damaged_row(const Record& row, std::size_t width) {
-    if (row.is_comment(0)) return false;
-    const auto is_value = [](const Cell& c) { return holds_number(c) || is_missing_value(c.raw); };
-    return std::all_of(row.cells.begin(), row.cells.end(), is_value) ||
-           (row.cells.size() == width && count_numbers(row) > 0);
-  }
-
   std::optional<std::size_t> locate(const std::vector<std::string>& names,
                                     const std::string& column) const {
-    if (position(column)) return position(column);
+    if (options_.position(column)) return options_.position(column);
     std::vector<std::size_t> found;
     for (std::size_t i = 0; i < names.size(); ++i) {
-      if (names_column(names[i], wanted(column))) found.push_back(i);
+      if (names_column(names[i], options_.wanted(column))) found.push_back(i);
     }
     // R's read.csv calls the row names X, and write.csv keeps them.
     const bool has_row_names = found.size() > 1 && found[0] <= 1 && names[found[0]] == "X" &&
@@ -215,7 +74,7 @@ class LayoutFinder {
     if (has_row_names) found.erase(found.begin());
     if (found.size() > 1 && options_.columns.contains(column)) {
       auto exact = found;
-      std::erase_if(exact, [&](std::size_t i) { return names[i] != wanted(column); });
+      std::erase_if(exact, [&](std::size_t i) { return names[i] != options_.wanted(column); });
       if (!exact.empty()) found = exact;
     }
     if (found.size() > 1) {
@@ -232,9 +91,9 @@ class LayoutFinder {
     for (const auto& name : names) {
       if (!name.empty()) shown.push_back(in_quotes(name));
     }
-    fail(sample_.rows[*sample_.header],
-         fmt::format("no column is called {}; the header has {}: {}", in_quotes(wanted(column)),
-                     listed(shown, "and"), column_advice(column)));
+    fail(sample_.rows[*sample_.header], fmt::format("no column is called {}; the header has {}: {}",
+                                                    in_quotes(options_.wanted(column)),
+                                                    listed(shown, "and"), column_advice(column)));
   }
 
   Layout from_header() {
@@ -270,23 +129,23 @@ class LayoutFinder {
     const auto count = request_.numbers.size();
     Layout layout{.width = std::max(first.filled(), count)};
     for (const auto& [column, text] : options_.columns) {
-      if (position(column)) continue;
+      if (options_.position(column)) continue;
       fail(first, fmt::format("there is no header in which to find {}", in_quotes(text)));
     }
-    layout.label = position(request_.label);
+    layout.label = options_.position(request_.label);
     const bool ends_with_names = !request_.label.empty() && layout.width == count + 1 &&
                                  (layout.label == count || !holds_number(first.cells[count]));
     const bool evident = layout.width == count || ends_with_names;
     if (ends_with_names && options_.columns.empty()) layout.label = count;
     for (std::size_t i = 0; i < count; ++i) {
       const auto& column = request_.numbers[i];
-      if (!evident && !position(column)) {
+      if (!evident && !options_.position(column)) {
         fail(first,
              fmt::format("there is no header, and {} columns where {} would do: add a "
                          "header, or {}",
                          layout.width, listed(request_.numbers, "and"), column_advice(column)));
       }
-      layout.numbers.push_back(position(column).value_or(i));
+      layout.numbers.push_back(options_.position(column).value_or(i));
     }
     const bool lone_comma = layout.width == 1 && sample_.separator != ',' &&
                             first.cells[0].raw.find(',') != std::string_view::npos;

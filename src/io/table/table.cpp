@@ -142,8 +142,11 @@ class RowReader {
                          (!cell.quoted && (cell.raw == "NA" || cell.raw == "N/A" ||
                                            cell.raw == "NaN" || cell.raw == "NULL"));
     if (missing) return refuse(line, request_.label, cell.raw);
-    table_.label.push_back(
-        label_index_.try_emplace(cell.text(), label_index_.size()).first->second);
+    const auto slot = label_index_.try_emplace(cell.text(), label_index_.size());
+    if (slot.second && !is_fit_name(slot.first->first)) {
+      problems_.add(line, unfit_name(slot.first->first));
+    }
+    table_.label.push_back(slot.first->second);
   }
 
   void refuse(std::uint32_t line, const std::string& column, std::string_view text) {
@@ -185,6 +188,17 @@ class RowReader {
 }  // namespace sward::table
 
 namespace sward {
+
+std::string TableOptions::wanted(const std::string& column) const {
+  const auto given = columns.find(column);
+  return given == columns.end() ? column : given->second;
+}
+
+std::optional<std::size_t> TableOptions::position(const std::string& column) const {
+  const auto text = wanted(column);
+  if (!is_digits(text) || text.size() > 6 || std::stoul(text) == 0) return std::nullopt;
+  return std::stoul(text) - 1;
+}
 
 Table read_table(std::string bytes, const std::string& name, const TableRequest& request,
                  const TableOptions& options, std::vector<std::string>& warnings) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,10 @@ struct TableOptions {
   char decimal_mark = 0;  // '.' or ','; 0 finds it out
   // Whether messages should advise the keys of a model file, or else command-line options.
   bool in_model_file = false;
+
+  // What to look for in the header, and the cell from 0 if that is a number.
+  std::string wanted(const std::string& column) const;
+  std::optional<std::size_t> position(const std::string& column) const;
 };
 
 // What the program needs from it, by the columns' usual names.

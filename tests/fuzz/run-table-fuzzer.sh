@@ -1,0 +1,22 @@
+#!/bin/bash
+# Fuzzes the table reader under the address and undefined-behaviour sanitizers.
+# Usage: run-table-fuzzer.sh [SECONDS [FOLDER]]. Needs clang++ and its runtime (libclang-rt-dev).
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+folder=${2:-$root/build/fuzz}
+mkdir -p "$folder/corpus"
+cd "$folder"
+
+"${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+  -D_GLIBCXX_ASSERTIONS -I"$root/src" "$root/tests/fuzz/table_fuzzer.cpp" \
+  "$root"/src/io/table/*.cpp "$root"/src/io/{number_text,text_input,text_output}.cpp -lfmt \
+  -o table_fuzzer
+
+# The first byte of each chooses the options: @ is a kernel, and A to C are points in 1D to 3D.
+printf 'Bx,y,species\n0.5,1e3,oak\n2,3,"a ""b"""\n' >corpus/clean
+printf 'B\xef\xbb\xbfTitle\r\n\r\nX (m);Y\r\n1.234,5;1 000\r\n# note\r\n' >corpus/excel
+printf 'C"x" "y" "z"\n"1" 1 2 3\n"2" 4 NA 6\n' >corpus/r
+printf 'A\xff\xfex\0\n\0001\0,\0005\0' >corpus/utf16
+printf '@r\tvalue\n0\t1,5\n2\t0\n' >corpus/kernel
+
+./table_fuzzer -max_total_time="${1:-600}" -max_len=2048 -timeout=20 -print_final_stats=1 corpus
