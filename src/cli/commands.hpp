@@ -17,5 +17,6 @@ int show_command(const Arguments& arguments, const Communicator& world);
 int merge_command(const Arguments& arguments, const Communicator& world);
 int theory_command(const Arguments& arguments, const Communicator& world);
 int closures_command(const Arguments& arguments, const Communicator& world);
+int analyze_command(const Arguments& arguments, const Communicator& world);
 
 }  // namespace sward::cli

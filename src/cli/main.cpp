@@ -31,6 +31,7 @@ const std::vector<Command>& commands() {
       {"merge", "join shards into one result", merge_command},
       {"theory", "equilibria, closed forms and exact results for a model", theory_command},
       {"closures", "test closures, and rank them against a simulation", closures_command},
+      {"analyze", "measure a mapped pattern or a snapshot", analyze_command},
   };
   // clang-format on
   return table;

@@ -1,0 +1,97 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/pattern_options.hpp"
+#include "io/files.hpp"
+#include "io/model_file/limits.hpp"
+#include "io/text_input.hpp"
+#include "model/errors.hpp"
+#include "parallel/failure.hpp"
+#include "run/analysis.hpp"
+#include "statistics/quadrats.hpp"
+
+namespace sward::cli {
+namespace {
+
+constexpr double kMostAnalyzedValues = 2e7;
+
+double r_max_option(const CommandLine& line, const MappedPattern& pattern) {
+  const auto& domain = pattern.domain;
+  const double side =
+      *std::min_element(domain.size.begin(), domain.size.begin() + domain.dimension);
+  const double density = static_cast<double>(pattern.points.owned) / domain.volume();
+  const double holds_1000 =
+      std::pow(1000 / (density * ball_volume(domain.dimension, 1)), 1.0 / domain.dimension);
+  const double r_max = line.number("r-max").value_or(std::min(side / 4, holds_1000));
+  if (r_max < 1e-12 * side) line.reject("r-max", "a positive distance, of at least 1e-12 sides");
+  if (!pattern.periodic && r_max > side) {
+    line.reject("r-max", fmt::format("at most {}, the window's shortest side", side));
+  }
+  if (periodic_images(domain, r_max) > model_file::kMostImages) {
+    line.reject("r-max", "a distance that spans at most a million periodic images");
+  }
+  return r_max;
+}
+
+PatternSurvey survey_options(const CommandLine& line, const MappedPattern& pattern) {
+  const int species = static_cast<int>(pattern.species.size());
+  const int bins = static_cast<int>(line.integer("bins", 1, model_file::kMostBins).value_or(40));
+  if (1.0 * species * species * bins > kMostAnalyzedValues) {
+    throw InputError(
+        fmt::format("{0} x {0} species x {1} bins are more than the limit of {2:g} "
+                    "values: use fewer --bins",
+                    species, bins, kMostAnalyzedValues));
+  }
+  const auto quadrat = line.number("quadrat");
+  if (quadrat) {
+    const auto along = quadrats_along(pattern.domain, *quadrat);
+    if (*quadrat <= 0 || along[0] * along[1] * along[2] > kMostQuadrats) {
+      line.reject("quadrat",
+                  fmt::format("a positive side that makes at most {} quadrats", kMostQuadrats));
+    }
+  }
+  return {pattern.domain, pattern.periodic, species, {r_max_option(line, pattern), bins}, quadrat};
+}
+
+void save_analysis(const Analysis& analysis, const std::filesystem::path& file) {
+  const auto extension = lower_case(file.extension().string());
+  if (extension != ".h5" && extension != ".hdf5") {
+    return save_text(file, extension == ".json" ? analysis_json(analysis) : analysis_csv(analysis));
+  }
+  Draft draft(file);
+  write_analysis_hdf5(analysis, draft.path());
+  draft.publish(Sync::after_first_second);
+}
+
+}  // namespace
+
+int analyze_command(const Arguments& arguments, const Communicator& world) {
+  CommandLine line(
+      "analyze", "POINTS.csv --window X0,X1[,Y0,Y1[,Z0,Z1]] [options]",
+      "Measures a mapped pattern, or a snapshot in RESULT.h5: density, pair density, g,\n"
+      "covariance, Ripley's K and L, pairs of neighbours and quadrat counts.");
+  line.option("r-max", "R", "the largest distance; default a quarter of the shortest side, or less")
+      .option("bins", "N", "bins of distance; default 40")
+      .option("quadrat", "SIDE", "one size of quadrat; default a series of sizes")
+      .option("envelopes", "N", "also give the extremes of N random patterns")
+      .option("output,o", "FILE", "save as .h5, as .json, or else as CSV");
+  add_pattern_options(line);
+  if (!line.parse(arguments, world)) return 0;
+  const auto envelopes = line.integer("envelopes", 0, 1'000'000).value_or(0);
+  const auto seed = seed_option(line);
+  const auto output = line.text("output");
+  if (output) check_output_file(line, *output, world);
+
+  const auto pattern = load_pattern(line, world);
+  const auto analysis =
+      analyze_pattern(pattern, survey_options(line, pattern), envelopes, seed, world);
+  on_first_rank(world, [&] {
+    if (output) save_analysis(analysis, *output);
+    fmt::print("{}", line.has("json") ? analysis_json(analysis) : analysis_text(analysis));
+  });
+  return 0;
+}
+
+}  // namespace sward::cli
