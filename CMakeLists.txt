@@ -26,6 +26,7 @@ include(tools/cmake/layers.cmake)
 include(tools/cmake/version.cmake)
 
 add_subdirectory(src)
+include(tools/cmake/python.cmake)
 include(tools/cmake/install.cmake)
 if(SWARD_TESTS)
   enable_testing()

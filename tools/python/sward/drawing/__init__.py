@@ -1,0 +1,1 @@
+"""The panels of figures, one module for each subject."""

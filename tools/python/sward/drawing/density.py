@@ -1,0 +1,115 @@
+"""Densities over time, and against each other."""
+
+from functools import partial
+from typing import Any, Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from ..view import View
+from .sheet import Key, Panel, say_nothing_yet
+from .style import COLORS, DASHES, FIELD_DASH, plain
+
+BAND = (0.1, 0.9)
+MOST_UNFINISHED_RUNS = 10
+
+
+def predictions(view: View) -> Iterator[tuple[str, Any, xr.DataArray]]:
+    """The name, line style and density [case, time, species] of each deterministic method."""
+    for name, dash in zip(view.closures, DASHES):
+        yield name, dash, view.result.moments["density"].sel(closure=name)
+    if view.result.field:
+        yield "density field", FIELD_DASH, view.result.field["density"]
+
+
+def _draw_ensemble(view: View, axes: Axes, key: Key) -> float:
+    """Returns the highest density drawn."""
+    runs = view.finished_runs(view.case).sel(species=view.species)
+    count, time = runs.sizes["realization"], runs["time"]
+    if count == 0:
+        return _draw_unfinished(view, axes, key)
+    key.line(f"simulation, mean of {count}" if count > 1 else "simulation")
+    low, high = np.quantile(runs.values, BAND, axis=0)
+    for k, name in enumerate(view.species):
+        axes.plot(time, runs.values[:, :, k].mean(axis=0), color=view.color(name))
+        if count > 1:
+            axes.fill_between(time, low[:, k], high[:, k], color=view.color(name), alpha=0.25,
+                              linewidth=0)
+            key.band("middle 80% of realizations")
+    return float(max(high.max(), runs.values.mean(axis=0).max()))
+
+
+def _draw_unfinished(view: View, axes: Axes, key: Key) -> float:
+    # Drawn one by one: a mean would jump wherever one of them ends.
+    density = view.result.simulation["density"][view.case]
+    (begun,) = np.nonzero(np.isfinite(density[:, 0, 0].values))
+    highest = 0.0
+    for realization in begun[:MOST_UNFINISHED_RUNS]:
+        run = density[realization].sel(species=view.species).load()
+        for name in view.species:
+            axes.plot(run["time"], run.sel(species=name), ".-", color=view.color(name))
+        key.line("unfinished realization", marker=".")
+        highest = max(highest, float(run.max()))
+    return highest
+
+
+def _draw_density(view: View, axes: Axes, key: Key) -> None:
+    for name in view.species:
+        key.color(name, view.color(name))
+    simulated = _draw_ensemble(view, axes, key) if view.result.simulation else 0
+    for method, dash, density in predictions(view):
+        course = density[view.case].load()
+        for name in view.species:
+            axes.plot(course["time"], course.sel(species=name), color=view.color(name),
+                      linestyle=dash)
+        key.line(method if course.notnull().any() else f"{method} (no values)", linestyle=dash)
+        if method in view.closures:
+            _mark_breakdown(view, method, course, axes, key)
+    if not any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
+        say_nothing_yet(axes)
+    # A closure that runs away must not flatten the simulation.
+    top = min(axes.get_ylim()[1], 10 * simulated or np.inf)
+    axes.set(xlabel="time", ylabel="density", ylim=(0, top),
+             xlim=(0, float(view.section["time"][-1])),
+             title=f"case {view.case}" if view.case_count > 1 else "")
+
+
+def _mark_breakdown(view: View, closure: str, course: xr.DataArray, axes: Axes, key: Key) -> None:
+    time = float(view.result.moments["breakdown_time"].sel(closure=closure)[view.case])
+    last = course.sel(species=view.species).dropna("time")[-1:]
+    if np.isfinite(time) and last.size:
+        axes.plot([float(last["time"])] * last.size, last.values[0], "kx", markersize=7)
+        key.line("last sample before a breakdown", linestyle="", marker="x", markersize=7)
+
+
+def panels(view: View) -> list[Panel]:
+    return [partial(_draw_density, view)]
+
+
+def _draw_phase(method: str, paths: xr.DataArray, tops: np.ndarray, axes: Axes, key: Key) -> None:
+    for path in paths.values:
+        path = path[np.isfinite(path).all(axis=1)]
+        axes.plot(*path.T, color=COLORS[0], linewidth=1)
+        axes.plot(*path[:1].T, "o", color=COLORS[0], markerfacecolor="white")
+        axes.plot(*path[-1:].T, "s", color=COLORS[5], zorder=3)
+    key.line("start", linestyle="", marker="o", color=COLORS[0], markerfacecolor="white")
+    key.line("last sample", linestyle="", marker="s", color=COLORS[5])
+    first, second = paths["species"].values
+    axes.set(xlabel=f"density of {plain(first)}", ylabel=f"density of {plain(second)}",
+             xlim=(-0.03 * tops[0], 1.05 * tops[0]), ylim=(-0.03 * tops[1], 1.05 * tops[1]),
+             title=plain(method))
+
+
+def phase_panels(view: View, cases: slice | None = None) -> list[Panel]:
+    """A panel for each method, with a path for each case."""
+    if len(view.species) < 2 or len(view.choice.species) > 2:
+        raise view.error("a phase portrait needs two species")
+    cases = cases or (slice(None) if view.choice.case is None else slice(view.case, view.case + 1))
+    methods = {"simulation, mean": view.result.summary["density"]} if view.result.simulation else {}
+    methods.update((name, density) for name, _, density in predictions(view))
+    paths = {name: density[cases].sel(species=view.species[:2]).load()
+             for name, density in methods.items()}
+    tops = np.max([each.fillna(0).max(["case", "time"]) for each in paths.values()], axis=0)
+    tops[tops <= 0] = 1
+    return [partial(_draw_phase, name, each, tops) for name, each in paths.items()]

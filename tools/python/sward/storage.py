@@ -1,0 +1,81 @@
+"""Opening HDF5 files that a run may still be writing, and finding the parts of a result."""
+
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+import h5netcdf
+import h5py
+import xarray as xr
+
+from .errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def _open_unlocked(opener: Callable[..., Any], path: Path, **options: Any) -> Any:
+    # A reader's lock would keep the run from writing.
+    try:
+        return opener(str(path), "r", locking=False, **options)
+    except OSError:
+        # HDF5 wants the same setting for every handle that a process has on a file.
+        return opener(str(path), "r", **options)
+
+
+def open_hdf5(path: Path) -> h5py.File:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if not h5py.is_hdf5(path):
+        raise InputError(f"{path}: not an HDF5 file")
+    try:
+        return _open_unlocked(h5py.File, path)
+    except OSError as error:
+        raise InputError(f"{path}: damaged or cut short: {error}") from error
+
+
+def root_attributes(path: Path) -> dict[str, Any]:
+    with open_hdf5(path) as file:
+        attrs = {name: value.decode(errors="replace") if isinstance(value, bytes) else value
+                 for name, value in file.attrs.items()}
+    if str(attrs.get("format")).startswith("sward-") and attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path}: format {attrs['format_version']} needs a newer sward")
+    return attrs
+
+
+class Place(NamedTuple):
+    """A group in a file."""
+
+    file: Path
+    group: str
+
+    def open(self) -> xr.Dataset:
+        """Reads the coordinates now, and other values only when they are used."""
+        file = _open_unlocked(h5netcdf.File, self.file, decode_vlen_strings=True)
+        store = xr.backends.H5NetCDFStore(file, group=self.group, mode="r")
+        return xr.open_dataset(store, decode_times=False, cache=False)  # type: ignore[arg-type]
+
+    def time(self) -> float:
+        with open_hdf5(self.file) as file:
+            return float(file[self.group].attrs["time"])
+
+
+def list_parts(result: Path, series: str) -> list[Place]:
+    """The snapshots or fields under a path such as snapshots/0/0, in order of time."""
+    found = {}
+    with open_hdf5(result) as file:
+        for name in file.get(series, ()):
+            link = file[series].get(name, getlink=True)
+            found[int(name)] = (Place(result.parent / link.filename, link.path)
+                                if isinstance(link, h5py.ExternalLink)
+                                else Place(result, f"{series}/{name}"))
+        complete = file.attrs["status"] in ("complete", b"complete")
+    # Parts join the result only when a run ends or stops.
+    for path in () if complete else (Path(f"{result}.parts") / series).glob("*.h5"):
+        if path.stem.isdigit() and int(path.stem) not in found:
+            with open_hdf5(path) as part:
+                found[int(path.stem)] = Place(path, next(iter(part)))
+    for place in found.values():
+        if not place.file.exists():
+            raise InputError(f"{result} links to {place.file}, which is missing")
+    return [found[index] for index in sorted(found)]

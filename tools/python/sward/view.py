@@ -1,0 +1,121 @@
+"""The part of a result that a figure shows: a case, a time, some species and closures."""
+
+from dataclasses import dataclass
+from typing import Any, Sequence
+
+import numpy as np
+import xarray as xr
+
+from .drawing.style import COLORS, DASHES, plain
+from .errors import InputError
+from .result import Result, index_of_time
+from .storage import Place, list_parts
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the user asked for."""
+
+    kind: str | None = None
+    case: int | None = None
+    realization: int = 0
+    time: float | None = None
+    species: Sequence[str] = ()
+    closures: Sequence[str] = ()
+
+
+def chosen_names(source: object, what: str, known: list[str], asked: Sequence[str],
+                 most: int) -> list[str]:
+    """Those asked for, or else as many as a figure can tell apart."""
+    for name in asked:
+        if name not in known:
+            listed = ", ".join(map(repr, known[:20])) + (", ..." if len(known) > 20 else "")
+            raise InputError(f"{source}: no {what} {name!r}; it has {listed or 'none'}")
+    if len(set(asked)) > most:
+        raise InputError(f"one figure can tell at most {most} {what} names apart")
+    return list(dict.fromkeys(asked)) or known[:most]
+
+
+def value_text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, (float, np.floating)) else str(value)
+
+
+class View:
+    def __init__(self, result: Result, choice: Choice) -> None:
+        self.result = result
+        self.choice = choice
+        self.section = result.simulation or result.moments or result.field
+        self.case_count = self.section.sizes["case"]
+        self.case = choice.case or 0
+        if not 0 <= self.case < self.case_count:
+            raise self.error(f"no case {self.case}; its cases are 0 to {self.case_count - 1}")
+        if not 0 <= choice.realization < self.section.sizes.get("realization", 1):
+            raise self.error(f"no realization {choice.realization}")
+        self.all_species = [str(name) for name in self.section["species"].values]
+        self.all_closures = [str(name) for name in
+                             (result.moments["closure"].values if result.moments else ())]
+        self.species = chosen_names(result.path, "species", self.all_species, choice.species,
+                                    len(COLORS))
+        self.closures = chosen_names(result.path, "closure", self.all_closures, choice.closures,
+                                     len(DASHES))
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.result.path}: {cause}")
+
+    def color(self, species: str) -> str:
+        """A species keeps its colour when others are left out, if there are enough colours."""
+        among = self.all_species if len(self.all_species) <= len(COLORS) else self.species
+        return COLORS[among.index(species)]
+
+    def swept(self) -> dict[str, np.ndarray]:
+        """The value of each swept key in each case."""
+        return {values.attrs["long_name"]: values.values
+                for name, values in self.section.coords.items()
+                if values.dims == ("case",) and name != "case"}
+
+    def heading(self, one_case: bool = True) -> str:
+        lines = [self.result.attrs.get("title") or self.result.path.name]
+        if one_case and self.case_count > 1:
+            settings = (f"{key} = {value_text(values[self.case])}"
+                        for key, values in self.swept().items())
+            lines.append(f"case {self.case}: {', '.join(settings)}")
+        notes = []
+        if self.result.status != "complete":
+            notes.append(f"not complete: its status is {self.result.status}")
+        if "shard" in self.result.attrs:
+            notes.append(f"only shard {self.result.attrs['shard']}")
+        if not self.choice.species and len(self.species) < len(self.all_species):
+            notes.append(f"the first {len(self.species)} of {len(self.all_species)} species")
+        if not self.choice.closures and len(self.closures) < len(self.all_closures):
+            notes.append(f"the first {len(self.closures)} of {len(self.all_closures)} closures")
+        return "\n".join(plain(line) for line in [*lines, "; ".join(notes)] if line)
+
+    def finished_runs(self, case: int) -> xr.DataArray:
+        """The density [realization, time, species] of the finished realizations."""
+        simulation = self.result.simulation
+        (finished,) = np.nonzero(simulation["done"][case].values == 1)
+        return simulation["density"][case].load()[finished]
+
+    def snapshots(self) -> list[Place]:
+        return list_parts(self.result.path, f"snapshots/{self.case}/{self.choice.realization}")
+
+    def fields(self) -> list[Place]:
+        return list_parts(self.result.path, f"field/snapshots/{self.case}")
+
+    def lag_fields(self) -> tuple[str, list[Place]]:
+        """Those of the first chosen closure that has any, with its name."""
+        for name in self.closures:
+            series = f"moments/lag_fields/{self.case}/{self.all_closures.index(name)}"
+            if parts := list_parts(self.result.path, series):
+                return name, parts
+        return "", []
+
+    def time_index(self, times: Sequence[float]) -> int:
+        if self.choice.time is None:
+            return len(times) - 1
+        return index_of_time(self.result.path, list(times), self.choice.time)
+
+    def at_time(self, parts: list[Place]) -> Place:
+        if self.choice.time is None:
+            return parts[-1]
+        return parts[self.time_index([part.time() for part in parts])]
