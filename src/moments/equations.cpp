@@ -143,7 +143,7 @@ Expression MomentEquations::respond_in_pairs(const Rate& rate, const Focal& foca
   for (std::size_t node = 0; node < values.size(); ++node) {
     const double pairs = apart + c[node];
     const double x = pairs > 0 ? std::min((apart * mean + values[node]) / pairs, ceiling) : mean;
-    values[node] = pairs * rate.at(x) - apart * mean_rate;
+    values[node] = pairs * rate.at_node(x) - apart * mean_rate;
   }
   Expression sum;
   sum.add_at_nodes(1, values);

@@ -28,6 +28,27 @@ void remove_the_dying(const MomentEquations& equations, Field& state, const Fiel
   }
 }
 
+// Plain Newton steps towards f = wanted, for as long as they are short and get shorter.
+std::optional<Field> correct(MomentEquations& equations, Field state, View wanted,
+                             std::uint64_t& evaluations) {
+  const int species = equations.species_count();
+  const double rate = equations.processes().typical_rate;
+  double allowed = 0.3;
+  for (int iteration = 0; iteration < 8; ++iteration) {
+    Linearisation here(equations, species, state, rate, wanted);
+    if (here.residual() < 1e-4) return state;
+    const auto change = here.solve_shifted(1e-3 * rate, here.scaled_slope());
+    evaluations += here.evaluations();
+    if (!change) break;
+    double largest = 0;
+    for (int i = 0; i < species; ++i) largest = std::max(largest, std::abs((*change)[i]));
+    if (largest > allowed) break;
+    allowed = std::max(largest / 2, 0.01);
+    for (std::size_t k = 0; k < state.size(); ++k) state[k] += (*change)[k] * here.scales()[k];
+  }
+  return std::nullopt;
+}
+
 // The closures divide by N, so at N = 0 there is no Jacobian: a few invaders are let in instead,
 // until they have formed their own clusters.
 double invasion_rate(MomentEquations& equations, const Field& equilibrium) {
@@ -67,7 +88,7 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
   double residual = here->residual();
   double step = near ? 100 : 1;  // in typical times
   for (int iteration = 0; residual > 1e-12; ++iteration) {
-    if (iteration > (near ? 80 : 400) || step < 1e-4) break;
+    if (iteration > (near ? 40 : 200) || step < 1e-3) break;
     const auto change = here->solve_shifted(rate / step, here->scaled_slope());
     Field moved = here->state();
     double largest = 0;  // a rise to twice and a fall to a quarter both count as 1
@@ -92,6 +113,25 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
   }
   evaluations += here->evaluations();
   return residual < 1e-9 ? std::optional(here->state()) : std::nullopt;
+}
+
+std::optional<Field> follow_branch(MomentEquations& equations, Field densities,
+                                   std::uint64_t& evaluations) {
+  Field state = std::move(densities);
+  state.resize(equations.layout().size());
+  Field drive(state.size());
+  equations.derivative(state, drive);
+  double left = 1;  // the share of the drive that is still held back
+  for (double step = 0.25; left > 0;) {
+    if (step < 1e-3) return std::nullopt;
+    const double next = std::max(0.0, left - step);
+    Field wanted = drive;
+    for (double& value : wanted) value *= next;
+    auto moved = correct(equations, state, wanted, evaluations);
+    step = (left - next) * (moved ? 1.5 : 0.3);
+    if (moved) state = std::move(*moved), left = next;
+  }
+  return find_equilibrium(equations, std::move(state), true, evaluations);
 }
 
 std::optional<Field> relax(MomentEquations& equations, Field state, double typical_times,

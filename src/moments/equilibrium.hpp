@@ -15,6 +15,11 @@ bool follow(Stepper& stepper, int species, double until);
 std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, bool near,
                                       std::uint64_t& evaluations);
 
+// From an equilibrium of the mean field, lets in what drives the covariances little by little and
+// follows the equilibrium. Of two roots this is the upper one; there is none past a fold.
+std::optional<Field> follow_branch(MomentEquations& equations, Field densities,
+                                   std::uint64_t& evaluations);
+
 // Where the dynamics go from this state in a number of typical times; none if they break down.
 std::optional<Field> relax(MomentEquations& equations, Field state, double typical_times,
                            std::uint64_t& evaluations);

@@ -7,6 +7,9 @@
 namespace sward {
 namespace {
 
+// The least order at which errors fall when all kernels are smooth.
+constexpr int kSmoothOrder = 4;
+
 double integer_power(double base, int power) {
   double product = 1;
   for (int k = 0; k < power; ++k) product *= base;
@@ -45,14 +48,17 @@ Extrapolation extrapolate_with(std::vector<View> results, View steps, View scale
         Extrapolation{cancelling_weights(steps.first(results.size()), powers)}.apply(results));
   }
   // If the error is a multiple of step^p, it is the change over ratio^p - 1.
-  best.error = largest_gap(limits[0], limits[1], scales) /
-               std::min(1.0, integer_power(ratio, next_power) - 1);
-  if (next_power > 3 && powers.empty()) return best;
-  // Two results can agree by accident. The change before, or the size of the correction, tells.
-  const double expected = limits.size() > 2 ? largest_gap(limits[1], limits[2], scales) /
-                                                  integer_power(ratio, next_power + 3)
-                                            : largest_gap(limits[0], finest, scales) / 8;
-  best.error = std::max(best.error, expected);
+  const double change = largest_gap(limits[0], limits[1], scales);
+  best.error = change / std::min(1.0, integer_power(ratio, next_power) - 1);
+  if (limits.size() < 3) {
+    // Two results can agree by accident, so a part of the correction is doubted as well.
+    best.error = std::max(best.error, largest_gap(limits[0], finest, scales) / 8);
+  } else if (next_power < kSmoothOrder || !powers.empty()) {
+    // The change before shows such an accident too, and a series that falls slowly.
+    const double before = largest_gap(limits[1], limits[2], scales);
+    const double to_come = change / std::fmax(before / change - 1, 0.5);
+    best.error = std::max({best.error, before / integer_power(ratio, next_power + 3), to_come});
+  }
   return best;
 }
 
@@ -84,13 +90,15 @@ Field Extrapolation::apply(const std::vector<View>& results) const {
 }
 
 Extrapolation extrapolate(const std::vector<View>& results, View steps, View scales, bool rough) {
-  Extrapolation best = extrapolate_with(results, steps, scales, {}, rough ? 1 : 4);
+  Extrapolation best = extrapolate_with(results, steps, scales, {}, rough ? 1 : kSmoothOrder);
   const std::vector<std::vector<int>> candidates{{1}, {2}, {3}, {1, 2}, {2, 3}};
   for (const auto& powers : candidates) {
     if (!rough || results.size() < powers.size() + 2) continue;
     const auto other = extrapolate_with(results, steps, scales, powers, powers.back() + 1);
     if (other.error < best.error) best = other;
   }
+  // How a step of a kernel cuts the cells is irregular, and no series in the grid step shows that.
+  if (rough) best.error *= 2;
   return best;
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/rates.hpp"
 #include "moments/initial_moments.hpp"
 #include "moments/quadrature.hpp"
 
@@ -63,7 +62,8 @@ FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
       layout_(space_, 1, diffusing_species(processes_)),
       algebra_(space_),
       laplacian_(space_.sum_over_axes(second_difference)),
-      uniform_(space_.from_nodes(Field(space_.node_count(), 1.0))) {
+      uniform_(space_.from_nodes(Field(space_.node_count(), 1.0))),
+      volume_(model.domain.volume()) {
   for (const Kernel& kernel : processes_.interaction_kernels) {
     if (nonlocal_) interaction_modes_.push_back(space_.sample(kernel).modes);
   }
@@ -92,7 +92,7 @@ View FieldEquations::flux(const Rate& rate, View density) {
   const auto values = algebra_.array(false);
   algebra_.evaluate(effect, false, values);
   for (std::size_t k = 0; k < values.size(); ++k) {
-    values[k] = density[k] * respond(rate.response, rate.base, rate.self + values[k]);
+    values[k] = density[k] * rate.at_node(values[k]);
   }
   return values;
 }
@@ -140,12 +140,11 @@ void FieldEquations::derivative(View state, std::span<double> slope) {
 // Relative to each species' peak, and to a little of what feeds it.
 void FieldEquations::error_scales(View state, std::span<double> scales) const {
   const int species = layout_.functions();
-  const double volume =
-      space_.shape().extent[0] * space_.shape().extent[1] * space_.shape().extent[2];
+
   Field peaks(species);
   for (int i = 0; i < species; ++i) {
     for (const double value : layout_.of(state, i)) peaks[i] = std::max(peaks[i], std::abs(value));
-    if (layout_.is_modal(i)) peaks[i] /= volume;
+    if (layout_.is_modal(i)) peaks[i] /= volume_;
   }
   group().max_each(std::span(peaks));
   scales[0] = 1;
@@ -155,7 +154,7 @@ void FieldEquations::error_scales(View state, std::span<double> scales) const {
       if (processes_.feeds[i][from]) scale += 1e-6 * peaks[from];
     }
     const auto values = layout_.in(scales, i);
-    std::fill(values.begin(), values.end(), layout_.is_modal(i) ? 0.1 * scale * volume : scale);
+    std::fill(values.begin(), values.end(), layout_.is_modal(i) ? 0.1 * scale * volume_ : scale);
   }
 }
 
@@ -177,12 +176,15 @@ void FieldEquations::clear_rounding(std::span<double> state) {
   }
 }
 
-double FieldEquations::mean(View state, int species) const {
-  const View values = layout_.of(state, species);
-  const double volume =
-      space_.shape().extent[0] * space_.shape().extent[1] * space_.shape().extent[2];
-  if (!layout_.is_modal(species)) return space_.integral(values, uniform_.nodes) / volume;
-  return group().sum(group().rank() == 0 ? values[0] : 0) / volume;
+Field FieldEquations::means(View state) const {
+  Field averages;
+  for (int i = 0; i < layout_.functions(); ++i) {
+    const View values = layout_.of(state, i);
+    const double total = layout_.is_modal(i) ? group().sum(group().rank() == 0 ? values[0] : 0)
+                                             : space_.integral(values, uniform_.nodes);
+    averages.push_back(total / volume_);
+  }
+  return averages;
 }
 
 }  // namespace sward

@@ -30,8 +30,8 @@ class FieldEquations final : public Dynamics {
   // Sets to 0 what cannot be told from the rounding of the transforms.
   void clear_rounding(std::span<double> state);
 
-  // The mean over the domain of a species' part of a state or slope.
-  double mean(View state, int species) const;
+  // The mean over the domain of each species' part of a state or slope.
+  Field means(View state) const;
 
  private:
   View flux(const Rate& rate, View density);
@@ -45,6 +45,7 @@ class FieldEquations final : public Dynamics {
   std::vector<Field> displacement_modes_;
   Field laplacian_;
   Dual uniform_;
+  double volume_;
   Field stiff_rates_;
   std::vector<DualView> densities_;
 };

@@ -129,7 +129,7 @@ class FieldSolver::Work {
     bool in_a_pass = stepper_.has_value();
     StepClock clock = in_a_pass ? stepper_->clock() : StepClock{};
     header(record_.density, record_.error_estimate, record_.breakdown_time, record_.warnings,
-           coarse_density_, passes_, samples_, snapshots_, in_a_pass, clock);
+           coarse_density_, passes_, samples_, snapshots_, history_, in_a_pass, clock);
     if (!in_a_pass) return;
     if (saved != nullptr) return equations_->layout().save(stepper_->state(), *saved);
     Field state = make_equations();
@@ -165,37 +165,29 @@ class FieldSolver::Work {
     for (int i = 0; i < species(); ++i) {
       equations_->set_density(
           state, i, start ? given_start(i) : initial_field(model_, i, equations_->space()));
-      densities()[i] = equations_->mean(state, i);
     }
     stepper_.emplace(*equations_, std::move(state), starting_clock(equations_->processes()),
                      kFieldStepTolerance);
-    samples_ = 1;
+    history_ = {};
+    samples_ = 0;
     snapshots_ = 0;
-  }
-
-  // The mean density of each species, then its slope.
-  Field means() const {
-    Field values;
-    for (const Field* state : {&stepper_->state(), &stepper_->slope()}) {
-      for (int i = 0; i < species(); ++i) values.push_back(equations_->mean(*state, i));
-    }
-    return values;
+    record_means();
   }
 
   void step() {
-    const double from = stepper_->clock().time;
-    const Field before = means();
-    broken_ = !stepper_->step(snapshots_ < snapshot_times_.size() ? snapshot_times_[snapshots_]
-                                                                  : model_.time.end);
+    const bool snapshot_due = snapshots_ < snapshot_times_.size();
+    broken_ = !stepper_->step(snapshot_due ? snapshot_times_[snapshots_] : model_.time.end);
     if (broken_) return;
     stepper_->edit([&](std::span<double> state) { equations_->clear_rounding(state); });
-    const double to = stepper_->clock().time;
-    const Field after = means();
-    for (; samples_ < sample_times_.size() && sample_times_[samples_] <= to; ++samples_) {
+    record_means();
+  }
+
+  void record_means() {
+    const double time = stepper_->clock().time;
+    history_.add(time, equations_->means(stepper_->state()), equations_->means(stepper_->slope()));
+    for (; samples_ < sample_times_.size() && sample_times_[samples_] <= time; ++samples_) {
       for (int i = 0; i < species(); ++i) {
-        densities()[samples_ * species() + i] =
-            hermite(before[i], before[species() + i], after[i], after[species() + i], to - from,
-                    (sample_times_[samples_] - from) / (to - from));
+        densities()[samples_ * species() + i] = history_.at(sample_times_[samples_], i);
       }
     }
   }
@@ -233,6 +225,7 @@ class FieldSolver::Work {
   Field snapshot_times_;
   FieldRecord record_;
   Field coarse_density_;
+  History history_;
   int passes_ = 0;
   std::uint64_t samples_ = 0;
   std::uint64_t snapshots_ = 0;

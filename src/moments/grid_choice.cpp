@@ -107,6 +107,7 @@ void GridChoice::find_lengths(const Model& model) {
 // The box is the domain halved a number of times, so that widening it ends there.
 void GridChoice::choose_box(const Model& model) {
   if (first_.radial) {
+    step_ *= 0.8;  // the highest modes are faded out
     first_.extent[0] = std::min(span_ / 2, 256 * step_);
     return;
   }

@@ -27,11 +27,14 @@ class CellSampler {
 
   double at(const Point& x) const {
     const double r = std::sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]);
-    if (jump_ && std::abs(r - *jump_) < diagonal_) {
-      return share_inside_ball(dimension_, x, step_, *jump_) *
-             kernel_.value(std::min(r, *jump_ * (1 - 1e-12)));
-    }
-    return r < reach_ ? kernel_.value(r) : 0;
+    const double share = share_inside(x, r);
+    return share > 0 ? share * inside(x, r, share) : 0;
+  }
+
+  // For the part of a split cell that lies at this distance.
+  double at_part(const Point& x, double distance) const {
+    const double r = std::sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]);
+    return distance < reach_ ? inside(x, r, share_inside(x, r)) : 0;
   }
 
   // The value at 0 with which the grid integrates kernel * window exactly. The window is flat at 0
@@ -66,6 +69,21 @@ class CellSampler {
   }
 
  private:
+  double share_inside(const Point& x, double r) const {
+    if (!jump_ || std::abs(r - *jump_) > diagonal_) return r < reach_ ? 1 : 0;
+    return share_inside_ball(dimension_, x, step_, *jump_);
+  }
+
+  // Where a sloping kernel is cut off, the midpoint rule loses slope * step^2 / 24. Reading it
+  // further in, by a fifth of the cell's share outside, gives back all but 3% of that.
+  double inside(const Point& x, double r, double share) const {
+    if (share < 1 && r > 0) {
+      const double across = std::hypot(x[0] * step_[0], x[1] * step_[1], x[2] * step_[2]) / r;
+      r = std::max(0.0, r - 0.2 * (1 - share) * across);
+    }
+    return kernel_.value(std::min(r, reach_ * (1 - 1e-12)));
+  }
+
   const Kernel& kernel_;
   int dimension_;
   Point step_;
@@ -123,14 +141,15 @@ Field GridSpace::sum_images(const Kernel& kernel, double reach) const {
     if (cell == 0 && pointed) {
       nodes[node] += sampler.at_origin();
     } else {
-      nodes[node] += split[cell] ? kernel.value(distances_[node]) : sampler.at(lag(cell));
+      nodes[node] +=
+          split[cell] ? sampler.at_part(lag(cell), distances_[node]) : sampler.at(lag(cell));
     }
   }
   return nodes;
 }
 
 Dual GridSpace::sample(const Kernel& kernel) {
-  const double reach = std::min(kernel.range(), kernel.radius_beyond(kUnsampledMass));
+  const double reach = jump_radius(kernel).value_or(kernel.radius_beyond(kUnsampledMass));
   double images = 1;
   for (int axis = 0; axis < 3; ++axis) images *= 2 * images_in_reach(shape_, axis, reach) + 1;
   // A kernel far wider than the box hardly rings: its images add up to a high floor.

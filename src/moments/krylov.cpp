@@ -49,7 +49,7 @@ class Linearisation::Arnoldi {
 };
 
 Linearisation::Linearisation(Dynamics& dynamics, std::size_t numbers, Field state,
-                             double typical_rate)
+                             double typical_rate, View wanted_slope)
     : dynamics_(dynamics),
       numbers_(numbers),
       typical_rate_(typical_rate),
@@ -58,12 +58,11 @@ Linearisation::Linearisation(Dynamics& dynamics, std::size_t numbers, Field stat
       scales_(state_.size()) {
   dynamics_.derivative(state_, slope_);
   dynamics_.error_scales(state_, scales_);
-}
-
-Field Linearisation::scaled_slope() const {
-  Field scaled(slope_.size());
-  std::transform(slope_.begin(), slope_.end(), scales_.begin(), scaled.begin(), std::divides());
-  return scaled;
+  scaled_slope_.reserve(state_.size());
+  for (std::size_t k = 0; k < state_.size(); ++k) {
+    scaled_slope_.push_back((slope_[k] - (wanted_slope.empty() ? 0 : wanted_slope[k])) /
+                            scales_[k]);
+  }
 }
 
 double Linearisation::settling_rate(std::size_t index) const {
@@ -74,7 +73,7 @@ double Linearisation::settling_rate(std::size_t index) const {
 double Linearisation::residual() const {
   double largest = 0;
   for (std::size_t k = 0; k < state_.size(); ++k) {
-    const double change = std::abs(slope_[k]) / scales_[k] / settling_rate(k);
+    const double change = std::abs(scaled_slope_[k]) / settling_rate(k);
     largest =
         std::isnan(change) ? std::numeric_limits<double>::infinity() : std::max(largest, change);
   }

@@ -11,13 +11,14 @@ namespace sward {
 // J is never formed: its product with a direction is a difference of two derivatives. Collective.
 class Linearisation {
  public:
-  // The first `numbers` values of a state are the same on every rank.
-  Linearisation(Dynamics& dynamics, std::size_t numbers, Field state, double typical_rate);
+  // The first `numbers` values of a state are the same on every rank. The slope is measured from
+  // `wanted_slope`, if that is given.
+  Linearisation(Dynamics& dynamics, std::size_t numbers, Field state, double typical_rate,
+                View wanted_slope = {});
 
   const Field& state() const { return state_; }
   const Field& scales() const { return scales_; }
-  // f(state) / scales.
-  Field scaled_slope() const;
+  const Field& scaled_slope() const { return scaled_slope_; }
   // The largest relative change that the slope makes in the time that a value takes to settle.
   double residual() const;
   std::uint64_t evaluations() const { return evaluations_; }
@@ -35,7 +36,7 @@ class Linearisation {
   Dynamics& dynamics_;
   std::size_t numbers_;
   double typical_rate_;
-  Field state_, slope_, scales_;
+  Field state_, slope_, scales_, scaled_slope_;
   std::uint64_t evaluations_ = 1;
 };
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "model/rates.hpp"
-
 namespace sward {
 namespace {
 
@@ -38,7 +36,7 @@ std::vector<std::vector<bool>> who_feeds_whom(const std::vector<Process>& list, 
 
 double Rate::at(double x) const {
   if (is_linear() && !influences.empty()) return base + self + x;
-  return respond(response, base, self + x);
+  return clipped_at(x);
 }
 
 Processes::Processes(const Model& model) {

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
 #include "model/kernel.hpp"
 #include "model/model.hpp"
+#include "model/rates.hpp"
 
 // A model as the deterministic equations see it.
 namespace sward {
@@ -28,6 +30,12 @@ struct Rate {
   // The rate when the neighbours add up to x. A linear one is not clipped at zero, unless it is
   // a constant.
   double at(double x) const;
+  // The rate as the model defines it.
+  double clipped_at(double x) const { return respond(response, base, self + x); }
+  // The same for the many nodes of one rank, where the last bit may depend on the processor.
+  double at_node(double x) const {
+    return response == Response::exponential ? base * std::exp(self + x) : clipped_at(x);
+  }
 };
 
 // Something that an individual of species `from` does at a rate: it dies, turns into `to`, or has

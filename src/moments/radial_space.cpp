@@ -82,7 +82,7 @@ class RadialSpace final : public Space {
   }
 
   void to_nodes(View modes, std::span<double> nodes) override {
-    amplitudes_ = as_vector(modes).cwiseQuotient(as_vector(norms_));
+    amplitudes_ = as_vector(modes).cwiseProduct(as_vector(mode_weights_));
     Eigen::Map<Eigen::VectorXd>(nodes.data(), waves_.rows()).noalias() = waves_ * amplitudes_;
   }
 
@@ -144,7 +144,9 @@ class RadialSpace final : public Space {
     for (int mode = 0; mode < waves_.cols(); ++mode) {
       const double z = wave_zero(shape_.dimension, mode);
       laplacian_.push_back(-z * z / (radius * radius));
-      norms_.push_back(wave_norm(shape_.dimension, z, radius));
+      // A sharp last mode would ring out to the edge, and tie the result to where that is.
+      const double fade = std::exp(-20 * std::pow(z / (pi * shape_.points[0]), 16));
+      mode_weights_.push_back(fade / wave_norm(shape_.dimension, z, radius));
       for (Eigen::Index node = 0; node < waves_.rows(); ++node) {
         waves_(node, mode) = radial_wave(shape_.dimension, z * distances_[node] / radius);
       }
@@ -174,7 +176,7 @@ class RadialSpace final : public Space {
 
   std::vector<double> edges_;
   Field all_distances_;
-  Field norms_;
+  Field mode_weights_;
   Eigen::MatrixXd waves_;  // [node][mode]
   Eigen::VectorXd weighted_;
   Eigen::VectorXd amplitudes_;

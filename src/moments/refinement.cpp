@@ -12,7 +12,7 @@ namespace sward {
 namespace {
 
 // The cap on one pass, in right-hand sides times stored values.
-constexpr double kMostWork = 2.5e8;
+constexpr double kMostWork = 2e8;
 // Pair densities aim at this multiple of the tolerance, for this share of the work.
 constexpr double kPairLeeway = 100;
 constexpr double kPairWorkShare = 0.1;
@@ -41,7 +41,7 @@ Refinement::Refinement(const Model& model, const Closure& closure, bool in_time)
       bins_(model.output.pairs ? model.output.pairs->bins.count : 1),
       stage_(Stage::time_step) {
   // The mean field costs nothing, and is what everything else is compared with.
-  const double step_tolerance = closure.power == 0 ? std::min(1e-9, tolerance_) : 2 * tolerance_;
+  const double step_tolerance = closure.power == 0 ? std::min(1e-9, tolerance_) : tolerance_;
   next_ = {grids_.first(), in_time ? std::clamp(step_tolerance, 1e-12, 1e-3) : 0};
 }
 
@@ -66,7 +66,7 @@ double Refinement::progress(double share_of_pass) const {
 }
 
 void Refinement::plan(const GridShape& grid, bool is_last) {
-  next_ = {grid, passes_.back().plan.step_tolerance, is_last};
+  next_ = {grid, passes_[levels_[0]].plan.step_tolerance, is_last};
 }
 
 bool Refinement::can_afford(const GridShape& grid, double share) const {
@@ -74,19 +74,23 @@ bool Refinement::can_afford(const GridShape& grid, double share) const {
          grids_.cost(grid) * double(passes_.back().evaluations) <= share * kMostWork;
 }
 
+// Two passes that differ only in their steps: the gap between them is the error of the first.
 void Refinement::settle_time_step() {
-  const double step_tolerance = passes_.back().plan.step_tolerance;
-  if (step_tolerance > 0) {
+  const std::size_t last = passes_.size() - 1;
+  levels_ = {last};
+  if (passes_[last].plan.step_tolerance > 0) {
+    const double gap = last == 0 ? kUnknownError : gaps(passes_[last - 1], passes_[last]).first;
     // The error falls about as the tolerance does; half of that gain is counted on.
-    time_error_ = passes_.size() < 2 ? kUnknownError
-                                     : gaps(passes_[passes_.size() - 2], passes_.back()).first /
-                                           (kTimeTightening / 2);
-    if (time_error_ > tolerance_ / 4 && step_tolerance > 1e-13 && passes_.size() < 4) {
+    time_error_ = gap / (kTimeTightening / 2);
+    if (time_error_ > tolerance_ / 8 && last < 3 && (last == 0 || next_->step_tolerance > 1e-13)) {
       next_->step_tolerance /= kTimeTightening;
       return;
     }
+    if (gap + time_error_ < tolerance_ / 8) {
+      time_error_ += gap;
+      levels_ = {last - 1};
+    }
   }
-  levels_ = {passes_.size() - 1};
   stage_ = Stage::box;
   try_wider_box();
 }
@@ -94,7 +98,7 @@ void Refinement::settle_time_step() {
 void Refinement::try_wider_box() {
   const GridShape& grid = passes_[levels_[0]].plan.grid;
   const auto wider = grids_.wider(grid);
-  const bool untested = levels_[0] + 1 == passes_.size() && box_error_ + box_pair_error_ == 0;
+  const bool untested = grid == grids_.first();
   const double share = box_error_ > tolerance_ / 4 ? 0.25 : 0.25 * kPairWorkShare;
   if (!wider) {
     box_error_ = box_pair_error_ = 0;

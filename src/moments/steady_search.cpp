@@ -110,9 +110,7 @@ std::optional<Field> SteadySearch::from_mean_field(MomentEquations& equations,
   std::uint64_t cheap = 0;
   auto state = relax(mean_field, initial_densities(model_), 10, cheap);
   if (state) state = find_equilibrium(mean_field, *state, false, cheap);
-  if (!state) return std::nullopt;
-  state->resize(equations.layout().size());
-  return find_equilibrium(equations, *state, true, evaluations);
+  return state ? follow_branch(equations, *state, evaluations) : std::nullopt;
 }
 
 // Takes the first stable equilibrium: near the guess, where the initial pattern leads, or near the
@@ -159,6 +157,7 @@ void SteadySearch::advance() {
     growth_rate_ = kNotComputed;
     pass.density.assign(model_.species.size(), kNotComputed);
   }
+  pass.evaluations *= 2;  // keeping the Krylov vectors orthogonal costs about as much again
   refinement_.add(std::move(pass));
 }
 

@@ -25,13 +25,6 @@ double root_16(double value) { return std::sqrt(std::sqrt(std::sqrt(std::sqrt(va
 
 }  // namespace
 
-double hermite(double from, double from_slope, double to, double to_slope, double step,
-               double share) {
-  const double bend =
-      (1 - 2 * share) * (to - from) + step * ((share - 1) * from_slope + share * to_slope);
-  return (1 - share) * from + share * to + share * (share - 1) * bend;
-}
-
 Stepper::Stepper(Dynamics& dynamics, Field state, const StepClock& clock, double tolerance)
     : dynamics_(dynamics),
       clock_(clock),

@@ -47,8 +47,4 @@ class Stepper {
   Field state_, slope_, trial_, trial_slope_, middle_, last_;
 };
 
-// The cubic through two values and their slopes, at a share of the way.
-double hermite(double from, double from_slope, double to, double to_slope, double step,
-               double share);
-
 }  // namespace sward

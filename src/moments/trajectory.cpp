@@ -50,14 +50,14 @@ void Trajectory::save(Archive& header, SolverState& saved) {
   StepClock clock = stepper_->clock();
   Field densities(stepper_->state().begin(),
                   stepper_->state().begin() + equations_.species_count());
-  header(pass_, samples_, pair_samples_, clock, densities);
+  header(pass_, samples_, pair_samples_, history_, clock, densities);
   equations_.layout().save(stepper_->state(), saved);
 }
 
 void Trajectory::resume(Archive& header, const StateReader& read) {
   StepClock clock;
   Field state;
-  header(pass_, samples_, pair_samples_, clock, state);
+  header(pass_, samples_, pair_samples_, history_, clock, state);
   state.resize(equations_.layout().size());
   equations_.layout().load(read, state);
   stepper_.emplace(equations_, std::move(state), clock, pass_.plan.step_tolerance);
@@ -72,14 +72,14 @@ double Trajectory::progress() const {
 }
 
 void Trajectory::advance(const LagFieldSink& lag_fields) {
-  if (stepper_) {
-    step();
-  } else {
+  if (!stepper_) {
     stepper_.emplace(equations_, initial_state(model_, equations_),
                      starting_clock(equations_.processes()), pass_.plan.step_tolerance);
-    std::copy_n(stepper_->state().begin(), equations_.species_count(), pass_.density.begin());
-    samples_ = 1;
+  } else if (!step()) {
+    explain_failure();
+    return;
   }
+  record_densities();
   pass_.evaluations = stepper_->clock().evaluations;
   if (finished()) return;
   watch_.inspect(stepper_->clock().time, pass_.findings);
@@ -89,44 +89,34 @@ void Trajectory::advance(const LagFieldSink& lag_fields) {
   ++pair_samples_;
 }
 
-void Trajectory::step() {
+bool Trajectory::step() {
+  const double typical_times = equations_.processes().typical_rate * stepper_->clock().time;
+  const bool crawls = double(pass_.evaluations) > 1e5 + 1e4 * typical_times;
+  return !crawls && stepper_->step(pair_times_[pair_samples_]);
+}
+
+void Trajectory::record_densities() {
   const int species = equations_.species_count();
-  const double start = stepper_->clock().time;
-  const Field before(stepper_->state().begin(), stepper_->state().begin() + species);
-  const Field slopes(stepper_->slope().begin(), stepper_->slope().begin() + species);
-  const double affordable = 1e5 + 1e4 * equations_.processes().typical_rate * start;
-  if (double(pass_.evaluations) > affordable || !stepper_->step(pair_times_[pair_samples_])) {
-    explain_failure();
-    return;
-  }
-  check_densities(before, slopes, start);
+  history_.add(stepper_->clock().time, View(stepper_->state()).first(species),
+               View(stepper_->slope()).first(species));
+  check_densities();
   const double end = std::fmin(stepper_->clock().time, pass_.breakdown_time);
-  const double length = stepper_->clock().time - start;
   for (; samples_ < sample_times_.size() && sample_times_[samples_] <= end; ++samples_) {
-    const double share = (sample_times_[samples_] - start) / length;
     for (int i = 0; i < species; ++i) {
-      pass_.density[samples_ * species + i] = std::max(
-          0.0,
-          hermite(before[i], slopes[i], stepper_->state()[i], stepper_->slope()[i], length, share));
+      pass_.density[samples_ * species + i] =
+          std::max(0.0, history_.at(sample_times_[samples_], i));
     }
   }
 }
 
-void Trajectory::check_densities(View before, View slopes_before, double time_before) {
-  const double length = stepper_->clock().time - time_before;
+void Trajectory::check_densities() {
   for (int i = 0; i < equations_.species_count(); ++i) {
     const double density = stepper_->state()[i];
     if (density != 0 && std::abs(density) < kExtinctDensity) {
       stepper_->edit([&](std::span<double> state) { equations_.remove_species(state, i); });
     } else if (density < -1e-9 * equations_.largest_feeder(stepper_->state(), i)) {
-      double share = 0;
-      for (double part = 0.5; part > 1e-12; part /= 2) {
-        const double there = hermite(before[i], slopes_before[i], density, stepper_->slope()[i],
-                                     length, share + part);
-        if (there > 0) share += part;
-      }
-      if (pass_.breakdown_time < time_before + share * length) continue;
-      pass_.breakdown_time = time_before + share * length;
+      if (pass_.breakdown_time < history_.zero_crossing(i)) continue;
+      pass_.breakdown_time = history_.zero_crossing(i);
       pass_.breakdown_cause = fmt::format(
           "the density of '{}' goes through zero, a failure of the equations and not of the "
           "population",

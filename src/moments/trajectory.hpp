@@ -1,5 +1,6 @@
 #pragma once
 
+#include "moments/history.hpp"
 #include "moments/pass.hpp"
 
 namespace sward {
@@ -31,8 +32,9 @@ class Trajectory {
   void hand_out(std::size_t pair_time, const LagFieldSink& lag_fields);
 
  private:
-  void step();
-  void check_densities(View before, View slopes_before, double time_before);
+  bool step();
+  void record_densities();
+  void check_densities();
   void explain_failure();
   void measure();
   Field bin_means(View nodes, double limit, bool atom) const;
@@ -41,6 +43,7 @@ class Trajectory {
   MomentEquations equations_;
   Watch watch_;
   std::optional<Stepper> stepper_;
+  History history_;
   Field sample_times_;
   Field pair_times_;
   std::uint64_t samples_ = 0;
