@@ -12,6 +12,16 @@
 namespace sward {
 namespace {
 
+// In four interleaved parts, so that no addition waits for the last.
+double sum_in_fixed_order(Column<double>& values) {
+  std::array<double, 4> parts{};
+  std::fill_n(values.end(), parts.size(), 0);
+  for (std::size_t i = 0; i < values.size(); i += parts.size()) {
+    for (std::size_t k = 0; k < parts.size(); ++k) parts[k] += values[i + k];
+  }
+  return (parts[0] + parts[1]) + (parts[2] + parts[3]);
+}
+
 // Sums are kept in units of each kernel's typical peak.
 class CrowdingSums {
  public:
@@ -41,9 +51,9 @@ class CrowdingSums {
     const auto spans = sample_.frame.spans(radius);
     const Images images(window_.torus, kernel.range());
     const double inverse_peak = 1 / kernel.typical_peak();
-    for (const Row target : index_.rows()) {
+    for (Row target = 0; target < sample_.owned; ++target) {
       const std::vector<std::size_t>& interactions = acting_on[sample_.species[target]];
-      if (target >= sample_.owned || interactions.empty()) continue;
+      if (interactions.empty()) continue;
       const Position position = sample_.position_of(target);
       if (radius > 0) index_.gather(position, spans, neighbours_);
       evaluate(kernel, images, target, position);
@@ -63,19 +73,23 @@ class CrowdingSums {
                 const Position& position) {
     values_.resize(neighbours_.size());
     double* values = values_.data();
-    const Row* rows = neighbours_.data();
+    Row* rows = neighbours_.data();
     const Torus torus = window_.torus;
     const std::size_t n = neighbours_.size();
     if (images.single()) {
-      // The target is put out of range, which spares the table a look at distance 0.
-      const double beyond = kernel.is_global() ? 0 : 2 * kernel.range() * kernel.range();
+      // Only those in range are kept, and not the target itself.
+      const double reach = std::max(kernel.range(), bins_.r_max), reach2 = reach * reach;
+      std::size_t kept = 0;
       with_dimension(torus.dimension, [&](auto d) {
         for (std::size_t i = 0; i < n; ++i) {
-          values[i] = squared_distance<d()>(torus, position, sample_, rows[i]) +
-                      beyond * double(rows[i] == target);
+          const Row row = rows[kept] = rows[i];
+          const double r2 = values[kept] = squared_distance<d()>(torus, position, sample_, row);
+          kept += int{r2 < reach2} & int{row != target};
         }
       });
-      kernel.interpolate({values, n});
+      neighbours_.resize(kept);
+      values_.resize(kept);
+      kernel.interpolate(values_);
       return;
     }
     for (std::size_t i = 0; i < n; ++i) {
@@ -96,7 +110,7 @@ class CrowdingSums {
             double(population_[s] - (s == sample_.species[target] ? 1 : 0)) * kernel.typical_peak();
       }
     } else if (by_species_.size() == 1) {
-      by_species_[0] = std::accumulate(values_.begin(), values_.end(), 0.0);
+      by_species_[0] = sum_in_fixed_order(values_);
     } else {
       std::fill(by_species_.begin(), by_species_.end(), 0);
       for (std::size_t i = 0; i < values_.size(); ++i)

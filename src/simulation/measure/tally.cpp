@@ -10,14 +10,21 @@ template <class Index>
 void Tally::count_starts_and_ends(Index index_of) {
   const Segments& s = window_.segments;
   const Slots slots = slots_;
+  const std::size_t spare = events_.size() - 1;
   std::uint64_t* events = events_.data();
+  const Fate* fates = s.fate.data();
+  const Role* roles = s.role.data();
+  const std::uint16_t* species = s.species.data();
+  const auto lived = [&](Row row) {
+    return int{roles[row] == Role::resident} & int{fates[row].maybe > 0};
+  };
   for (Row row = 0, end = s.size(); row < end; ++row) {
-    const Tick last = s.fate[row].maybe;
-    const int lived = int{s.role[row] == Role::resident} & int{last > 0};
-    events[index_of(last) * slots.count + s.species[row]] += lived;
-    if (row < window_.survivors) continue;
-    events[index_of(s.start[row]) * slots.count + slots.of(s.cause[row] * lived, s.species[row])] +=
-        lived;
+    events[index_of(fates[row].maybe) * slots.count + species[row]] += lived(row);
+  }
+  for (Row row = window_.survivors, end = s.size(); row < end; ++row) {
+    const std::size_t slot =
+        index_of(s.start[row]) * slots.count + slots.of(s.cause[row], species[row]);
+    events[std::min(slot, spare)] += lived(row);
   }
 }
 

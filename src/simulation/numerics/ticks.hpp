@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 namespace sward {
@@ -14,10 +15,16 @@ inline Tick tick_within(Tick after, Tick span, std::uint64_t bits) {
   return after + 1 + static_cast<Tick>(((bits >> 32) * span) >> 32);
 }
 
-// The tick at which a wait of so many ticks ends, or kNever if that is past the window.
+// How many ticks after its start can hold events of a segment. They fall strictly before its own
+// end, so that the two never tie.
+inline Tick open_ticks(Tick start, Tick end, Tick horizon) {
+  return std::max(std::min(end - 1, horizon), start) - start;
+}
+
+// The tick at which a wait of at most kWindowTicks ends, or kNever if that is past the window.
 inline Tick tick_after(Tick start, double wait) {
-  const double end = start + 1.0 + wait;
-  return static_cast<Tick>(static_cast<std::int64_t>(end < kWindowTicks + 1.0 ? end : kNever));
+  const std::int64_t end = std::int64_t{start} + 1 + static_cast<std::int64_t>(wait);
+  return static_cast<Tick>(end) | -Tick{end > kWindowTicks};
 }
 
 }  // namespace sward

@@ -45,25 +45,46 @@ HWY_INLINE Words low_half_times(Words words, std::uint32_t factor) {
 #endif
 }
 
-// RandomKey::draw on every lane. The upper halves of the state words hold leftovers.
-HWY_INLINE void philox(RandomKey key, Words stream, Words counter, Words& first, Words& second) {
-  auto key0 = static_cast<std::uint32_t>(key.value());
-  auto key1 = static_cast<std::uint32_t>(key.value() >> 32);
-  Words c0 = stream, c1 = hn::ShiftRight<32>(stream);
-  Words c2 = counter, c3 = hn::ShiftRight<32>(counter);
-#pragma GCC unroll 10
-  for (int round = 0; round < 10; ++round) {
-    const Words p0 = low_half_times(c0, PHILOX_M4x32_0);
-    const Words p1 = low_half_times(c2, PHILOX_M4x32_1);
-    c0 = hn::Xor3(hn::ShiftRight<32>(p1), c1, word(key0));
-    c2 = hn::Xor3(hn::ShiftRight<32>(p0), c3, word(key1));
+// One vector of Philox states. The upper halves of the words hold leftovers.
+struct PhiloxLanes {
+  HWY_INLINE PhiloxLanes(Words stream, Words counter)
+      : c0(stream), c1(hn::ShiftRight<32>(stream)), c2(counter), c3(hn::ShiftRight<32>(counter)) {}
+
+  HWY_INLINE void round(Words key0, Words key1) {
+    const Words p0 = low_half_times(c0, PHILOX_M4x32_0), p1 = low_half_times(c2, PHILOX_M4x32_1);
+    c0 = hn::Xor3(hn::ShiftRight<32>(p1), c1, key0);
+    c2 = hn::Xor3(hn::ShiftRight<32>(p0), c3, key1);
     c1 = p1;
     c3 = p0;
-    key0 += PHILOX_W32_0;
-    key1 += PHILOX_W32_1;
   }
-  first = hn::OrAnd(hn::ShiftLeft<32>(c1), c0, word(UINT32_MAX));
-  second = hn::OrAnd(hn::ShiftLeft<32>(c3), c2, word(UINT32_MAX));
+  HWY_INLINE void write(std::uint64_t* first, std::uint64_t* second) const {
+    store(hn::OrAnd(hn::ShiftLeft<32>(c1), c0, word(UINT32_MAX)), first);
+    store(hn::OrAnd(hn::ShiftLeft<32>(c3), c2, word(UINT32_MAX)), second);
+  }
+
+  Words c0, c1, c2, c3;
+};
+
+// RandomKey::draw for n streams, three vectors at a time to hide the multiplier's latency.
+template <class Counter>
+HWY_INLINE void philox(RandomKey key, const std::uint64_t* streams, std::size_t n,
+                       std::uint64_t* first, std::uint64_t* second, Counter counter) {
+  for (std::size_t i = 0; i < n; i += 3 * lanes()) {
+    const std::size_t j = i + lanes(), k = j + lanes();
+    PhiloxLanes a(load(streams + i), counter(i)), b(load(streams + j), counter(j)),
+        c(load(streams + k), counter(k));
+    Words key0 = word(key.value()), key1 = word(key.value() >> 32);
+    for (int round = 0; round < 10; ++round) {
+      a.round(key0, key1);
+      b.round(key0, key1);
+      c.round(key0, key1);
+      key0 = hn::Add(key0, word(PHILOX_W32_0));
+      key1 = hn::Add(key1, word(PHILOX_W32_1));
+    }
+    a.write(first + i, second + i);
+    b.write(first + j, second + j);
+    c.write(first + k, second + k);
+  }
 }
 
 // to_uniform on every lane.

@@ -17,11 +17,15 @@ const char* vector_target_name();
 void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                std::size_t n, std::uint64_t* first, std::uint64_t* second);
 
-// Exponential with mean 1.
-void to_exponential(const std::uint64_t* bits, std::size_t n, double* values);
+// Exponential waits in ticks, given their means, in place; at most one window long.
+void to_waits(const std::uint64_t* bits, std::size_t n, double* ticks);
 
 // A uniform point on the unit circle, from the upper 54 bits.
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y);
+
+// Moves fixed-point coordinates by length * heading, in units of 2^-51 of the side.
+void add_steps(const double* length, const double* heading, double inverse_side, std::size_t n,
+               std::uint64_t* coordinates);
 
 // Poisson counts. A mean too large to invert from `bits` draws more from its key and stream.
 void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,

@@ -17,19 +17,22 @@ namespace sward::HWY_NAMESPACE {
 void draw_bits_lanes(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                      std::size_t n, std::uint64_t* first, std::uint64_t* second) {
   const hn::Rebind<std::uint32_t, WordTag> narrow;
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    const Words counter =
-        counters == nullptr ? word(0) : hn::PromoteTo(WordTag(), hn::LoadU(narrow, counters + i));
-    Words a, b;
-    philox(key, load(streams + i), counter, a, b);
-    store(a, first + i);
-    store(b, second + i);
-  }
+  philox(key, streams, n, first, second, [&](std::size_t i) HWY_ATTR {
+    return counters == nullptr ? word(0)
+                               : hn::PromoteTo(WordTag(), hn::LoadU(narrow, counters + i));
+  });
 }
 
 void exponential_lanes(const std::uint64_t* bits, std::size_t n, double* values) {
   for (std::size_t i = 0; i < n; i += lanes())
     store(minus_log(uniform(load(bits + i))), values + i);
+}
+
+void wait_lanes(const std::uint64_t* bits, std::size_t n, double* ticks) {
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals wait = hn::Mul(minus_log(uniform(load(bits + i))), load(ticks + i));
+    store(hn::Min(wait, real(kWindowTicks)), ticks + i);
+  }
 }
 
 void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
@@ -38,6 +41,18 @@ void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double
     direction(load(bits + i), a, b);
     store(a, x + i);
     store(b, y + i);
+  }
+}
+
+void step_lanes(const double* length, const double* heading, double inverse_side, std::size_t n,
+                std::uint64_t* coordinates) {
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals turns = hn::Mul(hn::Mul(load(length + i), load(heading + i)), real(inverse_side));
+    const Reals rest = hn::Sub(turns, hn::Sub(hn::Add(turns, real(kRounder)), real(kRounder)));
+    // Adding 3 leaves rest * 2^51 in the low bits, in two's complement.
+    const Words step = hn::ShiftLeft<13>(as_words(hn::Add(rest, real(3))));
+    store(hn::Add(load(coordinates + i), hn::IfThenElseZero(hn::FirstN(WordTag(), n - i), step)),
+          coordinates + i);
   }
 }
 
@@ -52,7 +67,7 @@ bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n
     return inverses;
   }();
   const hn::Rebind<std::int32_t, RealTag> narrow;
-  Batch<double> first_terms;
+  std::array<double, kBatch + 8> first_terms;
   Reals highest = real(0);
   for (std::size_t i = 0; i < n; i += lanes()) {
     const Reals mean = hn::IfThenElseZero(hn::FirstN(RealTag(), n - i), load(means + i));
@@ -90,12 +105,8 @@ struct Brackets {
 void node_normals(const std::array<RandomKey, 2>& keys, const PathBatch& paths, int dimension,
                   std::size_t n, Brackets& b) {
   for (int axis = 0; axis < dimension; axis += 2) {
-    for (std::size_t i = 0; i < n; i += lanes()) {
-      Words first, second;
-      philox(keys[axis / 2], load(&paths.stream[i]), as_words(load(&b.middle[i])), first, second);
-      store(first, &b.first[i]);
-      store(second, &b.second[i]);
-    }
+    philox(keys[axis / 2], paths.stream.data(), n, b.first.data(), b.second.data(),
+           [&](std::size_t i) HWY_ATTR { return as_words(load(&b.middle[i])); });
     exponential_lanes(b.first.data(), n, b.normal[axis].data());
     for (std::size_t i = 0; i < n; i += lanes()) {
       const Reals radius = hn::Sqrt(hn::Mul(real(2), load(&b.normal[axis][i])));
@@ -180,8 +191,9 @@ HWY_AFTER_NAMESPACE();
 namespace sward {
 
 HWY_EXPORT(draw_bits_lanes);
-HWY_EXPORT(exponential_lanes);
+HWY_EXPORT(wait_lanes);
 HWY_EXPORT(direction_lanes);
+HWY_EXPORT(step_lanes);
 HWY_EXPORT(poisson_lanes);
 HWY_EXPORT(trace_lanes);
 HWY_EXPORT(target_name);
@@ -191,12 +203,17 @@ void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t*
   HWY_DYNAMIC_DISPATCH(draw_bits_lanes)(key, streams, counters, n, first, second);
 }
 
-void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {
-  HWY_DYNAMIC_DISPATCH(exponential_lanes)(bits, n, values);
+void to_waits(const std::uint64_t* bits, std::size_t n, double* ticks) {
+  HWY_DYNAMIC_DISPATCH(wait_lanes)(bits, n, ticks);
 }
 
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(direction_lanes)(bits, n, x, y);
+}
+
+void add_steps(const double* length, const double* heading, double inverse_side, std::size_t n,
+               std::uint64_t* coordinates) {
+  HWY_DYNAMIC_DISPATCH(step_lanes)(length, heading, inverse_side, n, coordinates);
 }
 
 void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,

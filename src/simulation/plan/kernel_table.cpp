@@ -65,7 +65,7 @@ void KernelTable::tabulate_bounds() {
 }
 
 void KernelTable::tabulate_parabolas() {
-  constexpr double kTolerance = 5e-8;
+  constexpr double kTolerance = 4e-7;
   parabolas_.assign(last_entry_ + 1, {-1, 0, 0});
   parabolas_.back() = {0, 0, 0};
   const std::vector<double> breakpoints = kernel_.breakpoints();

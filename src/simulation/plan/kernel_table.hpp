@@ -33,7 +33,7 @@ class KernelTable {
 
   const Bounds& bounds(double r2) const { return bounds_[index(r2 * inverse_range2_)]; }
   double exact(double r2) const;
-  // Replaces squared distances by values, for measurements. They are right to 1e-7 of the value, or
+  // Replaces squared distances by values, for measurements. They are right to 1e-6 of the value, or
   // of that at scale() if that is larger.
   void interpolate(std::span<double> r2) const;
 

@@ -21,6 +21,7 @@ struct Slice {
   double reach = 0;                       // the radius plus how far the pair can stray
   std::array<double, 3> images{1, 1, 1};  // periodic images within the radius
 
+  double height_at(double share) const { return floor + height * share; }
   double image_count() const { return images[0] * images[1] * images[2]; }
 };
 

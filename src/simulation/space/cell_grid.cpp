@@ -8,6 +8,12 @@ std::int64_t AxisCells::cells_within(double distance) const {
   return static_cast<std::int64_t>(std::min(std::ceil(distance / width), double(count)));
 }
 
+AxisCells AxisCells::coarsened(std::int64_t factor) const {
+  const std::uint64_t fewer = std::max<std::uint64_t>(1, per_side / factor);
+  return {fewer, std::max<std::int64_t>(1, count / factor),
+          width * double(per_side) / double(fewer), squeezed};
+}
+
 std::uint64_t AxisCells::first_coordinate(std::int64_t of_cell) const {
   if (of_cell == 0) return 0;
   std::uint64_t last_before = 0;

@@ -18,6 +18,8 @@ struct AxisCells {
   }
   // How many cells apart two points within `distance` can be; at most `count`.
   std::int64_t cells_within(double distance) const;
+  // With about so many cells made into one.
+  AxisCells coarsened(std::int64_t factor) const;
   std::uint64_t first_coordinate(std::int64_t of_cell) const;
   // The coordinates of all cells within `cells` of an interval that does not wrap.
   Interval widened(const Interval& interval, std::int64_t cells) const;
@@ -49,6 +51,7 @@ struct AxisFrame {
     const std::int64_t cell = cells.cell(x) - origin;
     return cell + (cell < 0 ? cells.count : 0);
   }
+  std::int64_t padded_count() const { return count + 2 * pad; }
   // Covers `distance` each way, but no cell twice.
   CellSpan span(double distance) const;
 
@@ -58,11 +61,13 @@ struct AxisFrame {
   std::int64_t pad = 0;  // how far a span can stick out of a frame that goes all the way round
 };
 
+// A line is a run of cells along the first axis. Arrays over cells have the lines fastest.
 struct Frame {
   Frame() = default;
   Frame(const CellGrid& grid, const Box& own, double reach);
 
-  std::size_t size() const { return axes[0].count * axes[1].count * axes[2].count; }
+  std::size_t lines() const { return axes[1].count * axes[2].count; }
+  std::size_t size() const { return axes[0].count * lines(); }
   std::array<CellSpan, 3> spans(double distance) const {
     return {axes[0].span(distance), axes[1].span(distance), axes[2].span(distance)};
   }

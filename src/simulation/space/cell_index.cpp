@@ -8,90 +8,183 @@
 namespace sward {
 namespace {
 
-// Streams are hashes, so this all but never needs the positions.
-bool goes_before(const Points& points, Row a, Row b) {
-  if (points.stream[a] != points.stream[b]) return points.stream[a] < points.stream[b];
-  return points.position_of(a) < points.position_of(b);
+// Each row goes to the place that the number of smaller streams gives it, without a branch.
+template <std::size_t kMost>
+void order_few(const std::uint64_t* streams, Row* first, std::size_t count) {
+  std::array<Row, kMost> rows{};
+  std::array<std::uint64_t, kMost> keys{};
+  std::array<std::size_t, kMost> places{};
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kMost; ++i) {
+    rows[i] = first[i];
+    // Rows of the next cells sort last, and so stay where they are.
+    keys[i] = streams[first[i * (i < count)]] | -std::uint64_t{i >= count};
+  }
+#pragma GCC unroll 8
+  for (std::size_t i = 1; i < kMost; ++i) {
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < i; ++j) {
+      const std::size_t earlier = keys[i] < keys[j];
+      places[j] += earlier;
+      places[i] += 1 - earlier;
+    }
+  }
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kMost; ++i) first[places[i]] = rows[i];
 }
 
+// Keeps the members inside the frame, notes their cells and counts them per line.
 template <int D>
-void find_cells(const Frame frame, const Points& points, const Column<Row>& members,
-                std::uint32_t* cells) {
-  const auto outside = static_cast<std::uint32_t>(frame.size());
-  for (std::size_t i = 0; i < members.size(); ++i) {
-    std::int64_t cell = 0;
+std::size_t cells_of(const Frame frame, const Points& points, std::span<Row> members,
+                     std::uint32_t* cells, std::uint32_t* per_line) {
+  const std::size_t lines = frame.lines();
+  std::size_t kept = 0;
+  for (const Row row : members) {
+    std::array<std::int64_t, 3> cell{};
     bool inside = true;
 #pragma GCC unroll 3
-    for (int axis = D - 1; axis >= 0; --axis) {
-      const std::int64_t local = frame.axes[axis].local(points.position[axis][members[i]]);
-      inside &= local < frame.axes[axis].count;
-      cell = cell * frame.axes[axis].count + local;
+    for (int axis = 0; axis < D; ++axis) {
+      cell[axis] = frame.axes[axis].local(points.position[axis][row]);
+      inside &= cell[axis] < frame.axes[axis].count;
     }
-    cells[i] = inside ? static_cast<std::uint32_t>(cell) : outside;
+    if (!inside) continue;
+    const std::size_t line = cell[1] + cell[2] * frame.axes[1].count;
+    ++per_line[line];
+    cells[kept] = cell[0] * lines + line;
+    members[kept++] = row;
   }
+  return kept;
 }
+
+// In blocks, which the compiler turns into vector code.
+void add_block(std::uint32_t* __restrict to, const std::uint32_t* __restrict from) {
+  for (std::size_t k = 0; k < 8; ++k) to[k] += from[k];
+}
+
+// How many members ahead the cells' counters are fetched; within Column's slack.
+constexpr std::size_t kLookAhead = 32;
 
 }  // namespace
 
-void CellIndex::build_unordered(const Frame& frame, const Points& points,
-                                const Column<Row>& members) {
-  if (frame.size() > INT32_MAX)
-    throw RunError("one rank would need over 2e9 cells: use more ranks");
+// Leaves the number of members of each line at the start of starts_, and zeros after that.
+void CellIndex::find_cells(const Frame& frame, const Points& points, Column<Row>& members) {
+  if (frame.size() > INT32_MAX / 2)
+    throw RunError("one rank would need over 1e9 cells: use more ranks");
   frame_ = frame;
   cells_.resize(members.size());
-  with_dimension(points.dimension,
-                 [&](auto d) { find_cells<d()>(frame, points, members, cells_.data()); });
-
-  // A counting sort, whose cursors end up as the starts of the next cells.
-  starts_.assign(frame.size() + 3, 0);
-  for (const std::uint32_t cell : cells_) ++starts_[cell + 2];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  rows_.resize(members.size());
-  std::uint32_t* cursors = starts_.data() + 1;
-  for (std::size_t i = 0; i < members.size(); ++i) rows_[cursors[cells_[i]]++] = members[i];
+  starts_.assign(frame.size() + 2 * frame.lines(), 0);
+  with_dimension(points.dimension, [&](auto d) {
+    members.resize(cells_of<d()>(frame, points, members, cells_.data(), starts_.data()));
+  });
+  cells_.resize(members.size());
+  std::fill_n(cells_.end(), kLookAhead, 0);
 }
 
+void CellIndex::scatter(const Column<Row>& members, std::uint32_t* cursors) {
+  rows_.resize(members.size());
+  const std::uint32_t* cells = cells_.data();
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    __builtin_prefetch(&cursors[cells[i + kLookAhead]]);
+    rows_[cursors[cells[i]]++] = members[i];
+  }
+}
+
+std::span<const Row> CellIndex::sort_along_strips(const Frame& frame,
+                                                  const std::array<std::int64_t, 2>& strip,
+                                                  const Points& points, Column<Row>& members) {
+  find_cells(frame, points, members);
+  std::uint32_t* cursors = starts_.data() + frame.lines();
+  for (const std::uint32_t cell : cells_) ++cursors[cell];
+  const std::int64_t width = frame.axes[1].count, depth = frame.axes[2].count;
+  std::uint32_t total = 0;
+  for (std::int64_t z0 = 0; z0 < depth; z0 += strip[1]) {
+    for (std::int64_t y0 = 0; y0 < width; y0 += strip[0]) {
+      for (std::int64_t x = 0; x < frame.axes[0].count; ++x) {
+        for (std::int64_t z = z0; z < std::min(z0 + strip[1], depth); ++z) {
+          std::uint32_t* run = cursors + (x * depth + z) * width;
+          for (std::int64_t y = y0; y < std::min(y0 + strip[0], width); ++y)
+            total += std::exchange(run[y], total);
+        }
+      }
+    }
+  }
+  scatter(members, cursors);
+  return rows_;
+}
+
+// A counting sort, whose cursors end up as the starts of the next cells.
 void CellIndex::build(const Frame& frame, const Points& points, Column<Row>& members) {
-  build_unordered(frame, points, members);
-  // Listing the cells first keeps the branches out of the long loop.
-  Row* pairs = members.data();
-  std::uint32_t* crowds = cells_.data();
-  std::size_t pair_count = 0, crowd_count = 0;
-  const std::uint32_t* starts = starts_.data();
-  for (std::uint32_t cell = 0, cells = frame.size(); cell < cells; ++cell) {
-    const std::uint32_t count = starts[cell + 1] - starts[cell];
-    pairs[pair_count] = starts[cell];
-    pair_count += count == 2 ? 1 : 0;
-    crowds[crowd_count] = cell;
-    crowd_count += count > 2 ? 1 : 0;
+  find_cells(frame, points, members);
+  const std::size_t lines = frame.lines();
+  std::uint32_t *starts = starts_.data(), *cursors = starts + lines, *counts = cursors + lines;
+  std::exclusive_scan(starts, starts + lines, cursors, 0U);
+  std::copy_n(cursors, lines, starts);
+
+  shared_cells_.resize(members.size() / 2);
+  std::uint32_t* shared = shared_cells_.data();
+  const std::uint32_t* cells = cells_.data();
+  std::size_t shared_count = 0;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    __builtin_prefetch(&counts[cells[i + kLookAhead]]);
+    shared[shared_count] = cells[i];
+    shared_count += ++counts[cells[i]] == 2 ? 1 : 0;
   }
-  for (std::size_t i = 0; i < pair_count; ++i) {
-    Row* pair = &rows_[pairs[i]];
-    const Row a = pair[0], b = pair[1];
-    const std::size_t swapped = goes_before(points, b, a) ? 1 : 0;
-    pair[swapped] = a;
-    pair[1 - swapped] = b;
+  if (lines >= 8) {
+    for (std::size_t cell = 0; cell < frame.size(); cell += 8)
+      add_block(counts + cell, cursors + cell);
+  } else {
+    for (std::size_t cell = 0; cell < frame.size(); ++cell) counts[cell] += cursors[cell];
   }
-  for (std::size_t i = 0; i < crowd_count; ++i) {
-    order_cell(points, &rows_[starts[crowds[i]]], starts[crowds[i] + 1] - starts[crowds[i]]);
+  scatter(members, cursors);
+  order_shared_cells(points, shared_count);
+}
+
+// A portion at a time, which stays in the cache, and by size, which keeps branches predictable.
+void CellIndex::order_shared_cells(const Points& points, std::size_t count) {
+  struct Run {
+    std::uint32_t first, size;
+  };
+  constexpr std::size_t kPortion = 256;
+  std::array<Run, kPortion> runs, chosen;
+  const std::uint32_t *starts = starts_.data(), *ends = starts + frame_.lines();
+  const std::uint64_t* streams = points.stream.data();
+  for (std::size_t done = 0; done < count; done += kPortion) {
+    std::size_t left = std::min(kPortion, count - done);
+    for (std::size_t i = 0; i < left; ++i) {
+      const std::uint32_t cell = shared_cells_[done + i];
+      runs[i] = {starts[cell], ends[cell] - starts[cell]};
+    }
+    for (std::size_t i = 0; i < left; ++i) __builtin_prefetch(&streams[rows_[runs[i].first]]);
+    const auto order_up_to = [&](std::uint32_t most, auto order) {
+      std::size_t fitting = 0, larger = 0;
+      for (std::size_t i = 0; i < left; ++i) {
+        const Run run = chosen[fitting] = runs[larger] = runs[i];
+        fitting += run.size <= most ? 1 : 0;
+        larger = i + 1 - fitting;
+      }
+      left = larger;
+      for (std::size_t i = 0; i < fitting; ++i) order(&rows_[chosen[i].first], chosen[i].size);
+    };
+    order_up_to(2, [&](Row* first, std::size_t) { order_few<2>(streams, first, 2); });
+    order_up_to(4, [&](Row* first, std::size_t size) { order_few<4>(streams, first, size); });
+    order_up_to(8, [&](Row* first, std::size_t size) { order_few<8>(streams, first, size); });
+    order_up_to(UINT32_MAX, [&](Row* first, std::size_t size) { order_cell(points, first, size); });
   }
 }
 
 void CellIndex::order_cell(const Points& points, Row* first, std::size_t count) {
   // Streams are uniform, so buckets by their leading bits leave a crowd almost in order.
-  if (count > 8) {
-    spare_rows_.resize(count);
-    std::copy_n(first, count, spare_rows_.data());
-    buckets_.assign(count + 1, 0);
-    for (const Row row : spare_rows_) ++buckets_[scale_down(points.stream[row], count) + 1];
-    std::partial_sum(buckets_.begin(), buckets_.end(), buckets_.begin());
-    for (const Row row : spare_rows_)
-      first[buckets_[scale_down(points.stream[row], count)]++] = row;
-  }
+
+  spare_rows_.resize(count);
+  std::copy_n(first, count, spare_rows_.data());
+  buckets_.assign(count + 1, 0);
+  for (const Row row : spare_rows_) ++buckets_[scale_down(points.stream[row], count) + 1];
+  std::partial_sum(buckets_.begin(), buckets_.end(), buckets_.begin());
+  for (const Row row : spare_rows_) first[buckets_[scale_down(points.stream[row], count)]++] = row;
   for (std::size_t i = 1; i < count; ++i) {
     const Row row = first[i];
     std::size_t place = i;
-    for (; place > 0 && goes_before(points, row, first[place - 1]); --place) {
+    for (; place > 0 && points.stream[row] < points.stream[first[place - 1]]; --place) {
       first[place] = first[place - 1];
     }
     first[place] = row;
@@ -122,12 +215,12 @@ void CellIndex::gather(const Position& position, const std::array<CellSpan, 3>& 
     size += to - from;
   };
   const std::int64_t length = frame_.axes[0].count, end = first[0] + spans[0].width;
+  const std::size_t lines = frame_.lines();
   for (std::int64_t z = 0; z < spans[2].width; ++z) {
     for (std::int64_t y = 0; y < spans[1].width; ++y) {
-      const std::uint32_t* line =
-          &starts_[(wrapped(2, z) * frame_.axes[1].count + wrapped(1, y)) * length];
-      append(line[first[0]], line[std::min(end, length)]);
-      if (end > length) append(line[0], line[end - length]);
+      const std::uint32_t* line = &starts_[wrapped(2, z) * frame_.axes[1].count + wrapped(1, y)];
+      append(line[first[0] * lines], line[std::min(end, length) * lines]);
+      if (end > length) append(line[0], line[(end - length) * lines]);
     }
   }
 }
@@ -136,6 +229,7 @@ void CellIndex::release() {
   starts_.release();
   rows_.release();
   cells_.release();
+  shared_cells_.release();
 }
 
 }  // namespace sward

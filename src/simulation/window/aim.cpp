@@ -4,17 +4,19 @@
 
 namespace sward {
 
-void IndexSpace::select(const Segments& segments, RowRange range, const std::uint8_t* wanted,
+void IndexSpace::select(const Window& window, RowRange range, const std::uint8_t* wanted,
                         Role last_role) {
   members.resize(range.end - range.first);
   Row* rows = members.data();
-  const Role* roles = segments.role.data();
-  const std::uint16_t* species = segments.species.data();
+  const Role* roles = window.segments.role.data();
+  const std::uint16_t* species = window.segments.species.data();
   std::size_t n = 0;
-  for (Row row = range.first; row < range.end; ++row) {
-    rows[n] = row;
-    n += int{roles[row] <= last_role} & wanted[species[row]];
-  }
+  window.sweep(range, [&](RowRange part) {
+    for (Row row = part.first; row < part.end; ++row) {
+      rows[n] = row;
+      n += int{roles[row] <= last_role} & wanted[species[row]];
+    }
+  });
   members.resize(n);
 }
 
@@ -28,7 +30,7 @@ void Aimer::aim(bool productive, RowRange targets, RowRange sources, std::uint64
     };
     aim_near({channel, plan.near, targets, key(0)}, plan, sources);
     if (plan.wide.empty()) continue;
-    space_.select(window_.segments, sources, channel.is_source.data(), Role::resident);
+    space_.select(window_, sources, channel.is_source.data(), Role::resident);
     wide_.aim({channel, plan.wide, targets, key(1)},
               layout_.grid_of_width(window_.rules.model.domain, layout_.plan().wide_cell),
               space_.members);
@@ -37,7 +39,7 @@ void Aimer::aim(bool productive, RowRange targets, RowRange sources, std::uint64
 
 void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sources) {
   if (plan.near.empty() && plan.close_radius == 0) return;
-  space_.select(window_.segments, sources, pass.channel.is_source.data(), Role::halo);
+  space_.select(window_, sources, pass.channel.is_source.data(), Role::halo);
   if (space_.members.empty()) return;
   const double reach = std::max(plan.close_radius, plan.near.empty() ? 0 : plan.near.back().reach);
   const Frame frame(layout_.grid(), window_.own_box(), reach);
@@ -51,9 +53,9 @@ void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sour
   space_.counts.build(frame, window_.torus.dimension, space_.index.starts());
   const Row* rows = space_.index.rows().data();
   thinning_.run(pass, frame, space_.counts,
-                [&](std::span<Candidate> candidates, const std::uint32_t* places) {
-                  for (std::size_t c = 0; c < candidates.size(); ++c)
-                    candidates[c].source = rows[places[c]];
+                [&](Candidates& candidates, const std::uint32_t* places) {
+                  for (std::size_t c = 0; c < candidates.size; ++c)
+                    candidates.source[c] = rows[places[c]];
                   judge_.judge(pass.channel, pass.slices, candidates);
                 });
 }

@@ -8,7 +8,7 @@ namespace sward {
 // The cell index and what it is built from. Steps that follow each other share this memory.
 struct IndexSpace {
   // Lists the rows of a range that are neighbours here and of a species that `wanted` marks.
-  void select(const Segments& segments, RowRange range, const std::uint8_t* wanted, Role last_role);
+  void select(const Window& window, RowRange range, const std::uint8_t* wanted, Role last_role);
 
   Column<Row> members;
   CellIndex index;

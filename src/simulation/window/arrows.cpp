@@ -8,7 +8,8 @@ namespace {
 // A Gaussian offset in up to three dimensions exceeds this many deviations with probability 1e-13.
 constexpr double kSureDeviations = 8;
 
-bool under_kernel(const KernelTable& kernel, double r2, double height) {
+[[gnu::always_inline]] inline bool under_kernel(const KernelTable& kernel, double r2,
+                                                double height) {
   const KernelTable::Bounds& bounds = kernel.bounds(r2);
   const bool surely = height < bounds.lower, perhaps = height < bounds.upper;
   if (surely != perhaps) [[unlikely]] {
@@ -26,17 +27,17 @@ struct RelativeMotion {
 }  // namespace
 
 void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
-                       std::span<const Candidate> candidates) {
+                       const Candidates& candidates) {
   std::size_t n = keep_coexisting(candidates);
   const bool at_rest = channel.diffusion == 0 && slices.back().image_count() == 1;
   with_dimension(window_.torus.dimension, [&](auto d) {
-    n = at_rest ? keep_hits_at_rest<d()>(channel, candidates.data(), n)
-                : keep_hits_in_general<d()>(channel, slices, candidates.data(), n);
+    n = at_rest ? keep_hits_at_rest<d()>(channel, slices, candidates, n)
+                : keep_hits_in_general<d()>(channel, slices, candidates, n);
   });
 
   if (channel.productive || window_.rules.guards) {
     for (std::size_t i = 0; i < n; ++i) {
-      const Candidate& arrow = candidates[kept_[i]];
+      const Candidate arrow = candidates.get(kept_[i]);
       add_arrow(channel, arrow.target, arrow.source, arrow.tick);
     }
     return;
@@ -44,7 +45,7 @@ void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
   window_.kills.resize(window_.kills.size() + n);
   Condition* added = window_.kills.end() - n;
   for (std::size_t i = 0; i < n; ++i) {
-    const Candidate& arrow = candidates[kept_[i]];
+    const Candidate arrow = candidates.get(kept_[i]);
     added[i] = {arrow.target, arrow.source, arrow.tick};
   }
 }
@@ -60,12 +61,12 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
   proposals.push_back({stream, target, source, tick, link.cause});
 }
 
-std::size_t ArrowJudge::keep_coexisting(std::span<const Candidate> candidates) {
+std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
   const Segments& s = window_.segments;
   const std::uint64_t* ids = s.ids().data();
   std::size_t n = 0;
-  for (std::uint32_t i = 0; i < candidates.size(); ++i) {
-    const Candidate& c = candidates[i];
+  for (std::uint32_t i = 0; i < candidates.size; ++i) {
+    const Candidate c = candidates.get(i);
     kept_[n] = i;
     n += int{s.start[c.source] < c.tick} & int{c.tick <= s.fate[c.source].maybe} &
          int{ids[c.source] != ids[c.target]};
@@ -74,21 +75,35 @@ std::size_t ArrowJudge::keep_coexisting(std::span<const Candidate> candidates) {
 }
 
 template <int D>
-std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, const Candidate* candidates,
-                                          std::size_t n) {
+std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
+                                          const Candidates& candidates, std::size_t n) {
   const Segments& s = window_.segments;
   const Torus torus = window_.torus;
-  std::size_t hits = 0;
+  // Two short loops let the processor overlap many candidates.
   for (std::size_t i = 0; i < n; ++i) {
-    const std::uint32_t index = kept_[i];
-    const Candidate& c = candidates[index];
-    const Link& link = channel.link(s.species[c.target], s.species[c.source]);
+    const Row target = candidates.target[kept_[i]];
     Position from{};
 #pragma GCC unroll 3
-    for (int axis = 0; axis < D; ++axis) from[axis] = s.position[axis][c.target];
-    kept_[hits] = index;
-    hits += under_kernel(*link.kernel, squared_distance<D>(torus, from, s, c.source),
-                         c.height * link.ratio);
+    for (int axis = 0; axis < D; ++axis) from[axis] = s.position[axis][target];
+    squares_[i] = squared_distance<D>(torus, from, s, candidates.source[kept_[i]]);
+    heights_[i] =
+        slices[candidates.slice[kept_[i]]].height_at(low_uniform(candidates.height_bits[kept_[i]]));
+  }
+  std::size_t hits = 0;
+  const auto keep_hits = [&](auto link_of) {
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::uint32_t c = kept_[i];
+      const Link& link = link_of(c);
+      kept_[hits] = c;
+      hits += under_kernel(*link.kernel, squares_[i], heights_[i] * link.ratio);
+    }
+  };
+  if (channel.links.size() == 1) {
+    keep_hits([only = channel.links.front()](std::uint32_t) { return only; });
+  } else {
+    keep_hits([&](std::uint32_t c) {
+      return channel.link(s.species[candidates.target[c]], s.species[candidates.source[c]]);
+    });
   }
   return hits;
 }
@@ -126,18 +141,18 @@ void ArrowJudge::settle(std::size_t& open, std::size_t& hits, Motion motion) {
 
 template <int D>
 std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
-                                             const Candidate* candidates, std::size_t n) {
+                                             const Candidates& candidates, std::size_t n) {
   const Segments& s = window_.segments;
   const Torus& torus = window_.torus;
   const bool has_images = slices.back().image_count() > 1;
   for (std::size_t i = 0; i < n; ++i) {
-    const Candidate& c = candidates[kept_[i]];
+    const Candidate c = candidates.get(kept_[i]);
     const Link& link = channel.link(s.species[c.target], s.species[c.source]);
     Pending& pending = pending_[i];
     pending.kernel = link.kernel;
-    pending.height = c.height * link.ratio;
+    pending.height = slices[c.slice].height_at(low_uniform(c.height_bits)) * link.ratio;
     pending.candidate = kept_[i];
-    double image = c.image;
+    double image = to_uniform(c.image_bits);
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
       pending.offset[axis] =
@@ -155,7 +170,7 @@ std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<c
   // halving.
   std::size_t open = n, hits = 0;
   settle<D>(open, hits, [&](std::size_t i) {
-    const Candidate& c = candidates[pending_[i].candidate];
+    const Candidate c = candidates.get(pending_[i].candidate);
     const auto spread = [&](Row row) {
       return window_.rules.species[s.species[row]].diffusion * (c.tick - s.start[row]);
     };
@@ -164,7 +179,7 @@ std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<c
   for (const int depth : {1, 5, 12, PathBatch::kFullDepth}) {
     if (open == 0) break;
     for (std::size_t i = 0; i < open; ++i) {
-      const Candidate& c = candidates[pending_[i].candidate];
+      const Candidate c = candidates.get(pending_[i].candidate);
       target_paths_.ask(i, window_, c.target, c.tick);
       source_paths_.ask(i, window_, c.source, c.tick);
     }

@@ -26,7 +26,8 @@ void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan
   Tick tick = from;
   for (std::uint64_t k = 0; k == 0 || !first_decides; ++k) {
     const double u = to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
-    tick = tick_after(tick, static_cast<double>(-std::log(static_cast<long double>(u))) / per_tick);
+    const double wait = static_cast<double>(-std::log(static_cast<long double>(u))) / per_tick;
+    tick = tick_after(tick, std::min<double>(wait, kWindowTicks));
     if (tick > last) break;
     judge.add_arrow(pass.channel, target, source, tick);
   }
@@ -41,8 +42,8 @@ void aim_close_pairs(const Window& window, const AimPass& pass, const ChannelPla
   const Images images(window.torus, plan.close_radius);
   const double radius2 = plan.close_radius * plan.close_radius;
   Column<Row> nearby;
-  with_dimension(s.dimension, [&](auto d) {
-    for (Row target = pass.targets.first; target < pass.targets.end; ++target) {
+  const auto aim_rows = [&](auto d, RowRange rows) {
+    for (Row target = rows.first; target < rows.end; ++target) {
       if (s.role[target] != Role::resident || pass.channel.weight[s.species[target]] == 0) continue;
       const Position position = s.position_of(target);
       sources.gather(position, spans, nearby);
@@ -55,6 +56,9 @@ void aim_close_pairs(const Window& window, const AimPass& pass, const ChannelPla
       for (std::size_t i = 0; i < close; ++i)
         aim_pair(window, pass, plan, images, target, nearby[i], judge);
     }
+  };
+  window.sweep(pass.targets, [&](RowRange rows) {
+    with_dimension(s.dimension, [&](auto d) { aim_rows(d, rows); });
   });
 }
 

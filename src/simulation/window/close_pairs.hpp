@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/space/cell_index.hpp"
+#include "simulation/window/arrows.hpp"
 #include "simulation/window/thinning.hpp"
 
 namespace sward {

@@ -25,10 +25,12 @@ void Committer::commit() {
   space_.members.resize(s.size());
   Row* alive = space_.members.data();
   std::size_t n = 0;
-  for (Row row = 0, end = s.size(), horizon = window_.horizon; row < end; ++row) {
-    alive[n] = row;
-    n += s.alive_after(row, horizon) ? 1 : 0;
-  }
+  window_.sweep({0, s.size()}, [&, horizon = window_.horizon](RowRange rows) {
+    for (Row row = rows.first; row < rows.end; ++row) {
+      alive[n] = row;
+      n += s.alive_after(row, horizon) ? 1 : 0;
+    }
+  });
   space_.members.resize(n);
   const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order();
   if (window_.rules.diffuses) follow_paths(rows);
@@ -41,14 +43,19 @@ void Committer::commit() {
   s.resize(n);
 }
 
-// Only for the cache's sake: no result depends on the order of rows.
+// Only for the cache's sake: no result depends on the order of rows. Tiles follow each other along
+// narrow strips, so that the neighbours of the last few thousand rows are still in the cache.
 std::span<const Row> Committer::in_spatial_order() {
-  const Domain& domain = window_.rules.model.domain;
-  const double cells_per_tile = domain.dimension == 1 ? 64 : domain.dimension == 2 ? 8 : 4;
-  const CellGrid tiles = layout_.grid_of_width(domain, cells_per_tile * layout_.plan().cell);
-  space_.index.build_unordered(Frame(tiles, window_.own_box(), 0), window_.segments,
-                               space_.members);
-  return space_.index.rows();
+  using Sizes = std::array<std::int64_t, 3>;
+  constexpr std::array<Sizes, 3> kCellsPerTile{{{64, 1, 1}, {2, 32, 1}, {2, 16, 2}}};
+  constexpr std::array<std::array<std::int64_t, 2>, 3> kTilesPerStrip{{{1, 1}, {16, 1}, {4, 16}}};
+  const int dimension = window_.torus.dimension;
+  CellGrid tiles = layout_.grid();
+  for (int axis = 0; axis < dimension; ++axis)
+    tiles[axis] = tiles[axis].coarsened(kCellsPerTile[dimension - 1][axis]);
+  return space_.index.sort_along_strips(Frame(tiles, window_.own_box(), 0),
+                                        kTilesPerStrip[dimension - 1], window_.segments,
+                                        space_.members);
 }
 
 void Committer::follow_paths(std::span<const Row> rows) {

@@ -14,7 +14,7 @@ NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, IndexSp
 
 void NeighbourSums::prepare() {
   const Frame frame(layout_.grid(), window_.own_box(), layout_.plan().sum_reach);
-  space_.select(window_.segments, {0, window_.segments.size()}, is_summed_.data(), Role::halo);
+  space_.select(window_, {0, window_.segments.size()}, is_summed_.data(), Role::halo);
   space_.index.build(frame, window_.segments, space_.members);
   if (long_tails_) space_.counts.build(frame, window_.torus.dimension, space_.index.starts());
 }

@@ -80,8 +80,7 @@ void Nursery::follow_paths(const Proposal* proposals, std::size_t n, Row first) 
   for (std::size_t i = 0; i < n; ++i) paths_.ask(i, window_, proposals[i].actor, proposals[i].tick);
   paths_.trace(window_, n);
   for (int axis = 0; axis < window_.torus.dimension; ++axis) {
-    std::uint64_t* x = &window_.segments.position[axis][first];
-    for (std::size_t i = 0; i < n; ++i) x[i] += window_.torus.step(axis, paths_.offset(i, axis));
+    paths_.move(window_.torus, axis, n, &window_.segments.position[axis][first]);
   }
 }
 
@@ -102,24 +101,24 @@ void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
     const DistanceSampler* sampler = cause == kBirth  ? actor.dispersal
                                      : cause == kJump ? actor.jump
                                                       : nullptr;
-    if (sampler == nullptr) continue;
-    const double length = sampler->distance(length_bits_[i]);
-    if (!(length < farthest)) {
+    lengths_[i] = sampler == nullptr ? 0 : sampler->distance(length_bits_[i]);
+    if (!(lengths_[i] < farthest)) {
       place_anywhere(first + i);
-      continue;
+      lengths_[i] = 0;
     }
-    Point heading{heading_[0][i], heading_[1][i], 0};
-    if (D == 1) heading[0] = 1 - 2 * static_cast<int>(direction_bits_[i] >> 63);
-    if (D == 3) {
-      // On a sphere the height is uniform.
-      const double height = 2 * low_uniform(direction_bits_[i]) - 1;
-      const double across = std::sqrt(1 - height * height);
-      heading = {heading[0] * across, heading[1] * across, height};
-    }
-#pragma GCC unroll 3
-    for (int axis = 0; axis < D; ++axis) {
-      s.position[axis][first + i] += torus.step(axis, length * heading[axis]);
-    }
+  }
+  for (std::size_t i = 0; D == 1 && i < n; ++i)
+    heading_[0][i] = 1 - 2 * static_cast<int>(direction_bits_[i] >> 63);
+  for (std::size_t i = 0; D == 3 && i < n; ++i) {
+    // On a sphere the height is uniform.
+    const double height = heading_[2][i] = 2 * low_uniform(direction_bits_[i]) - 1;
+    const double across = std::sqrt(1 - height * height);
+    heading_[0][i] *= across;
+    heading_[1][i] *= across;
+  }
+  for (int axis = 0; axis < D; ++axis) {
+    add_steps(lengths_.data(), heading_[axis].data(), torus.inverse_side[axis], n,
+              &s.position[axis][first]);
   }
 }
 

@@ -30,7 +30,8 @@ class Nursery {
   Batch<Proposal> fertile_;
   Batch<Row> parents_;
   Batch<std::uint64_t> length_bits_, direction_bits_;
-  std::array<Batch<double>, 2> heading_;
+  Batch<double> lengths_;
+  std::array<Batch<double>, 3> heading_;
 };
 
 }  // namespace sward

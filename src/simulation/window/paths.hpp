@@ -27,6 +27,10 @@ class Paths {
   double offset(std::size_t slot, int axis) const {
     return deviation_[slot] * batch_.offset[axis][slot];
   }
+  void move(const Torus& torus, int axis, std::size_t n, std::uint64_t* coordinates) const {
+    add_steps(deviation_.data(), batch_.offset[axis].data(), torus.inverse_side[axis], n,
+              coordinates);
+  }
   // What deeper halvings would still add, per axis.
   double open_variance(std::size_t slot) const { return variance_[slot] * batch_.variance[slot]; }
 

@@ -4,7 +4,7 @@ namespace sward {
 
 void Proposer::run_clocks(Row first) {
   // Descendants are made while their ancestors are still in the cache.
-  constexpr Row kFamilyBlock = 16 * kBatch;
+  constexpr Row kFamilyBlock = 8 * kBatch;
   life_key_ = window_.key.derive(Purpose::life);
   side_key_ = window_.key.derive(Purpose::side_event);
   ticks_per_ending_.clear();
@@ -16,7 +16,9 @@ void Proposer::run_clocks(Row first) {
 
   const Row roots_end = window_.segments.size();
   for (Row block = first; block < roots_end; block += kFamilyBlock) {
-    for (Row from = block, to = std::min(block + kFamilyBlock, roots_end); from < to;) {
+    const RowRange roots{block, std::min(block + kFamilyBlock, roots_end)};
+    const Row first_descendant = window_.segments.size();
+    for (Row from = roots.first, to = roots.end; from < to;) {
       proposals_.clear();
       for (Row batch = from; batch < to; batch += kBatch) {
         const std::size_t n = std::min<std::size_t>(kBatch, to - batch);
@@ -28,6 +30,9 @@ void Proposer::run_clocks(Row first) {
       nursery_.create(proposals_);
       to = window_.segments.size();
     }
+    if (first > 0 || roots_end <= kFamilyBlock) continue;
+    window_.families.push_back(roots);
+    window_.families.push_back({first_descendant, window_.segments.size()});
   }
 }
 
@@ -40,16 +45,22 @@ void Proposer::adopt(std::span<const Proposal> proposals) {
 void Proposer::draw_lives(Row first, std::size_t n) {
   Segments& s = window_.segments;
   draw_bits(life_key_, &s.stream[first], nullptr, n, first_bits_.data(), second_bits_.data());
-  to_exponential(first_bits_.data(), n, waits_.data());
+  const std::uint16_t* species = &s.species[first];
+  for (std::size_t i = 0; i < n; ++i) waits_[i] = ticks_per_ending_[species[i]];
+  to_waits(first_bits_.data(), n, waits_.data());
+  const Role* roles = &s.role[first];
+  const Tick* starts = &s.start[first];
+  Fate* fates = &s.fate[first];
+  const Tick horizon = window_.horizon;
   for (std::size_t i = 0; i < n; ++i) {
-    const std::size_t row = first + i, species = s.species[row];
-    open_ticks_[i] = 0;
-    if (s.role[row] == Role::resident) {
-      const Tick end = tick_after(s.start[row], waits_[i] * ticks_per_ending_[species]);
-      s.fate[row] = {end, end};
-      open_ticks_[i] = window_.open_ticks(row);
+    Tick open = 0;
+    if (roles[i] == Role::resident) {
+      const Tick end = tick_after(starts[i], waits_[i]);
+      open = open_ticks(starts[i], end, horizon);
+      fates[i] = {end, end};
     }
-    means_[i] = open_ticks_[i] * side_events_per_tick_[species];
+    open_ticks_[i] = open;
+    means_[i] = open * side_events_per_tick_[species[i]];
   }
   to_poisson(life_key_, &s.stream[first], second_bits_.data(), means_.data(), n, counts_.data());
 }

@@ -28,6 +28,17 @@ void Segments::add(std::span<const Individual> individuals) {
   }
 }
 
+void Segments::prefetch_ahead(Row first, Row last) const {
+  constexpr Row kAhead = 4096, kMost = 1024, kRowsPerCacheLine = 8;
+  const Row end = std::min(std::min(last, first + kMost) + kAhead, size());
+  for (Row row = first + kAhead; row < end; row += kRowsPerCacheLine) {
+    for (int axis = 0; axis < dimension; ++axis) __builtin_prefetch(&position[axis][row], 0, 2);
+    __builtin_prefetch(&ids()[row], 0, 2);
+    __builtin_prefetch(&fate[row], 0, 2);
+    __builtin_prefetch(&start[row], 0, 2);
+  }
+}
+
 PackedSegment Segments::pack(Row row, int rank) const {
   return {position_of(row),
           stream[row],

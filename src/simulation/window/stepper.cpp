@@ -54,6 +54,7 @@ void Stepper::open(RandomKey key, double length) {
   window_.horizon = kWindowTicks;
   window_.survivors = s.size();
   window_.load = {};
+  window_.families.clear();
   window_.births.clear();
   window_.kills.clear();
   window_.trials.clear();

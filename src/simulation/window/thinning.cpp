@@ -1,108 +1,116 @@
 #include "simulation/window/thinning.hpp"
 
+#include "simulation/numerics/vector_random.hpp"
+
 namespace sward {
 
 template <class Count>
 void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
                           const Sink& sink) {
   if (slices_.size() < pass.slices.size()) slices_.resize(pass.slices.size());
+  batch_.slices = std::span(slices_).first(pass.slices.size());
   for (std::size_t l = 0; l < pass.slices.size(); ++l) {
-    slices_[l].shape = counts.shape(frame, pass.slices[l].reach);
-    slices_[l].per_source = pass.slices[l].height * pass.slices[l].image_count();
-    slices_[l].inverse = 1 / slices_[l].per_source;
+    const Slice& slice = pass.slices[l];
+    slices_[l].shape = counts.shape(frame, slice.reach);
+
+    slices_[l].per_source = slice.height * slice.image_count();
   }
-  const auto& widest = slices_[pass.slices.size() - 1].shape.width;
-  first_step_ = std::bit_ceil(std::max(widest[1], widest[2])) / 2;
 
   const RandomKey count_key = pass.key.derive(Purpose::arrow_count);
   const RandomKey arrow_key = pass.key.derive(Purpose::arrow);
   const int dimension = window_.torus.dimension;
-  for (Row next = pass.targets.first; next < pass.targets.end;) {
-    const std::size_t n = select_targets(pass.channel, next, pass.targets.end);
-    with_dimension(dimension, [&](auto d) { weigh<d()>(pass, frame, counts, n); });
+  std::size_t n = 0;
+  const auto aim_batch = [&] {
+    with_dimension(dimension, [&](auto d) { count_sources<d()>(pass, frame, counts, n); });
+    weigh_slices(batch_, n);
     draw_bits(count_key, target_streams_.data(), nullptr, n, first_bits_.data(),
               second_bits_.data());
-    to_poisson(count_key, target_streams_.data(), first_bits_.data(), means_.data(), n,
+    to_poisson(count_key, target_streams_.data(), first_bits_.data(), batch_.exposure.data(), n,
                counts_.data());
     expansion_.run(counts_.data(), n, [&](std::size_t drawn) {
-      for (std::size_t c = 0; c < drawn; ++c) streams_[c] = target_streams_[expansion_.item[c]];
-      draw_bits(arrow_key, streams_.data(), expansion_.ordinal.data(), drawn, first_bits_.data(),
-                second_bits_.data());
-      with_dimension(dimension, [&](auto d) { pick<d()>(pass, counts, drawn); });
-      sink({candidates_.data(), drawn}, places_.data());
+      draw_candidates(pass, arrow_key, drawn);
+      find_sources(batch_, counts, dimension, drawn);
+      sink(candidates_, batch_.rank.data());
     });
-  }
+    n = 0;
+  };
+  window_.sweep(pass.targets, [&](RowRange rows) {
+    while ((n = select_targets(pass.channel, rows, n)) == kBatch) aim_batch();
+  });
+  if (n > 0) aim_batch();
 }
 
 template <class Count>
-std::size_t Thinning<Count>::select_targets(const Channel& channel, Row& next, Row end) {
+std::size_t Thinning<Count>::select_targets(const Channel& channel, RowRange& rows, std::size_t n) {
   const Role* roles = window_.segments.role.data();
   const std::uint16_t* species = window_.segments.species.data();
   const double* weights = channel.weight.data();
-  std::size_t n = 0;
-  Row row = next;
-  for (; row < end && n < kBatch; ++row) {
+  Row row = rows.first;
+  for (const Row end = rows.end; row < end && n < kBatch; ++row) {
     targets_[n] = row;
     n += int{roles[row] == Role::resident} & int{weights[species[row]] > 0};
   }
-  next = row;
+  rows.first = row;
   return n;
 }
 
 template <class Count>
 template <int D>
-void Thinning<Count>::weigh(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
-                            std::size_t n) {
+void Thinning<Count>::count_sources(const AimPass& pass, const Frame& frame,
+                                    const BoxCounts<Count>& counts, std::size_t n) {
   const Segments& s = window_.segments;
+  s.prefetch_ahead(targets_[0], targets_[n - 1]);
   const Frame local_frame = frame;
-  for (std::size_t i = 0; i < n; ++i) {
-    centres_[i] = counts.template place<D>(local_frame, s, targets_[i]);
-    totals_[i] = 0;
-  }
-  for (std::size_t l = 0; l < pass.slices.size(); ++l) {
-    SliceState& slice = slices_[l];
-    const auto shape = slice.shape;
-    const double per_source = slice.per_source;
-    for (std::size_t i = 0; i < n; ++i) {
-      const Count sources = counts.template count<D>(centres_[i].entry, shape);
-      slice.sources[i] = sources;
-      slice.below[i] = totals_[i];
-      totals_[i] += per_source * static_cast<double>(static_cast<std::int64_t>(sources));
-    }
-  }
   const double tick_length = window_.tick_length();
   for (std::size_t i = 0; i < n; ++i) {
     const Row row = targets_[i];
-    open_ticks_[i] = window_.open_ticks(row);
-    means_[i] = totals_[i] * pass.channel.weight[s.species[row]] * (open_ticks_[i] * tick_length);
+    centres_[i] = counts.template place<D>(local_frame, s, row);
+    const Tick open = window_.open_ticks(row);
+
+    starts_[i] = s.start[row];
+    open_ticks_[i] = open;
+    batch_.exposure[i] = pass.channel.weight[s.species[row]] * (open * tick_length);
     target_streams_[i] = s.stream[row];
+  }
+  for (auto& slice : batch_.slices) {
+    const auto shape = slice.shape;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < n; ++i)
+      slice.sources[i] = counts.template count<D>(centres_[i].entry, shape);
   }
 }
 
 template <class Count>
-template <int D>
-void Thinning<Count>::pick(const AimPass& pass, const BoxCounts<Count>& counts, std::size_t n) {
-  const SliceState* slices = slices_.data();
-  const Tick* starts = window_.segments.start.data();
-  for (std::size_t c = 0; c < n; ++c) {
-    const std::uint32_t i = expansion_.item[c];
-    const double point = to_uniform(first_bits_[c]) * totals_[i];
-    std::uint32_t l = 0;
-    for (std::size_t k = 1; k < pass.slices.size(); ++k) l += point >= slices[k].below[i] ? 1 : 0;
-    const double place = (point - slices[l].below[i]) * slices[l].inverse;
-    const auto whole = static_cast<std::int64_t>(place);
-    places_[c] = std::min<Count>(whole, slices[l].sources[i] - 1);
-    candidates_[c] = {targets_[i],
-                      kNoRow,
-                      tick_within(starts[targets_[i]], open_ticks_[i], second_bits_[c]),
-                      l,
-                      pass.slices[l].floor + pass.slices[l].height * low_uniform(second_bits_[c]),
-                      place - static_cast<double>(whole)};
+void Thinning<Count>::draw_candidates(const AimPass& pass, RandomKey key, std::size_t n) {
+  const std::uint32_t* items = expansion_.item.data();
+  candidates_.size = n;
+  for (std::size_t c = 0; c < n; ++c) streams_[c] = target_streams_[items[c]];
+  draw_bits(key, streams_.data(), expansion_.ordinal.data(), n, first_bits_.data(),
+            candidates_.height_bits.data());
+  std::fill_n(candidates_.slice.data(), n, 0);
+  for (const auto& slice : batch_.slices.subspan(1)) {
+#pragma GCC unroll 4
+    for (std::size_t c = 0; c < n; ++c) {
+      candidates_.slice[c] +=
+          static_cast<std::int32_t>(first_bits_[c] >> 33) >= slice.share_before[items[c]];
+    }
   }
-  const std::uint32_t first_step = first_step_;
+  // The lower half of the word picks among a near box's sources; more take a word of their own.
+  const bool more_bits = sizeof(Count) > 4 || pass.slices.back().image_count() > 1;
+  if (more_bits) {
+    draw_bits(key.derive(Purpose::arrow), streams_.data(), expansion_.ordinal.data(), n,
+              first_bits_.data(), candidates_.image_bits.data());
+  }
+  const auto* slices = slices_.data();
   for (std::size_t c = 0; c < n; ++c) {
-    places_[c] = counts.template find<D>(
-        centres_[expansion_.item[c]], slices[candidates_[c].slice].shape, places_[c], first_step);
+    const std::uint32_t i = items[c];
+    const auto& slice = slices[candidates_.slice[c]];
+    batch_.rank[c] = scale_down(std::rotl(first_bits_[c], 32), slice.sources[i]);
+    batch_.box[c] = &slice.shape;
+    batch_.corner[c] = {centres_[i].entry - slice.shape.corner.entry,
+                        centres_[i].line - slice.shape.corner.line};
+    candidates_.target[c] = targets_[i];
+    candidates_.tick[c] = tick_within(starts_[i], open_ticks_[i], candidates_.height_bits[c]);
   }
 }
 

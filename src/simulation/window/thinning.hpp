@@ -2,15 +2,12 @@
 
 #include <functional>
 
-#include "simulation/space/box_counts.hpp"
-#include "simulation/window/arrows.hpp"
+#include "simulation/plan/slices.hpp"
+#include "simulation/window/candidates.hpp"
+#include "simulation/window/thinning_lanes.hpp"
+#include "simulation/window/window.hpp"
 
 namespace sward {
-
-struct RowRange {
-  Row first;
-  Row end;
-};
 
 // One channel's slices, aimed at some targets from one set of sources.
 struct AimPass {
@@ -27,7 +24,7 @@ template <class Count>
 class Thinning {
  public:
   // Gets candidates without their sources, and the place of each source in the cell index.
-  using Sink = std::function<void(std::span<Candidate>, const Count* places)>;
+  using Sink = std::function<void(Candidates&, const Count* places)>;
 
   explicit Thinning(const Window& window) : window_(window) {}
 
@@ -35,36 +32,26 @@ class Thinning {
            const Sink& sink);
 
  private:
-  using Place = typename BoxCounts<Count>::Place;
-  struct SliceState {
-    typename BoxCounts<Count>::Shape shape;
-    double per_source, inverse;  // its height over all images
-    Batch<Count> sources;        // per target
-    Batch<double> below;         // the weight of the slices before it, per target
-  };
-
-  std::size_t select_targets(const Channel& channel, Row& next, Row end);
+  // Takes rows off the range until the n targets so far make a batch.
+  std::size_t select_targets(const Channel& channel, RowRange& rows, std::size_t n);
   template <int D>
-  void weigh(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
-             std::size_t n);
-  template <int D>
-  void pick(const AimPass& pass, const BoxCounts<Count>& counts, std::size_t n);
+  void count_sources(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
+                     std::size_t n);
+  void draw_candidates(const AimPass& pass, RandomKey key, std::size_t n);
 
   const Window& window_;
-  std::vector<SliceState> slices_;
-  std::uint32_t first_step_ = 0;
+  std::vector<typename ThinningBatch<Count>::SliceState> slices_;
+  ThinningBatch<Count> batch_;
   // Per target.
   Batch<Row> targets_;
-  Batch<Place> centres_;
-  Batch<Tick> open_ticks_;
-  Batch<double> totals_, means_;
+  Batch<typename BoxCounts<Count>::Place> centres_;
+  Batch<Tick> starts_, open_ticks_;
   Batch<std::uint64_t> target_streams_;
   Batch<std::uint32_t> counts_;
   // Per candidate.
   Expansion expansion_;
   Batch<std::uint64_t> streams_, first_bits_, second_bits_;
-  Batch<Candidate> candidates_;
-  Batch<Count> places_;
+  Candidates candidates_;
 };
 
 }  // namespace sward

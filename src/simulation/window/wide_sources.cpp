@@ -13,28 +13,36 @@ void WideSources::aim(const AimPass& pass, const CellGrid& grid, Column<Row>& me
 
   Mail<Request> requests;
   Mail<Candidate> waiting;
-  thinning_.run(
-      pass, frame, counts_, [&](std::span<Candidate> candidates, const std::uint64_t* places) {
-        std::size_t here = 0;
-        for (std::size_t c = 0; c < candidates.size(); ++c) {
-          candidates[here] = candidates[c];
-          if (!window_.shared()) {
-            candidates[here++].source = index_.rows()[places[c]];
-            continue;
-          }
-          const auto cell =
-              std::upper_bound(starts_.begin(), starts_.end(), places[c]) - starts_.begin() - 1;
-          const Request request{std::uint32_t(cell), std::uint32_t(places[c] - starts_[cell])};
-          if (keepers_[cell] == window_.group().rank()) {
-            candidates[here++].source = listed(request);
-          } else {
-            requests[keepers_[cell]].push_back(request);
-            waiting[keepers_[cell]].push_back(candidates[c]);
-          }
-        }
-        judge_.judge(pass.channel, pass.slices, candidates.first(here));
-      });
+  thinning_.run(pass, frame, counts_, [&](Candidates& candidates, const std::uint64_t* places) {
+    if (window_.shared()) {
+      set_remote_aside(candidates, places, requests, waiting);
+    } else {
+      for (std::size_t c = 0; c < candidates.size; ++c)
+        candidates.source[c] = index_.rows()[places[c]];
+    }
+    judge_.judge(pass.channel, pass.slices, candidates);
+  });
   if (window_.shared()) fetch_and_judge(pass, requests, waiting);
+}
+
+void WideSources::set_remote_aside(Candidates& candidates, const std::uint64_t* places,
+                                   Mail<Request>& requests, Mail<Candidate>& waiting) const {
+  std::size_t here = 0;
+  for (std::size_t c = 0; c < candidates.size; ++c) {
+    Candidate candidate = candidates.get(c);
+    const std::uint32_t cell = std::prev(std::upper_bound(by_start_.begin(), by_start_.end(),
+                                                          std::pair(places[c], UINT32_MAX)))
+                                   ->second;
+    const Request request{cell, std::uint32_t(places[c] - starts_[cell])};
+    if (keepers_[cell] == window_.group().rank()) {
+      candidate.source = listed(request);
+      candidates.set(here++, candidate);
+    } else {
+      requests[keepers_[cell]].push_back(request);
+      waiting[keepers_[cell]].push_back(candidate);
+    }
+  }
+  candidates.size = here;
 }
 
 // A cell is kept by the rank that owns its lowest corner.
@@ -46,9 +54,9 @@ void WideSources::find_keepers(const CellGrid& grid) {
     }
   }
   keepers_.clear();
-  for (const std::uint64_t z : corners[2]) {
-    for (const std::uint64_t y : corners[1]) {
-      for (const std::uint64_t x : corners[0])
+  for (const std::uint64_t x : corners[0]) {
+    for (const std::uint64_t z : corners[2]) {
+      for (const std::uint64_t y : corners[1])
         keepers_.push_back(window_.decomposition.owner({x, y, z}));
     }
   }
@@ -62,8 +70,9 @@ void WideSources::hand_to_keepers(const CellGrid& grid, Column<Row>& members) {
   std::size_t kept = 0;
   for (const Row row : members) {
     std::int64_t cell = 0;
-    for (int axis = segments.dimension - 1; axis >= 0; --axis) {
-      cell = cell * grid[axis].count + grid[axis].cell(segments.position[axis][row]);
+    const Position position = segments.position_of(row);
+    for (const int axis : {0, 2, 1}) {
+      cell = cell * grid[axis].count + grid[axis].cell(position[axis]);
     }
     if (keepers_[cell] == rank) {
       members[kept++] = row;
@@ -81,11 +90,18 @@ void WideSources::hand_to_keepers(const CellGrid& grid, Column<Row>& members) {
 void WideSources::count_everywhere() {
   starts_.resize(index_.starts().size());
   std::copy(index_.starts().begin(), index_.starts().end(), starts_.begin());
+  if (!window_.shared()) return;
   window_.group().sum_each(std::span<std::uint64_t>(starts_));
+  by_start_.clear();
+  for (std::uint32_t cell = 0; cell < keepers_.size(); ++cell) {
+    if (starts_[cell + index_.frame().lines()] > starts_[cell])
+      by_start_.emplace_back(starts_[cell], cell);
+  }
+  std::sort(by_start_.begin(), by_start_.end());
 }
 
 void WideSources::fetch_and_judge(const AimPass& pass, const Mail<Request>& requests,
-                                  Mail<Candidate>& waiting) {
+                                  const Mail<Candidate>& waiting) {
   const Segments& segments = window_.segments;
   Mail<PackedSegment> replies;
   for (const auto& [rank, asked] : window_.exchanger.deliver(requests)) {
@@ -100,13 +116,13 @@ void WideSources::fetch_and_judge(const AimPass& pass, const Mail<Request>& requ
     }
   }
   for (const auto& [rank, sources] : window_.exchanger.deliver(replies)) {
-    std::vector<Candidate>& candidates = waiting[rank];
-    for (std::size_t c = 0; c < candidates.size(); ++c) {
-      candidates[c].source = window_.add_ghost(sources[c], Role::witness);
-    }
-    for (std::size_t done = 0; done < candidates.size(); done += kBatch) {
-      const std::size_t n = std::min(kBatch, candidates.size() - done);
-      judge_.judge(pass.channel, pass.slices, {&candidates[done], n});
+    for (std::size_t done = 0; done < sources.size(); done += kBatch) {
+      answered_.size = std::min(kBatch, sources.size() - done);
+      for (std::size_t c = 0; c < answered_.size; ++c) {
+        answered_.set(c, waiting.at(rank)[done + c]);
+        answered_.source[c] = window_.add_ghost(sources[done + c], Role::witness);
+      }
+      judge_.judge(pass.channel, pass.slices, answered_);
     }
   }
 }

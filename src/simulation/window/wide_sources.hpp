@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/space/cell_index.hpp"
+#include "simulation/window/arrows.hpp"
 #include "simulation/window/thinning.hpp"
 
 namespace sward {
@@ -24,8 +25,10 @@ class WideSources {
   void find_keepers(const CellGrid& grid);
   void hand_to_keepers(const CellGrid& grid, Column<Row>& members);
   void count_everywhere();
+  void set_remote_aside(Candidates& candidates, const std::uint64_t* places,
+                        Mail<Request>& requests, Mail<Candidate>& waiting) const;
   void fetch_and_judge(const AimPass& pass, const Mail<Request>& requests,
-                       Mail<Candidate>& waiting);
+                       const Mail<Candidate>& waiting);
   Row listed(const Request& request) const {
     return index_.rows()[index_.starts()[request.cell] + request.slot];
   }
@@ -33,9 +36,12 @@ class WideSources {
   Window& window_;
   ArrowJudge& judge_;
   Thinning<std::uint64_t> thinning_;
+  Candidates answered_;
   CellIndex index_;
   std::vector<int> keepers_;      // per cell
   Column<std::uint64_t> starts_;  // over all ranks
+  std::vector<std::pair<std::uint64_t, std::uint32_t>>
+      by_start_;  // of the cells that are not empty
   BoxCounts<std::uint64_t> counts_;
 };
 

@@ -36,6 +36,11 @@ struct Proposal {
   Cause cause;
 };
 
+struct RowRange {
+  Row first;
+  Row end;
+};
+
 // A row here and its counterpart on another rank.
 struct RowLink {
   Row row;
@@ -60,10 +65,19 @@ struct Window {
   Box own_box() const { return decomposition.box(group().rank()); }
   double tick_length() const { return length * (1.0 / kWindowTicks); }
 
-  // Events of a segment fall strictly before its own end, so the two never tie.
   Tick open_ticks(Row row) const {
-    const Tick last = std::min(segments.fate[row].maybe - 1, horizon);
-    return last - std::min(last, segments.start[row]);
+    return sward::open_ticks(segments.start[row], segments.fate[row].maybe, horizon);
+  }
+
+  // Calls visit with parts of a range that is all rows so far, or only newcomers of a later
+  // generation, in an order that sweeps over space just once.
+  template <class Visit>
+  void sweep(RowRange range, Visit visit) const {
+    if (range.first == 0 && !families.empty()) {
+      for (const RowRange& part : families) visit(part);
+      range.first = families.back().end;
+    }
+    visit(range);
   }
 
   // Adds a copy of another rank's row.
@@ -90,6 +104,8 @@ struct Window {
   Tick horizon = kWindowTicks;  // earlier if a stopping time ends the window
   Segments segments;
   Row survivors = 0;  // the first rows: those alive at the start
+
+  std::vector<RowRange> families;  // blocks of the first rows, each followed by its descendants
 
   Column<Condition> births;  // the subject begins only if the witness is alive
   Column<Condition> kills;   // the subject ends if the witness is alive
