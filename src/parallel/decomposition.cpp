@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 
 namespace sward {
 
@@ -79,54 +78,53 @@ std::vector<int> Decomposition::meeting(const Box& region) const {
 }
 
 void Decomposition::balance(const Communicator& group, std::span<const Position> samples,
-                            double weight) {
-  // Each pass looks 32 times closer at a cluster that lies on a cut.
-  constexpr int kPasses = 4;
+                            std::uint64_t weight) {
   std::vector<int> slabs(samples.size(), 0);
   for (int axis = 2; axis >= 0; --axis) {
-    for (int pass = 0; grid_[axis] > 1 && pass < kPasses; ++pass) {
-      balance_axis(group, axis, samples, slabs, weight);
-    }
-    for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (grid_[axis] == 1) continue;
+    std::vector<Key> keys;
+    for (std::size_t i = 0; i < samples.size(); ++i) keys.emplace_back(slabs[i], samples[i][axis]);
+    std::sort(keys.begin(), keys.end());
+    balance_axis(group, axis, keys, weight);
+    for (std::size_t i = 0; i < samples.size(); ++i)
       slabs[i] = part_at(axis, slabs[i], samples[i][axis]);
-    }
   }
 }
 
+// Finds all cuts at once, four bits at a time from the top.
 void Decomposition::balance_axis(const Communicator& group, int axis,
-                                 std::span<const Position> samples, std::span<const int> slabs,
-                                 double weight) {
-  constexpr int kBins = 32;  // per present part
-  const auto bin_width = [&](int part) { return interval(axis, part).span / kBins + 1; };
-  // Integers, so that every rank gets the same sums and so the same cuts.
-  std::vector<std::uint64_t> histogram(firsts_[axis].size() * kBins, 0);
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    const int part = part_at(axis, slabs[i], samples[i][axis]);
-    const std::uint64_t bin = (samples[i][axis] - firsts_[axis][part]) / bin_width(part);
-    histogram[part * kBins + bin] += static_cast<std::uint64_t>(weight * 256);
-  }
-  group.sum_each(std::span(histogram));
+                                 const std::vector<Key>& sorted, std::uint64_t weight) {
+  constexpr int kBits = 4, kProbes = 1 << kBits, kLowestBit = 28;
+  const int parts = grid_[axis], all_parts = static_cast<int>(firsts_[axis].size());
+  const auto below = [&](int slab, std::uint64_t x) {
+    const auto position = [&](const Key& key) {
+      return std::lower_bound(sorted.begin(), sorted.end(), key);
+    };
+    return weight * static_cast<std::uint64_t>(position({slab, x}) - position({slab, 0}));
+  };
+  std::vector<std::uint64_t> totals(all_parts / parts);
+  for (int slab = 0; slab < std::ssize(totals); ++slab) totals[slab] = below(slab, UINT64_MAX);
+  group.sum_each(std::span(totals));
 
-  std::vector<std::uint64_t> cuts = firsts_[axis];
-  const int parts = grid_[axis];
-  for (int base = 0; base < static_cast<int>(cuts.size()); base += parts) {
-    const auto bins = histogram.begin() + base * kBins;
-    const auto total = double(std::accumulate(bins, bins + parts * kBins, std::uint64_t{0}));
-    double below = 0;
-    for (int cut = 1, bin = 0; total > 0 && cut < parts; ++cut) {
-      const double wanted = total * cut / parts;
-      while (below + double(bins[bin]) <= wanted) below += double(bins[bin++]);
-      const int part = base + bin / kBins;
-      const double offset =
-          (bin % kBins + (wanted - below) / double(bins[bin])) * double(bin_width(part));
-      const Interval old = interval(axis, part);
-      const std::uint64_t place =
-          old.first + (offset < double(old.span) ? std::uint64_t(offset) : old.span);
-      // No box may be empty.
-      cuts[base + cut] = std::clamp(place, cuts[base + cut - 1] + 1, UINT64_MAX - (parts - cut));
+  std::vector<std::uint64_t> cuts(all_parts, 0), counts(all_parts * kProbes);
+  for (int shift = 64 - kBits; shift >= kLowestBit; shift -= kBits) {
+    for (int i = 0; i < all_parts * kProbes; ++i) {
+      counts[i] =
+          below(i / kProbes / parts, cuts[i / kProbes] + (std::uint64_t(i % kProbes) << shift));
+    }
+    group.sum_each(std::span(counts));
+    for (int part = 0; part < all_parts; ++part) {
+      const std::uint64_t wanted = totals[part / parts] * (part % parts) / parts;
+      const auto probes = counts.begin() + part * kProbes;
+      cuts[part] += std::uint64_t(std::upper_bound(probes, probes + kProbes, wanted) - probes - 1)
+                    << shift;
     }
   }
-  firsts_[axis] = std::move(cuts);
+  for (int part = 0; part < all_parts; ++part) {
+    // No box may be empty, and a slab without samples keeps its cuts.
+    if (part % parts == 0 || totals[part / parts] == 0) continue;
+    firsts_[axis][part] = std::max(cuts[part], firsts_[axis][part - 1] + 1);
+  }
 }
 
 }  // namespace sward

@@ -45,14 +45,16 @@ class Decomposition {
   std::vector<int> meeting(const Box& region) const;
 
   // Collective: moves the cuts until every box holds the same weight of all ranks' samples.
-  void balance(const Communicator& group, std::span<const Position> samples, double weight);
+  void balance(const Communicator& group, std::span<const Position> samples, std::uint64_t weight);
 
  private:
   // Parts are numbered through all slabs of their axis; those of the first axis are the ranks.
   int part_at(int axis, int slab, std::uint64_t x) const;
   Interval interval(int axis, int part) const;
-  void balance_axis(const Communicator& group, int axis, std::span<const Position> samples,
-                    std::span<const int> slabs, double weight);
+  // A sample as its slab and its coordinate on the axis.
+  using Key = std::pair<int, std::uint64_t>;
+  void balance_axis(const Communicator& group, int axis, const std::vector<Key>& sorted,
+                    std::uint64_t weight);
 
   std::array<int, 3> grid_;
   std::array<std::vector<std::uint64_t>, 3> firsts_;  // where each part begins

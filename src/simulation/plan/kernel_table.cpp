@@ -15,7 +15,7 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
   }
   inverse_range2_ = 1 / (range() * range());
   scale_ = kernel_.radius_within(0.5);
-  typical_peak_ = kernel_.maximum(kernel_.radius_within(0.01), range());
+  typical_peak_ = kernel_.maximum(kernel_.radius_within(0.1), range());
   const double bulk = kernel_.radius_beyond(1e-3);
   if (range() > 1.5 * bulk) shells_ = {bulk, kernel_.radius_beyond(3e-5), range()};
   const double innermost = kernel_.radius_within(1e-4);

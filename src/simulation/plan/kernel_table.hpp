@@ -26,7 +26,7 @@ class KernelTable {
   double range() const { return kernel_.range(); }
   // The radius that holds half the mass; the longest side for `global`.
   double scale() const { return scale_; }
-  // The largest value outside the innermost hundredth of the mass.
+  // The largest value outside the innermost tenth of the mass.
   double typical_peak() const { return typical_peak_; }
   // Radii that leave out ever less mass, the last none; only one for kernels with short tails.
   const std::vector<double>& shells() const { return shells_; }

@@ -12,6 +12,8 @@ namespace {
 
 // Per individual and window.
 constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 0.4;
+// Large populations take shorter windows, which need less memory.
+constexpr double kManyIndividuals = 1e4, kWantedSegmentsOfMany = 0.45;
 // The fixed cost of a window, in individuals.
 constexpr double kOverhead = 20;
 // No clock may tick more often in a window, so that two events almost never share a tick.
@@ -21,28 +23,59 @@ double headcount(std::span<const std::uint64_t> population) {
   return double(std::accumulate(population.begin(), population.end(), std::uint64_t{0}));
 }
 
+// New segments per unit time from one individual's own clocks.
+double starts_of(const SpeciesRules& species) {
+  const double deaths = species.death.method == Rate::Method::plain ? species.death.clock : 0;
+  return species.side_events.total + std::max(0.0, species.endings.total - deaths);
+}
+
+// The rate that a window's length must stay below the inverse of, even if nobody has it yet.
+double fastest_clock(const Rules& rules) {
+  double fastest = 0;
+  for (const SpeciesRules& species : rules.species) {
+    // A lineage must not multiply out of hand, nor one life chain very many segments.
+    const double multiplication =
+        std::sqrt(species.birth.clock *
+                  std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
+    const double changes = starts_of(species) - species.birth.clock;
+    const double raised = species.death.method == Rate::Method::raised ? species.death.clock : 0;
+    fastest = std::max({fastest, multiplication / 2, changes / 32, species.birth.clock / 1024,
+                        8 * raised / kMostRaisedCandidates, species.death.clock / kFastestClock});
+  }
+  for (std::size_t k = 0; k < rules.kernels.size(); ++k) {
+    const Interaction& interaction = rules.model.interactions[k];
+    if (!shoots_arrows(rules, interaction) || cause_of(interaction) == kBirth) continue;
+    fastest =
+        std::max(fastest, interaction.strength * rules.kernels[k]->typical_peak() / kFastestClock);
+  }
+  return fastest;
+}
+
 double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> population) {
   const Model& model = rules.model;
-  double segments = 0, fastest = 0;
-  for (std::size_t s = 0; s < population.size(); ++s) {
-    const SpeciesRules& species = rules.species[s];
-    const double deaths = species.death.method == Rate::Method::plain ? species.death.clock : 0;
-    const double starts = species.side_events.total + std::max(0.0, species.endings.total - deaths);
-    segments +=
-        starts * double(population[s]) + model.species[s].immigration * model.domain.volume();
-    // Rare species too must not multiply out of hand, or chain very many segments.
-    fastest = std::max({fastest, species.birth.clock / 2, starts / 32, deaths / kFastestClock});
-    if (species.death.method == Rate::Method::raised) {
-      fastest = std::max(fastest, 8 * species.death.clock / kMostRaisedCandidates);
-    }
+  // A window of length W holds about first * W + second * W^2 / 2 new segments.
+  double first = 0, second = 0;
+  const auto add = [&](double per_time, int of_species) {
+    first += per_time;
+    second += per_time * starts_of(rules.species[of_species]);
+  };
+  for (int s = 0; s < std::ssize(population); ++s) {
+    const auto count = double(population[s]);
+    add(model.species[s].immigration * model.domain.volume(), s);
+    add(count * rules.species[s].birth.clock, rules.species[s].offspring);
+    first += count * (starts_of(rules.species[s]) - rules.species[s].birth.clock);
   }
-  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
-    if (!shoots_arrows(rules, model.interactions[k])) continue;
-    const double pair_rate = model.interactions[k].strength * rules.kernels[k]->typical_peak();
-    fastest = std::max(fastest, pair_rate / kFastestClock);
+  for (std::size_t t = 0; t < model.transitions.size(); ++t) {
+    const Transition& change = model.transitions[t];
+    second += double(population[change.from]) * rules.transitions[t].clock *
+              starts_of(rules.species[change.to]);
   }
-  if (headcount(population) == 0 && segments == 0) fastest = 0;  // extinct for good
-  fastest = std::max(fastest, segments / (kWantedSegments * (headcount(population) + kOverhead)));
+  const double individuals = headcount(population);
+  const double room = (individuals < kManyIndividuals ? kWantedSegments : kWantedSegmentsOfMany) *
+                      (individuals + kOverhead);
+  const bool extinct = individuals == 0 && first == 0;
+  const double fastest =
+      std::max({extinct ? 0 : fastest_clock(rules), first / room, std::sqrt(second / (2 * room))});
   // Only a run that is over in a sliver of one window needs its end to keep ticks fine enough.
   return std::min(1 / fastest, model.time.end > 0 ? 1024 * model.time.end : 1);
 }

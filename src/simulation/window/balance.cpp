@@ -3,10 +3,8 @@
 namespace sward {
 
 void balance(Window& window) {
-  // A prime stride, which no lattice's rows are likely to share.
-  const Row size = window.segments.size(), stride = size < 100'000     ? 1
-                                                    : size < 5'000'000 ? 17
-                                                                       : 257;
+  constexpr Row kSamples = 1 << 15;
+  const Row size = window.segments.size(), stride = size / kSamples | 1;
   std::vector<Position> samples;
   for (Row row = 0; row < size; row += stride) samples.push_back(window.segments.position_of(row));
   window.decomposition.balance(window.group(), samples, stride);

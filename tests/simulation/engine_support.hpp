@@ -1,0 +1,95 @@
+#pragma once
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <bit>
+#include <cmath>
+#include <vector>
+
+#include "simulation/realization.hpp"
+
+namespace sward::test {
+
+inline constexpr std::uint64_t kTestMemory = std::uint64_t{1} << 30;
+
+// A normal variable is this far out with probability 2e-9, so a test may compare hundreds of
+// numbers and still raise a false alarm less than once in a million runs.
+inline constexpr double kFarOut = 6;
+
+inline RealizationRecord simulate_once(const Model& model,
+                                       const Communicator& group = Communicator::self(),
+                                       std::uint64_t realization = 0) {
+  Simulator simulator(model, 0, group, kTestMemory);
+  simulator.start(realization);
+  while (!simulator.finished()) simulator.advance();
+  return simulator.record();
+}
+
+inline std::vector<Individual> read_individuals(const IndividualSource& source) {
+  std::vector<Individual> individuals(source.count);
+  source.read_next(individuals);
+  return individuals;
+}
+
+inline IndividualSource source_of(const std::vector<Individual>& individuals) {
+  return {individuals.size(), [next = individuals.begin()](std::span<Individual> out) mutable {
+            for (Individual& individual : out) individual = *next++;
+          }};
+}
+
+struct History {
+  RealizationRecord record;
+  std::vector<Individual> first, last;
+};
+
+// With everyone at the start and at the end.
+inline History simulate_with_snapshots(Model model) {
+  model.output.snapshots = OutputSettings::Snapshots{.every = model.time.end};
+  Simulator simulator(model, 0, Communicator::self(), kTestMemory);
+  History history;
+  simulator.start(0);
+  while (!simulator.finished()) {
+    simulator.advance([&](std::size_t index, const IndividualSource& source) {
+      (index == 0 ? history.first : history.last) = read_individuals(source);
+    });
+  }
+  history.record = simulator.record();
+  return history;
+}
+
+inline Point shortest_offset(const Domain& domain, const Individual& from, const Individual& to) {
+  Point offset{};
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    offset[axis] =
+        double(std::int64_t(to.position[axis] - from.position[axis])) * 0x1p-64 * domain.size[axis];
+  }
+  return offset;
+}
+
+// Every number of a record as its bits, so that NaN equals NaN.
+inline std::vector<std::uint64_t> record_bits(const RealizationRecord& r) {
+  std::vector<std::uint64_t> bits{r.fingerprint};
+  for (const auto* table :
+       {&r.density, &r.births, &r.deaths, &r.immigrations, &r.jumps, &r.transitions,
+        &r.pair_density, &r.crowding, &r.triplet_term, &r.pair_time_density}) {
+    for (const double value : *table) bits.push_back(std::bit_cast<std::uint64_t>(value));
+  }
+  return bits;
+}
+
+template <class Body>
+void on_every_vector_target(Body body) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    SCOPED_TRACE(hwy::TargetName(target));
+    body();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+// Models with enough individuals for the paths that small ones never take: sources fetched from
+// afar, squeezed cells, moving borders and rows sorted along strips.
+std::vector<Model> populous_models();
+
+}  // namespace sward::test

@@ -1,0 +1,45 @@
+#include "simulation/engine_support.hpp"
+#include "support/models.hpp"
+
+namespace sward::test {
+namespace {
+
+Model enlarged(const std::string& feature, const std::string& title, const Domain& domain,
+               double density) {
+  Model model = feature_model(feature);
+  model.title = title;
+  model.domain = domain;
+  model.species[0].initial = {.kind = InitialPattern::Kind::poisson, .density = density};
+  model.time = {.end = 1.5, .every = 0.4};
+  model.output.pairs = OutputSettings::Pairs{.bins = {0.1, 3}};
+  return model;
+}
+
+}  // namespace
+
+std::vector<Model> populous_models() {
+  Model plane = enlarged("logistic", "large_plane", {2, {21, 13, 1}}, 40);
+  Model cube = enlarged("logistic", "large_cube", {3, {7, 5, 6}}, 45);
+  Model line = enlarged("logistic", "long_line", {1, {250, 1, 1}}, 40);
+
+  Model global = enlarged("logistic", "global_competition", {2, {15, 9, 1}}, 40);
+  global.interactions.push_back({.strength = 0.01, .kernel = {KernelShape::global}});
+  global.species[0].dispersal = KernelSpec{KernelShape::student, 0.1, 0.3};
+
+  Model infection = enlarged("epidemic", "infection_from_afar", {2, {15, 9, 1}}, 40);
+  infection.species[1].initial = {.kind = InitialPattern::Kind::poisson, .density = 5};
+  infection.interactions.push_back(
+      {0, 1, Affects::transition, 0, 0.03, {KernelShape::gaussian, 4}});
+  infection.output.pairs.reset();
+
+  Model invasion = enlarged("logistic", "invasion", {2, {300, 200, 1}}, 40);
+  invasion.species[0].initial.within = {{299, 77, 0}, 4};
+
+  Model bugs = enlarged("brownian_bugs", "bug_clusters", {2, {12, 9, 1}}, 20);
+  bugs.species[0].initial.kind = InitialPattern::Kind::clusters;
+  bugs.species[0].initial.cluster_size = 30;
+  bugs.species[0].initial.cluster_sigma = 0.1;
+  return {plane, cube, line, global, infection, invasion, bugs};
+}
+
+}  // namespace sward::test

@@ -1,0 +1,91 @@
+#include <map>
+#include <set>
+
+#include "simulation/engine_support.hpp"
+#include "support/models.hpp"
+
+namespace sward::test {
+namespace {
+
+TEST(Reproducibility, EveryVectorTargetGivesTheSameBits) {
+  std::vector<Model> models = feature_models();
+  for (Model& model : populous_models()) models.push_back(std::move(model));
+  std::set<std::string> targets;
+  for (const Model& model : models) {
+    const auto expected = record_bits(simulate_once(model));
+    on_every_vector_target([&] {
+      EXPECT_EQ(record_bits(simulate_once(model)), expected) << model.title;
+      targets.insert(vector_target());
+    });
+  }
+  EXPECT_EQ(targets.size(), hwy::SupportedAndGeneratedTargets().size());
+  EXPECT_EQ(targets.count(hwy::TargetName(HWY_SCALAR)) + targets.count(hwy::TargetName(HWY_EMU128)),
+            1);
+}
+
+TEST(Reproducibility, NoScheduleOfOutputChangesTheTrajectory) {
+  for (Model model : feature_models()) {
+    const RealizationRecord expected = simulate_once(model);
+    model.time.every = 0.013;
+    model.output.pairs.reset();
+    EXPECT_EQ(simulate_with_snapshots(model).record.fingerprint, expected.fingerprint)
+        << model.title;
+
+    // Nor does going on for longer.
+    const std::size_t species = model.species.size();
+    model.time = {.end = 2 * model.time.end, .every = model.time.end};
+    EXPECT_EQ(simulate_once(model).births[species], *(expected.births.end() - species))
+        << model.title;
+  }
+}
+
+TEST(Reproducibility, SeedsAndRealizationsDiffer) {
+  Model model = feature_model("logistic");
+  std::set<std::uint64_t> fingerprints;
+  for (const std::uint64_t seed : {1, 2}) {
+    model.simulation->seed = seed;
+    for (const std::uint64_t realization : {0ULL, 1ULL, 1ULL << 32}) {
+      fingerprints.insert(simulate_once(model, Communicator::self(), realization).fingerprint);
+    }
+  }
+  EXPECT_EQ(fingerprints.size(), 6);
+}
+
+TEST(Reproducibility, CountsGoOnPastTwoToThe32) {
+  const Model model = feature_model("logistic");
+  Simulator simulator(model, 0, Communicator::self(), kTestMemory);
+  simulator.start(0);
+  simulator.advance();
+  RealizationClock clock = simulator.clock();
+  for (std::uint64_t& count : clock.counts) count += UINT32_MAX;
+  const auto individuals = read_individuals(simulator.individuals());
+  simulator.resume(0, clock, simulator.record(), source_of(individuals));
+  while (!simulator.finished()) simulator.advance();
+  EXPECT_EQ(simulator.record().births.back(), simulate_once(model).births.back() + UINT32_MAX);
+}
+
+TEST(Identity, IdsLastThroughJumpsAndFoundersThroughBirths) {
+  Model model = feature_model("jumps");
+  model.species[0].death = 0;
+  model.interactions.clear();
+  const History history = simulate_with_snapshots(model);
+  std::map<std::uint64_t, Individual> at_end;
+  for (const Individual& individual : history.last) at_end[individual.id] = individual;
+  EXPECT_EQ(at_end.size(), history.last.size());
+  EXPECT_GT(history.last.size(), history.first.size());
+
+  std::set<std::uint64_t> founders;
+  std::size_t moved = 0;
+  for (const Individual& founder : history.first) {
+    EXPECT_EQ(founder.founder, founder.id);
+    founders.insert(founder.id);
+    ASSERT_TRUE(at_end.contains(founder.id));
+    moved += at_end[founder.id].position != founder.position ? 1 : 0;
+  }
+  EXPECT_GT(moved, 0);
+  for (const Individual& individual : history.last)
+    EXPECT_TRUE(founders.contains(individual.founder));
+}
+
+}  // namespace
+}  // namespace sward::test
