@@ -27,6 +27,7 @@ include(tools/cmake/version.cmake)
 
 add_subdirectory(src)
 include(tools/cmake/python.cmake)
+add_subdirectory(tools/benchmark)
 include(tools/cmake/install.cmake)
 if(SWARD_TESTS)
   enable_testing()

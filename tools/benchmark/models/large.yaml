@@ -1,0 +1,8 @@
+# The same work as: benchmark_baseline 80 15 0.04 1
+domain: {size: [80, 80]}
+species:
+  plant: {birth: 0.4, death: 0.2, dispersal: {shape: gaussian, sigma: 0.04}, initial: {density: 170}}
+interactions:
+  - {target: plant, source: plant, strength: 0.001, kernel: {shape: gaussian, sigma: 0.04, cutoff: 0.16}}
+time: {end: 15, every: 5}
+simulation: {realizations: 1}

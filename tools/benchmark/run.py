@@ -1,0 +1,41 @@
+#!/usr/bin/python3
+"""Measures sward's speed. Run it on an idle machine, after tools/quickstart or tools/test."""
+
+import argparse
+import importlib
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parents[2]
+USUAL = ("speed", "scale", "messages", "moments", "analyze")
+
+
+def use_local_mpi_settings() -> None:
+    for line in (PROJECT / "tests" / "mpi.env").read_text().splitlines():
+        if line.startswith("OMPI_"):
+            os.environ.setdefault(*line.split("=", 1))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=USUAL,
+                        help=f"of {', '.join(USUAL)} (the default) and huge")
+    parser.add_argument("--build", type=Path, default=PROJECT / "build", help="the build folder")
+    arguments = parser.parse_args()
+    for part in arguments.parts:
+        if part not in (*USUAL, "huge"):
+            parser.error(f"there is no part '{part}'")
+    subprocess.run(["cmake", "--build", arguments.build, "--target", "benchmarks"], check=True,
+                   stdout=subprocess.DEVNULL)
+    use_local_mpi_settings()
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in arguments.parts:
+            rows = importlib.import_module(part).run(arguments.build.resolve() / "bin", Path(scratch))
+            for what, figure in rows:
+                print(f"{what:<44} {figure}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

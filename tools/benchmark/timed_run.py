@@ -1,0 +1,70 @@
+"""Runs sward on a benchmark model and measures the whole process."""
+
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Sequence
+
+import h5py
+
+MODELS = Path(__file__).parent / "models"
+
+
+@dataclass(frozen=True)
+class TimedRun:
+    seconds: float
+    peak_bytes: int  # meaningful on one rank only
+    most_individuals: float
+    fingerprint: int
+    report: dict[str, Any]  # the attributes of /simulation
+
+    @property
+    def rate(self) -> float:
+        return float(self.report["events"]) / self.seconds
+
+    def phase_seconds(self, phase: str) -> float:
+        names = [name.decode() if isinstance(name, bytes) else name
+                 for name in self.report["phases"]]
+        return float(self.report["phase_seconds"][names.index(phase)])
+
+
+@dataclass(frozen=True)
+class Runner:
+    bin_dir: Path
+    scratch: Path
+
+    def once(self, model: str, settings: Sequence[str] = (), ranks: int = 1,
+             options: Sequence[str] = (), volume: float = 1) -> TimedRun:
+        result = self.scratch / "result.h5"
+        result.unlink(missing_ok=True)
+        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        command += [str(self.bin_dir / "sward"), "run", str(MODELS / f"{model}.yaml"),
+                    "-o", str(result), "--quiet", *options]
+        for setting in settings:
+            command += ["--set", setting]
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        with h5py.File(result) as file:
+            group = file["simulation"]
+            return TimedRun(seconds, usage.ru_maxrss * 1024,
+                            float(group["density"][0, 0].sum(axis=-1).max()) * volume,
+                            int(group["fingerprint"][0, 0]), dict(group.attrs))
+
+    def median(self, model: str, settings: Sequence[str] = (), ranks: int = 1) -> TimedRun:
+        runs = [self.once(model, settings, ranks) for _ in range(3)]
+        return sorted(runs, key=lambda run: run.seconds)[1]
+
+
+def square(side: float) -> str:
+    return f"domain.size=[{side},{side}]"
+
+
+def millions(rate: float) -> str:
+    return f"{rate / 1e6:.3g} M events/s"
