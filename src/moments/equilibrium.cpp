@@ -50,16 +50,16 @@ std::optional<Field> correct(MomentEquations& equations, Field state, View wante
 }
 
 // The closures divide by N, so at N = 0 there is no Jacobian: a few invaders are let in instead,
-// until they have formed their own clusters.
+// until they have formed their own clusters. NaN if the closure crashes on them.
 double invasion_rate(MomentEquations& equations, const Field& equilibrium) {
   constexpr double kFewInvaders = 1e-40;
   const int species = equations.species_count();
   Field state = equilibrium;
   std::replace(state.begin(), state.begin() + species, 0.0, kFewInvaders);
-  if (std::equal(state.begin(), state.begin() + species, equilibrium.begin())) return kNotComputed;
+  if (std::equal(state.begin(), state.begin() + species, equilibrium.begin())) return -HUGE_VAL;
   Stepper stepper(equations, std::move(state), starting_clock(equations.processes()), 1e-5);
-  follow(stepper, species, 40 / equations.processes().typical_rate);
-  double fastest = kNotComputed;
+  if (!follow(stepper, species, 40 / equations.processes().typical_rate)) return kNotComputed;
+  double fastest = -HUGE_VAL;
   for (int i = 0; i < species; ++i) {
     if (equilibrium[i] != 0) continue;
     fastest = std::fmax(fastest, stepper.slope()[i] / std::abs(stepper.state()[i]));
@@ -152,7 +152,7 @@ double growth_rate_at(MomentEquations& equations, const Field& equilibrium) {
     if (equilibrium[i] > 0) disturbance[i] = 1.0 / (1 + i * i), anyone = true;
   }
   const double invasion = invasion_rate(equations, equilibrium);
-  if (!anyone) return invasion;
+  if (!anyone || std::isnan(invasion)) return invasion;
   Linearisation linear(equations, equations.species_count(), equilibrium,
                        equations.processes().typical_rate);
   const double residents = linear.leading_growth_rate(std::move(disturbance));

@@ -17,6 +17,15 @@ double mean_wave_in_ball(int dimension, double z) {
   return dimension == 2 ? 2 * ::j1(z) / z : 3 * (std::sin(z) - z * std::cos(z)) / (z * z * z);
 }
 
+// The last modes of an axis are faded out, or a sharp feature would ring into distant bins.
+Field mode_fades(std::size_t modes) {
+  Field fades(modes, 1.0);
+  for (std::size_t k = 1; k < modes; ++k) {
+    fades[k] = std::exp(-20 * std::pow(double(k) / double(modes - 1), 16));
+  }
+  return fades;
+}
+
 // Shares `amount` among six entries so that summing the table against a smooth even function is
 // the same as evaluating that function at `position`.
 void share_among_entries(double position, double amount, Field& table) {
@@ -33,8 +42,7 @@ void share_among_entries(double position, double amount, Field& table) {
 
 }  // namespace
 
-// Exact for the sum of the modes. They are first gathered by |q|, so that the cost does not grow
-// as modes times radii.
+// From the modes, which are first gathered by |q|: the cost does not grow as modes times radii.
 std::vector<double> GridSpace::ball_integrals(View nodes, View radii, bool atom) {
   Field means = cell_means(nodes);
   double atom_mass = 0;
@@ -50,10 +58,13 @@ std::vector<double> GridSpace::ball_integrals(View nodes, View radii, bool atom)
       shape_.dimension == 1 ? 2 * std::numbers::pi / shape_.extent[0] : 0.15 / farthest;
   double highest = 0;
   for (const double minus_squared : laplacian_) highest = std::max(highest, -minus_squared);
+  const std::array fades{mode_fades(lengths_[0]), mode_fades(lengths_[1]), mode_fades(lengths_[2])};
   Field table(static_cast<std::size_t>(std::sqrt(highest) / spacing) + 5);
   for (std::size_t mode = 0; mode < modes.size(); ++mode) {
+    const Index index = mode_index(mode);
+    const double fade = fades[0][index[0]] * fades[1][index[1]] * fades[2][index[2]];
     share_among_entries(std::sqrt(-laplacian_[mode]) / spacing,
-                        modes[mode] * multiplicity(mode_index(mode)), table);
+                        fade * modes[mode] * multiplicity(index), table);
   }
   Field integrals;
   for (const double radius : radii) {

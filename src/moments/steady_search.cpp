@@ -67,6 +67,14 @@ std::vector<bool> species_that_appear(const Model& model) {
   return appears;
 }
 
+bool has_lost_a_species(const Model& model, const Field& state) {
+  const auto appears = species_that_appear(model);
+  for (std::size_t i = 0; i < appears.size(); ++i) {
+    if (appears[i] && state[i] == 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool leaves_long_waves_undamped(const Model& model, const Closure& closure) {
@@ -122,9 +130,12 @@ std::optional<Field> SteadySearch::search(MomentEquations& equations, std::uint6
   const auto is_final = [&](std::optional<Field> found, double stable_below) {
     if (!found) return false;
     const double growth = growth_rate_at(equations, *found);
+    // Long implicit steps can lead to N = 0 where the equations would go through it.
+    if (std::isnan(growth) && has_lost_a_species(model_, *found)) return false;
     const bool neutral = std::abs(growth) < neutral_band();
     if (neutral && stable_below < 0) return false;  // one of many: the initial pattern decides
-    if (!best || growth < growth_rate_) best = std::move(found), growth_rate_ = growth;
+    if (!best || growth < growth_rate_ || std::isnan(growth_rate_))
+      best = std::move(found), growth_rate_ = growth;
     return growth < stable_below;
   };
   if (!guess_.densities.empty()) {

@@ -1,0 +1,150 @@
+// The solvers on any number of ranks, and stopped on one number and resumed on another.
+#include <cmath>
+
+#include "moment_models.hpp"
+#include "moments/field_solver.hpp"
+#include "moments/moment_solver.hpp"
+#include "support/ranks.hpp"
+
+namespace sward::test {
+namespace {
+
+// With split cells, stiff and plain covariances, and given points.
+Model awkward_model(int dimension) {
+  Model model = every_term_model(dimension);
+  model.interactions[0].kernel = tophat_of(0.4);
+  model.species[2].initial = {.kind = InitialPattern::Kind::lattice, .spacing = 0.4};
+  model.time = {0.3, 0.1};
+  model.moments->tolerance = 1e-2;
+  model.output.pairs = {{0.5, 3}, {}, true};
+  return model;
+}
+
+void expect_same_values(const std::vector<double>& found, const std::vector<double>& expected) {
+  ASSERT_EQ(found.size(), expected.size());
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    if (std::isnan(expected[k]) && std::isnan(found[k])) continue;
+    EXPECT_NEAR(found[k], expected[k], 1e-10 * std::abs(expected[k])) << "entry " << k;
+  }
+}
+
+void expect_same_record(const MomentRecord& found, const MomentRecord& expected) {
+  EXPECT_EQ(found.grid, expected.grid);
+  EXPECT_EQ(found.density, expected.density);
+  expect_same_values(found.crowding, expected.crowding);
+  expect_same_values(found.pair_density, expected.pair_density);
+  expect_same_values(found.triplet_term, expected.triplet_term);
+  expect_same_values(found.steady_density, expected.steady_density);
+  EXPECT_EQ(found.warnings, expected.warnings);
+}
+
+TEST(ParallelMoments, AreTheSameOnAnyNumberOfRanks) {
+  std::vector models{awkward_model(1), awkward_model(2), awkward_model(3),
+                     plant_model(2, bessel_of(4), bessel_of(4))};
+  models[2].moments->points = {{12, 10, 8}};
+  models[3].moments = {.solver = MomentSettings::Solver::radial, .tolerance = 1e-2};
+  models[3].time = {1, 1};
+  for (const Model& model : models) {
+    const auto expected = solve_moments(model, closure_411());
+    for (const int ranks : {2, 3, 4, 8}) {
+      on_ranks(ranks, [&](const Communicator& group) {
+        expect_same_record(solve_moments(model, closure_411(), group), expected);
+      });
+    }
+  }
+}
+
+// Runs a solver `steps` at a time on changing numbers of ranks, through nothing but its saved
+// state. Returns how often it was stopped.
+template <class Make, class Check>
+int run_in_pieces(int steps, Make make, Check check) {
+  const auto world = Communicator::world();
+  std::string header;
+  std::vector<double> saved;
+  int stops = 0;
+  for (bool done = false; !done; ++stops) {
+    on_ranks(std::array{3, 1, 4, 2}[stops % 4], [&](const Communicator& group) {
+      const auto solver = make(group);
+      if (stops > 0) {
+        solver->resume(header, [&](std::uint64_t offset, std::span<double> values) {
+          std::copy_n(saved.data() + offset, values.size(), values.begin());
+        });
+      }
+      for (int step = 0; step < steps && !solver->finished(); ++step) solver->advance();
+      done = solver->finished();
+      if (done) check(solver->record());
+      const SolverState state = solver->state();
+      header = state.header;
+      saved.assign(state.size, 0);
+      for (const auto& piece : state.pieces) {
+        std::copy(piece.values.begin(), piece.values.end(), saved.data() + piece.offset);
+      }
+      group.sum_each(std::span(saved));
+    });
+    done = world.any(done);
+    world.broadcast(header);
+    world.broadcast(saved);
+  }
+  return stops;
+}
+
+TEST(ParallelMoments, ResumeOnOtherRanksInTheMiddleOfRefinement) {
+  Model steady = plant_model(2, gaussian_of(0.3), gaussian_of(0.3));
+  steady.time = {1, 1};
+  steady.moments = {.extent = {{3, 2, 1}}, .tolerance = 1e-3, .steady = true};
+  for (const Model& model : {awkward_model(2), steady}) {
+    const auto expected = solve_moments(model, closure_411());
+    const int stops = run_in_pieces(
+        model.moments->steady ? 1 : 3,
+        [&](const Communicator& group) {
+          return std::make_unique<MomentSolver>(model, closure_411(), group);
+        },
+        [&](const MomentRecord& record) { expect_same_record(record, expected); });
+    EXPECT_GT(stops, 4);
+  }
+}
+
+TEST(ParallelMoments, TheFieldIsTheSameWhenResumedOnOtherRanks) {
+  for (const int dimension : {1, 2, 3}) {
+    Model model = awkward_model(dimension);
+    model.species[1].initial.within = {{0.2, 0.3, 0.1}, 0.4};
+    model.field = {.points = {{15, 12, 7}}};
+    const auto make = [&](const Communicator& group) {
+      return std::make_unique<FieldSolver>(model, group);
+    };
+    const auto alone = make(Communicator::self());
+    while (!alone->finished()) alone->advance();
+    EXPECT_GT(run_in_pieces(4, make,
+                            [&](const FieldRecord& record) {
+                              EXPECT_EQ(record.density, alone->record().density);
+                            }),
+              2);
+  }
+}
+
+TEST(ParallelMoments, SlabsOfALagFieldCoverItOnce) {
+  Model model = plant_model(2, gaussian_of(0.3), gaussian_of(0.3));
+  model.time = {1, 1};
+  model.moments = {.extent = {{3, 2, 1}}, .points = {{20, 12, 1}}, .tolerance = 1e-2};
+  model.output.lag_fields = true;
+  const auto gathered = [&](const Communicator& group) {
+    std::vector<double> whole(240);
+    MomentSolver solver(model, closure_411(), group);
+    while (!solver.finished()) {
+      solver.advance([&](std::size_t, int, int, const Slab& slab) {
+        for (std::size_t k = 0; k < slab.rows * 12; ++k)
+          whole.at(slab.first_row * 12 + k) += slab.values[k];
+      });
+    }
+    group.sum_each(std::span(whole));
+    return whole;
+  };
+  const auto expected = gathered(Communicator::self());
+  EXPECT_GT(*std::min_element(expected.begin(), expected.end()), 200);
+  for (const int ranks : {3, 8}) {
+    on_ranks(ranks, [&](const Communicator& group) { EXPECT_EQ(gathered(group), expected); });
+  }
+}
+
+}  // namespace
+}  // namespace sward::test
