@@ -30,9 +30,10 @@ def main() -> None:
     subprocess.run(["cmake", "--build", arguments.build, "--target", "benchmarks"], check=True,
                    stdout=subprocess.DEVNULL)
     use_local_mpi_settings()
+    bin_dir = arguments.build.resolve() / "bin"
     with tempfile.TemporaryDirectory() as scratch:
         for part in arguments.parts:
-            rows = importlib.import_module(part).run(arguments.build.resolve() / "bin", Path(scratch))
+            rows = importlib.import_module(part).run(bin_dir, Path(scratch))
             for what, figure in rows:
                 print(f"{what:<44} {figure}", flush=True)
 

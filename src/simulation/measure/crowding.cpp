@@ -34,19 +34,23 @@ class CrowdingSums {
         sample_(sample),
         population_(population),
         bins_(triplet_count > 0 ? model_.output.pairs->bins : RadialBins{}),
-        by_species_(population.size()) {
-    Column<Row> everyone;
-    everyone.resize(sample.size());
-    std::iota(everyone.begin(), everyone.end(), 0);
-    index_.build(sample.frame, sample, everyone);
-  }
+        by_species_(population.size()) {}
 
   void add_kernel(const KernelTable& kernel) {
     std::vector<std::vector<std::size_t>> acting_on(population_.size());
+    // For triplets everyone is a partner.
+    std::vector<bool> is_neighbour(population_.size(), bins_.count > 0);
     for (std::size_t k = 0; k < model_.interactions.size(); ++k) {
-      if (window_.rules.kernels[k] == &kernel)
-        acting_on[model_.interactions[k].target].push_back(k);
+      if (window_.rules.kernels[k] != &kernel) continue;
+      acting_on[model_.interactions[k].target].push_back(k);
+      is_neighbour[model_.interactions[k].source] = true;
     }
+    Column<Row> members;
+    for (Row row = 0; row < sample_.size(); ++row) {
+      if (is_neighbour[sample_.species[row]]) members.push_back(row);
+    }
+    index_.build(sample_.frame, sample_, members);
+
     const double radius = std::max(kernel.is_global() ? 0 : kernel.range(), bins_.r_max);
     const auto spans = sample_.frame.spans(radius);
     const Images images(window_.torus, kernel.range());

@@ -79,7 +79,7 @@ RealizationRecord Recorder::blank_record() const {
 
 bool Recorder::copies_pattern(const RealizationClock& clock, double end) const {
   const IndexRange due = times_due(pair_times_, clock, end);
-  return due.first < due.end;
+  return model_.output.pairs && due.first < due.end;
 }
 
 std::uint64_t Recorder::record_window(double end, RealizationClock& clock,
@@ -139,15 +139,18 @@ void Recorder::record_counts(std::size_t sample, std::size_t tally_index,
   }
 }
 
-// Unless pairs were asked for, a kernel sum over everyone must not outlast the run itself.
-bool Recorder::crowding_is_cheap(std::uint64_t individuals) const {
-  constexpr double kMostNeighbours = 4096;
-  return std::all_of(
-      window_.rules.kernels.begin(), window_.rules.kernels.end(), [&](const KernelTable* kernel) {
-        const double share =
-            ball_volume(model_.domain.dimension, kernel->range()) / model_.domain.volume();
-        return kernel->is_global() || share * double(individuals) <= kMostNeighbours;
-      });
+// Sums over all neighbours can outlast the run itself, so large ones are made only on request.
+bool Recorder::measures_pattern(std::uint64_t individuals) const {
+  constexpr double kMostPairsUnasked = 1e6;
+  if (model_.output.pairs) return true;
+  double pairs = 0;
+  for (const KernelTable* kernel : window_.rules.kernels) {
+    if (kernel->is_global()) continue;
+    const double share =
+        ball_volume(model_.domain.dimension, kernel->range()) / model_.domain.volume();
+    pairs = std::max(pairs, share * double(individuals) * double(individuals));
+  }
+  return !model_.interactions.empty() && std::max(pairs, double(individuals)) <= kMostPairsUnasked;
 }
 
 void Recorder::record_pattern(std::size_t sample, Tick tick,
@@ -161,7 +164,7 @@ void Recorder::record_pattern(std::size_t sample, Tick tick,
   const std::uint64_t individuals =
       std::accumulate(population.begin(), population.end(), std::uint64_t{0});
   const auto& pairs = model_.output.pairs;
-  if (!pairs && (model_.interactions.empty() || !crowding_is_cheap(individuals))) return;
+  if (!measures_pattern(individuals)) return;
 
   // The cells do not depend on the pair bins, so neither does the rounding of the crowding.
   double reach = pairs ? pairs->bins.r_max : 0, shortest = std::numeric_limits<double>::infinity();

@@ -26,7 +26,7 @@ class Recorder {
                      RealizationRecord& record) const;
   void record_pattern(std::size_t sample, Tick tick, std::span<const std::uint64_t> population,
                       RealizationRecord& record);
-  bool crowding_is_cheap(std::uint64_t individuals) const;
+  bool measures_pattern(std::uint64_t individuals) const;
 
   Window& window_;
   const Model& model_;

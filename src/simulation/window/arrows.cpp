@@ -18,12 +18,6 @@ constexpr double kSureDeviations = 8;
   return surely;
 }
 
-// How far the pair has moved relative to each other, and the variance per axis still unknown.
-struct RelativeMotion {
-  Point offset{};
-  double variance = 0;
-};
-
 }  // namespace
 
 void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
@@ -108,90 +102,110 @@ std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<cons
   return hits;
 }
 
-// Decides the pending candidates that `motion` allows to; all, if it leaves no variance.
-template <int D, class Motion>
-void ArrowJudge::settle(std::size_t& open, std::size_t& hits, Motion motion) {
-  std::size_t still_open = 0;
-  for (std::size_t i = 0; i < open; ++i) {
-    const Pending pending = pending_[i];
-    const RelativeMotion moved = motion(i);
-    double r2 = 0;
-#pragma GCC unroll 3
-    for (int axis = 0; axis < D; ++axis) {
-      double length = pending.offset[axis] + moved.offset[axis];
-      length -= pending.period[axis] * Torus::nearest(length / pending.period[axis]);
-      r2 += length * length;
-    }
-    bool hit = false, decided = true;
-    if (moved.variance == 0) {
-      hit = under_kernel(*pending.kernel, r2, pending.height);
-    } else {
-      const double r = std::sqrt(r2), margin = kSureDeviations * std::sqrt(moved.variance);
-      const double nearest = r - std::min(r, margin), farthest = r + margin;
-      hit = pending.height < pending.kernel->bounds(farthest * farthest).lower;
-      decided = hit == (pending.height < pending.kernel->bounds(nearest * nearest).upper);
-    }
-    kept_[hits] = pending.candidate;
-    hits += hit ? 1 : 0;
-    pending_[still_open] = pending;
-    still_open += decided ? 0 : 1;
-  }
-  open = still_open;
-}
-
 template <int D>
-std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
-                                             const Candidates& candidates, std::size_t n) {
+void ArrowJudge::list_pending(const Channel& channel, std::span<const Slice> slices,
+                              const Candidates& candidates, std::size_t n) {
   const Segments& s = window_.segments;
-  const Torus& torus = window_.torus;
+  const Torus torus = window_.torus;
   const bool has_images = slices.back().image_count() > 1;
-  for (std::size_t i = 0; i < n; ++i) {
+  pending_.size = n;
+  for (std::uint32_t i = 0; i < n; ++i) {
     const Candidate c = candidates.get(kept_[i]);
     const Link& link = channel.link(s.species[c.target], s.species[c.source]);
-    Pending& pending = pending_[i];
-    pending.kernel = link.kernel;
-    pending.height = slices[c.slice].height_at(low_uniform(c.height_bits)) * link.ratio;
-    pending.candidate = kept_[i];
+    open_[i] = i;
+    pending_.candidate[i] = kept_[i];
+    pending_.kernel[i] = link.kernel;
+    pending_.height[i] = slices[c.slice].height_at(low_uniform(c.height_bits)) * link.ratio;
     double image = to_uniform(c.image_bits);
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
-      pending.offset[axis] =
+      pending_.offset[axis][i] =
           torus.offset(axis, s.position[axis][c.target], s.position[axis][c.source]);
-      pending.period[axis] = slices[c.slice].images[axis] * torus.side[axis];
+      pending_.period[axis][i] = torus.side[axis];
+      pending_.inverse_period[axis][i] = torus.inverse_side[axis];
       if (!has_images) continue;
-      image *= slices[c.slice].images[axis];
-      const auto turns = static_cast<double>(static_cast<std::int64_t>(image));
-      image -= turns;
-      pending.offset[axis] += turns * torus.side[axis];
+      const double images = slices[c.slice].images[axis];
+      const auto turns = static_cast<double>(static_cast<std::int64_t>(image * images));
+      image = image * images - turns;
+      pending_.offset[axis][i] += turns * torus.side[axis];
+      pending_.period[axis][i] *= images;
+      pending_.inverse_period[axis][i] /= images;
     }
   }
+}
 
-  // Most candidates are clear before any path is drawn, and nearly all long before the last
-  // halving.
-  std::size_t open = n, hits = 0;
-  settle<D>(open, hits, [&](std::size_t i) {
-    const Candidate c = candidates.get(pending_[i].candidate);
-    const auto spread = [&](Row row) {
-      return window_.rules.species[s.species[row]].diffusion * (c.tick - s.start[row]);
-    };
-    return RelativeMotion{{}, 2 * window_.tick_length() * (spread(c.target) + spread(c.source))};
-  });
-  for (const int depth : {1, 5, 12, PathBatch::kFullDepth}) {
-    if (open == 0) break;
-    for (std::size_t i = 0; i < open; ++i) {
-      const Candidate c = candidates.get(pending_[i].candidate);
-      target_paths_.ask(i, window_, c.target, c.tick);
-      source_paths_.ask(i, window_, c.source, c.tick);
-    }
-    target_paths_.trace(window_, open, depth);
-    source_paths_.trace(window_, open, depth);
-    settle<D>(open, hits, [&](std::size_t i) {
-      RelativeMotion moved{{}, target_paths_.open_variance(i) + source_paths_.open_variance(i)};
-      for (int axis = 0; axis < D; ++axis) {
-        moved.offset[axis] = source_paths_.offset(i, axis) - target_paths_.offset(i, axis);
+// Finds the open candidates' squared distances from paths traced to a depth, or from none at all.
+template <int D>
+void ArrowJudge::measure_pending(const Candidates& candidates, std::optional<int> depth) {
+  const Segments& s = window_.segments;
+  const double tick_length = window_.tick_length();
+  for (std::size_t first = 0; first < pending_.size; first += kBatch / 2) {
+    const std::size_t n = std::min(kBatch / 2, pending_.size - first);
+    for (std::size_t k = 0; k < n; ++k) {
+      const Candidate c = candidates.get(pending_.candidate[open_[first + k]]);
+      if (depth) {
+        paths_.ask(k, window_, c.target, c.tick);
+        paths_.ask(n + k, window_, c.source, c.tick);
+      } else {
+        const auto spread = [&](Row row) {
+          return window_.rules.species[s.species[row]].diffusion * (c.tick - s.start[row]);
+        };
+        variances_[first + k] = 2 * tick_length * (spread(c.target) + spread(c.source));
       }
-      return moved;
-    });
+    }
+    if (depth) paths_.trace(window_, 2 * n, *depth);
+    for (std::size_t k = 0; k < n; ++k) {
+      const std::uint32_t i = open_[first + k];
+      double r2 = 0;
+#pragma GCC unroll 3
+      for (int axis = 0; axis < D; ++axis) {
+        double length = pending_.offset[axis][i];
+        if (depth) length += paths_.offset(n + k, axis) - paths_.offset(k, axis);
+        length -=
+            pending_.period[axis][i] * Torus::nearest(length * pending_.inverse_period[axis][i]);
+        r2 += length * length;
+      }
+      squares_[first + k] = r2;
+      if (depth) variances_[first + k] = paths_.open_variance(k) + paths_.open_variance(n + k);
+    }
+  }
+}
+
+// Decides the open candidates that are clear whatever the rest of their paths.
+void ArrowJudge::settle_pending(std::size_t& hits) {
+  for (std::size_t k = 0; k < pending_.size; ++k) {
+    const double r = std::sqrt(squares_[k]), margin = kSureDeviations * std::sqrt(variances_[k]);
+    const double gap = r - margin, nearest = 0.5 * (gap + std::abs(gap));
+    nearest_[k] = nearest * nearest;
+    farthest_[k] = (r + margin) * (r + margin);
+  }
+  std::size_t open = 0;
+  for (std::size_t k = 0; k < pending_.size; ++k) {
+    const std::uint32_t i = open_[k];
+    const KernelTable& kernel = *pending_.kernel[i];
+    bool surely = pending_.height[i] < kernel.bounds(farthest_[k]).lower;
+    bool perhaps = pending_.height[i] < kernel.bounds(nearest_[k]).upper;
+    if (variances_[k] == 0)
+      surely = perhaps = under_kernel(kernel, squares_[k], pending_.height[i]);
+    kept_[hits] = pending_.candidate[i];
+    hits += surely ? 1 : 0;
+    open_[open] = i;
+    open += surely != perhaps ? 1 : 0;
+  }
+  pending_.size = open;
+}
+
+// Many candidates are clear before any path is drawn, and nearly all long before the last halving.
+template <int D>
+std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
+                                             const Candidates& candidates, std::size_t n) {
+  constexpr std::array<std::optional<int>, 6> kDepths{std::nullopt,         0, 3, 8, 16,
+                                                      PathBatch::kFullDepth};
+  list_pending<D>(channel, slices, candidates, n);
+  std::size_t hits = 0;
+  for (const std::optional<int> depth : kDepths) {
+    measure_pending<D>(candidates, depth);
+    settle_pending(hits);
   }
   return hits;
 }

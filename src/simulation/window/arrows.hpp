@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "simulation/plan/slices.hpp"
@@ -20,13 +21,14 @@ class ArrowJudge {
   Column<Proposal> proposals;
 
  private:
-  // A candidate whose distance is known only up to the Brownian paths.
+  // Candidates whose distances are known only up to the Brownian paths.
   struct Pending {
-    Point offset;  // between the starting points, on a torus as large as all images together
-    Point period;
-    const KernelTable* kernel;
-    double height;  // on the scale of the kernel
-    std::uint32_t candidate;
+    std::size_t size = 0;
+    Batch<std::uint32_t> candidate;
+    Batch<const KernelTable*> kernel;
+    Batch<double> height;  // on the scale of the kernel
+    // Between the starting points, on a torus as large as all the images together.
+    std::array<Batch<double>, 3> offset, period, inverse_period;
   };
 
   std::size_t keep_coexisting(const Candidates& candidates);
@@ -36,14 +38,21 @@ class ArrowJudge {
   template <int D>
   std::size_t keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
                                    const Candidates& candidates, std::size_t n);
-  template <int D, class Motion>
-  void settle(std::size_t& open, std::size_t& hits, Motion motion);
+  template <int D>
+  void list_pending(const Channel& channel, std::span<const Slice> slices,
+                    const Candidates& candidates, std::size_t n);
+  template <int D>
+  void measure_pending(const Candidates& candidates, std::optional<int> depth);
+  void settle_pending(std::size_t& hits);
 
   Window& window_;
   Batch<std::uint32_t> kept_;  // indices of candidates
   Batch<double> squares_, heights_;
-  Batch<Pending> pending_;
-  Paths target_paths_, source_paths_;
+  Batch<double> variances_;           // per axis, of what is still unknown of the pair's motion
+  Batch<double> nearest_, farthest_;  // squared distances that it allows
+  Pending pending_;
+  Batch<std::uint32_t> open_;  // indices of pending candidates
+  Paths paths_;
 };
 
 }  // namespace sward
