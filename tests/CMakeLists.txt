@@ -40,3 +40,7 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES TIMEOUT 7200 ENVIRONMENT
     "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endforeach()
+
+# Compiled here only to keep it sound; fuzz/run-table-fuzzer.sh links it with libFuzzer.
+add_library(table_fuzzer OBJECT fuzz/table_fuzzer.cpp)
+target_link_libraries(table_fuzzer PRIVATE sward_io)

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -87,6 +88,20 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
   return 1 + std::count(text.begin(), text.begin() + offset, '\n');
 }
 
+// Whether the bytes beyond ASCII mostly form UTF-8 sequences, as those of a code page hardly do.
+bool is_mostly_utf8(std::string_view bytes) {
+  std::int64_t balance = 0;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const std::size_t ones = std::countl_one(static_cast<unsigned char>(bytes[at]));
+    std::size_t length = 1;
+    while (length < ones && at + length < bytes.size() && (bytes[at + length] & 0xC0) == 0x80)
+      ++length;
+    if (ones > 0) balance += ones > 1 && length == ones ? 2 : -1;
+    at += length;
+  }
+  return balance >= 0;
+}
+
 std::string transcode(std::string& bytes, const std::string& name,
                       std::vector<std::string>& warnings) {
   const char* encoding = evident_encoding(bytes);
@@ -94,6 +109,7 @@ std::string transcode(std::string& bytes, const std::string& name,
   for (const unsigned char byte : bytes) all_bits |= byte;
   if (!encoding && all_bits < 0x80) return std::move(bytes);
   auto result = to_utf8(bytes, encoding ? encoding : "UTF-8");
+  if (!result.complete && !encoding && is_mostly_utf8(bytes)) encoding = "UTF-8";
   if (!result.complete && !encoding) {
     unify_line_ends(result.text);
     warnings.push_back(fmt::format(
@@ -263,7 +279,13 @@ const std::string* likely_meant(std::string_view word, const std::vector<std::st
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
   const auto* nearest = likely_meant(word, choices);
-  return nearest ? fmt::format("; did you mean {}?", in_quotes(*nearest)) : "";
+  if (!nearest) return "";
+  // The lead byte of the common combining accents.
+  const auto combines = [](std::string_view text) { return text.find('\xCC') != text.npos; };
+  return fmt::format("; did you mean {}?{}", in_quotes(*nearest),
+                     combines(word) == combines(*nearest)
+                         ? ""
+                         : " (only one of the two stores its accent as a separate character)");
 }
 
 std::string listed(const std::vector<std::string>& words, std::string_view last) {

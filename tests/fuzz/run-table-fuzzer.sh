@@ -8,7 +8,8 @@ mkdir -p "$folder/corpus"
 cd "$folder"
 
 "${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -D_GLIBCXX_ASSERTIONS -I"$root/src" "$root/tests/fuzz/table_fuzzer.cpp" \
+  -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" \
+  "$root/tests/fuzz/table_fuzzer.cpp" \
   "$root"/src/io/table/*.cpp "$root"/src/io/{number_text,text_input,text_output}.cpp -lfmt \
   -o table_fuzzer
 

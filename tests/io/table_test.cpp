@@ -66,6 +66,7 @@ TEST(PointTable, NamesTheLineAndTheCause) {
       {"x,y,note\n1,2,\"open\n3,4,b\n", "t.csv:2: a quote is not closed"},
       {std::string("x,y\n1,2\n3,4\0\n", 13), "t.csv:3: a zero byte"},
       {"\xEF\xBB\xBFx,y\n1,2\xFF\n", "t.csv:2: not valid UTF-8"},
+      {"x,y,species\n1,2,Föhre\n1,2,F\xF6hre\n", "t.csv:3: not valid UTF-8"},
       {"PK\3\4", "save the sheet as CSV"}};
   for (const auto& each : cases) {
     EXPECT_THAT(refusal_of([&] { points_in(each.first); }), HasSubstr(each.second));
