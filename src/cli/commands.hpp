@@ -18,5 +18,6 @@ int merge_command(const Arguments& arguments, const Communicator& world);
 int theory_command(const Arguments& arguments, const Communicator& world);
 int closures_command(const Arguments& arguments, const Communicator& world);
 int analyze_command(const Arguments& arguments, const Communicator& world);
+int fit_command(const Arguments& arguments, const Communicator& world);
 
 }  // namespace sward::cli

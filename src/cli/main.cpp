@@ -32,6 +32,7 @@ const std::vector<Command>& commands() {
       {"theory", "equilibria, closed forms and exact results for a model", theory_command},
       {"closures", "test closures, and rank them against a simulation", closures_command},
       {"analyze", "measure a mapped pattern or a snapshot", analyze_command},
+      {"fit", "estimate the model of one species from a mapped pattern", fit_command},
   };
   // clang-format on
   return table;

@@ -48,20 +48,50 @@ SpectrumFit::SpectrumFit(PatternSpectrum spectrum) : spectrum_(std::move(spectru
   scale_limits_ = {std::log(std::min(0.5 / spectrum_.highest_wavenumber, widest / 4)),
                    std::log(widest)};
 
-  // There may be several valleys, so the descent starts from the best of a scan.
-  constexpr int kScanned = 16;
+  find_valleys();
+  if (valleys_.empty())
+    throw InputError("no equilibrium of the model has this density in this window");
+  estimate_ = *balanced(valleys_[0].at, Rate::birth);
+}
+
+// A scan finds the pattern's length scale. Around it lie several narrow valleys, for the two
+// kernels can nearly cancel, so descents start from many pairs of scales.
+void SpectrumFit::find_valleys() {
+  constexpr int kScanned = 10;
+  SimplexVertex rough;
   for (int i = 0; i <= kScanned; ++i) {
     const auto found = least_with(kDispersalScale, share_of(scale_limits_, 1.0 * i / kScanned));
-    if (found.value < best_.value) best_ = found;
+    if (found.value < rough.value) rough = found;
   }
   const auto function = [&](const Place& place) { return deviance_at(place, Rate::birth); };
-  for (const double step : {0.3, -0.05})
-    best_ = simplex_minimum(function, best_.at, {0, 1, 2}, step);
-  const auto values = balanced(best_.at, Rate::birth);
-  if (!values || !std::isfinite(best_.value)) {
-    throw InputError("no equilibrium of the model has this density in this window");
+  const auto descend = [&](const Place& start) {
+    return simplex_minimum(function, simplex_minimum(function, start, {0, 1, 2}, 0.3).at, {0, 1, 2},
+                           -0.05);
+  };
+  rough = descend(rough.at);
+  std::vector<SimplexVertex> found{rough};
+  const auto allowed = [&](double x) { return std::clamp(x, scale_limits_[0], scale_limits_[1]); };
+  for (const double shift : {-0.7, 0.0, 0.7}) {
+    for (const double ratio : {-2.5, -1.0, 0.0, 1.0, 2.5}) {
+      const double dispersal = allowed(rough.at[0] + shift);
+      found.push_back(descend({dispersal, allowed(dispersal + ratio), 0}));
+    }
   }
-  estimate_ = *values;
+  std::sort(found.begin(), found.end(),
+            [](const auto& a, const auto& b) { return a.value < b.value; });
+  constexpr std::size_t kMostValleys = 3;
+  for (const auto& bottom : found) {
+    const auto same = [&](const SimplexVertex& other) {
+      return std::hypot(bottom.at[0] - other.at[0], bottom.at[1] - other.at[1]) < 0.2;
+    };
+    if (!std::isfinite(bottom.value) || valleys_.size() == kMostValleys) break;
+    if (std::none_of(valleys_.begin(), valleys_.end(), same)) valleys_.push_back(bottom);
+  }
+}
+
+SpectrumFit::Place SpectrumFit::place_for(FitParameter held, Place place) const {
+  if (held == kStrengthOverDeath) place[2] = std::log((*balanced(place, Rate::birth))[held]);
+  return place;
 }
 
 // Solves f - mu = a kappa for the rate that is not given, where kappa = 1 + cbar / n^2.
@@ -148,25 +178,33 @@ SimplexVertex SpectrumFit::least_with(FitParameter held, double coordinate) cons
       if (const double value = function(place); value < coarse.value) coarse = {place, value};
     }
   }
-  auto near_best = best_.at;
-  near_best[fixed] = coordinate;
-  const auto first = simplex_minimum(function, coarse.at, free, 0.4);
-  const auto second = simplex_minimum(function, near_best, free, 0.2);
-  // An unset start holds another value of the held coordinate.
-  return std::isfinite(coarse.value) && first.value < second.value ? first : second;
+  auto least =
+      std::isfinite(coarse.value) ? simplex_minimum(function, coarse.at, free, 0.4) : coarse;
+  for (const auto& valley : valleys_) {
+    auto start = place_for(held, valley.at);
+    start[fixed] = coordinate;
+    const auto found = simplex_minimum(function, start, free, 0.2);
+    if (found.value < least.value) least = found;
+  }
+  return least;
 }
 
 double SpectrumFit::profile(FitParameter parameter, double value) const {
-  return std::max(0.0, least_with(parameter, fit_coordinate(parameter, value)).value - best_.value);
+  return std::max(0.0, least_with(parameter, fit_coordinate(parameter, value)).value - deviance());
 }
 
 FitInterval SpectrumFit::interval(FitParameter parameter, double threshold) const {
   const auto fits = [&](double coordinate) {
-    return least_with(parameter, coordinate).value <= best_.value + threshold;
+    return least_with(parameter, coordinate).value <= deviance() + threshold;
   };
-  const double center = fit_coordinate(parameter, estimate_[parameter]);
-  // Coming in from the limit finds the outermost valley.
+  // Coming in from the limit to the outermost valley that fits.
   const auto end_towards = [&](double limit) -> std::optional<double> {
+    double center = fit_coordinate(parameter, estimate_[parameter]);
+    for (const auto& valley : valleys_) {
+      const double bottom = place_for(parameter, valley.at)[std::min<int>(parameter, 2)];
+      const bool nearer = std::abs(limit - bottom) < std::abs(limit - center);
+      if (nearer && valley.value <= deviance() + threshold) center = bottom;
+    }
     if (fits(limit) || std::abs(limit - center) < 1e-3) return std::nullopt;
     constexpr int kSteps = 16;
     double outside = limit, inside = center;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 #include "theory/fit_simplex.hpp"
 #include "theory/fit_spectrum.hpp"
@@ -30,7 +31,7 @@ class SpectrumFit {
   const FitValues& estimate() const { return estimate_; }
   double density() const { return spectrum_.density; }
   // Twice Whittle's negative log-likelihood, counted from that of a perfect fit.
-  double deviance() const { return best_.value; }
+  double deviance() const { return valleys_[0].value; }
   double deviance_of_randomness() const;
   // In mean lifetimes without competition: how long the slowest deviation takes to fall by 1 / e.
   double relaxation_time() const;
@@ -45,6 +46,9 @@ class SpectrumFit {
   using Place = std::array<double, 3>;
   enum class Rate { birth, strength };
 
+  void find_valleys();
+  // A valley's place in the coordinates in which this parameter can be held.
+  Place place_for(FitParameter held, Place place) const;
   std::optional<FitValues> balanced(const Place& place, Rate given) const;
   double structure_factor(const FitValues& values, double q) const;
   double deviance_at(const Place& place, Rate given) const;
@@ -53,8 +57,8 @@ class SpectrumFit {
 
   PatternSpectrum spectrum_;
   std::array<double, 2> scale_limits_{};
-  SimplexVertex best_;
-  FitValues estimate_{1, 1, 2, 1};
+  std::vector<SimplexVertex> valleys_;  // the deepest first
+  FitValues estimate_{};
 };
 
 }  // namespace sward

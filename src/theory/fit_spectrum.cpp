@@ -13,7 +13,7 @@ namespace {
 constexpr double kMostSpectrumNodes = 1 << 24;  // before rounding up
 // With cubic splines, four nodes to a wave keep aliasing near 3^-4 in amplitude.
 constexpr double kNodesPerWave = 4;
-constexpr double kShellWidth = 0.08;  // in log wavenumber
+constexpr double kShellWidth = 0.14;  // in log wavenumber
 
 using SpectrumGrid = std::array<int, 3>;  // x fastest
 
