@@ -69,7 +69,7 @@ def _write(path: Path, choice: Choice, output: Path) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parse(arguments)
-        output = options.output or Path(f"{options.file.stem}.png")
+        output = options.output or Path(f"{options.file.absolute().stem}.png")
         _check_output(output)
         choice = Choice(options.kind, options.case, options.realization, options.time,
                         options.species or (), options.closure or ())

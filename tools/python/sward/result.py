@@ -17,7 +17,7 @@ SECTIONS = ("simulation", "summary", "moments", "field")
 class Result:
     """A result of `sward run`, complete or not. Values are read only when they are used.
 
-    A section that the result lacks is an empty Dataset. Open a running result again to see more.
+    A section that the result lacks is an empty Dataset.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -30,6 +30,9 @@ class Result:
             self._opened = {name: Place(self.path, name).open()
                             for name in SECTIONS if name in file}
         self.simulation = self._opened.get("simulation", xr.Dataset())
+        if self.simulation:
+            # Fixed now, so that all that is read of a running result covers the same realizations.
+            self.simulation["done"].load()
         self.moments = self._opened.get("moments", xr.Dataset())
         self.field = self._opened.get("field", xr.Dataset())
 

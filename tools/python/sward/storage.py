@@ -12,13 +12,13 @@ from .errors import InputError
 FORMAT_VERSION = 1
 
 
-def _open_unlocked(opener: Callable[..., Any], path: Path, **options: Any) -> Any:
-    # A reader's lock would keep the run from writing.
+def _open_to_read(opener: Callable[..., Any], path: Path, **options: Any) -> Any:
+    # The default comes first, as HDF5 wants the same setting for all of a process's handles on a
+    # file, the user's too. A run ignores the lock; some cluster file systems refuse it.
     try:
-        return opener(str(path), "r", locking=False, **options)
-    except OSError:
-        # HDF5 wants the same setting for every handle that a process has on a file.
         return opener(str(path), "r", **options)
+    except OSError:
+        return opener(str(path), "r", locking=False, **options)
 
 
 def open_hdf5(path: Path) -> h5py.File:
@@ -29,7 +29,7 @@ def open_hdf5(path: Path) -> h5py.File:
     if not h5py.is_hdf5(path):
         raise InputError(f"{path}: not an HDF5 file")
     try:
-        return _open_unlocked(h5py.File, path)
+        return _open_to_read(h5py.File, path)
     except OSError as error:
         raise InputError(f"{path}: damaged or cut short: {error}") from error
 
@@ -51,7 +51,7 @@ class Place(NamedTuple):
 
     def open(self) -> xr.Dataset:
         """Reads the coordinates now, and other values only when they are used."""
-        file = _open_unlocked(h5netcdf.File, self.file, decode_vlen_strings=True)
+        file = _open_to_read(h5netcdf.File, self.file, decode_vlen_strings=True)
         store = xr.backends.H5NetCDFStore(file, group=self.group, mode="r")
         return xr.open_dataset(store, decode_times=False, cache=False)  # type: ignore[arg-type]
 

@@ -52,8 +52,7 @@ class View:
         if not 0 <= choice.realization < self.section.sizes.get("realization", 1):
             raise self.error(f"no realization {choice.realization}")
         self.all_species = [str(name) for name in self.section["species"].values]
-        self.all_closures = [str(name) for name in
-                             (result.moments["closure"].values if result.moments else ())]
+        self.all_closures = list(result.moments["closure"].values) if result.moments else []
         self.species = chosen_names(result.path, "species", self.all_species, choice.species,
                                     len(COLORS))
         self.closures = chosen_names(result.path, "closure", self.all_closures, choice.closures,

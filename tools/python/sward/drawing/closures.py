@@ -12,7 +12,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator
 
 from ..errors import InputError
 from ..view import Choice, chosen_names
-from .sheet import Key, Panel, compose
+from .sheet import Key, Panel, compose, draw_estimates
 from .style import COLOR_MAP, COLORS, DASHES, GREY, plain
 
 Report = dict[str, Any]
@@ -82,10 +82,8 @@ def _draw_crowding(against: Report, ranking: list[Report], styles: Styles, case:
                    term: tuple[int, int], axes: Axes, key: Key) -> None:
     edges, simulated = _numbers(against["r_edges"]), against["cases"][case]
     r = (edges[1:] + edges[:-1]) / 2
-    axes.errorbar(r, _numbers(simulated["pair_crowding"])[term],
-                  np.nan_to_num(_numbers(simulated["pair_crowding_sem"])[term]), fmt="o",
-                  color="0.2", markersize=3, elinewidth=0.8, zorder=3)
-    key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
+    draw_estimates(axes, key, r, _numbers(simulated["pair_crowding"])[term],
+                   _numbers(simulated["pair_crowding_sem"])[term], color="0.2", zorder=3)
     for score in ranking:
         key.line(score["closure"], **styles[score["closure"]])
         if score["pair_crowding"][case] is not None:

@@ -1,7 +1,8 @@
 """Maps of individuals: dots when they are few, and an image when they are many."""
 
+from dataclasses import dataclass
 from functools import partial
-from typing import Iterator, NamedTuple
+from typing import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -59,7 +60,8 @@ class Snapshot:
         return counts.reshape(-1, *bins) * (np.prod(bins) / np.prod(self.size))
 
 
-class MapScale(NamedTuple):
+@dataclass
+class MapScale:
     """What stays the same from one frame of an animation to the next."""
 
     count: int  # of individuals at most
@@ -101,8 +103,9 @@ def draw_image(view: View, densities: np.ndarray, extent: tuple[float, ...], top
         shades = ScalarMappable(scale, "Greys")
         for name in view.species:
             key.color(name, view.color(name))
-    label = "density" if len(view.species) == 1 else "density; hue of the commonest species"
-    axes.figure.colorbar(shades, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label=label, extend="max")
+        key.line("hue: a pixel's commonest species", linestyle="")
+    axes.figure.colorbar(shades, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label="density",
+                         extend="max")
 
 
 def _draw_dots(view: View, snapshot: Snapshot, scale: MapScale, axes: Axes, key: Key) -> None:

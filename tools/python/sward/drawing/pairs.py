@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..view import View
-from .sheet import Key, Panel, say_nothing_yet
+from .sheet import Key, Panel, draw_estimates, say_nothing_yet
 from .style import DASHES, GREY, plain
 
 MOST_SPECIES_WITH_CROSS_PAIRS = 4
@@ -51,7 +51,7 @@ def fit_correlation_axis(axes: Axes) -> None:
 
 def _draw_pairs(view: View, pairs: list[tuple[str, str]], axes: Axes, key: Key) -> None:
     times = _section(view)["pair_time"].values
-    time = times[view.time_index(times)]
+    time = times[view.time_index(list(times))]
     curves = [_closure_correlation(view, name, time) for name in view.closures]
     for species, neighbor in pairs:
         color = view.color(species) if species == neighbor else GREY
@@ -60,10 +60,8 @@ def _draw_pairs(view: View, pairs: list[tuple[str, str]], axes: Axes, key: Key) 
         if view.result.summary:
             measured = view.result.summary.isel(case=view.case).sel(
                 pair_time=time, species=species, neighbor=neighbor)
-            axes.errorbar(measured["r"].values, measured["pair_correlation"].values,
-                          measured["pair_correlation_sem"].fillna(0).values, fmt="o", color=color,
-                          markersize=2.5, elinewidth=0.8)
-            key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
+            draw_estimates(axes, key, measured["r"], measured["pair_correlation"],
+                           measured["pair_correlation_sem"], color=color, markersize=2.5)
         for name, dash, curve in zip(view.closures, DASHES, curves):
             axes.plot(curve["r"], curve.sel(species=species, neighbor=neighbor), color=color,
                       linestyle=dash)

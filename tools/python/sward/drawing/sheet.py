@@ -4,6 +4,7 @@ import math
 import textwrap
 from typing import Any, Callable
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,7 +15,7 @@ from .fonts import cover_all_scripts
 from .style import GREY, plain
 
 PANEL_INCHES = (3.7, 3.1)
-LONE_PANEL_INCHES = (6.0, 4.8)
+LONE_PANEL_INCHES = (6.4, 4.6)
 LINE_INCHES = 0.19
 LETTERS_PER_INCH = 13
 
@@ -54,7 +55,7 @@ def _draw_legend(axes: Axes, key: Key, inches: float) -> int:
     entries = sorted(key.entries.items(), key=lambda entry: entry[0][0])
     labels = [wrapped(label, 3.4) for (_, label), _ in entries]
     widest = max(len(line) for label in labels for line in label.split("\n")) + 9
-    columns = max(1, min(len(labels), int(inches * LETTERS_PER_INCH * 1.1 / widest)))
+    columns = max(1, min(len(labels), int((inches - 0.5) * LETTERS_PER_INCH / widest)))
     # Labels are set afterwards, as legend() drops those that begin with an underscore.
     legend = axes.legend([handle for _, handle in entries], ["."] * len(labels), ncol=columns,
                          loc="center", borderaxespad=0, borderpad=0)
@@ -67,7 +68,7 @@ def _draw_legend(axes: Axes, key: Key, inches: float) -> int:
 def compose(panels: list[Panel], heading: str, reusing: Figure | None = None) -> Figure:
     """A figure that is reused, for the next frame of an animation, keeps its size."""
     count = len(panels)
-    columns = 2 if count == 4 else min(count, 3) if count <= 9 else 4
+    columns = 2 if count == 4 else min(count, 3) if count <= 6 or count == 9 else 4
     rows = math.ceil(count / columns)
     width, height = LONE_PANEL_INCHES if count == 1 else PANEL_INCHES
     figure = reusing or Figure(layout="constrained")
@@ -90,6 +91,15 @@ def compose(panels: list[Panel], heading: str, reusing: Figure | None = None) ->
         figure.set_size_inches(width * columns, height * rows + legend_inches + heading_inches)
     cover_all_scripts(figure)
     return figure
+
+
+def draw_estimates(axes: Axes, key: Key, x: Any, mean: Any, error: Any, **style: Any) -> None:
+    """A mean of one realization has no error, and one of none is left out."""
+    x, mean, error = (np.array(values, dtype=float) for values in (x, mean, error))
+    known = np.isfinite(mean)
+    axes.errorbar(x[known], mean[known], np.nan_to_num(error[known]), fmt="o", elinewidth=0.8,
+                  **style)
+    key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
 
 
 def say_nothing_yet(axes: Axes) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..view import View, value_text
 from .density import predictions
-from .sheet import Key, Panel
+from .sheet import Key, Panel, draw_estimates
 from .style import MARKERS, plain
 
 MOST_PANELS = 12
@@ -53,9 +53,8 @@ def _draw_sweep(view: View, label: str, x: np.ndarray, title: str, cases: list[i
         if summary:
             found = summary[[measure, f"{measure}_sem"]].sel(species=name)
             found = found.isel(time=-1, missing_dims="ignore").load().isel(case=cases)
-            axes.errorbar(at, found[measure].values, found[f"{measure}_sem"].fillna(0).values,
-                          fmt="o", color=view.color(name), elinewidth=0.8)
-            key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
+            draw_estimates(axes, key, at, found[measure], found[f"{measure}_sem"],
+                           color=view.color(name))
     for index, (method, dash, density) in enumerate(predictions(view)):
         outcome = _outcome(view, density)
         # A marker keeps a case visible when its neighbours broke down.
