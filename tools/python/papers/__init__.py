@@ -1,0 +1,1 @@
+"""The published experiments that tools/reproduce runs. This package is not installed."""
