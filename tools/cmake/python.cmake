@@ -7,7 +7,8 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/tools/python/sward-plot
      ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/sward-plot SYMBOLIC)
 file(CREATE_LINK ${installed_script} ${PROJECT_BINARY_DIR}/links/sward-plot SYMBOLIC)
 
-install(DIRECTORY tools/python/sward DESTINATION ${python_folder} PATTERN __pycache__ EXCLUDE)
-install(FILES tools/python/pyproject.toml DESTINATION ${python_folder})
-install(PROGRAMS tools/python/sward-plot DESTINATION ${python_folder})
-install(FILES ${PROJECT_BINARY_DIR}/links/sward-plot TYPE BIN)
+install(DIRECTORY tools/python/sward DESTINATION ${python_folder} COMPONENT python
+        PATTERN __pycache__ EXCLUDE)
+install(FILES tools/python/pyproject.toml DESTINATION ${python_folder} COMPONENT python)
+install(PROGRAMS tools/python/sward-plot DESTINATION ${python_folder} COMPONENT python)
+install(FILES ${PROJECT_BINARY_DIR}/links/sward-plot TYPE BIN COMPONENT python)

@@ -1,0 +1,13 @@
+"""Makes the checkout's Python package importable; the name `sward` is taken by a fixture."""
+
+import importlib
+import sys
+from pathlib import Path
+
+FOLDER = Path(__file__).resolve().parents[2] / "tools" / "python"
+sys.path.insert(0, str(FOLDER))
+
+package = importlib.import_module("sward")
+command = importlib.import_module("sward.command")
+individuals = importlib.import_module("sward.drawing.individuals")
+life_lines = importlib.import_module("sward.drawing.life_lines")
