@@ -35,18 +35,21 @@ void sync_file(const std::filesystem::path& path, Sync when) {
   if (error != EINVAL) throw_if_set({error, std::generic_category()}, path, "write");
 }
 
-void reserve_space([[maybe_unused]] const std::filesystem::path& path,
-                   [[maybe_unused]] std::uint64_t bytes,
-                   [[maybe_unused]] const std::string& shown_as) {
-#ifdef __linux__
-  const int error = with_descriptor(path, [bytes](int descriptor) {
+void reserve_space(const std::filesystem::path& path, std::uint64_t bytes,
+                   const std::string& shown_as) {
+  int error = with_descriptor(path, [bytes](int descriptor) {
     return ::fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(bytes));
   });
-  // Not every file system can promise space.
+  // Not every file system can promise space, but it can say how much there is now.
+  if (error == EOPNOTSUPP) {
+    std::error_code unknown;
+    const auto space = std::filesystem::space(path, unknown);
+    const bool known = !unknown && space.capacity > 0;
+    if (known && bytes > space.available + std::filesystem::file_size(path)) error = ENOSPC;
+  }
   if (error == ENOSPC || error == EDQUOT || error == EFBIG) {
     throw_if_set({error, std::generic_category()}, shown_as, "write");
   }
-#endif
 }
 
 void make_folders(const std::filesystem::path& folder) {

@@ -7,6 +7,16 @@
 #include "model/errors.hpp"
 
 namespace sward::h5 {
+namespace {
+
+// By default HDF5 clears a megabyte or two to convert even a few values.
+Scoped conversion_buffer_for(std::size_t values) {
+  const hid_t properties = H5Pcreate(H5P_DATASET_XFER);
+  H5Pset_buffer(properties, std::min<std::size_t>(16 * values, 1 << 20), nullptr, nullptr);
+  return Scoped(properties);
+}
+
+}  // namespace
 
 Dataset::Dataset(std::int64_t id, std::string file_name) : Object(id, std::move(file_name)) {
   const Scoped space(checked(H5Dget_space(id), "read"));
@@ -76,9 +86,9 @@ void Dataset::transfer(const Selection& selection, Type type, std::size_t size, 
   const auto in_memory = dataspace(box.count);
   const hid_t native = type == Type::real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64;
   if (from != nullptr) {
-    checked(H5Dwrite(id(), native, in_memory, in_file, H5P_DEFAULT, from), "write");
+    checked(H5Dwrite(id(), native, in_memory, in_file, conversion_buffer_for(size), from), "write");
   } else {
-    checked(H5Dread(id(), native, in_memory, in_file, H5P_DEFAULT, into), "read");
+    checked(H5Dread(id(), native, in_memory, in_file, conversion_buffer_for(size), into), "read");
   }
 }
 
@@ -95,8 +105,8 @@ template std::vector<std::uint64_t> Dataset::read(const Selection&) const;
 std::vector<std::string> Dataset::read_texts() const {
   std::vector<char*> strings(element_count(shape_));
   if (strings.empty()) return {};
-  checked(H5Dread(id(), stored_type(Type::text), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                  static_cast<void*>(strings.data())),
+  checked(H5Dread(id(), stored_type(Type::text), H5S_ALL, H5S_ALL,
+                  conversion_buffer_for(strings.size()), static_cast<void*>(strings.data())),
           "read");
   return adopt_strings(strings);
 }
@@ -112,8 +122,8 @@ void Dataset::write(const Selection& selection, std::span<const std::uint64_t> v
 void Dataset::write_texts(const std::vector<std::string>& values) const {
   if (values.size() != element_count(shape_)) throw RunError(file_name_ + ": labels do not fit");
   if (values.empty()) return;
-  checked(H5Dwrite(id(), stored_type(Type::text), H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                   c_strings(values).data()),
+  checked(H5Dwrite(id(), stored_type(Type::text), H5S_ALL, H5S_ALL,
+                   conversion_buffer_for(values.size()), c_strings(values).data()),
           "write");
 }
 

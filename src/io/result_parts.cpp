@@ -79,10 +79,14 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
         << " links to the files in this folder. Keep the folder beside it, under this name.\n";
   }
   const auto edit = [&](const std::filesystem::path& path) {
+    // A disk that filled up half way would break the layout, and HDF5 crashes if it does in a copy.
+    const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 4096 * (parts.size() + 16);
+    reserve_space(path, needed, paths_.result);
     auto file = h5::File::edit(path, paths_.result);
     for (const auto& part : parts) join(file, part, as_copies);
     change(file);
     file.close();
+    std::filesystem::resize_file(path, std::filesystem::file_size(path));  // returns what was left
   };
   if (own_bytes <= kSmallResultBytes) {
     Draft draft(paths_.result);
@@ -90,8 +94,6 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
     edit(draft.path());
     draft.publish(when);
   } else {
-    // A disk that filled up half way would leave the layout broken.
-    reserve_space(paths_.result, own_bytes + 4096 * (parts.size() + 64), paths_.result);
     edit(paths_.result);
     sync_file(paths_.result, when);
   }

@@ -84,6 +84,21 @@ void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
   }
 }
 
+// An upper bound on what the shards' parts will add to the merged file.
+std::uint64_t bytes_of_parts(const std::vector<std::string>& shards) {
+  std::uint64_t bytes = 0;
+  for (const auto& name : shards) {
+    const auto shard = open_result(name);
+    for (const auto& place : parts_in(shard)) {
+      const auto part = shard.group(place);
+      for (const auto& child : part.children()) {
+        bytes += 8 * h5::element_count(part.dataset(child).shape()) + 4096;
+      }
+    }
+  }
+  return bytes;
+}
+
 // The merged file begins as a copy of the first shard, whose links would lead out of it.
 void add_shard(const h5::File& shard, const h5::File& merged, bool is_first) {
   if (!is_first) {
@@ -119,6 +134,9 @@ void merge_shards(const std::vector<std::string>& shards, const std::filesystem:
 
   Draft draft(paths.result);
   draft.start_as_copy_of(shards.front());
+  // HDF5 crashes if the disk fills up while it copies.
+  reserve_space(draft.path(), std::filesystem::file_size(draft.path()) + bytes_of_parts(shards),
+                paths.result);
   auto merged = h5::File::edit(draft.path(), paths.result);
   for (const auto& name : shards) add_shard(open_result(name), merged, name == shards.front());
   merged.remove_attribute("shard");
@@ -132,6 +150,7 @@ void merge_shards(const std::vector<std::string>& shards, const std::filesystem:
   }
   write_summary(merged, Communicator::self());
   merged.close();
+  std::filesystem::resize_file(draft.path(), std::filesystem::file_size(draft.path()));
   // Users delete the shards next.
   draft.publish(Sync::always);
   remove_side_files(paths);

@@ -14,6 +14,17 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Set aside, so that even a full disk lets a result say that it failed.
+constexpr std::uint64_t kRoomToMarkFailure = 16384;
+
+bool says_complete(const h5::File& result) {
+  try {
+    return result.text("status") == "complete";
+  } catch (const RunError&) {
+    return false;  // a kill interrupted its change; resuming writes it anew
+  }
+}
+
 void check_same_work(const ResultPaths& paths, const ResultIdentity& before,
                      const ResultIdentity& now) {
   auto differences = before.differences_to(now);
@@ -34,7 +45,7 @@ bool inspect_for_resuming(const ResultPaths& paths, const ResultIdentity& identi
   const auto before = ResultIdentity::of(result);
   check_same_work(paths, before, identity);
   owner = checksum_of(before.input);
-  if (result.text("status") == "complete") return true;
+  if (says_complete(result)) return true;
   const auto stream = result.integer("random_stream_version");
   if (stream != kRandomStreamVersion && result.has("simulation")) {
     print_warning(fmt::format(
@@ -64,7 +75,7 @@ void create_result(const ResultPaths& paths, const Study& study, const ResultIde
   if (!study.cases[0].title.empty()) result.set_text("title", study.cases[0].title);
   lay_out_result(result, study, identity.sections);
   result.close();
-  reserve_space(draft.path(), fs::file_size(draft.path()), paths.result);
+  reserve_space(draft.path(), fs::file_size(draft.path()) + kRoomToMarkFailure, paths.result);
   // In this order, no kill leaves a result with the wrong side files, or without its own.
   remove_path(paths.result);
   remove_side_files(paths);
@@ -104,6 +115,7 @@ ResultClaim claim_result(const ResultPaths& paths, const Study& study,
     PartStore(paths, claim.owner).edit_result(Sync::always, [&](const h5::File& result) {
       stamp_run(result, command, ranks);
     });
+    reserve_space(paths.result, fs::file_size(paths.result) + kRoomToMarkFailure, paths.result);
     return claim;
   }
   if (exists && !options.overwrite) {

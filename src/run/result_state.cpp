@@ -100,9 +100,9 @@ void mark_as_failed(const ResultPaths& paths) noexcept {
   const int descriptor = ::open(paths.result.c_str(), O_RDWR | O_CLOEXEC);
   if (descriptor < 0) return;
   try {
-    // In place, as other ranks may still be writing values. Reading the old status first lets HDF5
-    // put the new one beside it, which needs no more disk space.
-    if (::flock(descriptor, LOCK_EX | LOCK_NB) == 0) {
+    // In place, as other ranks may still be writing values; so only with room for the new text.
+    if (::flock(descriptor, LOCK_EX | LOCK_NB) == 0 &&
+        ::posix_fallocate(descriptor, ::lseek(descriptor, 0, SEEK_END), 8192) == 0) {
       auto result = h5::File::edit(paths.result);
       if (result.text("status") == "running") result.set_text("status", "failed");
       result.close();

@@ -15,13 +15,15 @@ from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in,
 
 OFTEN = ["--checkpoint-every", "00:00:00.002"]
 # Enough individuals that a realization outlasts that interval.
-CROWDED = PLANTS.replace("strength: 0.003", "strength: 0.0001").replace("count: 60", "count: 3000")
+LARGER = (PLANTS.replace("[1, 0.8]", "[5, 4]").replace("count: 60", "count: 1500")
+          .replace("points: [20, 16]", "points: [20, 16], extent: [1, 0.8]")
+          .replace("points: [16, 12]", "points: [80, 64]"))
 
 
 @pytest.fixture(scope="module")
 def uninterrupted(module_sward):
     """The result, and how long a run with many checkpoints takes."""
-    module_sward("run", module_sward.write("m.yaml", CROWDED))
+    module_sward("run", module_sward.write("m.yaml", LARGER))
     start = time.monotonic()
     module_sward("run", "m.yaml", "-o", "timed.h5", *OFTEN)
     return contents(module_sward.folder / "m.h5"), time.monotonic() - start
@@ -44,7 +46,7 @@ def test_killed_runs_resume_to_the_uninterrupted_result(sward, uninterrupted, se
     expected, seconds = uninterrupted
     choose = random.Random(seed)
     result, lock = sward.folder / "m.h5", sward.folder / "m.h5.lock"
-    sward.write("m.yaml", CROWDED)
+    sward.write("m.yaml", LARGER)
 
     def start(*options):
         ranks = choose.choice([1, 1, 2, 3])
@@ -119,7 +121,8 @@ def test_a_write_that_fails_on_one_rank_ends_all_with_one_message(sward, per_rea
     resource.prlimit(sward.processes(process)[-1], resource.RLIMIT_FSIZE, (8000, 8000))
     (message,) = messages(sward.finish(process, expect=1, timeout=30))
     assert "m.h5.checkpoints" in message and "cannot write" in message
-    assert status(sward.folder / "m.h5") == "failed"
+    # A rank that cannot write cannot mark the result either, but the others of its group can.
+    assert status(sward.folder / "m.h5") == ("running" if per_realization == 1 else "failed")
     sward("run", "m.yaml", "--resume", *ONE_STEP, expect=75)
 
 
@@ -128,11 +131,11 @@ def require_namespaces():
         pytest.skip("needs user and mount namespaces")
 
 
-@pytest.mark.parametrize("kibibytes, ranks", [(16, 1), (400, 1), (400, 2), (3600, 2)])
+@pytest.mark.parametrize("kibibytes, ranks", [(16, 1), (400, 1), (400, 2), (2400, 2)])
 def test_a_full_disk_gives_one_message_and_a_result_that_resumes(sward, uninterrupted, kibibytes,
                                                                  ranks):
     require_namespaces()
-    sward.write("m.yaml", CROWDED)
+    sward.write("m.yaml", LARGER)
     (sward.folder / "disk").mkdir()
     on_small_disk = (f'mount -t tmpfs -o size={kibibytes}k none disk || exit 99; '
                      '"$@"; code=$?; cp -r disk kept; exit $code')
@@ -140,6 +143,7 @@ def test_a_full_disk_gives_one_message_and_a_result_that_resumes(sward, uninterr
                 under=["unshare", "-rm", "sh", "-c", on_small_disk, "sh"], expect=1, timeout=60)
     (message,) = [line for line in messages(run) if "warning" not in line]
     assert "disk/m.h5" in message and "no space" in message.lower()
+    assert kibibytes < 100 or status(sward.folder / "kept/m.h5") == "failed"
     sward("run", "m.yaml", "-o", "kept/m.h5", "--resume")
     assert_same(contents(sward.folder / "kept/m.h5"), uninterrupted[0])
 
@@ -170,7 +174,7 @@ def cut_short(path):
 
 @pytest.mark.parametrize("damage", [flip_a_bit, cut_short])
 def test_a_damaged_checkpoint_falls_back_or_fails(sward, uninterrupted, damage):
-    run = ["run", sward.write("m.yaml", CROWDED), "--resume", "--ranks-per-realization", 2]
+    run = ["run", sward.write("m.yaml", LARGER), "--resume", "--ranks-per-realization", 2]
     newest = sward.folder / "m.h5.checkpoints/simulation-0-0.h5"
     for _ in range(2):
         sward(*run[:3], *ONE_STEP, expect=75)

@@ -48,7 +48,7 @@ def test_a_stopped_run_resumes_on_other_ranks(sward, result, expected, section):
 
 
 def test_a_split_moment_solve_resumes_on_other_ranks(sward, result):
-    run = ["run", "m.yaml", "--only", "moments", "--set", "moments.points=[512,512]", "--set",
+    run = ["run", "m.yaml", "--only", "moments", "--set", "moments.points=[720,720]", "--set",
            "moments.closures=[kirkwood]", "--set", "sweep={}", "--set", "moments.tolerance=0.01",
            "--set", "time={end: 0.2, every: 0.1}"]
     sward(*run, "-o", "whole.h5")
