@@ -21,7 +21,9 @@ foreach(layer model parallel statistics simulation moments theory io run)
   add_executable(test_${layer} ${sources})
   target_link_libraries(test_${layer} PRIVATE test_support sward_${layer})
   add_test(NAME ${layer} COMMAND test_${layer} --gtest_filter=-Parallel*)
-  set_tests_properties(${layer} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+  # Programs started without mpirun would share one session folder, and remove it under each other.
+  set_tests_properties(${layer} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${layer}")
   list(FILTER sources INCLUDE REGEX "/parallel_[^/]*$")
   if(sources)
     add_test(NAME ${layer}.parallel COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8

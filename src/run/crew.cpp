@@ -1,9 +1,11 @@
 #include "run/crew.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <exception>
+#include <sstream>
 
 #include "parallel/process_clock.hpp"
 #include "run/stop_signals.hpp"
@@ -49,7 +51,7 @@ Crew::Crew(const RunContext& run, const SectionWork& work)
   if (!leads()) return;
   board_.emplace(
       leaders, board_jobs(work),
-      JobBoard::Listener{[this](const std::string& text) { progress_.warn(text); },
+      JobBoard::Listener{[this](const std::string& text) { print_note(text); },
                          [this](double done) { progress_.update(share_done(run_, work_, done)); }});
   writer_.emplace(run.result.group(name_of(work.list.section())), run.paths.result);
 }
@@ -138,7 +140,32 @@ void Crew::record(const Task& task, const ResultRow& row) {
 }
 
 void Crew::warn(const Task& task, const std::string& text) {
-  if (leads()) board_->note(describe_task(run_.study, work_.list.section(), task) + ": " + text);
+  if (leads()) board_->note(fmt::format("{} {} {}", task.case_index, task.member, text));
+}
+
+// A sweep often gives the same warning in every case. It is printed once, and the rest listed.
+void Crew::print_note(const std::string& note) {
+  Task task;
+  std::string text;
+  std::istringstream fields(note);
+  std::getline(fields >> task.case_index >> task.member >> std::ws, text, '\0');
+  auto& cases = warned_cases_[{task.member, text}];
+  cases.push_back(task.case_index);
+  if (cases.size() > 1) return;
+  progress_.warn(describe_task(run_.study, work_.list.section(), task) + ": " + text);
+}
+
+void Crew::print_repeated_warnings() {
+  for (auto& [warning, cases] : warned_cases_) {
+    if (cases.size() == 1) continue;
+    const Task first{cases.front(), warning.first};
+    std::sort(cases.begin() + 1, cases.end());
+    std::string others;
+    for (const auto index : std::span(cases).subspan(1)) others += fmt::format(" {}", index);
+    progress_.warn(fmt::format("{}: '{:.50}...' holds also for {}{}",
+                               describe_task(run_.study, work_.list.section(), first),
+                               warning.second, cases.size() == 2 ? "case" : "cases", others));
+  }
 }
 
 void Crew::give_up(const Task& task, const std::string& cause) {
@@ -155,6 +182,7 @@ SectionOutcome Crew::finish() {
     stopped_ = stopped_ || board_->stop_ordered();
   }
   progress_.clear_bar();
+  print_repeated_warnings();
   const auto& world = run_.world;
   if (world.size() > 1) world.sleepy_barrier();
   const auto first = world.min(std::int64_t{failure_.empty() ? world.size() - 1 : world.rank()});

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "io/checkpoint.hpp"
 #include "io/result_writer.hpp"
@@ -50,6 +52,8 @@ class Crew {
 
   bool leads() const { return group_.rank() == 0; }
   Checkpoint checkpoint_of(const Task& task) const;
+  void print_note(const std::string& note);
+  void print_repeated_warnings();
   Order order_after_step(const Steps& steps);
   bool must_stop(double now, const Steps& steps);
 
@@ -63,6 +67,8 @@ class Crew {
   bool may_have_checkpoint_ = false;
   bool stopped_ = false;
   std::string failure_;
+  // On rank 0: the cases that gave each warning, by realization or closure and text.
+  std::map<std::pair<std::uint64_t, std::string>, std::vector<std::uint64_t>> warned_cases_;
 
   double step_start_ = 0;
   double longest_step_ = 0;

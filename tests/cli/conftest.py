@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,14 @@ class Sward:
         self.environment.update(line.split("=", 1) for line in lines if line.startswith("OMPI_"))
         # Otherwise mpirun lingers for two seconds after every exit code but 0.
         self.environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0"
+        self.scratch = tempfile.TemporaryDirectory(prefix="sward", ignore_cleanup_errors=True)
+        self.environment.update(self.private_mpi_folder())
         self.environment["PATH"] = f"{self.program.parent}:{self.environment['PATH']}"
+
+    def private_mpi_folder(self):
+        """Runs without mpirun would remove each other's files, and killed ones leave theirs."""
+        folder = tempfile.mkdtemp(dir=self.scratch.name)
+        return {"OMPI_MCA_orte_tmpdir_base": folder, "OMPI_MCA_btl_vader_backing_directory": folder}
 
     def command(self, *arguments, ranks=1):
         launcher = [os.environ.get("SWARD_MPIEXEC", "mpirun"), "-n", ranks] if ranks > 1 else []
@@ -46,14 +54,15 @@ class Sward:
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
         self.started.append(subprocess.Popen(
             [*under, *self.command(*arguments, ranks=ranks)], cwd=self.folder, encoding="utf-8",
-            env={**self.environment, **(env or {})}, stdin=subprocess.DEVNULL,
-            start_new_session=True, **options))
+            env={**self.environment, **self.private_mpi_folder(), **(env or {})},
+            stdin=subprocess.DEVNULL, start_new_session=True, **options))
         return self.started[-1]
 
     def end_all(self):
         for process in self.started:
             if process.poll() is None:
                 self.kill(process)
+        self.scratch.cleanup()
 
     @staticmethod
     def processes(process):
@@ -105,4 +114,6 @@ def sward(tmp_path):
 @pytest.fixture(scope="module")
 def module_sward(tmp_path_factory):
     """For fixtures that make one result for all the tests of a file."""
-    return Sward(tmp_path_factory.mktemp("module"))
+    runner = Sward(tmp_path_factory.mktemp("module"))
+    yield runner
+    runner.end_all()

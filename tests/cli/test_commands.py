@@ -45,6 +45,12 @@ def test_many_ranks_speak_once(sward):
     assert sward("--help", ranks=2).stdout.count("Usage") == 1
 
 
+def test_a_warning_of_every_case_is_printed_once(sward):
+    run = sward("run", sward.write("m.yaml", PLANTS), "--only", "moments",
+                "--set", "moments.closures=[law_dieckmann]", ranks=2)
+    assert run.stderr.count("size of the box") == run.stderr.count("holds also for case") == 1
+
+
 def test_every_option_is_in_the_manual(sward):
     manual = (sward.source / "docs/commands.md").read_text()
     commands = re.findall(r"^  (\w+) ", sward("--help").stdout, re.M)

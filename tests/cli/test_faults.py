@@ -17,7 +17,8 @@ OFTEN = ["--checkpoint-every", "00:00:00.002"]
 # Enough individuals that a realization outlasts that interval.
 LARGER = (PLANTS.replace("[1, 0.8]", "[5, 4]").replace("count: 60", "count: 1500")
           .replace("points: [20, 16]", "points: [20, 16], extent: [1, 0.8]")
-          .replace("points: [16, 12]", "points: [80, 64]"))
+          .replace("points: [16, 12]", "points: [40, 32]").replace(", every: 5}", "}")
+          .replace("realizations: 7", "realizations: 4").replace("6, realizations: 2", "12"))
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +132,7 @@ def require_namespaces():
         pytest.skip("needs user and mount namespaces")
 
 
-@pytest.mark.parametrize("kibibytes, ranks", [(16, 1), (400, 1), (400, 2), (2400, 2)])
+@pytest.mark.parametrize("kibibytes, ranks", [(16, 1), (300, 1), (300, 2), (900, 2)])
 def test_a_full_disk_gives_one_message_and_a_result_that_resumes(sward, uninterrupted, kibibytes,
                                                                  ranks):
     require_namespaces()
