@@ -6,11 +6,13 @@ namespace sward {
 namespace {
 
 // Of a fixed size, so that the compiler vectorises the loops and keeps the sum in the cache.
-constexpr std::size_t kSumBlock = 128;
+constexpr std::size_t kSumBlock = 256;
 
 template <class Count>
-void add_product(double* __restrict sum, Count count, double scale, int factors,
-                 const std::array<const double*, 3>& arrays, std::size_t at) {
+[[gnu::always_inline]] inline void add_product(double* __restrict sum, Count count, double scale,
+                                               int factors,
+                                               const std::array<const double*, 3>& arrays,
+                                               std::size_t at) {
   const double* a = arrays[0] + at;
   if (factors == 1) {
     for (std::size_t k = 0; k < count; ++k) sum[k] += scale * a[k];
@@ -23,6 +25,15 @@ void add_product(double* __restrict sum, Count count, double scale, int factors,
   }
   const double* c = arrays[2] + at;
   for (std::size_t k = 0; k < count; ++k) sum[k] += scale * a[k] * b[k] * c[k];
+}
+
+// Wider vectors are chosen at run time. They round exactly as narrow ones do.
+#if defined(__x86_64__) && defined(__GLIBC__)
+__attribute__((target_clones("avx512f", "avx2", "default")))
+#endif
+void add_block_product(double* __restrict sum, double scale, int factors,
+                       const std::array<const double*, 3>& arrays, std::size_t at) {
+  add_product(sum, std::integral_constant<std::size_t, kSumBlock>{}, scale, factors, arrays, at);
 }
 
 }  // namespace
@@ -82,27 +93,32 @@ std::vector<Expression::Product> Expression::terms_in(bool modal, bool with_eith
   return terms;
 }
 
-Algebra::Algebra(Space& space)
-    : space_(space), scratch_(std::max(space.node_count(), space.mode_count())) {}
+Algebra::Algebra(Space& space) : space_(space) {}
 
 std::span<double> Algebra::array(bool modal) {
-  if (used_ == arrays_.size()) arrays_.emplace_back(scratch_.size());
-  return std::span(arrays_[used_++]).first(modal ? space_.mode_count() : space_.node_count());
+  const std::size_t nodes = space_.node_count();
+  const std::size_t modes = space_.mode_count();
+  if (used_ == arrays_.size()) arrays_.emplace_back(std::max(nodes, modes));
+  return std::span(arrays_[used_++]).first(modal ? modes : nodes);
 }
 
-void Algebra::add_up(const std::vector<Expression::Product>& terms, bool onto_result,
-                     std::span<double> result) {
-  const auto add_block = [&](std::size_t at, auto count) {
-    if (!onto_result) std::fill_n(&result[at], std::size_t{count}, 0.0);
-    for (const auto& term : terms) {
-      add_product(&result[at], count, term.coefficient, term.count, term.factors, at);
+void Algebra::add_up(const std::vector<PlainSum>& sums) {
+  std::size_t longest = 0;
+  for (const PlainSum& sum : sums) longest = std::max(longest, sum.result.size());
+  for (std::size_t at = 0; at < longest; at += kSumBlock) {
+    for (const auto& [terms, onto_result, result] : sums) {
+      if (at >= result.size()) continue;
+      const std::size_t count = std::min(kSumBlock, result.size() - at);
+      if (!onto_result) std::fill_n(&result[at], count, 0.0);
+      for (const auto& term : terms) {
+        if (count == kSumBlock) {
+          add_block_product(&result[at], term.coefficient, term.count, term.factors, at);
+        } else {
+          add_product(&result[at], count, term.coefficient, term.count, term.factors, at);
+        }
+      }
     }
-  };
-  std::size_t at = 0;
-  for (; at + kSumBlock <= result.size(); at += kSumBlock) {
-    add_block(at, std::integral_constant<std::size_t, kSumBlock>{});
   }
-  if (at < result.size()) add_block(at, result.size() - at);
 }
 
 void Algebra::transform(View from, bool to_modal, std::span<double> result) {
@@ -114,17 +130,27 @@ void Algebra::transform(View from, bool to_modal, std::span<double> result) {
   }
 }
 
-void Algebra::transform_terms(const std::vector<Expression::Product>& terms, bool to_modal,
-                              std::span<double> result) {
-  const auto sum = std::span(scratch_).first(to_modal ? space_.node_count() : space_.mode_count());
-  add_up(terms, false, sum);
-  transform(sum, to_modal, result);
+// First the terms that wait in the other form, then their transforms, then the rest on top.
+void Algebra::evaluate(const std::vector<Assignment>& assignments) {
+  const std::size_t handed_out = used_;
+  std::vector<PlainSum> others;
+  std::vector<PlainSum> rest;
+  for (const auto& [sum, modal, result] : assignments) {
+    const bool mixed = !(modal ? sum->nodal_ : sum->modal_).empty();
+    if (mixed) others.push_back({sum->terms_in(!modal, false), false, array(!modal)});
+    rest.push_back({sum->terms_in(modal, true), mixed, result});
+  }
+  add_up(others);
+  auto other = others.begin();
+  for (std::size_t k = 0; k < rest.size(); ++k) {
+    if (rest[k].onto_result) transform((other++)->result, assignments[k].modal, rest[k].result);
+  }
+  add_up(rest);
+  used_ = handed_out;
 }
 
 void Algebra::evaluate(const Expression& sum, bool modal, std::span<double> result) {
-  const bool mixed = !(modal ? sum.nodal_ : sum.modal_).empty();
-  if (mixed) transform_terms(sum.terms_in(!modal, false), modal, result);
-  add_up(sum.terms_in(modal, true), mixed, result);
+  evaluate({{&sum, modal, result}});
 }
 
 View Algebra::evaluate(const Expression& sum, bool modal) {
@@ -146,9 +172,9 @@ Expression Algebra::convolve(View spectrum, const Expression& sum) {
     result.modal_.push_back({term.coefficient, 1, {term.function.modes.data()}});
   }
   if (!sum.nodal_.empty()) {
-    const auto modes = array(true);
-    transform_terms(sum.terms_in(false, false), true, modes);
-    result.modal_.push_back({1, 1, {modes.data()}});
+    Expression at_nodes;
+    at_nodes.nodal_ = sum.nodal_;
+    result.modal_.push_back({1, 1, {evaluate(at_nodes, true).data()}});
   }
   for (auto& term : result.modal_) term.factors.at(term.count++) = spectrum.data();
   return result;

@@ -60,6 +60,13 @@ class Algebra {
   void release() { used_ = 0; }
   std::span<double> array(bool modal);
 
+  struct Assignment {
+    const Expression* sum = nullptr;
+    bool modal = false;
+    std::span<double> result;
+  };
+  // Sums that share arrays are best worked out together: each array is then read from memory once.
+  void evaluate(const std::vector<Assignment>& assignments);
   void evaluate(const Expression& sum, bool modal, std::span<double> result);
   View evaluate(const Expression& sum, bool modal);
   // Adds the missing form.
@@ -70,15 +77,17 @@ class Algebra {
   std::uint64_t transforms() const { return transforms_; }
 
  private:
+  struct PlainSum {
+    std::vector<Expression::Product> terms;
+    bool onto_result = false;
+    std::span<double> result;
+  };
+
   void transform(View from, bool to_modal, std::span<double> result);
-  void transform_terms(const std::vector<Expression::Product>& terms, bool to_modal,
-                       std::span<double> result);
-  static void add_up(const std::vector<Expression::Product>& terms, bool onto_result,
-                     std::span<double> result);
+  static void add_up(const std::vector<PlainSum>& sums);
 
   Space& space_;
-  Field scratch_;
-  std::deque<Field> arrays_;
+  std::deque<Field> arrays_;  // the first used_ are handed out
   std::size_t used_ = 0;
   std::uint64_t transforms_ = 0;
 };

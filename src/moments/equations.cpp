@@ -29,9 +29,12 @@ void MomentEquations::derivative(View state, std::span<double> slope) {
     }
   }
   for (int species = 0; species < species_count(); ++species) add_movement(species);
+  std::vector<Algebra::Assignment> sums;
+  sums.reserve(pair_slopes_.size());
   for (int pair = 0; pair < layout_.functions(); ++pair) {
-    algebra_.evaluate(pair_slopes_[pair], layout_.is_modal(pair), layout_.in(slope, pair));
+    sums.push_back({&pair_slopes_[pair], layout_.is_modal(pair), layout_.in(slope, pair)});
   }
+  algebra_.evaluate(sums);
 }
 
 // dc_ij/dt = F_ij + F_ji.

@@ -97,8 +97,6 @@ Extrapolation extrapolate(const std::vector<View>& results, View steps, View sca
     const auto other = extrapolate_with(results, steps, scales, powers, powers.back() + 1);
     if (other.error < best.error) best = other;
   }
-  // How a step of a kernel cuts the cells is irregular, and no series in the grid step shows that.
-  if (rough) best.error *= 2;
   return best;
 }
 

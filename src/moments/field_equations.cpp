@@ -59,6 +59,7 @@ FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
     : processes_(model),
       nonlocal_(model.field.value_or(FieldSettings{}).nonlocal),
       space_(shape, Symmetry::periodic, {}, group),
+      // One idle number, so that a rank without rows still has a state, and can tell a stiff one.
       layout_(space_, 1, diffusing_species(processes_)),
       algebra_(space_),
       laplacian_(space_.sum_over_axes(second_difference)),

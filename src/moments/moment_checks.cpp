@@ -14,6 +14,7 @@ namespace {
 
 // Every pair of fixed points is visited on every grid.
 constexpr double kMostFixedPairs = 2e8;
+constexpr double kMostFixedPoints = 2e6;
 
 void check_initial_pattern(const Species& species) {
   const InitialPattern& pattern = species.initial;
@@ -37,13 +38,13 @@ void check_fixed_pairs(const Model& model) {
   for (const Species& species : model.species) {
     const auto count = static_cast<double>(fixed_count(model.domain, species.initial));
     const bool lattice = species.initial.kind == InitialPattern::Kind::lattice;
-    pairs += count * (earlier + (lattice ? 4 : count / 2));
+    pairs += count * (earlier + (lattice ? 1 : count / 2));
     earlier += count;
-    if (pairs > kMostFixedPairs) {
+    if (pairs > kMostFixedPairs || earlier > kMostFixedPoints) {
       throw InputError(fmt::format(
-          "species.{}.initial: the moment equations start from at most {:.0e} pairs of given "
-          "points, and these are {:.1e}; give a density instead",
-          species.name, kMostFixedPairs, pairs));
+          "species.{}.initial: {:.0f} given positions are too many for the moment equations, which "
+          "take a lattice of {:.0e} or {:.0e} pairs of points; give a density instead",
+          species.name, earlier, kMostFixedPoints, kMostFixedPairs));
     }
   }
 }
@@ -104,7 +105,7 @@ double arrays_per_pair(const Model& model, const Closure& closure) {
   const Processes processes(model);
   const double species = processes.species_count();
   const double pairs = pair_count(processes.species_count());
-  double arrays = 7 * pairs + 7 + 2.0 * double(processes.all_kernels().size());
+  double arrays = 8 * pairs + 5 + 2.0 * double(processes.all_kernels().size());
   processes.for_each_rate([&](const Rate& rate, int) {
     if (rate.influences.empty()) return;
     const bool plain =

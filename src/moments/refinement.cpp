@@ -154,6 +154,8 @@ void Refinement::judge_levels() {
   for (const std::size_t level : levels_) steps.push_back(1.0 / passes_[level].plan.grid.points[0]);
   const bool rough = grids_.is_rough();
   densities_ = extrapolate(series(&Pass::density), steps, density_scales(coarse, fine), rough);
+  // How a kernel's edge cuts the cells is irregular, and no series in the grid step shows that.
+  if (rough && !fine.plan.grid.radial) densities_.error *= 2;
   densities_.error = std::max(densities_.error, breakdown_gap(coarse, fine) / kPairLeeway);
   pairs_ = extrapolate(series(&Pass::pair_density), steps, pair_scales(coarse, fine), rough);
 }

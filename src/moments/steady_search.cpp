@@ -67,6 +67,19 @@ std::vector<bool> species_that_appear(const Model& model) {
   return appears;
 }
 
+// N + c(q) is the variance of a wave in the pattern. The equations have roots at which it is
+// negative, which no pattern has and which depend on the box however wide it is.
+bool has_negative_variance(MomentEquations& equations, const Field& state) {
+  equations.look_at(state);
+  bool negative = false;
+  for (int i = 0; i < equations.species_count(); ++i) {
+    for (const double mode : equations.neighbourhood().covariance(i, i).modes) {
+      negative = negative || mode < -1.5 * state[i];
+    }
+  }
+  return equations.group().any(negative);
+}
+
 bool has_lost_a_species(const Model& model, const Field& state) {
   const auto appears = species_that_appear(model);
   for (std::size_t i = 0; i < appears.size(); ++i) {
@@ -132,6 +145,7 @@ std::optional<Field> SteadySearch::search(MomentEquations& equations, std::uint6
     const double growth = growth_rate_at(equations, *found);
     // Long implicit steps can lead to N = 0 where the equations would go through it.
     if (std::isnan(growth) && has_lost_a_species(model_, *found)) return false;
+    if (!(growth < neutral_band()) && has_negative_variance(equations, *found)) return false;
     const bool neutral = std::abs(growth) < neutral_band();
     if (neutral && stable_below < 0) return false;  // one of many: the initial pattern decides
     if (!best || growth < growth_rate_ || std::isnan(growth_rate_))

@@ -34,6 +34,9 @@ TEST(MomentSteady, SaysWhenThereIsNone) {
   EXPECT_EQ(record.steady, SteadyOutcome::none);
   EXPECT_TRUE(std::isnan(record.steady_density[0]));
   EXPECT_TRUE(mentions(record.warnings, "no equilibrium"));
+  // Just past the fold there is still a root with a negative variance of long waves.
+  model.species[0].dispersal = model.interactions[0].kernel = bessel_of(7.5);
+  EXPECT_EQ(steady_of(model, closure_bolker_pacala()).steady, SteadyOutcome::none);
   const Model torus = plant_model(1, gaussian_of(0.3), gaussian_of(0.3));
   EXPECT_EQ(steady_of(torus, {2, {1, 0, 0}}).steady, SteadyOutcome::none);
 }
