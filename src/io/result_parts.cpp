@@ -27,24 +27,24 @@ void collect_groups_at_depth(const h5::File& file, const std::string& path, int 
 
 // A link from a renamed result into the parts of another model finds nothing, not wrong data.
 PartStore::PartStore(ResultPaths paths, std::uint64_t owner)
-    : paths_(std::move(paths)), group_(fmt::format("model_{:016x}", owner)) {}
+    : paths_(std::move(paths)), folder_(paths_.parts() / fmt::format("{:016x}", owner)) {}
 
 void PartStore::Part::fill(const std::function<void(const h5::Group&)>& write) const {
   draft_.fill([&](const h5::File& file) { write(file.group(group_)); });
 }
 
+// Inside its file a part has the same path as in the result, or h5netcdf could not follow a link.
 PartStore::Part PartStore::start(const std::string& place, const Communicator& group,
                                  const std::function<void(const h5::Group&)>& lay_out) const {
-  return {SharedDraft(paths_.parts() / (place + ".h5"), group,
-                      [&](const h5::File& file) { lay_out(file.make_group(group_)); }),
-          group_};
+  return {SharedDraft(folder_ / (place + ".h5"), group,
+                      [&](const h5::File& file) { lay_out(file.make_group(place)); }),
+          place};
 }
 
 std::vector<std::filesystem::path> PartStore::list() const {
   std::vector<std::filesystem::path> parts;
   std::error_code no_folder;
-  for (const auto& entry :
-       std::filesystem::recursive_directory_iterator(paths_.parts(), no_folder)) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_, no_folder)) {
     if (entry.path().extension() == ".h5") parts.push_back(entry.path());
   }
   std::sort(parts.begin(), parts.end());
@@ -58,12 +58,12 @@ bool PartStore::is_linked() const {
 
 void PartStore::join(const h5::File& result, const std::filesystem::path& part,
                      bool as_copy) const {
-  const auto inside = part.lexically_relative(paths_.parts());
+  const auto inside = part.lexically_relative(folder_);
   const std::string place = std::filesystem::path(inside).replace_extension();
   if (as_copy) {
-    result.copy_group(h5::File::read(part).group(group_), place);
+    result.copy_group(h5::File::read(part).group(place), place);
   } else {
-    result.link_group(paths_.parts().filename() / inside, "/" + group_, place);
+    result.link_group(paths_.parts().filename() / folder_.filename() / inside, "/" + place, place);
   }
 }
 

@@ -47,7 +47,7 @@ class PartStore {
   void join(const h5::File& result, const std::filesystem::path& part, bool as_copy) const;
 
   ResultPaths paths_;
-  std::string group_;
+  std::filesystem::path folder_;  // of this model
 };
 
 // The paths of the parts that a result holds.

@@ -89,6 +89,7 @@ std::string describe_bytes(double bytes) {
   constexpr std::array kUnits{"B", "KiB", "MiB", "GiB", "TiB", "PiB"};
   std::size_t unit = 0;
   for (; bytes >= 999.5 && unit + 1 < kUnits.size(); ++unit) bytes /= 1024;
+  if (bytes >= 999.5) return "over 1000 PiB";
   return fmt::format("{:.3g} {}", bytes, kUnits[unit]);
 }
 

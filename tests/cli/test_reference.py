@@ -8,9 +8,8 @@ import pytest
 from results import contents
 
 REFERENCE = Path(__file__).resolve().parents[1] / "reference"
-QUICK = {"simulation/logistic", "simulation/two-species-half-normal", "simulation/epidemic",
-         "simulation/bugs-a16", "moments/all-terms-line", "moments/laplace-singular-term",
-         "moments/logistic-0.06-0.03"}
+QUICK = {"simulation/logistic", "simulation/two-species-half-normal", "moments/all-terms-line",
+         "moments/laplace-singular-term", "moments/logistic-0.06-0.03"}
 
 # A normal deviate passes 4.5 once in 150,000: one false alarm in 1,500 models of 100 values.
 LARGEST_GAP = 4.5
@@ -46,7 +45,8 @@ def test_simulation(sward, name):
 
 
 def test_the_comparison_sees_a_rate_that_is_wrong_by_three_percent(sward):
-    wrong = run_reference(sward, "simulation/logistic", "--set", "species.plant.birth=0.412")
+    wrong = run_reference(sward, "simulation/logistic", "--set", "species.plant.birth=0.412",
+                          "--set", "simulation.realizations=600")
     assert gap_in_standard_errors(*wrong) > LARGEST_GAP
 
 

@@ -8,6 +8,7 @@ import time
 import h5py
 import numpy as np
 import pytest
+import xarray as xr
 from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages, status,
                      wait_until)
 
@@ -162,6 +163,10 @@ def test_large_snapshots_are_linked_and_survive_a_merge(sward):
     sward("merge", "-o", "all.h5", "m.h5")
     linked = contents(sward.folder / "m.h5")
     assert len(np.unique(linked["snapshots/0/0/1/id"])) == 4000000
+    for engine in ("h5netcdf", "netcdf4"):
+        with xr.open_dataset(sward.folder / "m.h5", group="snapshots/0/0/1", engine=engine) as one:
+            assert one.position.dims == ("individual", "axis")
+            assert one.id.values[-1] in linked["snapshots/0/0/1/id"]
     os.rename(sward.folder / "m.h5", sward.folder / "kept.h5")
     assert "snapshots of an earlier result" in sward("run", "m.yaml", expect=2).stderr
     shutil.rmtree(sward.folder / "m.h5.parts")
