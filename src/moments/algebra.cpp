@@ -8,32 +8,42 @@ namespace {
 // Of a fixed size, so that the compiler vectorises the loops and keeps the sum in the cache.
 constexpr std::size_t kSumBlock = 256;
 
-template <class Count>
-[[gnu::always_inline]] inline void add_product(double* __restrict sum, Count count, double scale,
+// Writes or adds scale * the product of one to three arrays, read from index `at` on.
+template <bool Adds, class Count>
+[[gnu::always_inline]] inline void put_product(double* __restrict sum, Count count, double scale,
                                                int factors,
                                                const std::array<const double*, 3>& arrays,
                                                std::size_t at) {
   const double* a = arrays[0] + at;
   if (factors == 1) {
-    for (std::size_t k = 0; k < count; ++k) sum[k] += scale * a[k];
+    for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k];
     return;
   }
   const double* b = arrays[1] + at;
   if (factors == 2) {
-    for (std::size_t k = 0; k < count; ++k) sum[k] += scale * a[k] * b[k];
+    for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k] * b[k];
     return;
   }
   const double* c = arrays[2] + at;
-  for (std::size_t k = 0; k < count; ++k) sum[k] += scale * a[k] * b[k] * c[k];
+  for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k] * b[k] * c[k];
 }
 
 // Wider vectors are chosen at run time. They round exactly as narrow ones do.
 #if defined(__x86_64__) && defined(__GLIBC__)
 __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
-void add_block_product(double* __restrict sum, double scale, int factors,
-                       const std::array<const double*, 3>& arrays, std::size_t at) {
-  add_product(sum, std::integral_constant<std::size_t, kSumBlock>{}, scale, factors, arrays, at);
+void put_block(bool adds, double* __restrict sum, std::size_t count, double scale, int factors,
+               const std::array<const double*, 3>& arrays, std::size_t at) {
+  constexpr std::integral_constant<std::size_t, kSumBlock> kWhole;
+  if (count == kSumBlock && adds) {
+    put_product<true>(sum, kWhole, scale, factors, arrays, at);
+  } else if (count == kSumBlock) {
+    put_product<false>(sum, kWhole, scale, factors, arrays, at);
+  } else if (adds) {
+    put_product<true>(sum, count, scale, factors, arrays, at);
+  } else {
+    put_product<false>(sum, count, scale, factors, arrays, at);
+  }
 }
 
 }  // namespace
@@ -109,13 +119,11 @@ void Algebra::add_up(const std::vector<PlainSum>& sums) {
     for (const auto& [terms, onto_result, result] : sums) {
       if (at >= result.size()) continue;
       const std::size_t count = std::min(kSumBlock, result.size() - at);
-      if (!onto_result) std::fill_n(&result[at], count, 0.0);
+      if (!onto_result && terms.empty()) std::fill_n(&result[at], count, 0.0);
+      bool adds = onto_result;
       for (const auto& term : terms) {
-        if (count == kSumBlock) {
-          add_block_product(&result[at], term.coefficient, term.count, term.factors, at);
-        } else {
-          add_product(&result[at], count, term.coefficient, term.count, term.factors, at);
-        }
+        put_block(adds, &result[at], count, term.coefficient, term.count, term.factors, at);
+        adds = true;
       }
     }
   }

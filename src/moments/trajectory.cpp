@@ -90,9 +90,13 @@ void Trajectory::advance(const LagFieldSink& lag_fields) {
 }
 
 bool Trajectory::step() {
-  const double typical_times = equations_.processes().typical_rate * stepper_->clock().time;
-  const bool crawls = double(pass_.evaluations) > 1e5 + 1e4 * typical_times;
-  return !crawls && stepper_->step(pair_times_[pair_samples_]);
+  const StepClock& clock = stepper_->clock();
+  const double rate = equations_.processes().typical_rate;
+  const bool crawls = double(pass_.evaluations) > 1e5 + 1e4 * rate * clock.time;
+  // Steps this short place a singularity as closely as the tolerance asks.
+  const bool stalls =
+      clock.next_step < 1e-4 * pass_.plan.step_tolerance * std::min(clock.time, 1 / rate);
+  return !crawls && !stalls && stepper_->step(pair_times_[pair_samples_]);
 }
 
 void Trajectory::record_densities() {
