@@ -1,6 +1,7 @@
 # Every key of a model file, with its meaning and default. The model runs, but means nothing.
 # Lengths and times are in any units that you like. docs/model.md has the definitions and limits.
 title: Every key                      # free text; optional
+x-notes: ignored                      # as is any top-level key that begins with x-: for anchors
 
 domain:
   size: [4, 4]                        # one to three sides; periodic

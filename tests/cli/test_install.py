@@ -44,6 +44,8 @@ def test_the_main_job_runs_from_a_package(sward, generator):
     (sward.program,) = root.glob("*/bin/sward")
     sward("run", *root.glob("*/share/sward/inputs/two-species.yaml"), ranks=2)
     assert status(sward.folder / "two-species.h5") == "complete"
+    sward.program = sward.program.with_name("sward-plot")
+    assert sward("two-species.h5").stdout == "two-species.png\n"
 
 
 @pytest.mark.long
