@@ -16,11 +16,11 @@
 namespace sward::cli {
 namespace {
 
-Window window_option(const CommandLine& line) {
+MapWindow window_option(const CommandLine& line) {
   const auto parts = split(*line.text("window"), ',');
   const auto expected = "X0,X1[,Y0,Y1[,Z0,Z1]]: two numbers for each axis, with decimal points";
   if (parts.size() % 2 != 0 || parts.size() > 6) line.reject("window", expected);
-  Window window{static_cast<int>(parts.size() / 2)};
+  MapWindow window{static_cast<int>(parts.size() / 2)};
   for (int axis = 0; axis < window.dimension; ++axis) {
     const auto low = parse_number(trimmed(parts[2 * axis]));
     const auto high = parse_number(trimmed(parts[2 * axis + 1]));

@@ -82,7 +82,7 @@ Model model_to_simulate(const MappedPattern& pattern, const PatternFit& fit, std
 PointPattern simulate_plot(Simulator& simulator, std::uint64_t realization, const Domain& torus,
                            const Domain& plot) {
   PointPattern points;
-  const Window window{plot.dimension, {}, plot.size};
+  const MapWindow window{plot.dimension, {}, plot.size};
   const SnapshotSink keep = [&](std::size_t, const IndividualSource& source) {
     std::vector<Individual> individuals(source.count);
     if (source.count > 0) source.read_next(individuals);

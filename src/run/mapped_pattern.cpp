@@ -55,8 +55,8 @@ SnapshotKey choose_snapshot(const PatternSource& source) {
                   source.file.string(), all.front().path(), all.back().path()));
 }
 
-Window window_in_snapshot(const PatternSource& source, const Domain& domain) {
-  const auto window = source.window.value_or(Window{domain.dimension, {}, domain.size});
+MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) {
+  const auto window = source.window.value_or(MapWindow{domain.dimension, {}, domain.size});
   if (window.dimension != domain.dimension) {
     throw InputError(fmt::format("--window has {} axes, but the snapshot has {}", window.dimension,
                                  domain.dimension));
@@ -105,7 +105,7 @@ bool PatternSource::is_result() const {
   return extension == ".h5" || extension == ".hdf5";
 }
 
-bool add_if_inside(const Window& window, const Point& position, std::uint16_t species,
+bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t species,
                    PointPattern& pattern) {
   for (int axis = 0; axis < window.dimension; ++axis) {
     if (!(position[axis] >= window.low[axis] && position[axis] <= window.high[axis])) return false;

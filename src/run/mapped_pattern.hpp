@@ -14,7 +14,7 @@ namespace sward {
 
 struct PatternSource {
   std::filesystem::path file{};
-  std::optional<Window> window{};  // a table needs one; of a snapshot it cuts out a part
+  std::optional<MapWindow> window{};  // a table needs one; of a snapshot it cuts out a part
   bool periodic = false;
   TableOptions table{};
   // Which snapshot: by default the last of the first realization that has any.
@@ -36,7 +36,7 @@ struct MappedPattern {
 MappedPattern load_pattern(const PatternSource& source, const Communicator& group);
 
 // Adds a point that lies in the window, counted from its lower corner. Returns whether it does.
-bool add_if_inside(const Window& window, const Point& position, std::uint16_t species,
+bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t species,
                    PointPattern& pattern);
 
 }  // namespace sward

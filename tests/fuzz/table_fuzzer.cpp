@@ -11,7 +11,7 @@ void require(bool holds) {
   if (!holds) std::abort();
 }
 
-void check_points(const sward::PointTable& table, const sward::Window& window) {
+void check_points(const sward::PointTable& table, const sward::MapWindow& window) {
   const auto count = table.position[0].size();
   require(count > 0);
   for (int axis = 0; axis < window.dimension; ++axis) {
@@ -34,7 +34,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (choice & 4) options.decimal_mark = choice & 8 ? ',' : '.';
   if (choice & 16) options.columns = {{"x", choice & 32 ? "2" : "east"}, {"species", "1"}};
   const double low = choice & 64 ? 0 : -1234567.89;
-  const sward::Window window{dimension, {low, low, low}, {1e7, 1e7, 1e7}};
+  const sward::MapWindow window{dimension, {low, low, low}, {1e7, 1e7, 1e7}};
   std::vector<std::string> warnings;
   try {
     if (dimension == 0) {

@@ -11,10 +11,10 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const Window kSmallPlot{2, {0, 0}, {2000, 2000}};
+const MapWindow kSmallPlot{2, {0, 0}, {2000, 2000}};
 
 PointTable points_in(const std::string& bytes, const TableOptions& options = {},
-                     const Window& window = kSmallPlot) {
+                     const MapWindow& window = kSmallPlot) {
   std::vector<std::string> warnings;
   return read_point_table(bytes, "t.csv", window, options, warnings);
 }
@@ -86,7 +86,7 @@ TEST(PointTable, OptionsSettleWhatTheFileLeavesOpen) {
 }
 
 TEST(PointTable, OfOneColumnNeedsAHeaderToTellADecimalComma) {
-  const Window line{1, {0}, {10}};
+  const MapWindow line{1, {0}, {10}};
   EXPECT_THAT(points_in("x\n3,5\n4\n", {}, line).position[0], ElementsAre(3.5, 4));
   EXPECT_THAT(refusal_of([&] { points_in("3,5\n4,5\n", {}, line); }),
               HasSubstr("one number or two"));
@@ -157,7 +157,7 @@ TEST(PointTable, PropertyEveryDialectAndOffsetGivesTheSameBits) {
               (random() % 5 ? "\n" : "\n\n");
     }
     SCOPED_TRACE(text);
-    const Window plot{
+    const MapWindow plot{
         2, {east / 100.0, north / 100.0}, {(east + 5000) / 100.0, (north + 5000) / 100.0}};
     const int encoding = static_cast<int>(random() % kWaysToSave);
     const auto table =

@@ -97,7 +97,7 @@ std::vector<Point> TableFiles::points(const Entry& entry, const Domain& domain, 
   columns.emplace_back("species");
   const auto options = read_table_options(entry, columns);
   const auto path = path_of(entry["file"]);
-  Window window{domain.dimension, origin};
+  MapWindow window{domain.dimension, origin};
   auto identity = table_identity(entry);
   for (int axis = 0; axis < domain.dimension; ++axis) {
     window.high[axis] = decimal_difference(origin[axis], -domain.size[axis]);

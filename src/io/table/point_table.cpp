@@ -9,7 +9,7 @@
 
 namespace sward {
 
-Domain Window::domain() const {
+Domain MapWindow::domain() const {
   Domain box{dimension};
   for (int axis = 0; axis < dimension; ++axis) {
     box.size[axis] = decimal_difference(high[axis], low[axis]);
@@ -17,7 +17,7 @@ Domain Window::domain() const {
   return box;
 }
 
-PointTable read_point_table(std::string bytes, const std::string& name, const Window& window,
+PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
                             const TableOptions& options, std::vector<std::string>& warnings) {
   const std::vector<std::string> axes{"x", "y", "z"};
   const auto last_axis = axes.begin() + window.dimension;

@@ -12,7 +12,7 @@
 namespace sward {
 
 // The box [low, high] in a file's own coordinates.
-struct Window {
+struct MapWindow {
   int dimension = 2;
   Point low{};
   Point high{};
@@ -28,7 +28,7 @@ struct PointTable {
 };
 
 // Refuses points outside the window; its edges are inside.
-PointTable read_point_table(std::string bytes, const std::string& name, const Window& window,
+PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
                             const TableOptions& options, std::vector<std::string>& warnings);
 
 // A kernel of the shape `table`.
