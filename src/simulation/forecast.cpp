@@ -13,6 +13,9 @@
 #include "simulation/realization.hpp"
 
 namespace sward {
+
+using namespace engine;
+
 namespace {
 
 double expected_count(const InitialPattern& pattern, const Domain& domain) {
@@ -74,6 +77,9 @@ double mean_field_peak(const Rules& rules, std::vector<double> density) {
   return peak;
 }
 
+// Each of some twenty columns ends in a huge page that is half used.
+double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6); }
+
 // The share of the domain that one rank's box and its halo cover.
 double share_with_halo(const Domain& domain, const std::array<int, 3>& grid, double reach) {
   double share = 1;
@@ -109,8 +115,8 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const double reach = plan_window(rules, make_channels(rules), crowd).halo_reach;
   const double bytes =
       bytes_per_individual(model) * share_with_halo(domain, forecast.rank_grid, reach);
-  forecast.initial_bytes_per_rank = forecast.initial_individuals * bytes;
-  forecast.peak_bytes_per_rank = forecast.peak_individuals * bytes;
+  forecast.initial_bytes_per_rank = with_page_rounding(forecast.initial_individuals * bytes);
+  forecast.peak_bytes_per_rank = with_page_rounding(forecast.peak_individuals * bytes);
   forecast.method =
       fmt::format("exact, in windows of {:.3g} at first, with a halo of {:.3g}{}", length, reach,
                   rules.guards ? "; some rates need sums over all neighbours" : "");

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 template <class Test>
@@ -45,4 +45,4 @@ std::string growth_cause(const Model& model, int species) {
          "nodes";
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 
 #include "model/model.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // For each segment that a window proposes, with its share of the indices and conditions.
 double bytes_per_row(const Model& model);
@@ -14,4 +14,4 @@ double bytes_per_individual(const Model& model);
 // Why a species may have outgrown the memory, and what to do about it.
 std::string growth_cause(const Model& model, int species);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 
 #include "simulation/realization.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // In the order of EngineProfile::kPhases.
 enum class Phase { start, propose, place, aim, resolve, exchange, commit, measure };
@@ -27,4 +27,4 @@ class PhaseTimer {
   std::chrono::steady_clock::time_point last_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -13,6 +13,8 @@
 
 namespace sward {
 
+using namespace engine;
+
 class Simulator::Engine {
  public:
   Engine(const Model& model, std::uint64_t case_index, const Communicator& group,

@@ -161,6 +161,16 @@ TEST_P(BruteForceRandom, AgreesWithTheEngine) {
 INSTANTIATE_TEST_SUITE_P(Models, BruteForceRandom,
                          testing::Range(0, long_tests_wanted() ? 300 : 8));
 
+// Proposals ignore deaths, so here they would grow without bound in a finite time.
+TEST(BruteForceComparison, AgreesWhereProposalsRunAway) {
+  Model model = feature_model("logistic");
+  model.species[0].initial = {.kind = InitialPattern::Kind::count, .count = 4};
+  model.interactions = {{0, 0, Affects::birth, -1, 0.5, {KernelShape::global}},
+                        {0, 0, Affects::death, -1, 0.6, {KernelShape::global}}};
+  model.output.pairs->triplets = false;
+  expect_agreement(model, long_tests_wanted() ? 1e9 : 3e7);
+}
+
 TEST(BruteForceComparison, FailsWhenARateIsWrongByThreePercent) {
   Model model = feature_model("logistic");
   model.species[0].death = 0.5;

@@ -12,6 +12,8 @@
 namespace sward::test {
 namespace {
 
+using namespace engine;
+
 std::vector<KernelSpec> every_shape(double length) {
   using Shape = KernelShape;
   KernelSpec ring{Shape::table};
@@ -114,50 +116,60 @@ double summed_over_images(const Kernel& kernel, const Domain& domain, const Poin
   return sum;
 }
 
-// A few immortal targets breed only by the arrows of immortal sources, so the young of each are a
-// Poisson count with a mean that a plain sum gives.
-void expect_arrows_follow_the_kernel(const KernelSpec& spec, Model model,
-                                     const InitialPattern& sources, double wanted) {
-  model.species.push_back({.name = "source", .offspring = 2, .initial = sources});
-  const double volume = sources.within ? ball_volume(model.domain.dimension, sources.within->radius)
-                                       : model.domain.volume();
-  const double strength = wanted * volume / double(sources.count * model.species[0].initial.count);
-  model.interactions = {{0, 2, Affects::birth, -1, strength, spec}};
-
-  const History history = simulate_with_snapshots(model);
-
-  std::map<std::uint64_t, double> young;
-  for (const Individual& individual : history.last)
-    young[individual.founder] += individual.species == 1 ? 1 : 0;
-  const Kernel kernel(spec, model.domain, KernelUse::interaction);
-  double total = 0, excess = 0, chi_square = 0, targets = 0;
-  for (const Individual& target : history.first) {
-    if (target.species != 0) continue;
-    double sum = 0;
-    for (const Individual& source : history.first) {
-      if (source.species == 2)
-        sum +=
-            summed_over_images(kernel, model.domain, shortest_offset(model.domain, target, source));
+// The kernel sum of each parent over all sources, by its id.
+std::map<std::uint64_t, double> plain_sums(const Model& model,
+                                           const std::vector<Individual>& everyone) {
+  const Kernel kernel(model.interactions[0].kernel, model.domain, KernelUse::interaction);
+  std::map<std::uint64_t, double> sums;
+  for (const Individual& target : everyone) {
+    for (std::size_t i = 0; target.species == 0 && i < everyone.size(); ++i) {
+      if (everyone[i].species != 2) continue;
+      sums[target.id] += summed_over_images(kernel, model.domain,
+                                            shortest_offset(model.domain, target, everyone[i]));
     }
-    total += sum;
-    excess += young[target.id] - strength * sum;
+  }
+  return sums;
+}
+
+// Immortal parents breed only by the arrows of immortal sources, so the young of each are a Poisson
+// count with a mean that a plain sum gives.
+void expect_arrows_follow_the_kernel(const KernelSpec& spec, Model model,
+                                     const InitialPattern& sources) {
+  constexpr double kMostYoung = 300;
+  model.species.push_back({.name = "source", .offspring = 2, .initial = sources});
+  model.interactions = {{0, 2, Affects::birth, -1, 0, spec}};
+  model.output.pairs = OutputSettings::Pairs{.bins = {1e-3, 1}};
+  const History idle = simulate_with_snapshots(model);
+  const auto sums = plain_sums(model, idle.first);
+  double total = 0, largest = 0;
+  for (const auto& entry : sums) {
+    total += entry.second;
+    largest = std::max(largest, entry.second);
+  }
+  const auto parents = double(sums.size());
+  EXPECT_NEAR(idle.record.crowding[0], total / parents, 2e-6 * total / parents);
+
+  const double strength = model.interactions[0].strength = kMostYoung / largest;
+  model.output.pairs.reset();
+  std::map<std::uint64_t, double> young;
+  for (const Individual& individual : simulate_with_snapshots(model).last)
+    young[individual.founder] += individual.species == 1 ? 1 : 0;
+  double excess = 0, chi_square = 0;
+  for (const auto& [parent, sum] : sums) {
+    excess += young[parent] - strength * sum;
     // Adding 10 keeps rare counts from giving the terms more than a variance of 3.
-    chi_square += std::pow(young[target.id] - strength * sum, 2) / (strength * sum + 10);
-    ++targets;
+    chi_square += std::pow(young[parent] - strength * sum, 2) / (strength * sum + 10);
   }
   EXPECT_NEAR(excess, 0, kFarOut * std::sqrt(strength * total));
-  EXPECT_LT(chi_square, targets + 2 * kFarOut * std::sqrt(3 * targets));
-
-  model.interactions[0].strength = 0;
-  model.output.pairs = OutputSettings::Pairs{.bins = {1e-3, 1}};
-  EXPECT_NEAR(simulate_once(model).crowding[0], total / targets, 2e-6 * total / targets);
+  // Twice as far out, for the sum is skewed.
+  EXPECT_LT(chi_square, parents + 2 * kFarOut * std::sqrt(3 * parents));
 }
 
 TEST(KernelsInUse, ArrowsFollowTheKernel) {
   for (const double length : {0.07, 0.3}) {
     for_every_shape_and_dimension(length, [](const KernelSpec& spec, const Domain& domain) {
-      expect_arrows_follow_the_kernel(spec, parents_and_young(domain, 30),
-                                      {.kind = InitialPattern::Kind::count, .count = 200}, 2e4);
+      expect_arrows_follow_the_kernel(spec, parents_and_young(domain, 60),
+                                      {.kind = InitialPattern::Kind::count, .count = 100});
     });
   }
 }
@@ -168,7 +180,7 @@ TEST(KernelsInUse, ArrowsFromAfarFollowTheKernel) {
     for (const KernelSpec& spec :
          {KernelSpec{KernelShape::gaussian, 0.2, 0, 0.6}, KernelSpec{KernelShape::global}}) {
       expect_arrows_follow_the_kernel(spec, model,
-                                      {.kind = InitialPattern::Kind::count, .count = 20'000}, 4e4);
+                                      {.kind = InitialPattern::Kind::count, .count = 20'000});
     }
   }
 }
@@ -179,7 +191,7 @@ TEST(KernelsInUse, ArrowsInASmallColonyFollowTheKernel) {
     model.species[0].initial.within = {{899.7, 0.2, 400}, 1};
     InitialPattern sources = model.species[0].initial;
     sources.count = 2000;
-    expect_arrows_follow_the_kernel({KernelShape::gaussian, 0.1}, model, sources, 2e4);
+    expect_arrows_follow_the_kernel({KernelShape::gaussian, 0.1}, model, sources);
   }
 }
 

@@ -9,6 +9,8 @@
 namespace sward::test {
 namespace {
 
+using namespace engine;
+
 Batch<std::uint64_t> random_words(std::uint64_t seed) {
   Batch<std::uint64_t> words;
   for (std::size_t i = 0; i < words.size(); ++i) words[i] = RandomKey(seed).draw(i).first;

@@ -2,7 +2,7 @@
 
 #include "simulation/window/paths.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 Individual individual_in(const Segments& s, Row row, const Column<std::uint64_t>& ids) {
@@ -77,4 +77,4 @@ std::uint64_t fingerprint(const Communicator& group, const IndividualSource& sou
   return halves[0] + (halves[1] << 32);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

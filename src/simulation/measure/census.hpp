@@ -3,7 +3,7 @@
 #include "simulation/realization.hpp"
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // This rank's segments that are alive just after a tick of a decided window, where they then are.
 IndividualSource alive_at(const Window& window, Tick tick);
@@ -18,4 +18,4 @@ void read_all(const IndividualSource& source,
 // Collective: a hash of everyone's species and position, in any order.
 std::uint64_t fingerprint(const Communicator& group, const IndividualSource& source);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -9,7 +9,7 @@
 #include "simulation/space/images.hpp"
 #include "statistics/distance_bins.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // In four interleaved parts, so that no addition waits for the last.
@@ -182,4 +182,4 @@ void measure_crowding(const Window& window, const Sample& sample,
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

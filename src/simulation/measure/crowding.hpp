@@ -4,7 +4,7 @@
 
 #include "simulation/measure/sample.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Collective. Fills `crowding` [interaction] with the mean over targets of the kernel sum and,
 // unless it is empty, `triplet_term` [interaction][partner][r] with the integral of kernel * T.
@@ -13,4 +13,4 @@ void measure_crowding(const Window& window, const Sample& sample,
                       std::span<const std::uint64_t> population, std::span<double> crowding,
                       std::span<double> triplet_term);
 
-}  // namespace sward
+}  // namespace sward::engine

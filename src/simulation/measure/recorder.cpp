@@ -8,7 +8,7 @@
 #include "simulation/measure/crowding.hpp"
 #include "statistics/pair_counts.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 struct IndexRange {
@@ -181,4 +181,4 @@ void Recorder::record_pattern(std::size_t sample, Tick tick,
   if (pairs) measure_pair_density(window_, pattern, row(record.pair_density));
 }
 
-}  // namespace sward
+}  // namespace sward::engine

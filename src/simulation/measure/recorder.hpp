@@ -3,7 +3,7 @@
 #include "simulation/measure/tally.hpp"
 #include "simulation/realization.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Reads the samples that fall in a decided window into the record. It never changes the window.
 class Recorder {
@@ -35,4 +35,4 @@ class Recorder {
   std::vector<Tick> ticks_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

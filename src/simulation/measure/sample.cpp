@@ -4,7 +4,7 @@
 #include "simulation/plan/slices.hpp"
 #include "simulation/space/halo.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 void append_points(Points& points, std::span<const Individual> individuals) {
@@ -66,4 +66,4 @@ Sample::Sample(Window& window, const IndividualSource& alive, std::uint64_t indi
   for (const auto& letter : window.exchanger.deliver(outbox)) append_points(*this, letter.second);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

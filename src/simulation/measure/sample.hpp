@@ -4,7 +4,7 @@
 #include "simulation/space/cell_grid.hpp"
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The pattern at one moment: this rank's part, followed by the neighbours within `reach` of it.
 struct Sample : Points {
@@ -17,4 +17,4 @@ struct Sample : Points {
   Frame frame;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

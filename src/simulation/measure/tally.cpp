@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-namespace sward {
+namespace sward::engine {
 
 // Books each start and end to the first tick that sees it; a last, spare row takes the rest. For
 // now the slots of deaths hold all ends.
@@ -74,4 +74,4 @@ void Tally::balance_books(std::size_t k, std::span<const std::uint64_t> before) 
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

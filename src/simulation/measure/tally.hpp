@@ -5,7 +5,7 @@
 
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Counts of individuals and events at chosen ticks of a decided window, in one pass.
 class Tally {
@@ -49,4 +49,4 @@ class Tally {
   std::vector<std::uint64_t> events_, population_, own_events_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace sward {
+namespace sward::engine {
 
 // The engine works in flat passes over this many items, which stay in the first-level cache.
 inline constexpr std::size_t kBatch = 256;
@@ -45,4 +45,4 @@ struct Expansion {
   }
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <new>
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // From here on, memory comes straight from the kernel, in huge pages where it allows.
@@ -50,4 +50,4 @@ void Storage::release() {
   capacity_ = 0;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 #include <type_traits>
 #include <utility>
 
-namespace sward {
+namespace sward::engine {
 
 // Untyped memory that grows in place, so that a large array never exists twice.
 class Storage {
@@ -89,4 +89,4 @@ class Column {
   std::size_t size_ = 0;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

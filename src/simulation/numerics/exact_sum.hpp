@@ -6,7 +6,7 @@
 
 #include "parallel/communicator.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Sums in fixed point, whose results depend neither on the order of the terms nor on who adds them.
 class ExactSums {
@@ -44,4 +44,4 @@ class ExactSums {
   std::vector<__int128_t> sums_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstdint>
 
-namespace sward {
+namespace sward::engine {
 
 // Bins of positive doubles, 2^kBits to an octave, read off the bit pattern. Tables over them follow
 // a function through many scales, as kernels with poles or fat tails need.
@@ -24,4 +24,4 @@ struct OctaveBins {
   }
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 
 #include "model/errors.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // One stream as the generator that Boost's distributions expect.
@@ -36,4 +36,4 @@ std::uint64_t draw_half(RandomKey key, std::uint64_t stream, std::uint64_t trial
   return Binomial(static_cast<std::int64_t>(trials), 0.5L)(generator);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -6,7 +6,7 @@
 
 // Every random number is a pure function of a key (seed, case, realization, window, purpose), a
 // stream (whose number it is) and a counter, so it does not matter who draws it, or when.
-namespace sward {
+namespace sward::engine {
 
 enum class Purpose : std::uint32_t {
   realization,
@@ -84,4 +84,4 @@ inline std::uint64_t scale_down(std::uint64_t bits, std::uint64_t count) {
 std::uint64_t draw_poisson(RandomKey key, std::uint64_t stream, double mean);
 std::uint64_t draw_half(RandomKey key, std::uint64_t stream, std::uint64_t trials);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-namespace sward {
+namespace sward::engine {
 
 // Time within a window, in units of its length / 2^31. Events happen at ticks 1 to kWindowTicks.
 using Tick = std::uint32_t;
@@ -27,4 +27,4 @@ inline Tick tick_after(Tick start, double wait) {
   return static_cast<Tick>(end) | -Tick{end > kWindowTicks};
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -15,7 +15,7 @@
 #include "simulation/numerics/random.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace sward::HWY_NAMESPACE {
+namespace sward::engine::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using RealTag = hn::CappedTag<double, 8>;
@@ -156,7 +156,7 @@ HWY_INLINE void direction(Words bits, Reals& x, Reals& y) {
   y = hn::IfThenElse(turned, along, across);
 }
 
-}  // namespace sward::HWY_NAMESPACE
+}  // namespace sward::engine::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -9,7 +9,7 @@
 
 // Random numbers for n items at once, on the best instruction set of this processor. All sets give
 // the same bits. Arrays are Batches, and n is at most kBatch.
-namespace sward {
+namespace sward::engine {
 
 const char* vector_target_name();
 
@@ -46,4 +46,4 @@ struct PathBatch {
   void trace(RandomKey window, int dimension, std::size_t n, int depth);
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -12,7 +12,7 @@
 #include "simulation/numerics/vector_math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace sward::HWY_NAMESPACE {
+namespace sward::engine::HWY_NAMESPACE {
 
 void draw_bits_lanes(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                      std::size_t n, std::uint64_t* first, std::uint64_t* second) {
@@ -184,11 +184,11 @@ void trace_lanes(PathBatch& paths, RandomKey window, int dimension, std::size_t 
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }
 
-}  // namespace sward::HWY_NAMESPACE
+}  // namespace sward::engine::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace sward {
+namespace sward::engine {
 
 HWY_EXPORT(draw_bits_lanes);
 HWY_EXPORT(wait_lanes);
@@ -235,5 +235,5 @@ void PathBatch::trace(RandomKey window, int dimension, std::size_t n, int depth)
 
 const char* vector_target_name() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
 
-}  // namespace sward
+}  // namespace sward::engine
 #endif

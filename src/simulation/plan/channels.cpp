@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 using Bundle = std::vector<std::size_t>;  // indices of interactions
@@ -144,4 +144,4 @@ std::vector<Channel> make_channels(const Rules& rules) {
   return channels;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 
 #include "simulation/plan/rules.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // One interaction with positive strength, as seen from its channel.
 struct Link {
@@ -46,4 +46,4 @@ std::vector<Channel> make_channels(const Rules& rules);
 // Whether an interaction works by arrows.
 bool shoots_arrows(const Rules& rules, const Interaction& interaction);
 
-}  // namespace sward
+}  // namespace sward::engine

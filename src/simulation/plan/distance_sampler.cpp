@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace sward {
+namespace sward::engine {
 
 DistanceSampler::DistanceSampler(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::displacement), pieces_(slot(1, Bins::bin(0x1p-65)) + 1) {}
@@ -48,4 +48,4 @@ double DistanceSampler::slow_distance(std::size_t tail, double mass) const {
   return piece.state == Piece::State::fitted ? piece.at(Bins::fraction(mass)) : invert(tail, mass);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -9,7 +9,7 @@
 #include "model/kernel.hpp"
 #include "simulation/numerics/octave_bins.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The length of a displacement, by inverting its distribution to a relative 1e-9. Both tails are
 // followed down to a mass of 2^-64, by polynomial pieces that are fitted when first needed.
@@ -53,4 +53,4 @@ class DistanceSampler {
   mutable std::vector<Piece> pieces_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace sward {
+namespace sward::engine {
 
 KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::interaction), shells_{kernel_.range()} {
@@ -81,4 +81,4 @@ void KernelTable::tabulate_parabolas() {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -8,7 +8,7 @@
 #include "model/kernel.hpp"
 #include "simulation/numerics/octave_bins.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // An interaction kernel by squared distance. Cheap bounds settle nearly every comparison with a
 // random height, and the kernel itself settles the rest, so the table adds no error to the process.
@@ -59,4 +59,4 @@ class KernelTable {
   std::vector<std::array<double, 3>> parabolas_;  // negative where no parabola fits
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 
 #include "model/rates.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 Cause cause_of(const Interaction& interaction) {
   if (interaction.affects == Affects::transition) return kFirstTransition + interaction.transition;
@@ -136,4 +136,4 @@ void Rules::collect_sum_terms(const Rate& rate) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -9,7 +9,7 @@
 #include "simulation/plan/kernel_table.hpp"
 
 // The model, rearranged into the clocks and bounds that a window draws from.
-namespace sward {
+namespace sward::engine {
 
 // What happens to an individual, or what started a segment of a life.
 using Cause = std::uint16_t;
@@ -107,4 +107,4 @@ class Rules {
 // Not for establishment, which is no event of its own.
 Cause cause_of(const Interaction& interaction);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 constexpr double kCellsPerIndividual = 2.5;
@@ -143,4 +143,4 @@ WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
   return plan;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -6,7 +6,7 @@
 
 #include "simulation/plan/channels.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // How far two Brownian individuals can come closer along an axis within `time`. It fails with a
 // probability below 1e-12 per arrow.
@@ -59,4 +59,4 @@ double finest_cell(const Rules& rules);
 WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
                        const Crowd& crowd);
 
-}  // namespace sward
+}  // namespace sward::engine

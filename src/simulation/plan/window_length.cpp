@@ -7,7 +7,7 @@
 #include "simulation/plan/channels.hpp"
 #include "simulation/plan/slices.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // Per individual and window.
@@ -120,11 +120,25 @@ double shorten_for_diffusion(const Rules& rules, std::span<const std::uint64_t> 
   return best;
 }
 
+// Among a few individuals, one window's births can multiply the rates of births by neighbours.
+double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t> population) {
+  constexpr double kLikelyNewcomers = 3;
+  double births = 0;
+  for (const Interaction& interaction : rules.model.interactions) {
+    if (interaction.affects != Affects::birth || interaction.strength <= 0) continue;
+    births += (double(population[interaction.target]) + kLikelyNewcomers) *
+              (double(population[interaction.source]) + kLikelyNewcomers) * interaction.strength /
+              rules.model.domain.volume();
+  }
+  const double individuals = headcount(population);
+  return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
+}
+
 double window_length_within(const Rules& rules, std::span<const std::uint64_t> population,
                             double limit) {
   const double length =
       shorten_for_diffusion(rules, population, limit_from_clocks(rules, population));
-  return round_coarsely(std::min(length, limit), 8);
+  return round_coarsely(std::min({length, limit, limit_from_cooperation(rules, population)}), 8);
 }
 
 }  // namespace
@@ -162,11 +176,11 @@ double next_window_length(const Rules& rules, std::span<const std::uint64_t> pop
   if (load.deepest > 0) {
     growth = std::min(growth, load.deepest >= 8 ? 1 : load.deepest >= 4 ? 1.5 : 4);
   }
-  if (load.deepest >= kDeepestProposal)
-    growth = std::min(growth, std::max(load.share_run, 0x1p-10));
+  if (load.share_run < 1 && load.runaway_rate == 0)
+    growth = std::min(growth, std::max(load.share_run, 0x1p-20));
   const double limit =
       std::min(growth * load.length, kMostRaisedCandidates / 8 / load.runaway_rate);
   return window_length_within(rules, population, limit);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -7,7 +7,7 @@
 
 // The length of a window affects speed and memory, never the law of the process. It follows from
 // the model and from global integers of the past, so every decomposition chooses the same.
-namespace sward {
+namespace sward::engine {
 
 // What the last window needed, over all ranks.
 struct WindowLoad {
@@ -20,8 +20,9 @@ struct WindowLoad {
   double runaway_rate = 0;        // a raised death rate that ended it
 };
 
-// Proposals with this many arrows behind them end the window.
-inline constexpr int kDeepestProposal = 12;
+// A proposal with this many arrows behind it ends the window, as do this many births that
+// arrows propose for one actor.
+inline constexpr int kDeepestProposal = 12, kMostBirthsPerActor = 10;
 // So does a raised death rate that would need this many candidates.
 inline constexpr double kMostRaisedCandidates = 1024;
 
@@ -34,4 +35,4 @@ double next_window_length(const Rules& rules, std::span<const std::uint64_t> pop
 // Rounds down to one of `steps` values per octave, so that plans can be reused.
 double round_coarsely(double value, int steps);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "model/errors.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 std::int64_t cell_of_padded(const AxisFrame& axis, std::int64_t padded) {
@@ -90,4 +90,4 @@ void BoxCounts<Count>::build(const Frame& frame, int dimension, std::span<const 
 template class BoxCounts<std::uint32_t>;
 template class BoxCounts<std::uint64_t>;
 
-}  // namespace sward
+}  // namespace sward::engine

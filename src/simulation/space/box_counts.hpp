@@ -5,7 +5,7 @@
 
 #include "simulation/space/cell_grid.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // A summed-area table over a cell index. It counts the sources in any box of cells with 2^D
 // look-ups, and tells where the index holds the k-th of them. Neighbouring lines are neighbours in
@@ -99,4 +99,4 @@ class BoxCounts {
   std::uint32_t lines_per_plane_ = 0;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace sward {
+namespace sward::engine {
 
 std::int64_t AxisCells::cells_within(double distance) const {
   return static_cast<std::int64_t>(std::min(std::ceil(distance / width), double(count)));
@@ -69,4 +69,4 @@ Frame::Frame(const CellGrid& grid, const Box& own, double reach) {
   for (int axis = 0; axis < 3; ++axis) axes[axis] = AxisFrame(grid[axis], own[axis], reach);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -7,7 +7,7 @@
 #include "simulation/numerics/random.hpp"
 #include "simulation/space/occupancy.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The cells of one axis of the whole domain. They do not depend on the decomposition.
 struct AxisCells {
@@ -75,4 +75,4 @@ struct Frame {
   std::array<AxisFrame, 3> axes;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 
 #include "model/errors.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // Each row goes to the place that the number of smaller streams gives it, without a branch.
@@ -232,4 +232,4 @@ void CellIndex::release() {
   shared_cells_.release();
 }
 
-}  // namespace sward
+}  // namespace sward::engine

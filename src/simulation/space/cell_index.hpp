@@ -4,7 +4,7 @@
 
 #include "simulation/space/cell_grid.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Rows sorted by line, then along it by cell, and within a cell in an order that depends only on
 // who they are. "The k-th source of a box of cells" is then the same on any decomposition.
@@ -46,4 +46,4 @@ class CellIndex {
   Column<std::uint32_t> buckets_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/space/halo.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 Halo::Halo(const Decomposition& decomposition, int rank, const CellGrid& grid, double reach) {
   const auto widened = [&](Box box) {
@@ -43,4 +43,4 @@ void Halo::find_outside(const Points& points, Row first, const Box* box, Column<
   });
 }
 
-}  // namespace sward
+}  // namespace sward::engine

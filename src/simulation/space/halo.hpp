@@ -4,7 +4,7 @@
 
 #include "simulation/space/cell_grid.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Which other ranks need a copy of a point of this one: those with its cell in their frame.
 class Halo {
@@ -40,4 +40,4 @@ class Halo {
   bool has_interior_ = true;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -5,7 +5,7 @@
 
 #include "simulation/space/points.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Calls visit(squared distance) for every periodic image of a shortest offset within `radius`.
 // An infinite radius stands for a `global` kernel, which counts each individual once.
@@ -78,4 +78,4 @@ double squared_distance(const Torus& torus, const Position& from, const Points& 
   return sum;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

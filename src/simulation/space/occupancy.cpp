@@ -1,6 +1,6 @@
 #include "simulation/space/occupancy.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 void find_occupancy(const Communicator& group, const Points& points, Occupancy& occupancy) {
   constexpr int kBins = SqueezedAxis::kBins;
@@ -22,4 +22,4 @@ void find_occupancy(const Communicator& group, const Points& points, Occupancy& 
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

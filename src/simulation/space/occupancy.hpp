@@ -6,7 +6,7 @@
 #include "parallel/communicator.hpp"
 #include "simulation/space/points.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // An axis with its empty stretches cut out, so that a small colony in a large domain gets fine
 // cells. No distance grows by this, so bounds hold even for those who later land in a cut.
@@ -28,4 +28,4 @@ using Occupancy = std::array<SqueezedAxis, 3>;
 // Collective.
 void find_occupancy(const Communicator& group, const Points& points, Occupancy& occupancy);
 
-}  // namespace sward
+}  // namespace sward::engine

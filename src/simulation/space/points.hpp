@@ -9,7 +9,7 @@
 #include "parallel/decomposition.hpp"
 #include "simulation/numerics/column.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // An index into one rank's columns.
 using Row = std::uint32_t;
@@ -77,4 +77,4 @@ struct Points {
   Column<std::uint64_t> stream;  // addresses its random numbers, and orders it within a cell
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/window/close_pairs.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 void IndexSpace::select(const Window& window, RowRange range, const std::uint8_t* wanted,
                         Role last_role) {
@@ -60,4 +60,4 @@ void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sour
                 });
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -3,7 +3,7 @@
 #include "simulation/window/layout.hpp"
 #include "simulation/window/wide_sources.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The cell index and what it is built from. Steps that follow each other share this memory.
 struct IndexSpace {
@@ -43,4 +43,4 @@ class Aimer {
   WideSources wide_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

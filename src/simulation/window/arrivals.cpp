@@ -5,7 +5,7 @@
 #include "model/lattice.hpp"
 #include "simulation/space/images.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 using PointSink = std::function<void(const Position&, std::uint64_t id)>;
@@ -203,4 +203,4 @@ void add_immigrants(Window& window) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/space/images.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // A Gaussian offset in up to three dimensions exceeds this many deviations with probability 1e-13.
@@ -210,4 +210,4 @@ std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<c
   return hits;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

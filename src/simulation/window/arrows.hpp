@@ -7,7 +7,7 @@
 #include "simulation/window/candidates.hpp"
 #include "simulation/window/paths.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Keeps the candidates that are arrows, as conditions or as proposals.
 class ArrowJudge {
@@ -55,4 +55,4 @@ class ArrowJudge {
   Paths paths_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/window/balance.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 void balance(Window& window) {
   constexpr Row kSamples = 1 << 15;
@@ -27,4 +27,4 @@ bool Balancer::balance_if_needed(Window& window, std::uint64_t individuals,
   return true;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 
 // Moves the borders between windows, so that every rank holds as many individuals. The caller
 // then migrates them. No result depends on any of this. Collective.
-namespace sward {
+namespace sward::engine {
 
 void balance(Window& window);
 
@@ -19,4 +19,4 @@ class Balancer {
   int next_wait_ = 1;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

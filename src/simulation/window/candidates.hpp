@@ -4,7 +4,7 @@
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/space/points.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // A point of the Poisson process that bounds a channel. It is an arrow if it lies under the kernel.
 struct Candidate {
@@ -37,4 +37,4 @@ struct Candidates {
   Batch<std::uint64_t> height_bits, image_bits;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/space/images.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan,
@@ -62,4 +62,4 @@ void aim_close_pairs(const Window& window, const AimPass& pass, const ChannelPla
   });
 }
 
-}  // namespace sward
+}  // namespace sward::engine

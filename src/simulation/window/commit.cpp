@@ -1,6 +1,6 @@
 #include "simulation/window/commit.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // Borrows the memory of a column that the window no longer needs.
@@ -72,4 +72,4 @@ void Committer::follow_paths(std::span<const Row> rows) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/window/aim.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Step 6: keeps one row for each individual alive at the horizon, where it then is.
 class Committer {
@@ -22,4 +22,4 @@ class Committer {
   Paths paths_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 void require_parents(Window& window) {
@@ -77,4 +77,4 @@ void collect_conditions(Window& window) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/window/fate_exchange.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 struct Subscription {
@@ -57,4 +57,4 @@ bool FateExchange::swap_news(bool waiting) {
   return waiting;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

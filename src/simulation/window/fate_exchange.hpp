@@ -2,7 +2,7 @@
 
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Step 5: tells other ranks what has become known of the rows that they wait for.
 class FateExchange {
@@ -23,4 +23,4 @@ class FateExchange {
   std::vector<Follower> followers_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/window/layout.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 const WindowPlan& Layout::plan_for(const Window& window, const Crowd& crowd) {
   constexpr std::size_t kMostKnown = 2048;
@@ -31,4 +31,4 @@ void Layout::choose(const Window& window, std::uint64_t individuals) {
   grid_ = grid_of_width(domain, plan_->cell);
 }
 
-}  // namespace sward
+}  // namespace sward::engine

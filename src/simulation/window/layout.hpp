@@ -6,7 +6,7 @@
 #include "simulation/space/cell_grid.hpp"
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The cells and slices of a window.
 class Layout {
@@ -31,4 +31,4 @@ class Layout {
   CellGrid grid_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/space/images.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, IndexSpace& space)
     : window_(window), layout_(layout), space_(space) {
@@ -127,4 +127,4 @@ void NeighbourSums::find_offsets(const Trial& trial, const SumTerm& term, std::s
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

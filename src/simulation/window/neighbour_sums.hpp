@@ -4,7 +4,7 @@
 
 #include "simulation/window/aim.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Decides trials from the sums over living neighbours. It brackets a sum ever more tightly, and
 // stops as soon as the answer is the same for all that the bracket holds.
@@ -42,4 +42,4 @@ class NeighbourSums {
   Paths paths_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/window/nursery.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 Row add_gate(Window& window, const Proposal& proposal) {
   Segments& segments = window.segments;
@@ -129,4 +129,4 @@ void Nursery::place_anywhere(Row row) {
   window_.segments.set_position(row, {bits.first, bits.second, key.draw(stream, 1).first});
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 
 #include "simulation/window/paths.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Adds a gate for a proposal that needs more than its actor to be alive.
 Row add_gate(Window& window, const Proposal& proposal);
@@ -34,4 +34,4 @@ class Nursery {
   std::array<Batch<double>, 3> heading_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

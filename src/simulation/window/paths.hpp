@@ -3,7 +3,7 @@
 #include "simulation/numerics/vector_random.hpp"
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Where diffusing segments are, a batch at a time.
 class Paths {
@@ -42,4 +42,4 @@ class Paths {
   Batch<double> variance_, deviation_;  // per tick
 };
 
-}  // namespace sward
+}  // namespace sward::engine

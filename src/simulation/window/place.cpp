@@ -2,7 +2,7 @@
 
 #include "model/records.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 void receive_newcomers(Window& window, int sender, const std::vector<PackedSegment>& arrivals) {
@@ -99,4 +99,4 @@ void migrate(Window& window) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 #include "simulation/window/window.hpp"
 
 // Step 2: brings segments to the ranks that need them. All of these are collective.
-namespace sward {
+namespace sward::engine {
 
 // Hands the new rows from `first` on that lie in other boxes to their owners, however far away.
 // A witness stays behind for each, since its offspring may.
@@ -16,4 +16,4 @@ void exchange_halo(Window& window, const Halo& halo, Row first);
 // Between windows: moves every individual to the rank that owns its position.
 void migrate(Window& window);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -1,6 +1,6 @@
 #include "simulation/window/propose.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 void Proposer::run_clocks(Row first) {
   // Descendants are made while their ancestors are still in the cache.
@@ -102,4 +102,4 @@ void Proposer::propose_successors(Row first, std::size_t n) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "simulation/window/nursery.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
 class Proposer {
@@ -32,4 +32,4 @@ class Proposer {
   std::vector<double> ticks_per_ending_, side_events_per_tick_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 #include "simulation/space/images.hpp"
 #include "simulation/window/nursery.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // The most that one neighbour can add to x, from a tick on.
@@ -105,4 +105,4 @@ void propose_raised_deaths(Window& window, NeighbourSums& sums) {
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

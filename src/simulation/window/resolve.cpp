@@ -1,6 +1,6 @@
 #include "simulation/window/resolve.hpp"
 
-namespace sward {
+namespace sward::engine {
 namespace {
 
 // Decides what it can, and moves the conditions that stay open to the front. Returns their number.
@@ -78,4 +78,4 @@ bool resolve(Window& window, NeighbourSums& sums) {
   return !window.births.empty() || !window.kills.empty() || !window.trials.empty();
 }
 
-}  // namespace sward
+}  // namespace sward::engine

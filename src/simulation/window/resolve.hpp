@@ -2,7 +2,7 @@
 
 #include "simulation/window/neighbour_sums.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Step 4: decides every condition and trial that the known fates allow, until none is left that
 // this rank can decide. Each depends only on earlier ticks, so the outcome is the same in any
@@ -12,4 +12,4 @@ bool resolve(Window& window, NeighbourSums& sums);
 // Lowers `sure` to what the open conditions and trials allow; needed once before resolve().
 void doubt_fates(Window& window);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -2,7 +2,7 @@
 
 #include "model/errors.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 void Segments::resize(std::size_t rows) {
   if (rows > INT32_MAX) throw RunError("one rank would hold over 2e9 individuals: use more ranks");
@@ -72,4 +72,4 @@ Row Segments::unpack(const PackedSegment& packed, Role as) {
   return row;
 }
 
-}  // namespace sward
+}  // namespace sward::engine

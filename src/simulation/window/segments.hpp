@@ -7,7 +7,7 @@
 #include "simulation/plan/rules.hpp"
 #include "simulation/space/points.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // What is known of a life (start, end]: it lasts at least until `sure` and at most until `maybe`.
 // Both are 0 for one that never begins.
@@ -80,4 +80,4 @@ struct Segments : Points {
   Column<std::uint8_t> depth;  // how many arrows it takes to bring it about
 };
 
-}  // namespace sward
+}  // namespace sward::engine

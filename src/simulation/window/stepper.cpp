@@ -7,7 +7,7 @@
 #include "simulation/window/raised_death.hpp"
 #include "simulation/window/resolve.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 Stepper::Stepper(Window& window, PhaseTimer& timer, std::uint64_t most_rows)
     : window_(window),
@@ -79,11 +79,10 @@ void Stepper::place(Row first) {
   timer_.book(Phase::place);
 }
 
-// Births and transitions that neighbours raise bring newcomers, who shoot and are shot at in turn.
-// This can run away in any window, so the first proposal with too many arrows behind it ends the
-// window: a stopping time, which leaves the process unbiased.
+// Repeats steps 1 to 3 for the pairs that involve a newcomer, until there is none.
 bool Stepper::propose_by_arrows() {
   const Segments& s = window_.segments;
+  runaway_.reset();
   for (Row first_new = 0, generation = 0;; ++generation) {
     const Row end = s.size();
     aimer_.aim(true, {0, end}, {first_new, end}, 2 * generation + 1);
@@ -91,12 +90,7 @@ bool Stepper::propose_by_arrows() {
     timer_.book(Phase::aim);
 
     Column<Proposal>& proposals = aimer_.proposals();
-    Tick stop = window_.horizon;
-    for (const Proposal& proposal : proposals) {
-      const int depth = s.depth[proposal.actor] + s.depth[proposal.source] + 1;
-      window_.load.deepest = std::max(window_.load.deepest, depth);
-      if (depth >= kDeepestProposal) stop = std::min(stop, proposal.tick);
-    }
+    const Tick stop = runaway_.note(window_, proposals);
     std::array<std::int64_t, 3> most{std::ssize(proposals), -std::int64_t{stop},
                                      s.size() + 3 * std::ssize(proposals)};
     window_.group().max_each(std::span<std::int64_t>(most));
@@ -138,4 +132,4 @@ void Stepper::release_work_space() {
   window_.kills.release();
 }
 
-}  // namespace sward
+}  // namespace sward::engine

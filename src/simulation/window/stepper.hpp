@@ -4,8 +4,9 @@
 #include "simulation/window/commit.hpp"
 #include "simulation/window/neighbour_sums.hpp"
 #include "simulation/window/propose.hpp"
+#include "simulation/window/runaway.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Takes a window through its steps. Both calls are collective.
 class Stepper {
@@ -33,10 +34,11 @@ class Stepper {
   bool has_raised_deaths_ = false;
   Layout layout_;
   IndexSpace space_;
+  RunawayWatch runaway_;
   Proposer proposer_;
   Aimer aimer_;
   NeighbourSums sums_;
   Committer committer_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

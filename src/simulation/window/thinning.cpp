@@ -2,7 +2,7 @@
 
 #include "simulation/numerics/vector_random.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 template <class Count>
 void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
@@ -117,4 +117,4 @@ void Thinning<Count>::draw_candidates(const AimPass& pass, RandomKey key, std::s
 template class Thinning<std::uint32_t>;
 template class Thinning<std::uint64_t>;
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -7,7 +7,7 @@
 #include "simulation/window/thinning_lanes.hpp"
 #include "simulation/window/window.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // One channel's slices, aimed at some targets from one set of sources.
 struct AimPass {
@@ -54,4 +54,4 @@ class Thinning {
   Candidates candidates_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

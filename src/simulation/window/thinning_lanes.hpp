@@ -7,7 +7,7 @@
 
 // The vector passes of Thinning, for Count = std::uint32_t and std::uint64_t. They use no gather
 // instructions, which measured slower than plain loads.
-namespace sward {
+namespace sward::engine {
 
 template <class Count>
 struct ThinningBatch {
@@ -36,4 +36,4 @@ template <class Count>
 void find_sources(ThinningBatch<Count>& batch, const BoxCounts<Count>& counts, int dimension,
                   std::size_t candidates);
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -11,7 +11,7 @@
 #include "simulation/numerics/vector_math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace sward::HWY_NAMESPACE {
+namespace sward::engine::HWY_NAMESPACE {
 
 template <class Count>
 HWY_INLINE Reals load_counts(const Count* counts) {
@@ -128,11 +128,11 @@ void find_wide(ThinningBatch<std::uint64_t>& batch, const BoxCounts<std::uint64_
   find_lanes(batch, counts, dimension, n);
 }
 
-}  // namespace sward::HWY_NAMESPACE
+}  // namespace sward::engine::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace sward {
+namespace sward::engine {
 
 HWY_EXPORT(weigh_near);
 HWY_EXPORT(weigh_wide);
@@ -161,5 +161,5 @@ void find_sources(ThinningBatch<std::uint64_t>& batch, const BoxCounts<std::uint
   HWY_DYNAMIC_DISPATCH(find_wide)(batch, counts, dimension, candidates);
 }
 
-}  // namespace sward
+}  // namespace sward::engine
 #endif

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-namespace sward {
+namespace sward::engine {
 
 void WideSources::aim(const AimPass& pass, const CellGrid& grid, Column<Row>& members) {
   const Frame frame(grid, Box{}, std::numeric_limits<double>::infinity());
@@ -127,4 +127,4 @@ void WideSources::fetch_and_judge(const AimPass& pass, const Mail<Request>& requ
   }
 }
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -4,7 +4,7 @@
 #include "simulation/window/arrows.hpp"
 #include "simulation/window/thinning.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // Aims slices that reach too far for a halo. Ranks share only the counts of a few thousand coarse
 // cells; each cell's sources are listed on one rank, which is asked for the few that are picked.
@@ -45,4 +45,4 @@ class WideSources {
   BoxCounts<std::uint64_t> counts_;
 };
 
-}  // namespace sward
+}  // namespace sward::engine

@@ -9,7 +9,7 @@
 #include "simulation/plan/window_length.hpp"
 #include "simulation/window/segments.hpp"
 
-namespace sward {
+namespace sward::engine {
 
 // The subject's fate hangs on whether the witness is alive at a tick.
 struct Condition {
@@ -66,7 +66,7 @@ struct Window {
   double tick_length() const { return length * (1.0 / kWindowTicks); }
 
   Tick open_ticks(Row row) const {
-    return sward::open_ticks(segments.start[row], segments.fate[row].maybe, horizon);
+    return engine::open_ticks(segments.start[row], segments.fate[row].maybe, horizon);
   }
 
   // Calls visit with parts of a range that is all rows so far, or only newcomers of a later
@@ -115,4 +115,4 @@ struct Window {
   WindowLoad load;                 // this rank's share
 };
 
-}  // namespace sward
+}  // namespace sward::engine
