@@ -45,8 +45,8 @@ TEST(AnyModel, MomentsAreRefusedOrFinite) {
         continue;
       }
       const auto record = solve_moments(model, model.moments->closures[0]);
-      // None of these explodes, unless a death rate goes below zero for want of clipping.
-      if (mentions(record.warnings, "death rate") && record.breakdown_time > 0) continue;
+      // None of these explodes, unless a rate goes below zero for want of clipping.
+      if (mentions(record.warnings, "clips it") && record.breakdown_time > 0) continue;
       EXPECT_TRUE(all_finite(record.density) && all_finite(record.pair_density) &&
                   all_finite(record.triplet_term))
           << describe(record.grid) << ": " << record.breakdown_cause;
