@@ -11,8 +11,8 @@ Scoped access_properties() {
   errno = 0;
   const hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
   // This format has checksums on its metadata, but not the later "open for writing" mark that
-  // would keep readers out of a running or killed result.
-  H5Pset_libver_bounds(properties, H5F_LIBVER_V18, H5F_LIBVER_V18);
+  // would keep readers out of a running or killed result. Only virtual datasets go beyond it.
+  H5Pset_libver_bounds(properties, H5F_LIBVER_V18, H5F_LIBVER_V110);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
   H5Pset_file_locking(properties, false, true);
 #endif

@@ -6,7 +6,6 @@
 #include "io/hdf5_internal.hpp"
 
 namespace sward::h5 {
-namespace {
 
 Scoped link_properties() {
   const hid_t properties = H5Pcreate(H5P_LINK_CREATE);
@@ -14,8 +13,6 @@ Scoped link_properties() {
   H5Pset_create_intermediate_group(properties, 1);
   return Scoped(properties);
 }
-
-}  // namespace
 
 bool Group::has(const std::string& path) const {
   // H5Lexists fails unless every part but the last exists.
@@ -26,7 +23,11 @@ bool Group::has(const std::string& path) const {
 }
 
 Group Group::group(const std::string& path) const {
-  return {checked(H5Gopen2(id(), path.c_str(), H5P_DEFAULT), ("read " + path).c_str()), file_name_};
+  Group found(checked(H5Gopen2(id(), path.c_str(), H5P_DEFAULT), ("read " + path).c_str()),
+              file_name_);
+  if (!found.has_attribute(kLinkedFile)) return found;
+  // Its virtual datasets would read as missing values if that file were gone; this fails instead.
+  return File::read(folder_of(found) / found.text(kLinkedFile)).group(found.text(kLinkedGroup));
 }
 
 Dataset Group::dataset(const std::string& path) const {
@@ -124,31 +125,6 @@ void Group::add_texts(const std::string& name, const std::string& long_name,
 
 void Group::remove(const std::string& path) const {
   if (has(path)) checked(H5Ldelete(id(), path.c_str(), H5P_DEFAULT), "write");
-}
-
-void Group::copy_group(const Group& source, const std::string& path) const {
-  remove(path);
-  checked(H5Ocopy(source.id(), ".", id(), path.c_str(), H5P_DEFAULT, link_properties()), "write");
-  // Axes are attached by addresses in the file, which a copy does not carry over.
-  const Group copy = group(path);
-  const auto names = source.children();
-  for (const auto& name : names) {
-    copy.dataset(name).remove_attribute("DIMENSION_LIST");
-    copy.dataset(name).remove_attribute("REFERENCE_LIST");
-  }
-  for (const auto& name : names) {
-    const Dataset original = source.dataset(name);
-    if (H5DSis_scale(original.id()) > 0) continue;
-    copy.attach_axes(copy.dataset(name), original.dimensions());
-  }
-}
-
-void Group::link_group(const std::filesystem::path& file, const std::string& target,
-                       const std::string& path) const {
-  remove(path);
-  checked(H5Lcreate_external(file.c_str(), target.c_str(), id(), path.c_str(), link_properties(),
-                             H5P_DEFAULT),
-          "write");
 }
 
 }  // namespace sward::h5

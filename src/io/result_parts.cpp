@@ -33,7 +33,6 @@ void PartStore::Part::fill(const std::function<void(const h5::Group&)>& write) c
   draft_.fill([&](const h5::File& file) { write(file.group(group_)); });
 }
 
-// Inside its file a part has the same path as in the result, or h5netcdf could not follow a link.
 PartStore::Part PartStore::start(const std::string& place, const Communicator& group,
                                  const std::function<void(const h5::Group&)>& lay_out) const {
   return {SharedDraft(folder_ / (place + ".h5"), group,
@@ -80,7 +79,7 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
   }
   const auto edit = [&](const std::filesystem::path& path) {
     // A disk that filled up half way would break the layout, and HDF5 crashes if it does in a copy.
-    const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 4096 * (parts.size() + 16);
+    const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 16384 * (parts.size() + 4);
     reserve_space(path, needed, paths_.result);
     auto file = h5::File::edit(path, paths_.result);
     for (const auto& part : parts) join(file, part, as_copies);

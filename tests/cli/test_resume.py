@@ -171,3 +171,6 @@ def test_large_snapshots_are_linked_and_survive_a_merge(sward):
     assert "snapshots of an earlier result" in sward("run", "m.yaml", expect=2).stderr
     shutil.rmtree(sward.folder / "m.h5.parts")
     assert_same(contents(sward.folder / "all.h5"), linked)
+    with xr.open_dataset(sward.folder / "kept.h5", group="snapshots/0/0/1") as one:
+        assert one.position[0].isnull().all() and one.attrs["time"] == 1
+    assert "m.h5.parts" in sward("merge", "-o", "lost.h5", "kept.h5", expect=1).stderr
