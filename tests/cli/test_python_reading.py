@@ -80,7 +80,7 @@ def test_a_result_is_read_and_drawn_while_it_runs_and_after_it_stops(sward):
     while True:
         assert time.monotonic() < deadline and run.poll() is None
         time.sleep(0.2)
-        if (sward.folder / "m.h5.parts/snapshots/1/0/0.h5").exists():
+        if any(sward.folder.glob("m.h5.parts/*/snapshots/1/0/0.h5")):
             with package.open_result(path) as result:
                 if result.summary.realizations[0] == 2:
                     break
@@ -103,8 +103,7 @@ def test_linked_parts_are_followed_and_missed(plants, tmp_path):
     with h5py.File(path, "r+") as file, h5py.File(tmp_path / "part.h5", "w") as part:
         part.create_group("model").attrs["time"] = 12.0
         part["model/id"] = [7]
-        del file["snapshots/0/0/2"]
-        file["snapshots/0/0/2"] = h5py.ExternalLink("part.h5", "/model")
+        file["snapshots/0/0/2"].attrs.update(linked_file="part.h5", linked_group="/model")
     with package.open_result(path) as result:
         assert result.snapshot_times() == [0, 6, 12]
         (tmp_path / "part.h5").unlink()

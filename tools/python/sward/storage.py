@@ -65,16 +65,14 @@ def list_parts(result: Path, series: str) -> list[Place]:
     found = {}
     with open_hdf5(result) as file:
         for name in file.get(series, ()):
-            link = file[series].get(name, getlink=True)
-            found[int(name)] = (Place(result.parent / link.filename, link.path)
-                                if isinstance(link, h5py.ExternalLink)
-                                else Place(result, f"{series}/{name}"))
+            link = file[series][name].attrs
+            found[int(name)] = (Place(result.parent / link["linked_file"], link["linked_group"])
+                                if "linked_file" in link else Place(result, f"{series}/{name}"))
         complete = file.attrs["status"] in ("complete", b"complete")
     # Parts join the result only when a run ends or stops.
-    for path in () if complete else (Path(f"{result}.parts") / series).glob("*.h5"):
+    for path in () if complete else Path(f"{result}.parts").glob(f"*/{series}/*.h5"):
         if path.stem.isdigit() and int(path.stem) not in found:
-            with open_hdf5(path) as part:
-                found[int(path.stem)] = Place(path, next(iter(part)))
+            found[int(path.stem)] = Place(path, f"{series}/{path.stem}")
     for place in found.values():
         if not place.file.exists():
             raise InputError(f"{result} links to {place.file}, which is missing")
