@@ -33,7 +33,8 @@ class CommunityReader {
     }
     if (!has_entries(root["interactions"])) return;
     const auto interactions = root["interactions"].items(
-        0, kMostInteractions, fmt::format("a list of at most {} interactions", kMostInteractions));
+        0, kMostInteractions,
+        fmt::format("a list of at most {} interactions, each after a dash", kMostInteractions));
     for (const auto& entry : interactions) model_.interactions.push_back(read_interaction(entry));
     const auto in_place = born_in_place();
     for (std::size_t i = 0; i < interactions.size(); ++i) {
