@@ -179,7 +179,9 @@ class PolynomialProfile : public BetaProfile {
       : BetaProfile(dimension, m + 1), edge_(std::sqrt(1 + m / 2)) {}
   Real support() const override { return edge_; }
   Real value(Real x) const override {
-    return std::pow(share_of(x).rest, b_ - 1) * 2 / (beta_ * sphere(edge_) * edge_);
+    // Several times faster than pow in long double.
+    const Real height = b_ == 1 ? 1 : std::exp((b_ - 1) * std::log(share_of(x).rest));
+    return height * 2 / (beta_ * sphere(edge_) * edge_);
   }
 
  private:
