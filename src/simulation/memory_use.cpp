@@ -17,14 +17,17 @@ double bytes_per_row(const Model& model) {
       !model.transitions.empty() ||
       std::any_of(model.species.begin(), model.species.end(),
                   [](const Species& species) { return species.jump.has_value(); });
-  return 44 + 8 * model.domain.dimension + (labelled ? 8 : 0) + (model.output.snapshots ? 8 : 0);
+  return 42 + 8 * model.domain.dimension + (labelled ? 8 : 0) + (model.output.snapshots ? 8 : 0);
 }
 
 double bytes_per_individual(const Model& model) {
   const bool gated = any_interaction(model, [](const Interaction& one) {
     return one.strength < 0 || one.affects != Affects::death;
   });
-  const double rows = gated ? 2.6 : 1.6, cells = model.interactions.empty() ? 0 : 20;
+  const double rows = gated                        ? 2.6
+                      : model.domain.dimension < 3 ? 1.75
+                                                   : 1.55,
+               cells = model.interactions.empty() ? 0 : 20;
   return rows * bytes_per_row(model) + cells;
 }
 

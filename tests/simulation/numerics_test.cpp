@@ -39,8 +39,7 @@ TEST(VectorRandom, WaitsAndDirectionsAreRightToRounding) {
     bits[64 + shift] = ~bits[shift];
   }
   Batch<double> waits, x, y;
-  waits.fill(1);
-  to_waits(bits.data(), kBatch, waits.data());
+  to_exponential(bits.data(), kBatch, waits.data());
   to_direction(bits.data(), kBatch, x.data(), y.data());
   for (std::size_t i = 0; i < kBatch; ++i) {
     EXPECT_NEAR(waits[i] / -std::log(to_uniform(bits[i])), 1, 1e-15);
@@ -56,14 +55,14 @@ TEST(VectorRandom, AnEventOfOneInABillionHasThatChance) {
   bits[1] = ~static_cast<std::uint64_t>(1.0001e-9 * 0x1p64);
   Batch<double> means, waits;
   means.fill(1e-9);
-  waits.fill(kWindowTicks / 1e-9);
+
   Batch<std::uint32_t> counts;
   to_poisson(RandomKey(), bits.data(), bits.data(), means.data(), 2, counts.data());
-  to_waits(bits.data(), 2, waits.data());
+  to_exponential(bits.data(), 2, waits.data());
   EXPECT_EQ(counts[0], 1);
   EXPECT_EQ(counts[1], 0);
-  EXPECT_LE(tick_after(0, waits[0]), kWindowTicks);
-  EXPECT_EQ(tick_after(0, waits[1]), kNever);
+  EXPECT_LT(waits[0], 1e-9);
+  EXPECT_GT(waits[1], 1e-9);
 }
 
 TEST(VectorRandom, PoissonCountsHaveTheirMeanAndVariance) {
@@ -148,10 +147,14 @@ TEST(LargeCounts, SourcesAreFoundPastTwoToThe32) {
 
   // The box runs over cells 4, 0, 1 of lines 4, 0, 1; its seventh cell is cell 4 of line 1.
   ThinningBatch<std::uint64_t> batch;
-  batch.box[0] = &box;
-  batch.corner[0] = {centre.entry - box.corner.entry, centre.line - box.corner.line};
+  batch.boxes = &counts;
+  batch.dimension = 2;
+  batch.candidates.size = 1;
+  batch.of_candidates.entry[0] = centre.entry - box.corner.entry;
+  batch.of_candidates.line[0] = centre.line - box.corner.line;
+  batch.across[0] = box.stride[0];
   batch.rank[0] = 6 * kPerCell + 17;
-  find_sources(batch, counts, 2, 1);
+  find_sources(batch);
   EXPECT_EQ(batch.rank[0], (5 + 4) * kPerCell + 17);
 }
 

@@ -16,12 +16,12 @@ class Tally {
     explicit Slots(const Model& model)
         : species(model.species.size()),
           count(kFirstTransition * species + model.transitions.size()) {}
-    std::size_t of(Cause cause, std::size_t of_species) const {
+    std::uint32_t of(std::uint32_t cause, std::uint32_t of_species) const {
       return cause < kFirstTransition ? cause * species + of_species
                                       : kFirstTransition * species + (cause - kFirstTransition);
     }
 
-    std::size_t species, count;
+    std::uint32_t species, count;
   };
 
   explicit Tally(const Window& window) : window_(window), slots_(window.rules.model) {}
@@ -40,12 +40,15 @@ class Tally {
   std::uint64_t events_on_this_rank(std::size_t k) const { return own_events_[k]; }
 
  private:
-  template <class Index>
-  void count_starts_and_ends(Index index_of);
+  template <class TickOf, class SlotOf>
+  void book(std::span<const Tick> ticks, Row first, TickOf tick_of, SlotOf slot_of);
   void balance_books(std::size_t k, std::span<const std::uint64_t> before);
 
   const Window& window_;
   Slots slots_;
+  // Rows in turn count in different copies, so that no increment waits for the last.
+  static constexpr std::size_t kCopies = 8;
+  std::vector<std::uint32_t> copies_;
   std::vector<std::uint64_t> events_, population_, own_events_;
 };
 

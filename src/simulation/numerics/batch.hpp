@@ -25,7 +25,7 @@ struct Expansion {
   template <class Flush>
   void run(const std::uint32_t* counts, std::size_t items, Flush flush) {
     // Writing a fixed number of entries saves a mispredicted branch per item.
-    constexpr std::uint32_t kStride = 8;
+    constexpr std::uint32_t kStride = 4;
     std::size_t filled = 0;
     for (std::uint32_t i = 0; i < items; ++i) {
       std::uint32_t done = 0;

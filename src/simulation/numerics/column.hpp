@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 
@@ -36,6 +37,14 @@ class Storage {
   void* data_ = nullptr;
   std::size_t capacity_ = 0;
 };
+
+// Asks the cache for an element so many further on, which need not exist.
+template <class T>
+void fetch_soon(const T* element, std::size_t ahead) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(element) + ahead * sizeof(T)));
+}
 
 // An array of plain values. New elements are not initialised, and kSlack more than size() may be
 // read or written, which lets vector loops and branch-free appends overrun.
@@ -74,11 +83,12 @@ class Column {
     storage_.release();
     size_ = 0;
   }
+  // Both keep the bytes that they get, as so many elements as fit.
   template <class Other>
   void swap_memory(Column<Other>& other) {
-    static_assert(sizeof(Other) == sizeof(T));
     storage_.swap(other.storage_);
-    std::swap(size_, other.size_);
+    size_ =
+        std::exchange(other.size_, size_ * sizeof(T) / sizeof(Other)) * sizeof(Other) / sizeof(T);
   }
 
  private:

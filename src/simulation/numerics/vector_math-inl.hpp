@@ -20,6 +20,8 @@ namespace sward::engine::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using RealTag = hn::CappedTag<double, 8>;
 using WordTag = hn::RebindToUnsigned<RealTag>;
+using HalfTag = hn::Rebind<std::uint32_t, RealTag>;
+using Halves = hn::Vec<HalfTag>;
 using Reals = hn::Vec<RealTag>;
 using Words = hn::Vec<WordTag>;
 
@@ -33,16 +35,37 @@ HWY_INLINE void store(Reals reals, double* to) { hn::StoreU(reals, RealTag(), to
 HWY_INLINE void store(Words words, std::uint64_t* to) { hn::StoreU(words, WordTag(), to); }
 HWY_INLINE std::size_t lanes() { return hn::Lanes(RealTag()); }
 
+HWY_INLINE Halves half(std::uint32_t value) { return hn::Set(HalfTag(), value); }
+HWY_INLINE Halves load(const std::uint32_t* from) { return hn::LoadU(HalfTag(), from); }
+HWY_INLINE void store(Halves halves, std::uint32_t* to) { hn::StoreU(halves, HalfTag(), to); }
+HWY_INLINE Words widen(Halves halves) { return hn::PromoteTo(WordTag(), halves); }
+HWY_INLINE Halves upper_halves(Words words) {
+  return hn::TruncateTo(HalfTag(), hn::ShiftRight<32>(words));
+}
+
 // Adding this leaves a small whole number in the low bits of a double.
 inline constexpr double kRounder = 0x1.8p52;
 
-HWY_INLINE Words low_half_times(Words words, std::uint32_t factor) {
+// For whole numbers below 2^51.
+HWY_INLINE Reals to_reals(Words words) {
+  return hn::Sub(as_reals(hn::Or(words, as_words(real(kRounder)))), real(kRounder));
+}
+HWY_INLINE Reals to_reals(Halves halves) { return to_reals(widen(halves)); }
+// Rounds down, from 0 to 2^31 - 1.
+HWY_INLINE Halves to_halves(Reals reals) {
+  return hn::BitCast(HalfTag(), hn::DemoteTo(hn::RebindToSigned<HalfTag>(), reals));
+}
+
+HWY_INLINE Words multiply_low_halves(Words a, Words b) {
 #if HWY_TARGET == HWY_SCALAR
-  return word((hn::GetLane(words) & UINT32_MAX) * factor);
+  return word((hn::GetLane(a) & UINT32_MAX) * (hn::GetLane(b) & UINT32_MAX));
 #else
   const hn::Repartition<std::uint32_t, WordTag> halves;
-  return hn::MulEven(hn::BitCast(halves, words), hn::Set(halves, factor));
+  return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
 #endif
+}
+HWY_INLINE Words low_half_times(Words words, std::uint32_t factor) {
+  return multiply_low_halves(words, word(factor));
 }
 
 // One vector of Philox states. The upper halves of the words hold leftovers.

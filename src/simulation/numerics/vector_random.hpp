@@ -17,8 +17,8 @@ const char* vector_target_name();
 void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                std::size_t n, std::uint64_t* first, std::uint64_t* second);
 
-// Exponential waits in ticks, given their means, in place; at most one window long.
-void to_waits(const std::uint64_t* bits, std::size_t n, double* ticks);
+// Exponential with mean 1.
+void to_exponential(const std::uint64_t* bits, std::size_t n, double* values);
 
 // A uniform point on the unit circle, from the upper 54 bits.
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y);

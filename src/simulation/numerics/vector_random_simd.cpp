@@ -16,23 +16,14 @@ namespace sward::engine::HWY_NAMESPACE {
 
 void draw_bits_lanes(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                      std::size_t n, std::uint64_t* first, std::uint64_t* second) {
-  const hn::Rebind<std::uint32_t, WordTag> narrow;
   philox(key, streams, n, first, second, [&](std::size_t i) HWY_ATTR {
-    return counters == nullptr ? word(0)
-                               : hn::PromoteTo(WordTag(), hn::LoadU(narrow, counters + i));
+    return counters == nullptr ? word(0) : widen(load(counters + i));
   });
 }
 
 void exponential_lanes(const std::uint64_t* bits, std::size_t n, double* values) {
   for (std::size_t i = 0; i < n; i += lanes())
     store(minus_log(uniform(load(bits + i))), values + i);
-}
-
-void wait_lanes(const std::uint64_t* bits, std::size_t n, double* ticks) {
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    const Reals wait = hn::Mul(minus_log(uniform(load(bits + i))), load(ticks + i));
-    store(hn::Min(wait, real(kWindowTicks)), ticks + i);
-  }
 }
 
 void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
@@ -60,13 +51,13 @@ void step_lanes(const double* length, const double* heading, double inverse_side
 bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n, double largest,
                    std::uint32_t* counts) {
   // Far beyond any count that 52 bits can ask for; rounding could otherwise keep a lane going.
-  constexpr int kMostSteps = 128, kStepsAtOnce = 4;
+  constexpr int kMostSteps = 126, kStepsAtOnce = 6;
   static constexpr auto kInverses = [] {
     std::array<double, kMostSteps> inverses{};
     for (int k = 0; k < kMostSteps; ++k) inverses[k] = 1.0 / (k + 1);
     return inverses;
   }();
-  const hn::Rebind<std::int32_t, RealTag> narrow;
+
   std::array<double, kBatch + 8> first_terms;
   Reals highest = real(0);
   for (std::size_t i = 0; i < n; i += lanes()) {
@@ -80,7 +71,7 @@ bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n
     Reals left = hn::Sub(uniform(load(bits + i)), term);
     Reals count = real(0);
     for (int step = 0; step < kMostSteps; step += kStepsAtOnce) {
-#pragma GCC unroll 4
+#pragma GCC unroll 6
       for (int k = step; k < step + kStepsAtOnce; ++k) {
         count = hn::Add(count, hn::IfThenElseZero(hn::Gt(left, real(0)), real(1)));
         term = hn::Mul(term, hn::Mul(mean, real(kInverses[k])));
@@ -88,7 +79,7 @@ bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n
       }
       if (hn::AllFalse(RealTag(), hn::Gt(left, real(0)))) break;
     }
-    hn::StoreU(hn::DemoteTo(narrow, count), narrow, reinterpret_cast<std::int32_t*>(counts + i));
+    store(to_halves(count), counts + i);
   }
   return !hn::AllFalse(RealTag(), hn::Gt(highest, real(largest)));
 }
@@ -191,7 +182,7 @@ HWY_AFTER_NAMESPACE();
 namespace sward::engine {
 
 HWY_EXPORT(draw_bits_lanes);
-HWY_EXPORT(wait_lanes);
+HWY_EXPORT(exponential_lanes);
 HWY_EXPORT(direction_lanes);
 HWY_EXPORT(step_lanes);
 HWY_EXPORT(poisson_lanes);
@@ -203,8 +194,8 @@ void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t*
   HWY_DYNAMIC_DISPATCH(draw_bits_lanes)(key, streams, counters, n, first, second);
 }
 
-void to_waits(const std::uint64_t* bits, std::size_t n, double* ticks) {
-  HWY_DYNAMIC_DISPATCH(wait_lanes)(bits, n, ticks);
+void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {
+  HWY_DYNAMIC_DISPATCH(exponential_lanes)(bits, n, values);
 }
 
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
@@ -223,8 +214,8 @@ void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t
   for (std::size_t i = 0; i < n; ++i) {
     if (means[i] <= kLargestInverted) continue;
     const std::uint64_t count = draw_poisson(key, streams[i], means[i]);
-    if (count > INT32_MAX)
-      throw RunError("a rate is too high to simulate: over 2e9 events at once");
+    if (count > INT32_MAX / 16)
+      throw RunError("a rate is too high to simulate: over 1e8 events at once");
     counts[i] = static_cast<std::uint32_t>(count);
   }
 }

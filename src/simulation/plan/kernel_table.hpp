@@ -19,6 +19,23 @@ class KernelTable {
     double upper;  // holds at this distance and all longer ones
   };
 
+  // All that a comparison needs, small enough for a loop to keep in registers.
+  struct View {
+    [[gnu::always_inline]] bool exceeds(double r2, double height) const {
+      const Bounds& known = bounds[entry_at(r2 * inverse_range2, first_bin, last_entry)];
+      const bool surely = height < known.lower, perhaps = height < known.upper;
+      if (surely != perhaps) [[unlikely]] {
+        return height < table->exact(r2);
+      }
+      return surely;
+    }
+
+    const KernelTable* table;
+    const Bounds* bounds;
+    double inverse_range2;
+    std::int64_t first_bin, last_entry;
+  };
+
   KernelTable(const KernelSpec& spec, const Domain& domain);
 
   const Kernel& kernel() const { return kernel_; }
@@ -32,6 +49,7 @@ class KernelTable {
   const std::vector<double>& shells() const { return shells_; }
 
   const Bounds& bounds(double r2) const { return bounds_[index(r2 * inverse_range2_)]; }
+  View view() const { return {this, bounds_.data(), inverse_range2_, first_bin_, last_entry_}; }
   double exact(double r2) const;
   // Replaces squared distances by values, for measurements. They are right to 1e-6 of the value, or
   // of that at scale() if that is larger.
@@ -41,9 +59,10 @@ class KernelTable {
   using Bins = OctaveBins<6>;
 
   // The first entry reaches down to 0, and the last is everything out of range.
-  std::size_t index(double x) const {
-    return std::clamp<std::int64_t>(Bins::bin(x) - first_bin_, 0, last_entry_);
+  static std::size_t entry_at(double x, std::int64_t first_bin, std::int64_t last_entry) {
+    return std::clamp<std::int64_t>(Bins::bin(x) - first_bin, 0, last_entry);
   }
+  std::size_t index(double x) const { return entry_at(x, first_bin_, last_entry_); }
   double radius(std::int64_t entry, double fraction) const;
   void tabulate_bounds();
   void tabulate_parabolas();

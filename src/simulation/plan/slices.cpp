@@ -6,10 +6,11 @@
 namespace sward::engine {
 namespace {
 
-constexpr double kCellsPerIndividual = 2.5;
+// Finer cells bound kernels more tightly, which pays while they all fit in the cache.
+constexpr double kCellsPerIndividual = 2.5, kCellsAmongFew = 5, kFewIndividuals = 5000;
 constexpr double kWideCells = 4096;
 // Counting one more box for every target costs as much as this many candidates.
-constexpr double kSliceCost = 0.06;
+constexpr double kSliceCost = 0.05;
 // Candidates per pair and window above which close pairs get clocks of their own, and the level
 // at which the envelope is then cut.
 constexpr double kCloseFrom = 1, kCloseCut = 0.15;
@@ -126,8 +127,11 @@ WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
                        const Crowd& crowd) {
   const Domain& domain = rules.model.domain;
   WindowPlan plan;
-  plan.cell = cell_width(domain.dimension, crowd.extent, finest_cell(rules),
-                         kCellsPerIndividual * crowd.individuals + 16);
+  plan.cell =
+      cell_width(domain.dimension, crowd.extent, finest_cell(rules),
+                 (crowd.individuals < kFewIndividuals ? kCellsAmongFew : kCellsPerIndividual) *
+                         crowd.individuals +
+                     16);
   plan.wide_cell = cell_width(domain.dimension, crowd.extent, 0, kWideCells);
   for (const SumTerm* term : rules.sum_terms) {
     plan.sum_reach = std::max(plan.sum_reach,

@@ -12,8 +12,8 @@ namespace {
 
 // Per individual and window.
 constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 0.4;
-// Large populations take shorter windows, which need less memory.
-constexpr double kManyIndividuals = 1e4, kWantedSegmentsOfMany = 0.45;
+// Rows are larger in three dimensions, so large populations there take fewer, to save memory.
+constexpr double kManyIndividuals = 1e5, kWantedSegmentsOfMany = 0.45;
 // The fixed cost of a window, in individuals.
 constexpr double kOverhead = 20;
 // No clock may tick more often in a window, so that two events almost never share a tick.
@@ -71,8 +71,10 @@ double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> popu
               starts_of(rules.species[change.to]);
   }
   const double individuals = headcount(population);
-  const double room = (individuals < kManyIndividuals ? kWantedSegments : kWantedSegmentsOfMany) *
-                      (individuals + kOverhead);
+  const double room =
+      (individuals < kManyIndividuals || model.domain.dimension < 3 ? kWantedSegments
+                                                                    : kWantedSegmentsOfMany) *
+      (individuals + kOverhead);
   const bool extinct = individuals == 0 && first == 0;
   const double fastest =
       std::max({extinct ? 0 : fastest_clock(rules), first / room, std::sqrt(second / (2 * room))});
@@ -105,7 +107,7 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
 double shorten_for_diffusion(const Rules& rules, std::span<const std::uint64_t> population,
                              double longest) {
   if (!rules.diffuses) return longest;
-  constexpr double kCandidateCost = 0.6;  // relative to carrying one individual through a window
+  constexpr double kCandidateCost = 3;  // relative to carrying one individual through a window
   const auto cost = [&](double length) {
     return 1 / length + kCandidateCost * straying_candidates(rules, population, length);
   };

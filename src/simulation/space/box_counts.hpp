@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <type_traits>
 
 #include "simulation/space/cell_grid.hpp"
 
@@ -24,8 +23,25 @@ class BoxCounts {
     std::array<std::uint32_t, 3> stride;  // from face to face in the table
   };
 
+  // Where the cell index holds a line.
+  struct Line {
+    // A box that crosses the periodic border goes on at the line's other end.
+    Count wrap(Count place) const {
+      const Count offset = place - first;
+      return first + std::min({offset, Count(offset + size), Count(offset - size)});
+    }
+
+    Count first;
+    Count size;
+  };
+
   // `starts` as in CellIndex.
   void build(const Frame& frame, int dimension, std::span<const Count> starts);
+  // Lends its memory until it is next built; a second call takes it back.
+  template <class T>
+  void swap_memory(Column<T>& other) {
+    table_.swap_memory(other);
+  }
   void release() { table_.release(); }
 
   Shape shape(const Frame& frame, double distance) const {
@@ -40,7 +56,7 @@ class BoxCounts {
   }
 
   template <int D>
-  [[gnu::always_inline]] Place place(const Frame& frame, const Points& points, Row row) const {
+  Place place(const Frame& frame, const Points& points, Row row) const {
     std::array<std::uint32_t, 3> cell{};
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
@@ -66,31 +82,12 @@ class BoxCounts {
     }
   }
 
-  // Where the cell index holds the k-th source of a line, counted from the cell at `entry`.
-  template <int D>
-  Count place_in_index(std::size_t entry, std::size_t line, Count k) const {
-    const Count* corner = table_.data() + entry;
-    Count start = corner[0];
-    if constexpr (D > 1) start = corner[1] - start;
-    if constexpr (D > 2) start = corner[stride_[2] + 1] - corner[stride_[2]] - start;
-    // A box that crosses the periodic border goes on at the line's other end.
-    const Line& within = lines_[line];
-    Count offset = start + k - within.first;
-    offset += static_cast<std::make_signed_t<Count>>(offset) < 0 ? within.size : 0;
-    offset -= offset >= within.size ? within.size : 0;
-    return within.first + offset;
-  }
-
   const Count* table() const { return table_.data(); }
-  std::uint32_t plane_stride() const { return stride_[2]; }
-  std::uint32_t lines_per_plane() const { return lines_per_plane_; }
+  const Line* lines() const { return lines_.data(); }
+  std::uint32_t stride(int axis) const { return stride_[axis]; }
+  std::uint32_t line_stride(int axis) const { return axis == 2 ? lines_per_plane_ : axis; }
 
  private:
-  struct Line {
-    Count first;
-    Count size;
-  };
-
   void sum_over_lines(const Frame& frame, int dimension, const Count* starts, Count* sums) const;
 
   Column<Count> table_;

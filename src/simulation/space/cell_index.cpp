@@ -61,8 +61,8 @@ void add_block(std::uint32_t* __restrict to, const std::uint32_t* __restrict fro
   for (std::size_t k = 0; k < 8; ++k) to[k] += from[k];
 }
 
-// How many members ahead the cells' counters are fetched; within Column's slack.
-constexpr std::size_t kLookAhead = 32;
+// Members come in strips along the first axis; the cells this far on are fetched in advance.
+constexpr std::size_t kCellsAhead = 4;
 
 }  // namespace
 
@@ -77,15 +77,17 @@ void CellIndex::find_cells(const Frame& frame, const Points& points, Column<Row>
     members.resize(cells_of<d()>(frame, points, members, cells_.data(), starts_.data()));
   });
   cells_.resize(members.size());
-  std::fill_n(cells_.end(), kLookAhead, 0);
 }
 
 void CellIndex::scatter(const Column<Row>& members, std::uint32_t* cursors) {
   rows_.resize(members.size());
   const std::uint32_t* cells = cells_.data();
+  const std::size_t ahead = kCellsAhead * frame_.lines();
   for (std::size_t i = 0; i < members.size(); ++i) {
-    __builtin_prefetch(&cursors[cells[i + kLookAhead]]);
-    rows_[cursors[cells[i]]++] = members[i];
+    Row* place = &rows_[cursors[cells[i]]++];
+    *place = members[i];
+    fetch_soon(&cursors[cells[i]], ahead);
+    fetch_soon(place, kRowsPerCacheLine);
   }
 }
 
@@ -125,7 +127,7 @@ void CellIndex::build(const Frame& frame, const Points& points, Column<Row>& mem
   const std::uint32_t* cells = cells_.data();
   std::size_t shared_count = 0;
   for (std::size_t i = 0; i < members.size(); ++i) {
-    __builtin_prefetch(&counts[cells[i + kLookAhead]]);
+    fetch_soon(&counts[cells[i]], kCellsAhead * lines);
     shared[shared_count] = cells[i];
     shared_count += ++counts[cells[i]] == 2 ? 1 : 0;
   }
@@ -144,7 +146,7 @@ void CellIndex::order_shared_cells(const Points& points, std::size_t count) {
   struct Run {
     std::uint32_t first, size;
   };
-  constexpr std::size_t kPortion = 256;
+  constexpr std::size_t kPortion = 256, kStreamsAhead = 1024;
   std::array<Run, kPortion> runs, chosen;
   const std::uint32_t *starts = starts_.data(), *ends = starts + frame_.lines();
   const std::uint64_t* streams = points.stream.data();
@@ -153,8 +155,13 @@ void CellIndex::order_shared_cells(const Points& points, std::size_t count) {
     for (std::size_t i = 0; i < left; ++i) {
       const std::uint32_t cell = shared_cells_[done + i];
       runs[i] = {starts[cell], ends[cell] - starts[cell]};
+      fetch_soon(&ends[cell], kCellsAhead * frame_.lines());
+      fetch_soon(&starts[cell], kCellsAhead * frame_.lines());
     }
-    for (std::size_t i = 0; i < left; ++i) __builtin_prefetch(&streams[rows_[runs[i].first]]);
+    for (std::size_t i = 0; i < left; ++i) {
+      fetch_soon(&rows_[runs[i].first], kRowsPerCacheLine);
+      fetch_soon(&streams[rows_[runs[i].first]], kStreamsAhead);
+    }
     const auto order_up_to = [&](std::uint32_t most, auto order) {
       std::size_t fitting = 0, larger = 0;
       for (std::size_t i = 0; i < left; ++i) {

@@ -14,6 +14,7 @@ namespace sward::engine {
 // An index into one rank's columns.
 using Row = std::uint32_t;
 inline constexpr Row kNoRow = UINT32_MAX;
+inline constexpr std::size_t kRowsPerCacheLine = 64 / sizeof(Row);
 
 // Calls body with the dimension as a compile-time constant.
 template <class Body>

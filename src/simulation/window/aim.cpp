@@ -54,8 +54,10 @@ void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sour
   const Row* rows = space_.index.rows().data();
   thinning_.run(pass, frame, space_.counts,
                 [&](Candidates& candidates, const std::uint32_t* places) {
-                  for (std::size_t c = 0; c < candidates.size; ++c)
+                  for (std::size_t c = 0; c < candidates.size; ++c) {
                     candidates.source[c] = rows[places[c]];
+                    fetch_soon(&rows[places[c]], kRowsPerCacheLine);
+                  }
                   judge_.judge(pass.channel, pass.slices, candidates);
                 });
 }

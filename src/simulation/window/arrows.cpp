@@ -1,22 +1,10 @@
 #include "simulation/window/arrows.hpp"
 
-#include "simulation/space/images.hpp"
-
 namespace sward::engine {
 namespace {
 
 // A Gaussian offset in up to three dimensions exceeds this many deviations with probability 1e-13.
 constexpr double kSureDeviations = 8;
-
-[[gnu::always_inline]] inline bool under_kernel(const KernelTable& kernel, double r2,
-                                                double height) {
-  const KernelTable::Bounds& bounds = kernel.bounds(r2);
-  const bool surely = height < bounds.lower, perhaps = height < bounds.upper;
-  if (surely != perhaps) [[unlikely]] {
-    return height < kernel.exact(r2);
-  }
-  return surely;
-}
 
 }  // namespace
 
@@ -29,19 +17,26 @@ void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
                 : keep_hits_in_general<d()>(channel, slices, candidates, n);
   });
 
+  // Nobody is their own neighbour, in whichever segment or copy.
+  const std::uint64_t* ids = window_.segments.ids().data();
   if (channel.productive || window_.rules.guards) {
     for (std::size_t i = 0; i < n; ++i) {
       const Candidate arrow = candidates.get(kept_[i]);
-      add_arrow(channel, arrow.target, arrow.source, arrow.tick);
+      if (ids[arrow.source] != ids[arrow.target])
+        add_arrow(channel, arrow.target, arrow.source, arrow.tick);
     }
     return;
   }
-  window_.kills.resize(window_.kills.size() + n);
-  Condition* added = window_.kills.end() - n;
+  Column<Condition>& kills = window_.kills;
+  std::size_t size = kills.size();
+  kills.resize(size + n);
+  Condition* conditions = kills.data();
   for (std::size_t i = 0; i < n; ++i) {
     const Candidate arrow = candidates.get(kept_[i]);
-    added[i] = {arrow.target, arrow.source, arrow.tick};
+    conditions[size] = {arrow.target, arrow.source, arrow.tick};
+    size += ids[arrow.source] != ids[arrow.target] ? 1 : 0;
   }
+  kills.resize(size);
 }
 
 void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick tick) {
@@ -56,14 +51,15 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
 }
 
 std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
-  const Segments& s = window_.segments;
-  const std::uint64_t* ids = s.ids().data();
+  const Tick* starts = window_.segments.start.data();
+  const Fate* fates = window_.segments.fate.data();
   std::size_t n = 0;
-  for (std::uint32_t i = 0; i < candidates.size; ++i) {
-    const Candidate c = candidates.get(i);
-    kept_[n] = i;
-    n += int{s.start[c.source] < c.tick} & int{c.tick <= s.fate[c.source].maybe} &
-         int{ids[c.source] != ids[c.target]};
+#pragma GCC unroll 2
+  for (std::size_t c = 0, size = candidates.size; c < size; ++c) {
+    const Row source = candidates.source[c];
+    kept_[n] = c;
+    // start < tick <= end, in one comparison.
+    n += fates[source].maybe - candidates.tick[c] < fates[source].maybe - starts[source] ? 1 : 0;
   }
   return n;
 }
@@ -72,31 +68,35 @@ template <int D>
 std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
                                           const Candidates& candidates, std::size_t n) {
   const Segments& s = window_.segments;
-  const Torus torus = window_.torus;
-  // Two short loops let the processor overlap many candidates.
+  const std::array x{s.position[0].data(), s.position[1].data(), s.position[2].data()};
   for (std::size_t i = 0; i < n; ++i) {
-    const Row target = candidates.target[kept_[i]];
-    Position from{};
+    const std::uint32_t c = kept_[i];
 #pragma GCC unroll 3
-    for (int axis = 0; axis < D; ++axis) from[axis] = s.position[axis][target];
-    squares_[i] = squared_distance<D>(torus, from, s, candidates.source[kept_[i]]);
-    heights_[i] =
-        slices[candidates.slice[kept_[i]]].height_at(low_uniform(candidates.height_bits[kept_[i]]));
+    for (int axis = 0; axis < D; ++axis)
+      at_rest_.offset[axis][i] = x[axis][candidates.source[c]] - x[axis][candidates.target[c]];
+    at_rest_.slice[i] = candidates.slice[c];
+    at_rest_.height_bits[i] = candidates.height_bits[c];
   }
+  at_rest_.measure(window_.torus, slices, n);
+
   std::size_t hits = 0;
   const auto keep_hits = [&](auto link_of) {
     for (std::size_t i = 0; i < n; ++i) {
       const std::uint32_t c = kept_[i];
-      const Link& link = link_of(c);
+      const auto [kernel, ratio] = link_of(c);
       kept_[hits] = c;
-      hits += under_kernel(*link.kernel, squares_[i], heights_[i] * link.ratio);
+      hits += kernel.exceeds(at_rest_.square[i], at_rest_.height[i] * ratio);
     }
   };
   if (channel.links.size() == 1) {
-    keep_hits([only = channel.links.front()](std::uint32_t) { return only; });
+    keep_hits([only = channel.links.front().kernel->view()](std::uint32_t) {
+      return std::pair(only, 1.0);
+    });
   } else {
     keep_hits([&](std::uint32_t c) {
-      return channel.link(s.species[candidates.target[c]], s.species[candidates.source[c]]);
+      const Link& link =
+          channel.link(s.species[candidates.target[c]], s.species[candidates.source[c]]);
+      return std::pair(link.kernel->view(), link.ratio);
     });
   }
   return hits;
@@ -186,7 +186,7 @@ void ArrowJudge::settle_pending(std::size_t& hits) {
     bool surely = pending_.height[i] < kernel.bounds(farthest_[k]).lower;
     bool perhaps = pending_.height[i] < kernel.bounds(nearest_[k]).upper;
     if (variances_[k] == 0)
-      surely = perhaps = under_kernel(kernel, squares_[k], pending_.height[i]);
+      surely = perhaps = kernel.view().exceeds(squares_[k], pending_.height[i]);
     kept_[hits] = pending_.candidate[i];
     hits += surely ? 1 : 0;
     open_[open] = i;

@@ -9,6 +9,16 @@
 
 namespace sward::engine {
 
+// Candidates whose ends do not move, and have one image in range.
+struct RestingPairs {
+  // Fills `square` and `height` from the other columns.
+  void measure(const Torus& torus, std::span<const Slice> slices, std::size_t n);
+
+  std::array<Batch<std::uint64_t>, 3> offset;
+  Batch<std::uint32_t> slice, height_bits;
+  Batch<double> square, height;
+};
+
 // Keeps the candidates that are arrows, as conditions or as proposals.
 class ArrowJudge {
  public:
@@ -47,7 +57,8 @@ class ArrowJudge {
 
   Window& window_;
   Batch<std::uint32_t> kept_;  // indices of candidates
-  Batch<double> squares_, heights_;
+  RestingPairs at_rest_;
+  Batch<double> squares_;
   Batch<double> variances_;           // per axis, of what is still unknown of the pair's motion
   Batch<double> nearest_, farthest_;  // squared distances that it allows
   Pending pending_;

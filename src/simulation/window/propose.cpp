@@ -7,11 +7,11 @@ void Proposer::run_clocks(Row first) {
   constexpr Row kFamilyBlock = 8 * kBatch;
   life_key_ = window_.key.derive(Purpose::life);
   side_key_ = window_.key.derive(Purpose::side_event);
-  ticks_per_ending_.clear();
-  side_events_per_tick_.clear();
+  lives_.ticks_per_ending.clear();
+  lives_.side_events_per_tick.clear();
   for (const SpeciesRules& species : window_.rules.species) {
-    ticks_per_ending_.push_back(1 / (species.endings.total * window_.tick_length()));
-    side_events_per_tick_.push_back(species.side_events.total * window_.tick_length());
+    lives_.ticks_per_ending.push_back(1 / (species.endings.total * window_.tick_length()));
+    lives_.side_events_per_tick.push_back(species.side_events.total * window_.tick_length());
   }
 
   const Row roots_end = window_.segments.size();
@@ -43,26 +43,10 @@ void Proposer::adopt(std::span<const Proposal> proposals) {
 }
 
 void Proposer::draw_lives(Row first, std::size_t n) {
-  Segments& s = window_.segments;
-  draw_bits(life_key_, &s.stream[first], nullptr, n, first_bits_.data(), second_bits_.data());
-  const std::uint16_t* species = &s.species[first];
-  for (std::size_t i = 0; i < n; ++i) waits_[i] = ticks_per_ending_[species[i]];
-  to_waits(first_bits_.data(), n, waits_.data());
-  const Role* roles = &s.role[first];
-  const Tick* starts = &s.start[first];
-  Fate* fates = &s.fate[first];
-  const Tick horizon = window_.horizon;
-  for (std::size_t i = 0; i < n; ++i) {
-    Tick open = 0;
-    if (roles[i] == Role::resident) {
-      const Tick end = tick_after(starts[i], waits_[i]);
-      open = open_ticks(starts[i], end, horizon);
-      fates[i] = {end, end};
-    }
-    open_ticks_[i] = open;
-    means_[i] = open * side_events_per_tick_[species[i]];
-  }
-  to_poisson(life_key_, &s.stream[first], second_bits_.data(), means_.data(), n, counts_.data());
+  const std::uint64_t* streams = &window_.segments.stream[first];
+  draw_bits(life_key_, streams, nullptr, n, lives_.wait_bits.data(), second_bits_.data());
+  lives_.end_lives(window_, first, n);
+  to_poisson(life_key_, streams, second_bits_.data(), lives_.means.data(), n, counts_.data());
 }
 
 void Proposer::propose_side_events(Row first, std::size_t n) {
@@ -75,7 +59,7 @@ void Proposer::propose_side_events(Row first, std::size_t n) {
     Proposal* added = proposals_.end() - events;
     for (std::size_t e = 0; e < events; ++e) {
       const std::uint32_t i = expansion_.item[e];
-      const Tick tick = tick_within(s.start[first + i], open_ticks_[i], second_bits_[e]);
+      const Tick tick = tick_within(s.start[first + i], lives_.open_ticks[i], second_bits_[e]);
       added[e] = {first_bits_[e], first + i, kNoRow, tick, kBirth};
     }
     if (!window_.rules.guards) return;

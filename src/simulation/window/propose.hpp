@@ -4,6 +4,17 @@
 
 namespace sward::engine {
 
+struct LifeBatch {
+  // Gives the residents among n rows their own ends, and fills the columns below.
+  void end_lives(Window& window, Row first, std::size_t n);
+
+  std::vector<double> ticks_per_ending, side_events_per_tick;  // per species
+  Batch<std::uint64_t> wait_bits;
+
+  Batch<Tick> open_ticks;
+  Batch<double> means;  // of the number of side events
+};
+
 // Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
 class Proposer {
  public:
@@ -25,11 +36,8 @@ class Proposer {
   Column<Proposal> proposals_;
   Expansion expansion_;
   Batch<std::uint64_t> streams_, first_bits_, second_bits_;
-  Batch<double> waits_, means_;
-  Batch<Tick> open_ticks_;
+  LifeBatch lives_;
   Batch<std::uint32_t> counts_;
-  // Per species.
-  std::vector<double> ticks_per_ending_, side_events_per_tick_;
 };
 
 }  // namespace sward::engine

@@ -28,15 +28,16 @@ void Segments::add(std::span<const Individual> individuals) {
   }
 }
 
-void Segments::prefetch_ahead(Row first, Row last) const {
-  constexpr Row kAhead = 4096, kMost = 1024, kRowsPerCacheLine = 8;
-  const Row end = std::min(std::min(last, first + kMost) + kAhead, size());
-  for (Row row = first + kAhead; row < end; row += kRowsPerCacheLine) {
-    for (int axis = 0; axis < dimension; ++axis) __builtin_prefetch(&position[axis][row], 0, 2);
-    __builtin_prefetch(&ids()[row], 0, 2);
-    __builtin_prefetch(&fate[row], 0, 2);
-    __builtin_prefetch(&start[row], 0, 2);
+// By real loads: in the benchmark, prefetch instructions left many of these lines unfetched.
+void Segments::prefetch_ahead(Row first, Row count) const {
+  constexpr Row kAhead = 4096, kWordsPerCacheLine = 8;
+  std::uint64_t sum = 0;
+  for (Row row = first + kAhead; row < std::min(first + kAhead + count, size());
+       row += kWordsPerCacheLine) {
+    for (int axis = 0; axis < dimension; ++axis) sum += position[axis][row];
+    sum += ids()[row] + fate[row].maybe + start[row];
   }
+  [[maybe_unused]] volatile const std::uint64_t used = sum;
 }
 
 PackedSegment Segments::pack(Row row, int rank) const {

@@ -64,8 +64,8 @@ struct Segments : Points {
                              int{tick < fate[row].maybe});
   }
 
-  // While rows first to last are the targets: fetches the rows that are about to become sources.
-  void prefetch_ahead(Row first, Row last) const;
+  // While these rows are the targets: fetches the rows that are about to become sources.
+  void prefetch_ahead(Row first, Row count) const;
 
   PackedSegment pack(Row row, int rank) const;
   Row unpack(const PackedSegment& packed, Role as);

@@ -41,9 +41,16 @@ bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individua
   if (has_raised_deaths_) propose_raised_deaths(window_, sums_);
   timer_.book(Phase::aim);
 
+  // Without gates nothing reads the counts any more, and no birth is listed yet.
+  const bool borrow = !window_.rules.guards && !window_.productive;
+  if (borrow) {
+    space_.counts.swap_memory(window_.births);
+    window_.births.clear();
+  }
   collect_conditions(window_);
   window_.load.events = window_.kills.size() + window_.trials.size();
   resolve_everywhere();
+  if (borrow) space_.counts.swap_memory(window_.births);
   return true;
 }
 

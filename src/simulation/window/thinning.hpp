@@ -32,26 +32,13 @@ class Thinning {
            const Sink& sink);
 
  private:
-  // Takes rows off the range until the n targets so far make a batch.
-  std::size_t select_targets(const Channel& channel, RowRange& rows, std::size_t n);
-  template <int D>
-  void count_sources(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
-                     std::size_t n);
-  void draw_candidates(const AimPass& pass, RandomKey key, std::size_t n);
+  void count_candidates(RandomKey key);
+  void draw_candidates(const AimPass& pass, RandomKey key);
 
   const Window& window_;
   std::vector<typename ThinningBatch<Count>::SliceState> slices_;
   ThinningBatch<Count> batch_;
-  // Per target.
-  Batch<Row> targets_;
-  Batch<typename BoxCounts<Count>::Place> centres_;
-  Batch<Tick> starts_, open_ticks_;
-  Batch<std::uint64_t> target_streams_;
-  Batch<std::uint32_t> counts_;
-  // Per candidate.
-  Expansion expansion_;
-  Batch<std::uint64_t> streams_, first_bits_, second_bits_;
-  Candidates candidates_;
+  Batch<std::uint64_t> streams_;
 };
 
 }  // namespace sward::engine

@@ -2,38 +2,65 @@
 
 #include <span>
 
-#include "simulation/numerics/batch.hpp"
 #include "simulation/space/box_counts.hpp"
+#include "simulation/window/candidates.hpp"
+#include "simulation/window/window.hpp"
 
-// The vector passes of Thinning, for Count = std::uint32_t and std::uint64_t. They use no gather
-// instructions, which measured slower than plain loads.
+// The vector passes of Thinning, for Count = std::uint32_t and std::uint64_t. They avoid gather
+// instructions, which measured slower than plain loads and permutes.
 namespace sward::engine {
 
 template <class Count>
 struct ThinningBatch {
+  // What candidates take from their target.
+  struct TargetColumns {
+    Batch<std::uint32_t> entry, line;  // its cell, as a BoxCounts::Place
+    Batch<Tick> start, open_ticks;
+  };
   struct SliceState {
     typename BoxCounts<Count>::Shape shape;
-    double per_source;                 // its height over all images
-    Batch<Count> sources;              // in the box of each target
-    Batch<std::int32_t> share_before;  // of the target's candidates in earlier slices, of 2^31
+    double per_source;  // its height over all images
+    // Per target, and again per candidate: the sources in its box, and the share of all its
+    // candidates, out of 2^31, that earlier slices have.
+    Batch<Count> sources;
+    Batch<std::uint32_t> share_before, candidate_sources, candidate_share_before;
   };
 
+  const BoxCounts<Count>* boxes = nullptr;
+  int dimension = 0;
   std::span<SliceState> slices;
-  // Per target: its weight times its open time; then its mean number of candidates.
-  Batch<double> exposure;
+
+  // Per target: a run of rows, of which those that are no targets have a mean of 0.
+  Row first_row = 0;
+  std::size_t rows = 0;
+  TargetColumns targets;
+  Batch<double> mean;
+  Batch<std::uint32_t> count;
+
   // Per candidate.
-  Batch<const typename BoxCounts<Count>::Shape*> box;
-  Batch<typename BoxCounts<Count>::Place> corner;  // of its box
-  Batch<Count> rank;                               // of its source in the box; then in the index
+  std::size_t next_target = 0, next_candidate = 0;  // where spread_targets goes on
+  Candidates candidates;
+  TargetColumns of_candidates;  // entry and line then move to the corner of its box
+  Batch<std::uint32_t> ordinal, across;
+  Batch<std::uint64_t> choice_bits;
+  Batch<Count> rank;  // of its source in the box; then in the cell index
 };
 
-// Multiplies `exposure` by the slices' heights times their sources, and fills `share_before`.
+// Fills the columns per target, up to `mean`.
 template <class Count>
-void weigh_slices(ThinningBatch<Count>& batch, std::size_t targets);
+void weigh_targets(ThinningBatch<Count>& batch, const Window& window, const Channel& channel,
+                   const Frame& frame);
 
-// Turns each `rank` in a box into a place in the cell index.
+// Lists the next of the counted candidates with their targets' columns; false if none is left.
 template <class Count>
-void find_sources(ThinningBatch<Count>& batch, const BoxCounts<Count>& counts, int dimension,
-                  std::size_t candidates);
+bool spread_targets(ThinningBatch<Count>& batch);
+
+// From their random bits, gives candidates a tick, a slice and, for 32-bit counts, a rank.
+template <class Count>
+void choose_slices(ThinningBatch<Count>& batch);
+
+// Turns each rank in a box into a place in the cell index.
+template <class Count>
+void find_sources(ThinningBatch<Count>& batch);
 
 }  // namespace sward::engine
