@@ -157,6 +157,9 @@ std::optional<GridShape> GridChoice::given(const GridShape& grid) const {
   if (!settings_.points || grid.dimension == 0) return std::nullopt;
   GridShape chosen = grid;
   std::copy_n(settings_.points->begin(), grid_axes(grid), chosen.points.begin());
+  // The cosine transform needs a node at half the box.
+  for (int axis = 0; !grid.radial && axis < grid.dimension; ++axis)
+    chosen.points[axis] += chosen.points[axis] % 2;
   return chosen;
 }
 

@@ -77,9 +77,8 @@ void check_points(const Model& model, const MomentSettings& settings) {
   const bool radial = settings.solver == MomentSettings::Solver::radial;
   for (int axis = 0; axis < (radial ? 1 : model.domain.dimension); ++axis) {
     const int points = (*settings.points)[axis];
-    if (points >= 4 && (radial || points % 2 == 0)) continue;
-    throw InputError(fmt::format("moments.points: expected {} of at least 4, found {}",
-                                 radial ? "a number" : "even numbers", points));
+    if (points >= 4) continue;
+    throw InputError(fmt::format("moments.points: expected at least 4, found {}", points));
   }
 }
 

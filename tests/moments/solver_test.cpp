@@ -181,7 +181,7 @@ TEST(MomentSolve, RefusesWhatHasNoAnswer) {
       },
       {}, "plant.initial.within");
   expect_refusal([](Model& m) { m.species[0].dispersal.reset(); }, {3}, "stay on their parent");
-  expect_refusal([](Model& m) { m.moments->points = {{33, 1, 1}}; }, {2}, "even numbers");
+  expect_refusal([](Model& m) { m.moments->points = {{3, 1, 1}}; }, {2}, "at least 4");
   expect_refusal(
       [](Model& m) {
         m.moments->solver = MomentSettings::Solver::radial;
