@@ -215,6 +215,7 @@ void add_bin_edges(const h5::Group& group, const RadialBins& bins) {
 void write_case_facts(const h5::Group& group, const Study& study) {
   if (group.has("average_from")) {
     std::vector<double> starts;
+    starts.reserve(study.cases.size());
     for (const Model& model : study.cases) starts.push_back(model.time.average_from.value_or(0));
     group.dataset("average_from").write({}, starts);
   }

@@ -239,7 +239,8 @@ std::u32string code_points(std::string_view utf8) {
     if ((byte & 0xC0) == 0x80 && !points.empty()) {
       points.back() = points.back() << 6 | (byte & 0x3F);
     } else {
-      points += byte & (byte < 0x80 ? 0x7F : byte < 0xE0 ? 0x1F : byte < 0xF0 ? 0x0F : 0x07);
+      const int payload = byte < 0x80 ? 0x7F : byte < 0xE0 ? 0x1F : byte < 0xF0 ? 0x0F : 0x07;
+      points += static_cast<char32_t>(byte & payload);
     }
   }
   return points;

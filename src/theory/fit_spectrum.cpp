@@ -108,7 +108,7 @@ PatternSpectrum measure_spectrum(const Domain& domain, const PointPattern& patte
         const double q = std::hypot(x.wavenumber, y.wavenumber, z.wavenumber);
         if (q == 0 || q > spectrum.highest_wavenumber) continue;
         const double turns = q * longest / (2 * std::numbers::pi);
-        const auto index = static_cast<std::size_t>(std::log(turns) / kShellWidth + 0.5);
+        const auto index = static_cast<std::size_t>(std::lround(std::log(turns) / kShellWidth));
         if (index >= shells.size()) shells.resize(index + 1);
         const double modes = x.wavenumber > 0 ? 1 : 0.5;  // where qx = 0, -q is stored too
         shells[index].wavenumber += modes * q;

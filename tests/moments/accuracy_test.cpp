@@ -72,7 +72,7 @@ TEST(MomentAccuracy, BugsThatDoNotInteractClusterExactly) {
     model.interactions.clear();
     model.species = {{.birth = 1, .death = 0.75, .diffusion = 0.01, .initial = poisson_of(30)}};
     model.time = {2, 1};
-    model.output.pairs = {{0.6, 3}};
+    model.output.pairs = OutputSettings::Pairs{.bins = {0.6, 3}};
     const RadialBins bins = model.output.pairs->bins;
     for (const Model& solved : {model, radial_twin(model)}) {
       if (dimension == 3 && solved.moments->solver == MomentSettings::Solver::grid) continue;
@@ -94,7 +94,7 @@ TEST(MomentAccuracy, FamiliesOnOnePointStayInTheFirstBin) {
   model.interactions.clear();
   model.species = {{.birth = 1, .death = 1, .initial = poisson_of(30)}};
   model.time = {2, 1};
-  model.output.pairs = {{0.6, 2}};
+  model.output.pairs = OutputSettings::Pairs{.bins = {0.6, 2}};
   for (const Model& solved : {model, radial_twin(model)}) {
     const auto record = solve_moments(solved, closure_411());
     EXPECT_NEAR(record.pair_density[0], 900 + 2 * 30 * 2 / (pi * 0.09), 1e-3);

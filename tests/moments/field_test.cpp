@@ -39,7 +39,7 @@ TEST(DensityField, RipplesGrowAtThePredictedRate) {
     model.domain.size = {3, 2.5, 1};
     model.species[0].diffusion = 1e-4;
     model.field = {.points = {{96, 80, 1}}};
-    model.output.snapshots.emplace();
+    model.output.snapshots = OutputSettings::Snapshots{};
     FieldSolver solver(model, Communicator::self());
     solver.start_from([](int, const Point& x) {
       return 20 + 1e-3 * std::cos(2 * std::numbers::pi * (2 * x[0] / 3 + x[1] / 2.5));
@@ -72,7 +72,7 @@ TEST(DensityField, StartsWithThePatternsNumbersInTheirPlaces) {
                    {.initial = {.kind = InitialPattern::Kind::points, .points = {{2, 0.5, 0}}}}};
   model.time = {1, 1};
   model.field = {.points = {{30, 20, 1}}};
-  model.output.snapshots.emplace();
+  model.output.snapshots = OutputSettings::Snapshots{};
   FieldSolver solver(model, Communicator::self());
   std::array<std::vector<double>, 2> fields;
   const auto record = finish_field(solver, [&](std::size_t, int species, const Slab& slab) {

@@ -101,7 +101,7 @@ double summed_over_images(const Kernel& kernel, const Domain& domain, const Poin
   if (kernel.is_global()) return 1 / domain.volume();
   std::array<int, 3> turns{};
   for (int axis = 0; axis < domain.dimension; ++axis)
-    turns[axis] = int(kernel.range() / domain.size[axis] + 0.5);
+    turns[axis] = int(std::lround(kernel.range() / domain.size[axis]));
   double sum = 0;
   for (int x = -turns[0]; x <= turns[0]; ++x) {
     for (int y = -turns[1]; y <= turns[1]; ++y) {
