@@ -29,6 +29,16 @@ bool is_at_rest(const UniformField& field, const Densities& n, double tolerance)
   return true;
 }
 
+// Growth that is slower than exponential, as of a stage that never dies, also looks like rest in
+// the end. But it would still add a fair share if it went on for as long again.
+bool creeps_upward(const UniformField& field, const Densities& n, double elapsed) {
+  const Densities change = field.change(n);
+  for (std::size_t s = 0; s < n.size(); ++s) {
+    if (change[s] * elapsed > 1e-3 * n[s] + 1e-12 * field.density_scale()) return true;
+  }
+  return false;
+}
+
 // Newton's method for the species that are present. It fails where the equilibrium is not isolated.
 std::optional<Densities> nearby_equilibrium(const UniformField& field, Densities n) {
   std::vector<Eigen::Index> present;
@@ -129,8 +139,10 @@ MeanFieldFate mean_field_fate(const UniformField& field, Densities start) {
   double step = 1e-3 / field.rate_scale();
   Densities n = std::move(start);
   for (int attempt = 0; attempt < 200000; ++attempt) {
-    if (is_at_rest(field, n, 1e-12))
+    if (is_at_rest(field, n, 1e-12)) {
+      if (creeps_upward(field, n, time)) return {MeanFieldFate::Kind::explodes, {}};
       return {MeanFieldFate::Kind::settles, classified(field, polished(field, n))};
+    }
     if (!(*std::ranges::max_element(n) < 1e15 * field.density_scale()))
       return {MeanFieldFate::Kind::explodes, {}};
     stepper.try_step(equations, n, time, step);

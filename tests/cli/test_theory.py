@@ -42,6 +42,16 @@ def theory(sward, text, *settings):
     return json.loads(sward("theory", sward.write("m.yaml", text), "--json", *options).stdout)
 
 
+@pytest.mark.parametrize("settings", [
+    ["interactions=[]", "species.plant.death=0.8", "species.plant.immigration=1"],
+    ["species.plant.death=0", "species.plant.response.birth=exponential",
+     "interactions.0.affects=birth", "interactions.0.strength=-0.02"],
+])
+def test_growth_slower_than_exponential_is_no_equilibrium(sward, settings):
+    (case,) = theory(sward, LINE, *settings)
+    assert case["mean_field"] is None and case["well_mixed"]["outcome"] == "grows without bound"
+
+
 def test_equilibrium_of_bolker_and_pacala(sward):
     without, with_self = theory(sward, LINE + "sweep: {interactions.0.self: [false, true]}")
     assert without["mean_field"] == pytest.approx([20])
