@@ -87,6 +87,7 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
   auto here = std::make_unique<Linearisation>(equations, species, std::move(state), rate);
   double residual = here->residual();
   double step = near ? 100 : 1;  // in typical times
+  double rise = 0;               // the largest relative rise of a density in the last step
   for (int iteration = 0; residual > 1e-12; ++iteration) {
     if (iteration > (near ? 40 : 200) || step < 1e-3) break;
     const auto change = here->solve_shifted(rate / step, here->scaled_slope());
@@ -97,6 +98,7 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
       if (k < highest.size()) largest = std::max({largest, (*change)[k], -(*change)[k] / 0.75});
     }
     if (change && largest <= 1) {
+      rise = *std::max_element(change->begin(), change->begin() + species);
       if (step > 1e-2) remove_the_dying(equations, moved, here->state(), highest);
       auto there = std::make_unique<Linearisation>(equations, species, std::move(moved), rate);
       const double new_residual = there->residual();
@@ -112,7 +114,9 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
     step /= 4;
   }
   evaluations += here->evaluations();
-  return residual < 1e-9 ? std::optional(here->state()) : std::nullopt;
+  // Growth that is slower than exponential has an ever smaller residual, but long steps reveal it.
+  const bool creeps = residual > 1e-12 && rise > 1e-3;
+  return residual < 1e-9 && !creeps ? std::optional(here->state()) : std::nullopt;
 }
 
 std::optional<Field> follow_branch(MomentEquations& equations, Field densities,

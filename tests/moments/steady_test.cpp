@@ -41,6 +41,14 @@ TEST(MomentSteady, SaysWhenThereIsNone) {
   EXPECT_EQ(steady_of(torus, {2, {1, 0, 0}}).steady, SteadyOutcome::none);
 }
 
+TEST(MomentSteady, LinearGrowthIsNoEquilibrium) {
+  Model model = plant_model(1, gaussian_of(0.3), gaussian_of(0.3));
+  model.interactions.clear();
+  model.species[0].death = model.species[0].birth;
+  model.species[0].immigration = 1;
+  for (const int power : {0, 2}) EXPECT_EQ(steady_of(model, {power}).steady, SteadyOutcome::none);
+}
+
 TEST(MomentSteady, IsWhereTheDynamicsEndAndDampsAsTheyDo) {
   Model model = plant_model(1, gaussian_of(0.1), gaussian_of(0.1));
   model.time = {200, 10};
