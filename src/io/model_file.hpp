@@ -25,7 +25,8 @@ struct Study {
   // YAML with overrides applied, defaults filled in, aliases expanded and the sweep kept. It
   // names files by absolute path and holds a checksum of each table, which reading it verifies.
   std::string resolved{};
-  std::vector<std::string> warnings{};  // for standard error, once
+  std::vector<std::string> table_files{};  // of points and kernels, by absolute path
+  std::vector<std::string> warnings{};     // for standard error, once
 };
 
 // Collective: rank 0 reads the files, and every rank returns the same or throws the same.

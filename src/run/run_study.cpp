@@ -110,8 +110,11 @@ class StudyRun {
     on_first_rank(world_, [&] {
       const auto by_default = request_.model_file.filename().replace_extension(".h5");
       paths_ = paths_for_output(options_.output.empty() ? by_default : options_.output);
-      std::error_code missing;
-      if (std::filesystem::equivalent(paths_.result, request_.model_file, missing) ||
+      const auto is_result = [&](const std::filesystem::path& input) {
+        std::error_code missing;
+        return std::filesystem::equivalent(paths_.result, input, missing);
+      };
+      if (is_result(request_.model_file) || std::ranges::any_of(study_.table_files, is_result) ||
           starts_.includes(paths_.result)) {
         throw InputError(paths_.result.string() +
                          ": is an input of this run; choose another name with -o");

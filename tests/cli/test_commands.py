@@ -38,6 +38,14 @@ def test_bad_usage_gets_one_message_and_changes_nothing(sward, words, named):
     assert files_in(sward.folder) == ["m.yaml"] and model.read_text() == PLANTS
 
 
+def test_a_result_never_replaces_a_table_of_the_model(sward):
+    points = "x,y\n0.1,0.2\n"
+    table = sward.write("stems.csv", points)
+    run = sward("run", sward.write("m.yaml", ENDLESS), "-o", "stems.csv", "--overwrite",
+                "--set", "species.plant.initial={file: stems.csv}", "--set", "time.end=1", expect=2)
+    assert "is an input" in run.stderr and table.read_text() == points
+
+
 def test_many_ranks_speak_once(sward):
     sward.write("m.yaml", PLANTS.replace("death: 0.2", "daeth: 0.2"))
     (message,) = messages(sward("run", "m.yaml", ranks=3, expect=2))

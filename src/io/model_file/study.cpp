@@ -102,6 +102,9 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
   // Every case sets all the swept keys, so the first case with the sweep stands for them all.
   *resolved.find("sweep") = sweep.resolved();
   *resolved.find("checksums") = tables.checksums();
+  for (const auto& table : resolved.find("checksums")->children) {
+    study.table_files.push_back(table.key);
+  }
   study.resolved = write_yaml(resolved);
   study.swept = sweep.coordinates();
   for (auto& warning : tables.warnings()) study.warnings.push_back(std::move(warning));
