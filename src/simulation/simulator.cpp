@@ -124,12 +124,12 @@ class Simulator::Engine {
 
   WindowLoad combined_load(std::uint64_t individuals) {
     std::array sums{window.load.events, window.load.proposals};
-    std::array most{double(window.load.deepest), window.load.runaway_rate,
+    std::array most{double(window.load.deepest), -window.load.longest_next,
                     double(window.segments.size())};
     window.group().sum_each(std::span<std::uint64_t>(sums));
     window.group().max_each(std::span<double>(most));
     fullest_rank_ = static_cast<std::uint64_t>(most[2]);
-    if (!(most[1] < 1e290)) {
+    if (-most[1] < 1e-280) {
       throw PopulationExplosion(
           fmt::format("at time {:.6g} an exponential death rate overflows: neighbours raise its "
                       "exponent to about 700; "
@@ -139,7 +139,7 @@ class Simulator::Engine {
     return {window.length, double(window.horizon) / kWindowTicks,
             individuals,   sums[0],
             sums[1],       int(most[0]),
-            most[1]};
+            -most[1]};
   }
 
   std::string explosion_message() const {

@@ -161,6 +161,14 @@ TEST_P(BruteForceRandom, AgreesWithTheEngine) {
 INSTANTIATE_TEST_SUITE_P(Models, BruteForceRandom,
                          testing::Range(0, long_tests_wanted() ? 300 : 8));
 
+// Every birth inside the core ends a window.
+TEST(BruteForceComparison, AgreesUnderAHardCore) {
+  Model model = feature_model("logistic");
+  model.interactions.push_back({.strength = 1e7, .kernel = {KernelShape::tophat, 0.04}});
+  model.output.pairs->triplets = false;
+  expect_agreement(model, long_tests_wanted() ? 1e9 : 3e7);
+}
+
 // Proposals ignore deaths, so here they would grow without bound in a finite time.
 TEST(BruteForceComparison, AgreesWhereProposalsRunAway) {
   Model model = feature_model("logistic");

@@ -35,6 +35,12 @@ TEST(ParallelEngine, PopulousModelsGiveTheSameBitsOnAnyRanks) {
   for (const Model& model : populous_models()) expect_the_same_on_any_ranks(model);
 }
 
+TEST(ParallelEngine, AHardCoreEndsWindowsAlikeOnAnyRanks) {
+  Model model = feature_model("logistic");
+  model.interactions.push_back({.strength = 1e7, .kernel = {KernelShape::tophat, 0.04}});
+  expect_the_same_on_any_ranks(model);
+}
+
 TEST(ParallelEngine, ResumesOnOtherRanksWithTheSameBits) {
   const auto world = Communicator::world();
   for (const char* feature : {"logistic", "epidemic", "brownian_bugs", "jumps"}) {

@@ -10,10 +10,6 @@ namespace {
 
 using Bundle = std::vector<std::size_t>;  // indices of interactions
 
-double pair_diffusion(const Model& model, const Interaction& interaction) {
-  return model.species[interaction.target].diffusion + model.species[interaction.source].diffusion;
-}
-
 // Whether one bound can serve all of these without many wasted candidates.
 bool share_a_bound(const Rules& rules, const Bundle& bundle) {
   constexpr double kMostWaste = 3, kMostScaleRatio = 1.5, kMostDiffusionRatio = 4;

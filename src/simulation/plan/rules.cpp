@@ -12,6 +12,10 @@ Cause cause_of(const Interaction& interaction) {
   return interaction.affects == Affects::death ? kDeath : kBirth;
 }
 
+double pair_diffusion(const Model& model, const Interaction& interaction) {
+  return model.species[interaction.target].diffusion + model.species[interaction.source].diffusion;
+}
+
 Hurdle Rate::hurdle(double u, double drawn_at) const {
   // Linear: u (clock + raised) < base + self + raised - lowered, as arrows are candidates too.
   if (response == Response::linear) return {1 - u, u * drawn_at - (base + self)};
@@ -84,8 +88,7 @@ Rate Rules::make_rate(int target, Affects affects, int transition, Response resp
     const bool raises = interaction.strength > 0;
     (raises ? term->raise : term->lower)[interaction.source] += std::abs(interaction.strength);
     (raises ? raised : lowered) = true;
-    term->diffusion = std::max(term->diffusion, model.species[target].diffusion +
-                                                    model.species[interaction.source].diffusion);
+    term->diffusion = std::max(term->diffusion, pair_diffusion(model, interaction));
   }
 
   if (response == Response::exponential && raised) {

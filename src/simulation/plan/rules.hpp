@@ -106,5 +106,7 @@ class Rules {
 
 // Not for establishment, which is no event of its own.
 Cause cause_of(const Interaction& interaction);
+// Of the target's motion relative to the source.
+double pair_diffusion(const Model& model, const Interaction& interaction);
 
 }  // namespace sward::engine

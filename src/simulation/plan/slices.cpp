@@ -141,6 +141,7 @@ WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
   for (const Channel& channel : channels) {
     const ChannelPlan& added =
         plan.channels.emplace_back(plan_channel(domain, channel, crowd, plan.cell));
+    plan.has_close_pairs |= added.close_radius > 0;
     plan.halo_reach = std::max(plan.halo_reach, added.close_radius);
     if (!added.near.empty()) plan.halo_reach = std::max(plan.halo_reach, added.near.back().reach);
   }

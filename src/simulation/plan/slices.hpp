@@ -47,6 +47,7 @@ struct WindowPlan {
   double wide_cell = 0;   // the same for wide slices
   double halo_reach = 0;  // of near slices, close pairs and sums
   double sum_reach = 0;
+  bool has_close_pairs = false;
   std::vector<ChannelPlan> channels;
 };
 

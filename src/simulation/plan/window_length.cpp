@@ -16,8 +16,6 @@ constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 
 constexpr double kManyIndividuals = 1e5, kWantedSegmentsOfMany = 0.45;
 // The fixed cost of a window, in individuals.
 constexpr double kOverhead = 20;
-// No clock may tick more often in a window, so that two events almost never share a tick.
-constexpr double kFastestClock = 0x1p14;
 
 double headcount(std::span<const std::uint64_t> population) {
   return double(std::accumulate(population.begin(), population.end(), std::uint64_t{0}));
@@ -40,11 +38,13 @@ double fastest_clock(const Rules& rules) {
     const double changes = starts_of(species) - species.birth.clock;
     const double raised = species.death.method == Rate::Method::raised ? species.death.clock : 0;
     fastest = std::max({fastest, multiplication / 2, changes / 32, species.birth.clock / 1024,
-                        8 * raised / kMostRaisedCandidates, species.death.clock / kFastestClock});
+                        8 * raised / kMostTrials, species.death.clock / kFastestClock});
   }
   for (std::size_t k = 0; k < rules.kernels.size(); ++k) {
     const Interaction& interaction = rules.model.interactions[k];
     if (!shoots_arrows(rules, interaction) || cause_of(interaction) == kBirth) continue;
+    // Close pairs at rest shorten the window themselves, if and when they meet.
+    if (pair_diffusion(rules.model, interaction) == 0 && !rules.kernels[k]->is_global()) continue;
     fastest =
         std::max(fastest, interaction.strength * rules.kernels[k]->typical_peak() / kFastestClock);
   }
@@ -89,8 +89,7 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
   double candidates = 0;
   for (std::size_t k = 0; k < model.interactions.size(); ++k) {
     const Interaction& interaction = model.interactions[k];
-    const double diffusion =
-        model.species[interaction.target].diffusion + model.species[interaction.source].diffusion;
+    const double diffusion = pair_diffusion(model, interaction);
     if (diffusion == 0) continue;
     const KernelTable& kernel = *rules.kernels[k];
     double pairs = double(population[interaction.target]) * double(population[interaction.source]);
@@ -178,10 +177,9 @@ double next_window_length(const Rules& rules, std::span<const std::uint64_t> pop
   if (load.deepest > 0) {
     growth = std::min(growth, load.deepest >= 8 ? 1 : load.deepest >= 4 ? 1.5 : 4);
   }
-  if (load.share_run < 1 && load.runaway_rate == 0)
+  if (load.share_run < 1 && std::isinf(load.longest_next))
     growth = std::min(growth, std::max(load.share_run, 0x1p-20));
-  const double limit =
-      std::min(growth * load.length, kMostRaisedCandidates / 8 / load.runaway_rate);
+  const double limit = std::min(growth * load.length, load.longest_next);
   return window_length_within(rules, population, limit);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 
@@ -11,20 +12,22 @@ namespace sward::engine {
 
 // What the last window needed, over all ranks.
 struct WindowLoad {
-  double length = 0;              // as planned
-  double share_run = 1;           // below 1 if a stopping time ended it
-  std::uint64_t individuals = 0;  // at its start
-  std::uint64_t events = 0;       // arrows and trials
-  std::uint64_t proposals = 0;    // segments proposed by arrows
-  int deepest = 0;                // the most arrows behind one proposal
-  double runaway_rate = 0;        // a raised death rate that ended it
+  double length = 0;               // as planned
+  double share_run = 1;            // below 1 if a stopping time ended it
+  std::uint64_t individuals = 0;   // at its start
+  std::uint64_t events = 0;        // arrows and trials
+  std::uint64_t proposals = 0;     // segments proposed by arrows
+  int deepest = 0;                 // the most arrows behind one proposal
+  double longest_next = INFINITY;  // for the next window, if a rate too high for this one ended it
 };
 
 // A proposal with this many arrows behind it ends the window, as do this many births that
 // arrows propose for one actor.
 inline constexpr int kDeepestProposal = 12, kMostBirthsPerActor = 10;
-// So does a raised death rate that would need this many candidates.
-inline constexpr double kMostRaisedCandidates = 1024;
+// So does a rate that would need this many trials of one individual.
+inline constexpr double kMostTrials = 1024;
+// No clock may run faster, per window, so that two events that race almost never share a tick.
+inline constexpr double kFastestClock = 0x1p15;
 
 // `spread_evenly` says that the mean field describes the start.
 double first_window_length(const Rules& rules, std::span<const std::uint64_t> population,

@@ -5,8 +5,8 @@
 namespace sward::engine {
 namespace {
 
-void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan,
-              const Images& images, Row target, Row source, ArrowJudge& judge) {
+void aim_pair(Window& window, const AimPass& pass, const ChannelPlan& plan, const Images& images,
+              Row target, Row source, ArrowJudge& judge) {
   const Segments& s = window.segments;
   const Tick from = std::max(s.start[target], s.start[source]);
   const Tick last = std::min(s.start[target] + window.open_ticks(target), s.fate[source].maybe);
@@ -18,13 +18,20 @@ void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan
                   [&](double r2) {
                     excess += std::max(0.0, link.kernel->exact(r2) / link.ratio - plan.close_floor);
                   });
-  const double per_tick = excess * pass.channel.weight[s.species[target]] * window.tick_length();
-  if (per_tick == 0) return;
+  const double rate = excess * pass.channel.weight[s.species[target]];
+  if (rate == 0) return;
+  const double fastest = link.guarded ? kMostTrials : kFastestClock;
+  if (link.cause != kBirth && rate * window.length > fastest)
+    return window.ask_to_stop(from, fastest / 2 / rate);
 
   // A source that misses with its first arrow is dead or was never born, so more are of no use.
-  const bool first_decides = link.cause != kBirth && !link.guarded;
+  // Nor are births beyond those that end the window.
+  const std::uint64_t most = link.cause == kBirth ? kMostBirthsPerActor
+                             : link.guarded       ? UINT64_MAX
+                                                  : 1;
+  const double per_tick = rate * window.tick_length();
   Tick tick = from;
-  for (std::uint64_t k = 0; k == 0 || !first_decides; ++k) {
+  for (std::uint64_t k = 0; k < most; ++k) {
     const double u = to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
     const double wait = static_cast<double>(-std::log(static_cast<long double>(u))) / per_tick;
     tick = tick_after(tick, std::min<double>(wait, kWindowTicks));
@@ -35,7 +42,7 @@ void aim_pair(const Window& window, const AimPass& pass, const ChannelPlan& plan
 
 }  // namespace
 
-void aim_close_pairs(const Window& window, const AimPass& pass, const ChannelPlan& plan,
+void aim_close_pairs(Window& window, const AimPass& pass, const ChannelPlan& plan,
                      const CellIndex& sources, ArrowJudge& judge) {
   const Segments& s = window.segments;
   const auto spans = sources.frame().spans(plan.close_radius);

@@ -92,8 +92,8 @@ void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
   draw_bits(window_.key.derive(Purpose::displacement), &s.stream[first], nullptr, n,
             length_bits_.data(), direction_bits_.data());
   if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());
-  // Beyond this a double no longer tells where in the domain a displacement ends.
-  const double farthest = 0x1p30 * *std::min_element(torus.side.begin(), torus.side.begin() + D);
+  const double farthest =
+      kMostTurns * *std::min_element(torus.side.begin(), torus.side.begin() + D);
 
   for (std::size_t i = 0; i < n; ++i) {
     const SpeciesRules& actor = window_.rules.species[s.species[proposals[i].actor]];
@@ -102,10 +102,7 @@ void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
                                      : cause == kJump ? actor.jump
                                                       : nullptr;
     lengths_[i] = sampler == nullptr ? 0 : sampler->distance(length_bits_[i]);
-    if (!(lengths_[i] < farthest)) {
-      place_anywhere(first + i);
-      lengths_[i] = 0;
-    }
+    if (lengths_[i] >= farthest) lengths_[i] = place_anywhere(first + i, lengths_[i]);
   }
   for (std::size_t i = 0; D == 1 && i < n; ++i)
     heading_[0][i] = 1 - 2 * static_cast<int>(direction_bits_[i] >> 63);
@@ -122,11 +119,19 @@ void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
   }
 }
 
-void Nursery::place_anywhere(Row row) {
+// Along the axes that a displacement laps too often. Returns the length left for the others.
+double Nursery::place_anywhere(Row row, double length) {
   const RandomKey key = window_.key.derive(Purpose::anywhere);
-  const std::uint64_t stream = window_.segments.stream[row];
-  const RandomBits bits = key.draw(stream);
-  window_.segments.set_position(row, {bits.first, bits.second, key.draw(stream, 1).first});
+  Segments& s = window_.segments;
+  double left = 0;
+  for (int axis = 0; axis < s.dimension; ++axis) {
+    if (length < kMostTurns * window_.torus.side[axis]) {
+      left = length;
+    } else {
+      s.position[axis][row] = key.draw(s.stream[row], axis).first;
+    }
+  }
+  return left;
 }
 
 }  // namespace sward::engine

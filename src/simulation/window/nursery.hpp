@@ -23,7 +23,10 @@ class Nursery {
   void follow_paths(const Proposal* proposals, std::size_t n, Row first);
   template <int D>
   void displace(const Proposal* proposals, std::size_t n, Row first);
-  void place_anywhere(Row row);
+  double place_anywhere(Row row, double length);
+
+  // Beyond so many sides a double no longer tells where a displacement ends.
+  static constexpr double kMostTurns = 0x1p30;
 
   Window& window_;
   Paths paths_;

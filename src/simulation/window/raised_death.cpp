@@ -32,7 +32,11 @@ void find_rises(const Window& window, NeighbourSums& sums, const Rate& rate, Row
       Point offset = offset_between(window.torus, position, s.position_of(row));
       double most = 0;
       if (margin == 0) {
-        images.for_each(offset, [&](double r2) { most += term.kernel->bounds(r2).upper; });
+        images.for_each(offset, [&](double r2) {
+          // The table's bounds are loose in the dips of a kernel.
+          const auto [lower, upper] = term.kernel->bounds(r2);
+          most += upper > 2 * lower ? term.kernel->exact(r2) * (1 + 1e-9) : upper;
+        });
       } else {
         for (double& length : offset) length = std::max(0.0, std::abs(length) - margin);
         images.for_each_at_least(offset, [&](double r2) { most += term.kernel->bounds(r2).upper; });
@@ -43,8 +47,8 @@ void find_rises(const Window& window, NeighbourSums& sums, const Rate& rate, Row
 }
 
 // The bound on x, up to the tick at which it passes `limit`; the window then ends there.
-double bound_until_runaway(Window& window, const Rate& rate, double limit, std::vector<Rise>& rises,
-                           Tick& stop) {
+double bound_until_runaway(Window& window, const Rate& rate, double limit,
+                           std::vector<Rise>& rises) {
   double x = rate.self;
   for (const Rise& rise : rises) x += rise.amount;
   if (x <= limit) return x;
@@ -57,10 +61,11 @@ double bound_until_runaway(Window& window, const Rate& rate, double limit, std::
     double next = x;
     for (; rise != rises.end() && rise->from == tick; ++rise) next += rise->amount;
     if (next > limit) {
-      const double runaway = respond(Response::exponential, rate.base, next);
-      if (tick < stop) window.load.runaway_rate = 0;
-      if (tick <= stop) window.load.runaway_rate = std::max(window.load.runaway_rate, runaway);
-      stop = std::min(stop, tick);
+      const double fitting = kMostTrials / 8 / respond(Response::exponential, rate.base, next);
+      // With diffusion the bound itself falls as the window shortens.
+      const bool strays = std::any_of(rate.terms.begin(), rate.terms.end(),
+                                      [](const SumTerm& term) { return term.diffusion > 0; });
+      window.ask_to_stop(tick, std::max(fitting, strays ? window.length / 8 : 0));
       break;
     }
     x = next;
@@ -74,18 +79,17 @@ void propose_raised_deaths(Window& window, NeighbourSums& sums) {
   const Segments& s = window.segments;
   std::vector<std::pair<Row, double>> bounds;
   std::vector<Rise> rises;
-  Tick stop = window.horizon;
+
   for (Row row = 0; row < s.size(); ++row) {
     const Rate& rate = window.rules.species[s.species[row]].death;
     if (s.role[row] != Role::resident || rate.method != Rate::Method::raised) continue;
     find_rises(window, sums, rate, row, rises);
     const auto limit =
-        static_cast<double>(std::log(kMostRaisedCandidates / (1.0L * rate.base * window.length)));
+        static_cast<double>(std::log(kMostTrials / (1.0L * rate.base * window.length)));
     bounds.emplace_back(row, respond(Response::exponential, rate.base,
-                                     bound_until_runaway(window, rate, limit, rises, stop)));
+                                     bound_until_runaway(window, rate, limit, rises)));
   }
-  window.horizon = static_cast<Tick>(window.group().min(std::int64_t{stop}));
-  if (stop > window.horizon) window.load.runaway_rate = 0;
+  window.agree_on_stop();
 
   const RandomKey count_key = window.key.derive(Purpose::raised_death, 0);
   const RandomKey event_key = window.key.derive(Purpose::raised_death, 1);

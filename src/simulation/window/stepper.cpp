@@ -33,6 +33,7 @@ bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individua
 
   const RowRange everyone{0, window_.segments.size()};
   aimer_.aim(false, everyone, everyone, 0);
+  if (layout_.plan().has_close_pairs) window_.agree_on_stop();
   if (window_.rules.guards) {
     proposer_.adopt(aimer_.proposals());
     aimer_.proposals().clear();
@@ -59,6 +60,7 @@ void Stepper::open(RandomKey key, double length) {
   window_.key = key;
   window_.length = length;
   window_.horizon = kWindowTicks;
+  window_.asked_stop = kNever;
   window_.survivors = s.size();
   window_.load = {};
   window_.families.clear();

@@ -80,6 +80,19 @@ struct Window {
     visit(range);
   }
 
+  // Asks to end the window at a tick from which a rate is too high for it, and says how long the
+  // next may be. It must be a stopping time: nothing later may have a say in it.
+  void ask_to_stop(Tick tick, double longest_next) {
+    if (tick < asked_stop) load.longest_next = INFINITY;
+    if (tick <= asked_stop) load.longest_next = std::min(load.longest_next, longest_next);
+    asked_stop = std::min(asked_stop, tick);
+  }
+  // Collective: moves the horizon to the earliest stop that any rank has asked for.
+  void agree_on_stop() {
+    horizon = static_cast<Tick>(group().min(std::int64_t{std::min(asked_stop, horizon)}));
+    if (asked_stop > horizon) load.longest_next = INFINITY;
+  }
+
   // Adds a copy of another rank's row.
   Row add_ghost(const PackedSegment& packed, Role role) {
     const Row row = segments.unpack(packed, role);
@@ -102,6 +115,7 @@ struct Window {
   RandomKey key;
   double length = 0;
   Tick horizon = kWindowTicks;  // earlier if a stopping time ends the window
+  Tick asked_stop = kNever;
   Segments segments;
   Row survivors = 0;  // the first rows: those alive at the start
 
