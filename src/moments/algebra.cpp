@@ -5,45 +5,42 @@
 namespace sward {
 namespace {
 
-// Of a fixed size, so that the compiler vectorises the loops and keeps the sum in the cache.
-constexpr std::size_t kSumBlock = 256;
+// Sums that share arrays take turns a block at a time, while those are in the cache.
+constexpr std::size_t kSumBlock = 512;
 
-// Writes or adds scale * the product of one to three arrays, read from index `at` on.
-template <bool Adds, class Count>
-[[gnu::always_inline]] inline void put_product(double* __restrict sum, Count count, double scale,
-                                               int factors,
-                                               const std::array<const double*, 3>& arrays,
-                                               std::size_t at) {
-  const double* a = arrays[0] + at;
-  if (factors == 1) {
-    for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k];
-    return;
+// Elements [at, at + Count) of a sum, which stay in registers through all its terms.
+template <std::size_t Count>
+[[gnu::always_inline]] inline void sum_in_registers(std::span<const Expression::Product> terms,
+                                                    bool adds, double* result, std::size_t at) {
+  std::array<double, Count> sum{};
+  const auto each = [&](auto update) {
+#pragma GCC unroll 32
+    for (std::size_t k = 0; k < Count; ++k) update(sum[k], at + k);
+  };
+  if (adds) each([&](double& value, std::size_t k) { value = result[k]; });
+  for (const auto& term : terms) {
+    const double scale = term.coefficient, *a = term.factors[0], *b = term.factors[1],
+                 *c = term.factors[2];
+    if (term.count == 1) {
+      each([&](double& value, std::size_t k) { value += scale * a[k]; });
+    } else if (term.count == 2) {
+      each([&](double& value, std::size_t k) { value += scale * a[k] * b[k]; });
+    } else {
+      each([&](double& value, std::size_t k) { value += scale * a[k] * b[k] * c[k]; });
+    }
   }
-  const double* b = arrays[1] + at;
-  if (factors == 2) {
-    for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k] * b[k];
-    return;
-  }
-  const double* c = arrays[2] + at;
-  for (std::size_t k = 0; k < count; ++k) sum[k] = (Adds ? sum[k] : 0) + scale * a[k] * b[k] * c[k];
+  each([&](double& value, std::size_t k) { result[k] = value; });
 }
 
 // Wider vectors are chosen at run time. They round exactly as narrow ones do.
 #if defined(__x86_64__) && defined(__GLIBC__)
 __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
-void put_block(bool adds, double* __restrict sum, std::size_t count, double scale, int factors,
-               const std::array<const double*, 3>& arrays, std::size_t at) {
-  constexpr std::integral_constant<std::size_t, kSumBlock> kWhole;
-  if (count == kSumBlock && adds) {
-    put_product<true>(sum, kWhole, scale, factors, arrays, at);
-  } else if (count == kSumBlock) {
-    put_product<false>(sum, kWhole, scale, factors, arrays, at);
-  } else if (adds) {
-    put_product<true>(sum, count, scale, factors, arrays, at);
-  } else {
-    put_product<false>(sum, count, scale, factors, arrays, at);
-  }
+void put_block(std::span<const Expression::Product> terms, bool adds, double* result, std::size_t at, std::size_t end) {
+  constexpr std::size_t kInRegisters = 32;
+  for (; at + kInRegisters <= end; at += kInRegisters)
+    sum_in_registers<kInRegisters>(terms, adds, result, at);
+  for (; at < end; ++at) sum_in_registers<1>(terms, adds, result, at);
 }
 
 }  // namespace
@@ -118,13 +115,7 @@ void Algebra::add_up(const std::vector<PlainSum>& sums) {
   for (std::size_t at = 0; at < longest; at += kSumBlock) {
     for (const auto& [terms, onto_result, result] : sums) {
       if (at >= result.size()) continue;
-      const std::size_t count = std::min(kSumBlock, result.size() - at);
-      if (!onto_result && terms.empty()) std::fill_n(&result[at], count, 0.0);
-      bool adds = onto_result;
-      for (const auto& term : terms) {
-        put_block(adds, &result[at], count, term.coefficient, term.count, term.factors, at);
-        adds = true;
-      }
+      put_block(terms, onto_result, result.data(), at, std::min(at + kSumBlock, result.size()));
     }
   }
 }

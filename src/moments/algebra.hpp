@@ -21,6 +21,12 @@ struct DualView {
 // product, so that a whole sum needs one transform at most and one pass over memory.
 class Expression {
  public:
+  struct Product {
+    double coefficient = 0;
+    int count = 0;
+    std::array<const double*, 3> factors{};
+  };
+
   // Terms with a coefficient of 0 are left out. The arrays must outlive the expression.
   void add(double coefficient, const DualView& function);
   void add_at_nodes(double coefficient, View first);
@@ -33,11 +39,6 @@ class Expression {
 
  private:
   friend class Algebra;
-  struct Product {
-    double coefficient = 0;
-    int count = 0;
-    std::array<const double*, 3> factors{};
-  };
   struct Multiple {
     double coefficient = 0;
     DualView function;
