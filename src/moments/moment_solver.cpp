@@ -11,6 +11,15 @@
 namespace sward {
 namespace {
 
+bool bins_outreach_given_box(const Model& model) {
+  if (!model.output.pairs || !model.moments || !model.moments->extent) return false;
+  for (int axis = 0; axis < model.domain.dimension; ++axis) {
+    const double side = (*model.moments->extent)[axis];
+    if (side < model.domain.size[axis] && side < 2 * model.output.pairs->bins.r_max) return true;
+  }
+  return false;
+}
+
 MomentRecord blank_record(const Model& model) {
   Pass blank = blank_pass(model);
   MomentRecord record;
@@ -131,6 +140,11 @@ class MomentSolver::Work {
       lines.emplace_back(
           "this closure does not damp long waves: in a periodic box it has no equilibrium, and its "
           "result depends on the size of the box");
+    }
+    if (closure_.power > 0 && bins_outreach_given_box(model_)) {
+      lines.emplace_back(
+          "output.pairs.r_max is over half of moments.extent: pairs that far apart count as "
+          "uncorrelated");
     }
     for (auto& line : refinement_.warnings()) lines.push_back(std::move(line));
     return lines;

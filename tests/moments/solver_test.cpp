@@ -167,6 +167,16 @@ TEST(MomentSolve, LagFieldsComeOnceAndOnTheFinalGrid) {
   EXPECT_EQ(peak, (record.grid.points[0] + 1) * record.grid.points[1] / 2);
 }
 
+TEST(MomentSolve, WarnsOfBinsBeyondAGivenBox) {
+  Model model = line_model();
+  const double side = model.domain.size[0] / 2;
+  model.moments->extent = {{side, 1, 1}};
+  for (const double share : {0.4, 0.6}) {
+    model.output.pairs = OutputSettings::Pairs{.bins = {share * side, 2}};
+    EXPECT_EQ(mentions(solve_moments(model, closure_411()).warnings, "uncorrelated"), share > 0.5);
+  }
+}
+
 TEST(MomentSolve, RefusesWhatHasNoAnswer) {
   const auto expect_refusal = [](const auto& change, const Closure& closure, const char* words) {
     Model model = line_model();
