@@ -14,6 +14,18 @@ def baseline_rate(bin_dir: Path, model: str) -> float:
     return float(subprocess.run(command, check=True, capture_output=True).stdout.split()[-1])
 
 
+def against_baseline(runner: Runner, model: str) -> tuple[TimedRun, str]:
+    """In turns, where that is quick, since a shared machine's speed drifts."""
+    turns = [(baseline_rate(runner.bin_dir, model), runner.median(model))
+             for _ in range(7 if model == "small" else 1)]
+    turns.sort(key=lambda turn: turn[1].rate / turn[0])
+    ratios = [run.rate / baseline for baseline, run in turns]
+    baseline, run = turns[len(turns) // 2]
+    spread = f" (turns from {ratios[0]:.1f} to {ratios[-1]:.1f})" if len(turns) > 1 else ""
+    return run, (f"{millions(run.rate)}, {run.rate / baseline:.1f} times the baseline's "
+                 f"{millions(baseline)}{spread}")
+
+
 def bug_rows(runner: Runner, small: TimedRun) -> list[tuple[str, str]]:
     bugs = runner.median("bugs-a16")
     wide = runner.median("bugs-a16", [square(1000**0.5), "species.bug.initial.count=500000",
@@ -35,10 +47,8 @@ def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
     runner = Runner(bin_dir, scratch)
     rows, runs = [], {}
     for model in BASELINE_ARGUMENTS:
-        baseline = baseline_rate(bin_dir, model)
-        runs[model] = runner.median(model)
-        rows.append((model, f"{millions(runs[model].rate)}, {runs[model].rate / baseline:.1f} "
-                            f"times the baseline's {millions(baseline)}"))
+        runs[model], figure = against_baseline(runner, model)
+        rows.append((model, figure))
     for model in OTHER_MODELS:
         rate = runner.median(model).rate
         rows.append((model, f"{millions(rate)}, {runs['large'].rate / rate:.2f} times "

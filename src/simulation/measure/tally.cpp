@@ -4,51 +4,9 @@
 
 namespace sward::engine {
 
-// Books a tick of each row that lived to the first of `ticks` that sees it; a spare row
-// takes the rest. Blocks of a fixed size, which may overrun, let the compiler use vectors.
-template <class TickOf, class SlotOf>
-void Tally::book(std::span<const Tick> ticks, Row first, TickOf tick_of, SlotOf slot_of) {
-  constexpr std::size_t kBlock = 32, kFewTicks = 16;
-  const Segments& s = window_.segments;
-  const auto per_tick = static_cast<std::uint32_t>(slots_.count);
-  const std::uint32_t spare = ticks.size() * per_tick;
-  std::uint32_t* copies = copies_.data();
-  for (std::size_t block = first, end = s.size(); block < end; block += kBlock) {
-    std::array<std::uint32_t, kBlock> slot, tick;
-    for (std::size_t k = 0; k < kBlock; ++k) tick[k] = tick_of(block + k);
-    for (std::size_t k = 0; k < kBlock; ++k) slot[k] = slot_of(block + k);
-    if (ticks.size() <= kFewTicks) {
-      for (const Tick sample : ticks) {
-        for (std::size_t k = 0; k < kBlock; ++k) slot[k] += tick[k] > sample ? per_tick : 0;
-      }
-    } else {
-      for (std::size_t k = 0; k < kBlock; ++k)
-        slot[k] +=
-            (std::lower_bound(ticks.begin(), ticks.end(), tick[k]) - ticks.begin()) * per_tick;
-    }
-    const auto* roles = reinterpret_cast<const std::uint8_t*>(&s.role[block]);
-    const Fate* fates = &s.fate[block];
-    for (std::size_t k = 0; k < kBlock; ++k) {
-      const int lived = int{roles[k] == std::uint8_t(Role::resident)} & int{fates[k].maybe > 0};
-      slot[k] = lived != 0 ? slot[k] : spare;
-    }
-#pragma GCC unroll 8
-    for (std::size_t k = 0, n = std::min(kBlock, end - block); k < n; ++k)
-      ++copies[slot[k] * kCopies + k % kCopies];
-  }
-}
-
 void Tally::count(std::span<const Tick> ticks, std::span<const std::uint64_t> before) {
-  const Segments& s = window_.segments;
-  const std::uint16_t *species = s.species.data(), *causes = s.cause.data();
   copies_.assign((ticks.size() + 1) * slots_.count * kCopies, 0);
-  // For now the slots of deaths hold all ends.
-  book(
-      ticks, 0, [fates = s.fate.data()](std::size_t row) { return fates[row].maybe; },
-      [=](std::size_t row) { return species[row]; });
-  book(
-      ticks, window_.survivors, [starts = s.start.data()](std::size_t row) { return starts[row]; },
-      [=, slots = slots_](std::size_t row) { return slots.of(causes[row], species[row]); });
+  book_starts_and_ends(ticks);
   events_.resize(ticks.size() * slots_.count);
   for (std::size_t i = 0; i < events_.size(); ++i) {
     const std::uint64_t earlier = i < slots_.count ? 0 : events_[i - slots_.count];

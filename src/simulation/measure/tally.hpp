@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "simulation/numerics/batch.hpp"
 #include "simulation/window/window.hpp"
 
 namespace sward::engine {
@@ -24,6 +25,9 @@ class Tally {
     std::uint32_t species, count;
   };
 
+  // Rows in turn count in different copies, so that no increment waits for the last.
+  static constexpr std::size_t kCopies = 16;
+
   explicit Tally(const Window& window) : window_(window), slots_(window.rules.model) {}
 
   // Collective. The ticks are in order; `before` is the population at the window's start.
@@ -40,14 +44,13 @@ class Tally {
   std::uint64_t events_on_this_rank(std::size_t k) const { return own_events_[k]; }
 
  private:
-  template <class TickOf, class SlotOf>
-  void book(std::span<const Tick> ticks, Row first, TickOf tick_of, SlotOf slot_of);
+  // Books each to the first of the ticks that sees it; a spare row takes the rest. For now the
+  // slots of deaths hold all ends.
+  void book_starts_and_ends(std::span<const Tick> ticks);
   void balance_books(std::size_t k, std::span<const std::uint64_t> before);
 
   const Window& window_;
   Slots slots_;
-  // Rows in turn count in different copies, so that no increment waits for the last.
-  static constexpr std::size_t kCopies = 8;
   std::vector<std::uint32_t> copies_;
   std::vector<std::uint64_t> events_, population_, own_events_;
 };

@@ -34,9 +34,15 @@ void order_few(const std::uint64_t* streams, Row* first, std::size_t count) {
 }
 
 // Keeps the members inside the frame, notes their cells and counts them per line.
-template <int D>
-std::size_t cells_of(const Frame frame, const Points& points, std::span<Row> members,
+template <int D, bool kSqueezed>
+std::size_t cells_of(Frame frame, const Points& points, std::span<Row> members,
                      std::uint32_t* cells, std::uint32_t* per_line) {
+  // Saying so takes a branch out of the loop.
+  if constexpr (!kSqueezed)
+    frame.axes[0].cells.squeezed = frame.axes[1].cells.squeezed = frame.axes[2].cells.squeezed =
+        nullptr;
+  const std::array x{points.position[0].data(), points.position[1].data(),
+                     points.position[2].data()};
   const std::size_t lines = frame.lines();
   std::size_t kept = 0;
   for (const Row row : members) {
@@ -44,7 +50,7 @@ std::size_t cells_of(const Frame frame, const Points& points, std::span<Row> mem
     bool inside = true;
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
-      cell[axis] = frame.axes[axis].local(points.position[axis][row]);
+      cell[axis] = frame.axes[axis].local(x[axis][row]);
       inside &= cell[axis] < frame.axes[axis].count;
     }
     if (!inside) continue;
@@ -74,7 +80,9 @@ void CellIndex::find_cells(const Frame& frame, const Points& points, Column<Row>
   cells_.resize(members.size());
   starts_.assign(frame.size() + 2 * frame.lines(), 0);
   with_dimension(points.dimension, [&](auto d) {
-    members.resize(cells_of<d()>(frame, points, members, cells_.data(), starts_.data()));
+    const auto find =
+        frame.axes[0].cells.squeezed != nullptr ? cells_of<d(), true> : cells_of<d(), false>;
+    members.resize(find(frame, points, members, cells_.data(), starts_.data()));
   });
   cells_.resize(members.size());
 }

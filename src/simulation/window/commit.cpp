@@ -26,10 +26,15 @@ void Committer::commit() {
   Row* alive = space_.members.data();
   std::size_t n = 0;
   window_.sweep({0, s.size()}, [&, horizon = window_.horizon](RowRange rows) {
+    const Role* roles = s.role.data();
+    const Tick* starts = s.start.data();
+    const Fate* fates = s.fate.data();
+    std::size_t kept = n;
     for (Row row = rows.first; row < rows.end; ++row) {
-      alive[n] = row;
-      n += s.alive_after(row, horizon) ? 1 : 0;
+      alive[kept] = row;
+      kept += lives_after(roles[row], starts[row], fates[row], horizon) ? 1 : 0;
     }
+    n = kept;
   });
   space_.members.resize(n);
   const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order();

@@ -25,6 +25,12 @@ enum class Role : std::uint8_t {
   gate,      // no individual, but an event that may happen: it "begins" if it does
 };
 
+// Whether a decided row is an individual of this rank just after a tick.
+inline bool lives_after(Role role, Tick start, Fate fate, Tick tick) {
+  return static_cast<bool>(int{role == Role::resident} & int{start <= tick} &
+                           int{tick < fate.maybe});
+}
+
 // One row on its way to another rank.
 struct PackedSegment {
   Position position;
@@ -60,8 +66,7 @@ struct Segments : Points {
   // The ids that users see; equal for segments of one life.
   const Column<std::uint64_t>& ids() const { return has_labels ? label : stream; }
   bool alive_after(Row row, Tick tick) const {
-    return static_cast<bool>(int{role[row] == Role::resident} & int{start[row] <= tick} &
-                             int{tick < fate[row].maybe});
+    return lives_after(role[row], start[row], fate[row], tick);
   }
 
   // While these rows are the targets: fetches the rows that are about to become sources.

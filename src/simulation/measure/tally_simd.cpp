@@ -1,0 +1,74 @@
+#include "simulation/measure/tally.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simulation/measure/tally_simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+#include "simulation/window/segment_lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sward::engine::HWY_NAMESPACE {
+
+// How many of the ticks come before each lane's.
+HWY_INLINE Halves ticks_before(std::span<const Tick> ticks, Halves tick) {
+  constexpr std::size_t kFewTicks = 32;
+  Halves before = half(0);
+  if (ticks.size() <= kFewTicks) {
+    for (const Tick sample : ticks)
+      before = hn::Sub(before, hn::VecFromMask(HalfTag(), hn::Gt(tick, half(sample))));
+    return before;
+  }
+  std::array<std::uint32_t, 8> each{};
+  store(tick, each.data());
+  for (auto& value : each)
+    value = std::lower_bound(ticks.begin(), ticks.end(), value) - ticks.begin();
+  return load(each.data());
+}
+
+void book_lanes(const Segments& s, Row first, bool starts, std::span<const Tick> ticks,
+                Tally::Slots slots, std::uint32_t* copies) {
+  const hn::Rebind<std::uint16_t, HalfTag> short_tag;
+  const Halves spare = half(ticks.size() * slots.count), species_count = half(slots.species);
+  std::array<std::uint32_t, kBatch> places;
+  for (Row batch = first; batch < s.size(); batch += kBatch) {
+    const std::size_t n = std::min<std::size_t>(kBatch, s.size() - batch);
+    for (std::size_t i = 0; i < n; i += lanes()) {
+      const Row row = batch + i;
+      const Halves end = upper_halves(load(fate_words(s, row)));
+      Halves slot = hn::PromoteTo(HalfTag(), hn::LoadU(short_tag, &s.species[row]));
+      if (starts) {
+        // As Slots::of.
+        const Halves cause = hn::PromoteTo(HalfTag(), hn::LoadU(short_tag, &s.cause[row]));
+        slot = hn::IfThenElse(
+            hn::Lt(cause, half(kFirstTransition)), hn::Add(hn::Mul(cause, species_count), slot),
+            hn::Add(cause, half(slots.of(kFirstTransition, 0) - kFirstTransition)));
+      }
+      slot = hn::Add(slot, hn::Mul(ticks_before(ticks, starts ? load(&s.start[row]) : end),
+                                   half(slots.count)));
+      slot = hn::IfThenElse(hn::And(resident_lanes(s, row), hn::Gt(end, half(0))), slot, spare);
+      store(hn::Add(hn::Mul(slot, half(Tally::kCopies)), hn::Iota(HalfTag(), i % Tally::kCopies)),
+            &places[i]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < n; ++i) ++copies[places[i]];
+  }
+}
+
+}  // namespace sward::engine::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sward::engine {
+
+HWY_EXPORT(book_lanes);
+
+void Tally::book_starts_and_ends(std::span<const Tick> ticks) {
+  HWY_DYNAMIC_DISPATCH(book_lanes)(window_.segments, 0, false, ticks, slots_, copies_.data());
+  HWY_DYNAMIC_DISPATCH(book_lanes)
+  (window_.segments, window_.survivors, true, ticks, slots_, copies_.data());
+}
+
+}  // namespace sward::engine
+#endif
