@@ -41,9 +41,9 @@ class Storage {
 // Asks the cache for an element so many further on, which need not exist.
 template <class T>
 void fetch_soon(const T* element, std::size_t ahead) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(element) + ahead * sizeof(T)));
+  // As an integer, since pointer arithmetic may not leave the array.
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(element) + ahead * sizeof(T);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
 // An array of plain values. New elements are not initialised, and kSlack more than size() may be
