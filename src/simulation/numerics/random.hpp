@@ -8,31 +8,30 @@
 // stream (whose number it is) and a counter, so it does not matter who draws it, or when.
 namespace sward::engine {
 
+// The numbers are part of the random stream: add new ones at the end, and reuse none.
 enum class Purpose : std::uint32_t {
-  realization,
-  window,
-  initial,          // per species
-  immigration,      // per species
-  point_count,      // how many points fall in a part of the space
-  point,            // where one falls
-  cluster,          // the members of a Thomas cluster
-  identity,         // ids of individuals that have no parent
-  life,             // when a segment ends, and how many side events it has
-  ending,           // how it ends
-  side_event,       // births, and candidates that neighbours may refuse
-  side_event_kind,  //
-  displacement,
-  anywhere,  // displacements that forget the starting point
-  path,      // Brownian bridges, per pair of axes
-  aim,       // per channel and pass
-  arrow_count,
-  arrow,
-  arrow_stream,  // the stream of what an arrow proposes
-  close_pair,
-  trial,
-  establishment,
-  raised_death,
-  fingerprint,
+  realization = 0,
+  window = 1,
+  initial = 2,      // per species
+  immigration = 3,  // per species
+  point_count = 4,  // how many points fall in a part of the space
+  point = 5,        // where one falls
+  cluster = 6,      // the members of a Thomas cluster
+  identity = 7,     // ids of individuals that have no parent
+  life = 8,         // when a segment ends, and how many side events it has
+  ending = 9,       // how it ends
+  side_event = 10,  // births, and candidates that neighbours may refuse
+  side_event_kind = 11,
+  displacement = 12,
+  anywhere = 13,  // displacements that forget the starting point
+  path = 14,      // Brownian bridges, per pair of axes
+  aim = 15,       // per channel and pass
+  arrow_count = 16,
+  arrow = 17,
+  close_pair = 19,
+  trial = 20,
+  establishment = 21,
+  raised_death = 22,
 };
 
 struct RandomBits {
