@@ -13,7 +13,7 @@ target_compile_definitions(test_support PUBLIC SWARD_SOURCE_DIR="${PROJECT_SOURC
 target_link_libraries(test_support PUBLIC sward_parallel GTest::gtest GTest::gmock)
 
 # One program per layer. Suites named Parallel* run on eight ranks, the others on one.
-foreach(layer model parallel statistics simulation moments theory io run)
+foreach(layer model parallel statistics simulation moments theory closures patterns io run)
   sward_glob_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${layer})
   if(NOT sources)
     continue()

@@ -43,7 +43,7 @@ install_missing() {
   return 1
 }
 
-# configure FOLDER [CMAKE OPTION...]: each layer compiles as one file, which is much quicker.
+# configure FOLDER [CMAKE OPTION...]: each folder compiles as one file, which is much quicker.
 configure() {
   local folder=$1 generator=()
   shift

@@ -6,10 +6,10 @@
 #include "cli/pattern_options.hpp"
 #include "io/files.hpp"
 #include "io/model_file/limits.hpp"
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
-#include "run/analysis.hpp"
+#include "run/patterns/analysis.hpp"
 #include "statistics/quadrats.hpp"
 
 namespace sward::cli {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/command_line.hpp"
-#include "run/forecast_report.hpp"
+#include "report/forecast_report.hpp"
 
 namespace sward::cli {
 

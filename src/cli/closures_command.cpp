@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "cli/closures_report.hpp"
 #include "cli/command_line.hpp"
 #include "model/errors.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
+#include "report/closures_report.hpp"
 
 namespace sward::cli {
 namespace {

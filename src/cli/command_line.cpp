@@ -7,10 +7,10 @@
 #include <cmath>
 #include <sstream>
 
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
-#include "run/progress.hpp"
+#include "run/machine/progress.hpp"
 
 namespace sward::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cli/commands.hpp"
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 
 namespace sward::cli {
 

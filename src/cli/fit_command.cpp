@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "cli/pattern_options.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
-#include "run/fit.hpp"
+#include "run/patterns/fit.hpp"
 
 namespace sward::cli {
 namespace {

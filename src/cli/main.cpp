@@ -6,11 +6,11 @@
 #include <optional>
 
 #include "cli/commands.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
-#include "run/build_info.hpp"
-#include "run/stop_signals.hpp"
+#include "run/machine/build_info.hpp"
+#include "run/machine/stop_signals.hpp"
 #include "sward/sward.hpp"
 
 namespace sward::cli {

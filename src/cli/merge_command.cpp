@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "cli/command_line.hpp"
-#include "io/result_reader.hpp"
+#include "io/result/result_reader.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
-#include "run/merge.hpp"
-#include "run/result_table.hpp"
+#include "report/result_table.hpp"
+#include "run/results/merge.hpp"
 
 namespace sward::cli {
 

@@ -8,8 +8,8 @@
 #include <fstream>
 
 #include "io/files.hpp"
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 

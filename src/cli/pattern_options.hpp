@@ -4,7 +4,7 @@
 #include <string>
 
 #include "cli/command_line.hpp"
-#include "run/mapped_pattern.hpp"
+#include "run/patterns/mapped_pattern.hpp"
 
 // What `analyze` and `fit` share: a pattern in, and one file out.
 namespace sward::cli {

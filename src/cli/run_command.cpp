@@ -3,14 +3,14 @@
 #include <charconv>
 
 #include "cli/command_line.hpp"
-#include "io/result_reader.hpp"
+#include "io/result/result_reader.hpp"
 #include "parallel/failure.hpp"
 #include "parallel/process_clock.hpp"
-#include "run/durations.hpp"
-#include "run/result_state.hpp"
-#include "run/result_table.hpp"
+#include "report/result_table.hpp"
+#include "run/machine/durations.hpp"
+#include "run/machine/stop_signals.hpp"
+#include "run/results/result_state.hpp"
 #include "run/run_study.hpp"
-#include "run/stop_signals.hpp"
 
 namespace sward::cli {
 namespace {

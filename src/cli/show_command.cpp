@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
 #include "cli/command_line.hpp"
-#include "io/result_csv.hpp"
-#include "io/result_lock.hpp"
-#include "io/result_reader.hpp"
+#include "io/result/result_csv.hpp"
+#include "io/result/result_lock.hpp"
+#include "io/result/result_reader.hpp"
 #include "parallel/failure.hpp"
-#include "run/progress.hpp"
-#include "run/result_state.hpp"
-#include "run/result_table.hpp"
+#include "report/result_table.hpp"
+#include "run/machine/progress.hpp"
+#include "run/results/result_state.hpp"
 
 namespace sward::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include <map>
 
 #include "cli/command_line.hpp"
-#include "cli/layout.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
+#include "report/text_layout.hpp"
 #include "theory/theory_report.hpp"
 
 namespace sward::cli {

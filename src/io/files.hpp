@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "io/hdf5.hpp"
+#include "io/hdf5/hdf5.hpp"
 #include "parallel/communicator.hpp"
 
 // Writing files so that neither a kill nor a full disk leaves a wrong one.

@@ -21,6 +21,37 @@ bool acts_on(const Interaction& interaction, int species, Affects rate, int tran
          (rate != Affects::transition || interaction.transition == transition);
 }
 
+double Rate::at(double x) const {
+  if (is_linear() && !influences.empty()) return base + self + x;
+  return clipped_at(x);
+}
+
+Rate rate_of(const Model& model, int species, Affects kind, int transition) {
+  const Species& own = model.species[species];
+  Rate rate;
+  switch (kind) {
+    case Affects::death:
+      rate = {kind, own.death_response, own.death};
+      break;
+    case Affects::birth:
+      rate = {kind, own.birth_response, own.birth};
+      break;
+    case Affects::establishment:
+      rate = {kind, own.establishment_response, 1};
+      break;
+    case Affects::transition:
+      rate = {kind, Response::linear, model.transitions[transition].rate};
+      break;
+  }
+  rate.self = self_effect(model, species, kind, transition);
+  for (int k = 0; k < std::ssize(model.interactions); ++k) {
+    const Interaction& interaction = model.interactions[k];
+    if (interaction.strength == 0 || !acts_on(interaction, species, kind, transition)) continue;
+    rate.influences.push_back({interaction.source, 0, interaction.strength, k});
+  }
+  return rate;
+}
+
 double self_effect(const Model& model, int species, Affects rate, int transition) {
   double sum = 0;
   for (const auto& interaction : model.interactions) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+#include <vector>
+
 #include "model/model.hpp"
 
 namespace sward {
@@ -7,8 +10,39 @@ namespace sward {
 // The rate of an individual whose neighbours add up to x.
 double respond(Response response, double base, double x);
 
+// One interaction's share of a rate.
+struct Influence {
+  int source = 0;
+  int kernel = 0;  // set by Processes: indexes its interaction_kernels
+  double strength = 0;
+  int interaction = 0;
+};
+
+// respond(base, self + the sum of the influences). Every solver takes its rates from here.
+struct Rate {
+  Affects kind = Affects::death;
+  Response response = Response::linear;
+  double base = 0;
+  double self = 0;  // what `self: true` adds to the sum
+  std::vector<Influence> influences{};
+
+  bool is_linear() const { return response == Response::linear; }
+  // The rate when the neighbours add up to x. A linear one is not clipped at zero, unless it is
+  // a constant.
+  double at(double x) const;
+  // The rate as the model defines it.
+  double clipped_at(double x) const { return respond(response, base, self + x); }
+  // The same for the many nodes of one rank, where the last bit may depend on the processor.
+  double at_node(double x) const {
+    return response == Response::exponential ? base * std::exp(self + x) : clipped_at(x);
+  }
+};
+
 // Whether an interaction acts on this rate of this species.
 bool acts_on(const Interaction& interaction, int species, Affects rate, int transition = -1);
+
+// One rate of one species. Interactions of strength 0 are left out.
+Rate rate_of(const Model& model, int species, Affects kind, int transition = -1);
 
 // What `self: true` adds to x for this rate: the sum of strength * kernel(0).
 double self_effect(const Model& model, int species, Affects rate, int transition = -1);

@@ -27,7 +27,7 @@ struct RealizationRecord {
   std::vector<double> immigrations;  // [time][species]
   std::vector<double> jumps;         // [time][species]
   std::vector<double> transitions;   // [time][transition]
-  std::vector<double> pair_density;  // [pair_time][species][neighbor][r]
+  std::vector<double> pair_density;  // [pair_time][species][neighbour][r]
   std::vector<double> crowding;      // [pair_time][interaction]; NaN without targets
   std::vector<double> triplet_term;  // [pair_time][interaction][partner species][r]
   // [pair_time][species]: pair times need not be among the sample times.

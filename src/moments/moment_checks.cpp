@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "model/errors.hpp"
-#include "moments/grid_choice.hpp"
-#include "moments/initial_moments.hpp"
+#include "moments/equations/initial_moments.hpp"
 #include "moments/moment_solver.hpp"
+#include "moments/spaces/grid_choice.hpp"
 
 namespace sward {
 namespace {

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "model/schedule.hpp"
-#include "moments/steady_search.hpp"
-#include "moments/trajectory.hpp"
+#include "moments/solve/trajectory.hpp"
+#include "moments/steady/steady_search.hpp"
 
 namespace sward {
 namespace {

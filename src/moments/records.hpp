@@ -31,7 +31,7 @@ enum class SteadyOutcome { not_asked = 0, stable = 1, unstable = 2, none = 3 };
 
 struct MomentRecord {
   std::vector<double> density;         // [time][species]
-  std::vector<double> pair_density;    // [pair_time][species][neighbor][r]; empty without pairs
+  std::vector<double> pair_density;    // [pair_time][species][neighbour][r]; empty without pairs
   std::vector<double> crowding;        // [pair_time][interaction]; NaN without targets
   std::vector<double> triplet_term;    // [pair_time][interaction][partner][r]; empty unless asked
   std::vector<double> steady_density;  // [species]; NaN unless an equilibrium was found
@@ -66,7 +66,7 @@ struct Slab {
 // C_ij at lags in [-extent / 2, extent / 2), in two calls: the rows of negative lags, then the
 // rest. On a radial grid, in one call and along one axis of distances.
 using LagFieldSink =
-    std::function<void(std::size_t pair_time, int species, int neighbor, const Slab&)>;
+    std::function<void(std::size_t pair_time, int species, int neighbour, const Slab&)>;
 // n_i over the domain in one call, with an index into snapshot_times().
 using FieldSink = std::function<void(std::size_t snapshot, int species, const Slab&)>;
 

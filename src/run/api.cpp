@@ -1,12 +1,12 @@
 #include <cstdio>
 
-#include "io/result_reader.hpp"
-#include "io/text_output.hpp"
+#include "io/result/result_reader.hpp"
+#include "io/text/text_output.hpp"
 #include "parallel/failure.hpp"
 #include "parallel/mpi_session.hpp"
-#include "run/progress.hpp"
+#include "run/machine/progress.hpp"
+#include "run/machine/stop_signals.hpp"
 #include "run/run_study.hpp"
-#include "run/stop_signals.hpp"
 #include "sward/sward.hpp"
 
 namespace sward {

@@ -4,11 +4,11 @@
 #include <limits>
 
 #include "io/files.hpp"
-#include "io/model_file.hpp"
-#include "io/result_parts.hpp"
+#include "io/model_file/model_file.hpp"
+#include "io/result/result_parts.hpp"
 #include "run/jobs.hpp"
 #include "run/plan.hpp"
-#include "run/starting_snapshots.hpp"
+#include "run/results/starting_snapshots.hpp"
 #include "sward/sward.hpp"
 
 namespace sward {

@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "parallel/process_clock.hpp"
-#include "run/stop_signals.hpp"
+#include "run/machine/stop_signals.hpp"
 
 namespace sward {
 namespace {

@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "io/checkpoint.hpp"
-#include "io/result_writer.hpp"
+#include "io/checkpoint/checkpoint.hpp"
+#include "io/result/result_writer.hpp"
 #include "parallel/job_board.hpp"
 #include "run/context.hpp"
-#include "run/progress.hpp"
+#include "run/machine/progress.hpp"
 
 namespace sward {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/result_layout.hpp"
+#include "io/result/result_layout.hpp"
 
 namespace sward {
 

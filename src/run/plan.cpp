@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "moments/field_solver.hpp"
+#include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
-#include "run/progress.hpp"
+#include "run/machine/progress.hpp"
 #include "simulation/realization.hpp"
 
 namespace sward {

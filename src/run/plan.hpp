@@ -4,10 +4,10 @@
 #include <functional>
 #include <string>
 
-#include "io/result_layout.hpp"
+#include "io/result/result_layout.hpp"
 #include "parallel/communicator.hpp"
 #include "run/jobs.hpp"
-#include "run/starting_snapshots.hpp"
+#include "run/results/starting_snapshots.hpp"
 
 namespace sward {
 

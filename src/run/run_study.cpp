@@ -5,18 +5,18 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "io/checkpoint.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
-#include "io/xdmf.hpp"
+#include "io/checkpoint/checkpoint.hpp"
+#include "io/result/xdmf.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "parallel/failure.hpp"
 #include "parallel/process_clock.hpp"
-#include "run/durations.hpp"
-#include "run/memory.hpp"
-#include "run/progress.hpp"
-#include "run/result_claim.hpp"
+#include "run/machine/durations.hpp"
+#include "run/machine/memory.hpp"
+#include "run/machine/progress.hpp"
+#include "run/results/result_claim.hpp"
+#include "run/results/summary.hpp"
 #include "run/sections.hpp"
-#include "run/summary.hpp"
 
 namespace sward {
 namespace {

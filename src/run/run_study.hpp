@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "io/model_file.hpp"
-#include "io/result_layout.hpp"
+#include "io/model_file/model_file.hpp"
+#include "io/result/result_layout.hpp"
 #include "parallel/communicator.hpp"
-#include "run/throughput.hpp"
+#include "run/machine/throughput.hpp"
 #include "sward/sward.hpp"
 
 namespace sward {

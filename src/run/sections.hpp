@@ -1,7 +1,7 @@
 #pragma once
 
 #include "run/context.hpp"
-#include "run/throughput.hpp"
+#include "run/machine/throughput.hpp"
 
 // Each runs the pending jobs of one section, and is collective over all ranks.
 namespace sward {

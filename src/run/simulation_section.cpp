@@ -7,7 +7,7 @@
 #include "model/schedule.hpp"
 #include "parallel/process_clock.hpp"
 #include "run/crew.hpp"
-#include "run/realization_files.hpp"
+#include "run/results/realization_files.hpp"
 #include "run/sections.hpp"
 
 namespace sward {

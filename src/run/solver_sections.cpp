@@ -1,11 +1,11 @@
 #include <algorithm>
 
 #include "model/schedule.hpp"
-#include "moments/field_solver.hpp"
+#include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "run/crew.hpp"
+#include "run/results/solver_files.hpp"
 #include "run/sections.hpp"
-#include "run/solver_files.hpp"
 
 namespace sward {
 namespace {
@@ -108,8 +108,8 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
                       species_labels(model),
                       pair_times(model)},
                      crew.group());
-    const LagFieldSink sink = [&](std::size_t time, int species, int neighbor, const Slab& slab) {
-      grids.write(time, {std::uint64_t(species), std::uint64_t(neighbor)}, slab);
+    const LagFieldSink sink = [&](std::size_t time, int species, int neighbour, const Slab& slab) {
+      grids.write(time, {std::uint64_t(species), std::uint64_t(neighbour)}, slab);
     };
     if (!drive_solver(crew, work, task, solver, grids, sink, place, tasks.size())) return;
     record_moments(crew, task, model, solver.record());

@@ -7,9 +7,9 @@
 #include "model/lattice.hpp"
 #include "model/rates.hpp"
 #include "parallel/decomposition.hpp"
-#include "simulation/memory_use.hpp"
 #include "simulation/plan/slices.hpp"
 #include "simulation/plan/window_length.hpp"
+#include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
 
 namespace sward {
@@ -29,7 +29,7 @@ double expected_count(const InitialPattern& pattern, const Domain& domain) {
 }
 
 double mean_field_rate(const Rules& rules, const std::vector<double>& density, int species,
-                       const Rate& rate, Affects affects, int transition = -1) {
+                       const RateRule& rate, Affects affects, int transition = -1) {
   double x = rate.self;
   for (const Interaction& interaction : rules.model.interactions) {
     if (acts_on(interaction, species, affects, transition))
@@ -50,7 +50,7 @@ double mean_field_peak(const Rules& rules, std::vector<double> density) {
     std::vector<double> gain(species), loss(species);
     for (int s = 0; s < species; ++s) {
       const SpeciesRules& own = rules.species[s];
-      const Rate& establishment = rules.species[own.offspring].establishment;
+      const RateRule& establishment = rules.species[own.offspring].establishment;
       gain[s] += model.species[s].immigration;
       gain[own.offspring] +=
           density[s] * mean_field_rate(rules, density, s, own.birth, Affects::birth) *

@@ -4,11 +4,11 @@
 
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/recorder.hpp"
-#include "simulation/memory_use.hpp"
+#include "simulation/population/arrivals.hpp"
+#include "simulation/population/balance.hpp"
+#include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
-#include "simulation/window/arrivals.hpp"
-#include "simulation/window/balance.hpp"
-#include "simulation/window/place.hpp"
+#include "simulation/window/place/place.hpp"
 #include "simulation/window/stepper.hpp"
 
 namespace sward {

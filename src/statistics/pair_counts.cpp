@@ -1,11 +1,11 @@
 #include "statistics/pair_counts.hpp"
 
-#include "statistics/neighbor_search.hpp"
+#include "statistics/neighbour_search.hpp"
 
 namespace sward {
 namespace {
 
-class PairCounter : public NeighborVisitor {
+class PairCounter : public NeighbourVisitor {
  public:
   PairCounter(const CellOrder& order, std::size_t species_count, std::size_t bin_count)
       : counts(species_count * species_count * bin_count),
@@ -13,13 +13,13 @@ class PairCounter : public NeighborVisitor {
         species_count_(species_count),
         bin_count_(bin_count) {}
 
-  void visit(std::uint32_t point, std::span<const std::int64_t> neighbors, const std::int32_t* bins,
-             bool) override {
+  void visit(std::uint32_t point, std::span<const std::int64_t> neighbours,
+             const std::int32_t* bins, bool) override {
     const auto* species = species_;
     const auto bin_count = bin_count_;
     auto* own = counts.data() + species[point] * species_count_ * bin_count;
-    for (std::size_t k = 0; k < neighbors.size(); ++k) {
-      ++own[species[neighbors[k]] * bin_count + bins[k]];
+    for (std::size_t k = 0; k < neighbours.size(); ++k) {
+      ++own[species[neighbours[k]] * bin_count + bins[k]];
     }
   }
 
@@ -36,7 +36,7 @@ std::vector<std::uint64_t> count_pairs(const Domain& domain, const PointPattern&
                                        int species_count, const RadialBins& bins) {
   const CellOrder order(domain, pattern, bins.r_max);
   PairCounter counter(order, species_count, bins.count);
-  visit_neighbors(domain, true, order, pattern.owned, bins, counter);
+  visit_neighbours(domain, true, order, pattern.owned, bins, counter);
   return std::move(counter.counts);
 }
 

@@ -7,16 +7,16 @@
 
 #include "model/records.hpp"
 #include "statistics/distance_bins.hpp"
-#include "statistics/neighbor_search.hpp"
+#include "statistics/neighbour_search.hpp"
 #include "statistics/quadrats.hpp"
 
 namespace sward {
 namespace {
 
 // Second- and third-order sums in one pass over the neighbours.
-class NeighborSums : public NeighborVisitor {
+class NeighbourTotals : public NeighbourVisitor {
  public:
-  NeighborSums(const PatternSurvey& survey, const CellOrder& order)
+  NeighbourTotals(const PatternSurvey& survey, const CellOrder& order)
       : survey_(survey),
         order_(order),
         bins_(survey.bins.count),
@@ -28,21 +28,21 @@ class NeighborSums : public NeighborVisitor {
     bins_inside.resize(survey.species_count * (bins_ + 1));
   }
 
-  void visit(std::uint32_t point, std::span<const std::int64_t> neighbors, const std::int32_t* bins,
-             bool last) override {
+  void visit(std::uint32_t point, std::span<const std::int64_t> neighbours,
+             const std::int32_t* bins, bool last) override {
     if (survey_.periodic) {
-      add_pairs<0>(point, neighbors, bins);
+      add_pairs<0>(point, neighbours, bins);
     } else if (survey_.domain.dimension == 1) {
-      add_pairs<1>(point, neighbors, bins);
+      add_pairs<1>(point, neighbours, bins);
     } else if (survey_.domain.dimension == 2) {
-      add_pairs<2>(point, neighbors, bins);
+      add_pairs<2>(point, neighbours, bins);
     } else {
-      add_pairs<3>(point, neighbors, bins);
+      add_pairs<3>(point, neighbours, bins);
     }
     if (last) add_triples(point);
   }
 
-  std::vector<double> pairs;    // [species][neighbor][bin], weighted
+  std::vector<double> pairs;    // [species][neighbour][bin], weighted
   std::vector<double> triples;  // the same axes: sums of n (n - 1) within the upper edge
   // [species][b]: individuals around which just b bins lie wholly inside the window
   std::vector<double> bins_inside;
@@ -50,19 +50,19 @@ class NeighborSums : public NeighborVisitor {
  private:
   // The translation correction weighs a pair by V / (the volume in which such a pair is seen).
   template <int kBoundedAxes>
-  void add_pairs(std::uint32_t point, std::span<const std::int64_t> neighbors,
+  void add_pairs(std::uint32_t point, std::span<const std::int64_t> neighbours,
                  const std::int32_t* bins) {
     double* own = &pairs[order_.species[point] * per_species_];
     const Point size = survey_.domain.size;
     const double volume = kBoundedAxes > 0 ? survey_.domain.volume() : 1;
     Point here{};
     for (int axis = 0; axis < kBoundedAxes; ++axis) here[axis] = order_.position[axis][point];
-    for (std::size_t k = 0; k < neighbors.size(); ++k) {
+    for (std::size_t k = 0; k < neighbours.size(); ++k) {
       double overlap = 1;
       for (int axis = 0; axis < kBoundedAxes; ++axis) {
-        overlap *= size[axis] - std::abs(order_.position[axis][neighbors[k]] - here[axis]);
+        overlap *= size[axis] - std::abs(order_.position[axis][neighbours[k]] - here[axis]);
       }
-      const auto species = order_.species[neighbors[k]];
+      const auto species = order_.species[neighbours[k]];
       own[species * bins_ + bins[k]] += volume / overlap;
       ++around_[species * bins_ + bins[k]];
       if (is_around_[species] == 0) {
@@ -102,7 +102,7 @@ class NeighborSums : public NeighborVisitor {
   const PatternSurvey& survey_;
   const CellOrder& order_;
   std::size_t bins_, per_species_;
-  std::vector<std::int64_t> around_;  // [neighbor][bin] of the present point
+  std::vector<std::int64_t> around_;  // [neighbour][bin] of the present point
   std::vector<int> is_around_;
   std::vector<std::uint16_t> species_around_;
 };
@@ -111,7 +111,7 @@ double ratio_or_nan(double value, double divisor) {
   return divisor > 0 ? value / divisor : std::nan("");
 }
 
-void add_species_pair(const PatternSurvey& survey, const NeighborSums& sums, std::size_t i,
+void add_species_pair(const PatternSurvey& survey, const NeighbourTotals& sums, std::size_t i,
                       std::size_t j, PatternSummary& summary) {
   const int dimension = survey.domain.dimension, bins = survey.bins.count;
   const double volume = survey.domain.volume();
@@ -128,7 +128,7 @@ void add_species_pair(const PatternSurvey& survey, const NeighborSums& sums, std
     summary.covariance.push_back(density - summary.density[i] * summary.density[j]);
     summary.k.push_back(k);
     summary.l.push_back(std::pow(k / ball_volume(dimension, 1), 1.0 / dimension));
-    summary.neighbor_pairs.push_back(ratio_or_nan(sums.triples[at] / 2, centers));
+    summary.neighbour_pairs.push_back(ratio_or_nan(sums.triples[at] / 2, centers));
   }
 }
 
@@ -136,8 +136,9 @@ void add_species_pair(const PatternSurvey& survey, const NeighborSums& sums, std
 
 PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern& pattern) {
   const CellOrder order(survey.domain, pattern, survey.bins.r_max);
-  NeighborSums sums(survey, order);
-  visit_neighbors(survey.domain, survey.periodic, order, pattern.species.size(), survey.bins, sums);
+  NeighbourTotals sums(survey, order);
+  visit_neighbours(survey.domain, survey.periodic, order, pattern.species.size(), survey.bins,
+                   sums);
 
   PatternSummary summary;
   summary.count.resize(survey.species_count);

@@ -22,8 +22,8 @@ struct PatternSurvey {
 // NaN stands where there are too few points.
 struct PatternSummary {
   std::vector<double> count, density;  // [species]
-  // [species][neighbor][bin]. The last three hold at each bin's upper edge.
-  std::vector<double> pair_density, g, covariance, k, l, neighbor_pairs;
+  // [species][neighbour][bin]. The last three hold at each bin's upper edge.
+  std::vector<double> pair_density, g, covariance, k, l, neighbour_pairs;
   std::vector<Point> quadrat_size;       // [scale]
   std::vector<double> variance_to_mean;  // [species][scale]
 };

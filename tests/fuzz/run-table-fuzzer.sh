@@ -10,7 +10,7 @@ cd "$folder"
 "${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" \
   "$root/tests/fuzz/table_fuzzer.cpp" \
-  "$root"/src/io/table/*.cpp "$root"/src/io/{number_text,text_input,text_output}.cpp -lfmt \
+  "$root"/src/io/table/*.cpp "$root"/src/io/text/*.cpp -lfmt \
   -o table_fuzzer
 
 # The first byte of each chooses the options: @ is a kernel, and A to C are points in 1D to 3D.

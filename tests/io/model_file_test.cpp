@@ -1,4 +1,4 @@
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/reader_support.hpp"
 
 namespace sward::test {

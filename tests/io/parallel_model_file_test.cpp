@@ -1,4 +1,4 @@
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/reader_support.hpp"
 #include "support/ranks.hpp"
 

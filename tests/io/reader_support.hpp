@@ -7,7 +7,7 @@
 #include <fstream>
 #include <string>
 
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 
 namespace sward::test {

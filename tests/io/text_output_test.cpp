@@ -1,4 +1,4 @@
-#include "io/text_output.hpp"
+#include "io/text/text_output.hpp"
 
 #include <gtest/gtest.h>
 

@@ -5,10 +5,10 @@
 #include <numbers>
 
 #include "moment_models.hpp"
-#include "moments/grid_space.hpp"
 #include "moments/moment_solver.hpp"
-#include "moments/quadrature.hpp"
-#include "moments/stepper.hpp"
+#include "moments/solve/integrator.hpp"
+#include "moments/spaces/grid_space.hpp"
+#include "moments/spaces/quadrature.hpp"
 
 namespace sward::test {
 namespace {
@@ -41,10 +41,10 @@ TEST(MomentAccuracy, TimeStepsAreOfFourthOrderHoweverStiff) {
   for (const double stiffness : {0.0, 1.0, 1e9}) {
     const auto error = [stiffness](int steps) {
       SlavedDecay system(stiffness);
-      Stepper stepper(system, {1, 1}, {.next_step = 1}, 1e9);
-      for (int k = 1; k <= steps; ++k) stepper.step(double(k) / steps);
-      EXPECT_EQ(stepper.clock().evaluations, 4U * steps);
-      return std::abs(stepper.state()[0] - 0.25);
+      Integrator integrator(system, {1, 1}, {.next_step = 1}, 1e9);
+      for (int k = 1; k <= steps; ++k) integrator.step(double(k) / steps);
+      EXPECT_EQ(integrator.clock().evaluations, 4U * steps);
+      return std::abs(integrator.state()[0] - 0.25);
     };
     // A value that only follows another is as good as the last stage, which is of third order.
     EXPECT_GT(std::log2(error(20) / error(40)), stiffness > 1 ? 2.8 : 3.8) << stiffness;

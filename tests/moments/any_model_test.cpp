@@ -6,7 +6,7 @@
 
 #include "model/errors.hpp"
 #include "moment_models.hpp"
-#include "moments/field_solver.hpp"
+#include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "support/models.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "model/kernel.hpp"
 #include "moment_models.hpp"
-#include "moments/field_solver.hpp"
+#include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 
 namespace sward::test {

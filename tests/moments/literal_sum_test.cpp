@@ -8,8 +8,8 @@
 
 #include "model/rates.hpp"
 #include "moment_models.hpp"
-#include "moments/closure.hpp"
-#include "moments/equations.hpp"
+#include "moments/equations/closure.hpp"
+#include "moments/equations/equations.hpp"
 
 namespace sward::test {
 namespace {

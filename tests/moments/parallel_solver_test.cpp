@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "moment_models.hpp"
-#include "moments/field_solver.hpp"
+#include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "support/ranks.hpp"
 

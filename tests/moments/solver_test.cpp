@@ -6,8 +6,8 @@
 
 #include "model/errors.hpp"
 #include "moment_models.hpp"
-#include "moments/experiment.hpp"
 #include "moments/moment_solver.hpp"
+#include "moments/steady/experiment.hpp"
 
 namespace sward::test {
 namespace {
@@ -55,7 +55,7 @@ TEST(MomentStart, GivenPointsAreCountedWithinAndBetweenSpecies) {
                            .points = {{0.05, 1, 0}, {2.9, 1.05, 0}}};
   const InitialPattern one{.kind = InitialPattern::Kind::points, .points = {{0.1, 1.43, 0}}};
   const auto record = start_of({two, one}, bins);
-  const std::array<double, 8> pairs{2, 0, 0, 2, 0, 2, 0, 0};  // [species][neighbor][bin]
+  const std::array<double, 8> pairs{2, 0, 0, 2, 0, 2, 0, 0};  // [species][neighbour][bin]
   for (int k = 0; k < 8; ++k) {
     EXPECT_NEAR(record.pair_density[k] * 6 * bins.shell_volume(2, k % 2), pairs[k], 0.01) << k;
   }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "run/durations.hpp"
 #include "run/jobs.hpp"
+#include "run/machine/durations.hpp"
 #include "run/plan.hpp"
 
 namespace sward {

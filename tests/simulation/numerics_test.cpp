@@ -4,7 +4,7 @@
 #include "simulation/numerics/exact_sum.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/numerics/vector_random.hpp"
-#include "simulation/window/thinning_lanes.hpp"
+#include "simulation/window/aim/thinning_lanes.hpp"
 
 namespace sward::test {
 namespace {

@@ -49,10 +49,10 @@ TEST(PatternSummary, CountsPairsOfNeighboursAroundIndividualsClearOfTheEdge) {
     const auto pattern = random_pattern(survey.domain, 200, 2, random);
     const auto summary = summarize_pattern(survey, pattern);
     for (int bin = 0; bin < kSurveyBins; ++bin) {
-      std::vector<double> neighbors(200);  // of species 1
+      std::vector<double> neighbours(200);  // of species 1
       for_all_pairs(survey.domain, pattern, survey.bins, periodic,
                     [&](auto i, auto j, Point, int b) {
-                      neighbors[i] += b <= bin && pattern.species[j] == 1;
+                      neighbours[i] += b <= bin && pattern.species[j] == 1;
                     });
       double pairs = 0, centers = 0;
       for (int i = 0; i < 200; ++i) {
@@ -60,10 +60,10 @@ TEST(PatternSummary, CountsPairsOfNeighboursAroundIndividualsClearOfTheEdge) {
         const bool clear =
             periodic || std::min({x, y, 1.3 - x, 0.9 - y}) >= survey.bins.edge(bin + 1);
         if (!clear || pattern.species[i] != 0) continue;
-        pairs += neighbors[i] * (neighbors[i] - 1) / 2;
+        pairs += neighbours[i] * (neighbours[i] - 1) / 2;
         ++centers;
       }
-      EXPECT_DOUBLE_EQ(summary.neighbor_pairs[kSurveyBins + bin], pairs / centers);
+      EXPECT_DOUBLE_EQ(summary.neighbour_pairs[kSurveyBins + bin], pairs / centers);
     }
   }
 }

@@ -9,9 +9,9 @@
 #include <ctime>
 #include <string>
 
-#include "moments/initial_moments.hpp"
+#include "moments/equations/initial_moments.hpp"
 #include "moments/moment_solver.hpp"
-#include "moments/trajectory.hpp"
+#include "moments/solve/trajectory.hpp"
 #include "parallel/mpi_session.hpp"
 
 namespace {

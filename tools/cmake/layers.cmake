@@ -10,20 +10,23 @@ function(sward_glob_sources result folder)
   set(alone ${sources})
   list(FILTER alone INCLUDE REGEX "_simd\\.cpp$")
   set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  # A unity build joins the files of each folder.
+  foreach(source ${sources})
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
+    get_filename_component(path ${path} DIRECTORY)
+    string(MAKE_C_IDENTIFIER ${path} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
 # sward_layer(NAME LIBRARIES...): the folder src/NAME as the library sward_NAME.
 function(sward_layer name)
   sward_glob_sources(sources ${PROJECT_SOURCE_DIR}/src/${name})
-  if(sources)
-    add_library(sward_${name} STATIC ${sources})
-    set_target_properties(sward_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-    target_include_directories(sward_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src
-                                                    ${PROJECT_SOURCE_DIR}/include)
-    target_link_libraries(sward_${name} PUBLIC ${ARGN})
-  else()
-    add_library(sward_${name} INTERFACE)
-    target_link_libraries(sward_${name} INTERFACE ${ARGN})
-  endif()
+  add_library(sward_${name} STATIC ${sources})
+  set_target_properties(sward_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON
+                                                 UNITY_BUILD_MODE GROUP)
+  target_include_directories(sward_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src
+                                                  ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(sward_${name} PUBLIC ${ARGN})
 endfunction()

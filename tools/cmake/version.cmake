@@ -21,6 +21,6 @@ function(sward_stamp_version target)
   add_dependencies(${target} sward_version)
   target_include_directories(${target} PRIVATE ${PROJECT_BINARY_DIR}/generated)
   # Alone, so that a new commit compiles one small file.
-  set_source_files_properties(${PROJECT_SOURCE_DIR}/src/run/build_info.cpp
+  set_source_files_properties(${PROJECT_SOURCE_DIR}/src/run/machine/build_info.cpp
                               PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()

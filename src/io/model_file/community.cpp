@@ -5,7 +5,7 @@
 
 #include "io/model_file/limits.hpp"
 #include "io/model_file/sections.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "model/kernel.hpp"
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/model_file/tree.hpp"
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
 
 namespace sward {
 namespace model_file {

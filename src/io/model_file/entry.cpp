@@ -7,9 +7,9 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 
 namespace sward::model_file {
 namespace {

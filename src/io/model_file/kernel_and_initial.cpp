@@ -5,7 +5,7 @@
 
 #include "io/model_file/limits.hpp"
 #include "io/model_file/sections.hpp"
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 
 namespace sward::model_file {
 namespace {

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include "io/model_file.hpp"
 #include "io/model_file/limits.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/model_file/sections.hpp"
 #include "io/model_file/sweep.hpp"
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 
 namespace sward {

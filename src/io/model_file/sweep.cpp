@@ -7,9 +7,9 @@
 
 #include "io/model_file/limits.hpp"
 #include "io/model_file/sections.hpp"
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 
 namespace sward::model_file {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "io/model_file.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/model_file/tables.hpp"
 #include "io/model_file/tree.hpp"
 

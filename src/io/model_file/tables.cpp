@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <boost/crc.hpp>
 
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 
 namespace sward::model_file {

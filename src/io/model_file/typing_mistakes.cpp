@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "io/model_file/limits.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 
 namespace sward::model_file {
 namespace {

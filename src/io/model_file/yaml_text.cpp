@@ -12,9 +12,9 @@
 #include "io/model_file/limits.hpp"
 #include "io/model_file/tree.hpp"
 #include "io/model_file/typing_mistakes.hpp"
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 
 namespace sward::model_file {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <string>
 
-#include "io/number_text.hpp"
-#include "io/text_input.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_input.hpp"
 
 namespace sward::table {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/number_text.hpp"
+#include "io/text/number_text.hpp"
 #include "model/errors.hpp"
 
 namespace sward {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 
 namespace sward::table {
 namespace {

@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "io/table/cell_number.hpp"
-#include "io/text_input.hpp"
+#include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 
 namespace sward::table {

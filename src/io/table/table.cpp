@@ -6,10 +6,10 @@
 #include <array>
 
 #include "io/table/cell_number.hpp"
-#include "io/table/layout.hpp"
+#include "io/table/dialect.hpp"
 #include "io/table/records.hpp"
-#include "io/text_input.hpp"
-#include "io/text_output.hpp"
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 
 namespace sward::table {
@@ -37,15 +37,15 @@ struct MarkUse {
 class RowReader {
  public:
   RowReader(const std::string& name, const TableRequest& request, const TableOptions& options,
-            const Layout& layout)
-      : name_(name), request_(request), options_(options), layout_(layout), problems_(name) {}
+            const Dialect& dialect)
+      : name_(name), request_(request), options_(options), dialect_(dialect), problems_(name) {}
 
   void read(std::string_view text, char decimal_mark) {
-    table_.numbers.resize(layout_.numbers.size());
-    RecordReader reader(text, layout_.separator);
+    table_.numbers.resize(dialect_.numbers.size());
+    RecordReader reader(text, dialect_.separator);
     for (Record row; reader.next(row);) {
-      if (row.line < layout_.first_line) continue;
-      if (row.is_comment(layout_.width)) {
+      if (row.line < dialect_.first_line) continue;
+      if (row.is_comment(dialect_.width)) {
         comments_.note(row.line);
       } else if (has_right_shape(row)) {
         add(row, decimal_mark);
@@ -70,7 +70,7 @@ class RowReader {
       const auto &open = use(mark).open, &other_open = use(other_mark(mark)).open;
       if (!open || use(mark).decimal) continue;
       if (use(mark).grouping) return other_mark(mark);
-      const bool customary = mark == '.' || layout_.separator == ';';
+      const bool customary = mark == '.' || dialect_.separator == ';';
       if (customary && !use(other_mark(mark)).decimal && !other_open) continue;
       throw InputError(fmt::format("{}:{}: in {} the '{}' could mark decimals or thousands: {}",
                                    name_, open.line, in_quotes(open.text), mark,
@@ -88,7 +88,7 @@ class RowReader {
     warn(comments_, "passed over a comment");
     warn(short_rows_, "this row has fewer cells than the others");
     warn(long_cells_, "a quoted cell runs over several lines, which are read as one row");
-    if (layout_.separator == ';' && !use('.').decimal) {
+    if (dialect_.separator == ';' && !use('.').decimal) {
       warn(use('.').open, fmt::format("the point in {} is read as a decimal point, not as "
                                       "grouping thousands",
                                       in_quotes(use('.').open.text)));
@@ -105,14 +105,14 @@ class RowReader {
       problems_.add(row.line, "a quote is not closed, or text follows its closing quote");
       return false;
     }
-    const bool is_short = row.cells.size() < layout_.width;
+    const bool is_short = row.cells.size() < dialect_.width;
     // Between spaces, nothing tells which cell is the missing one.
-    if (row.filled() > layout_.width || (is_short && layout_.separator == ' ')) {
+    if (row.filled() > dialect_.width || (is_short && dialect_.separator == ' ')) {
       const char* hint = is_short ? ": a value is missing"
-                         : layout_.separator == ','
+                         : dialect_.separator == ','
                              ? ": decimal commas, and names with commas, need quotes or semicolons"
                              : "";
-      problems_.add(row.line, fmt::format("expected {} cells but found {}{}", layout_.width,
+      problems_.add(row.line, fmt::format("expected {} cells but found {}{}", dialect_.width,
                                           row.filled(), hint));
       return false;
     }
@@ -123,8 +123,8 @@ class RowReader {
 
   void add(const Record& row, char decimal_mark) {
     const auto cell = [&](std::size_t i) { return i < row.cells.size() ? row.cells[i] : Cell{}; };
-    for (std::size_t k = 0; k < layout_.numbers.size(); ++k) {
-      const auto text = cell(layout_.numbers[k]).raw;
+    for (std::size_t k = 0; k < dialect_.numbers.size(); ++k) {
+      const auto text = cell(dialect_.numbers[k]).raw;
       const auto number = read_cell_number(text, decimal_mark);
       if (!number) return refuse(row.line, request_.numbers[k], text);
       if (const char m = number->decimal_mark) marks_[m == ','].decimal.note(row.line, text);
@@ -132,7 +132,7 @@ class RowReader {
       if (const char m = number->group_mark) marks_[m == ','].grouping.note(row.line, text);
       table_.numbers[k].push_back(number->value);
     }
-    if (layout_.label) add_label(row.line, cell(*layout_.label));
+    if (dialect_.label) add_label(row.line, cell(*dialect_.label));
     table_.line.push_back(row.line);
   }
 
@@ -176,7 +176,7 @@ class RowReader {
   const std::string& name_;
   const TableRequest& request_;
   const TableOptions& options_;
-  const Layout& layout_;
+  const Dialect& dialect_;
   Table table_;
   RowProblems problems_;
   std::map<std::string, std::uint32_t> label_index_;
@@ -203,12 +203,12 @@ std::optional<std::size_t> TableOptions::position(const std::string& column) con
 Table read_table(std::string bytes, const std::string& name, const TableRequest& request,
                  const TableOptions& options, std::vector<std::string>& warnings) {
   const auto text = decode_text(std::move(bytes), name, warnings);
-  const auto layout = table::find_layout(text, name, request, options, warnings);
-  table::RowReader first(name, request, options, layout);
+  const auto dialect = table::find_dialect(text, name, request, options, warnings);
+  table::RowReader first(name, request, options, dialect);
   first.read(text, options.decimal_mark);
   const char mark = first.mark_for_second_reading();
   if (mark == 0) return first.finish(warnings);
-  table::RowReader second(name, request, options, layout);
+  table::RowReader second(name, request, options, dialect);
   second.read(text, mark);
   return second.finish(warnings);
 }

@@ -6,7 +6,7 @@
 
 #include <hwy/highway.h>
 
-#include "simulation/window/segment_lanes-inl.hpp"
+#include "simulation/population/segment_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {

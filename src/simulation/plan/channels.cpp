@@ -89,7 +89,7 @@ Channel make_channel(const Rules& rules, const Bundle& bundle) {
     channel
         .links[channel.first_link[interaction.target] + channel.source_slot[interaction.source]] = {
         rules.kernels[k], weight / interaction.strength, cause,
-        rules.rate(interaction.target, cause).method == Rate::Method::guarded};
+        rules.rate(interaction.target, cause).method == RateRule::Method::guarded};
     auto part = std::find_if(channel.parts.begin(), channel.parts.end(),
                              [&](const auto& known) { return known.kernel == rules.kernels[k]; });
     if (part == channel.parts.end()) part = channel.parts.insert(part, {rules.kernels[k], 0});

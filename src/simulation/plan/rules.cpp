@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/rates.hpp"
-
 namespace sward::engine {
 
 Cause cause_of(const Interaction& interaction) {
@@ -16,7 +14,7 @@ double pair_diffusion(const Model& model, const Interaction& interaction) {
   return model.species[interaction.target].diffusion + model.species[interaction.source].diffusion;
 }
 
-Hurdle Rate::hurdle(double u, double drawn_at) const {
+Hurdle RateRule::hurdle(double u, double drawn_at) const {
   // Linear: u (clock + raised) < base + self + raised - lowered, as arrows are candidates too.
   if (response == Response::linear) return {1 - u, u * drawn_at - (base + self)};
   const long double share = u * drawn_at / base;
@@ -47,8 +45,7 @@ Rules::Rules(const Model& source) : model(source) {
   }
   for (int k = 0; k < std::ssize(model.transitions); ++k) {
     const Transition& transition = model.transitions[k];
-    transitions.push_back(
-        make_rate(transition.from, Affects::transition, k, Response::linear, transition.rate));
+    transitions.push_back(make_rule(rate_of(model, transition.from, Affects::transition, k)));
   }
   continues = !transitions.empty();
   for (int s = 0; s < std::ssize(model.species); ++s) add_species(s);
@@ -57,28 +54,24 @@ Rules::Rules(const Model& source) : model(source) {
     species[interaction.source].is_source |= interaction.strength != 0;
   }
   displaces = !samplers_.empty();
-  for (const Rate& rate : transitions) collect_sum_terms(rate);
+  for (const RateRule& rate : transitions) collect_sum_terms(rate);
   for (const SpeciesRules& rules : species) {
-    for (const Rate* rate : {&rules.death, &rules.birth, &rules.establishment}) {
+    for (const RateRule* rate : {&rules.death, &rules.birth, &rules.establishment}) {
       collect_sum_terms(*rate);
     }
   }
 }
 
-Rate Rules::make_rate(int target, Affects affects, int transition, Response response,
-                      double base) const {
-  Rate rate;
-  rate.response = response;
-  rate.base = base;
+RateRule Rules::make_rule(const Rate& given) const {
+  RateRule rate{given};
   // A product with a base of 0 stays 0.
-  if (response != Response::linear && base == 0) return rate;
-  rate.self = self_effect(model, target, affects, transition);
-  rate.clock = respond(response, base, rate.self);
+  if (!rate.is_linear() && rate.base == 0) return rate;
+  rate.clock = rate.clipped_at(0);
 
   bool raised = false, lowered = false;
-  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
+  for (const Influence& influence : rate.influences) {
+    const int k = influence.interaction;
     const Interaction& interaction = model.interactions[k];
-    if (interaction.strength == 0 || !acts_on(interaction, target, affects, transition)) continue;
     auto term = std::find_if(rate.terms.begin(), rate.terms.end(),
                              [&](const SumTerm& known) { return known.kernel == kernels[k]; });
     if (term == rate.terms.end()) {
@@ -91,10 +84,10 @@ Rate Rules::make_rate(int target, Affects affects, int transition, Response resp
     term->diffusion = std::max(term->diffusion, pair_diffusion(model, interaction));
   }
 
-  if (response == Response::exponential && raised) {
-    rate.method = Rate::Method::raised;
-  } else if (lowered || (raised && base + rate.self < 0)) {
-    rate.method = Rate::Method::guarded;
+  if (rate.response == Response::exponential && raised) {
+    rate.method = RateRule::Method::raised;
+  } else if (lowered || (raised && rate.base + rate.self < 0)) {
+    rate.method = RateRule::Method::guarded;
   } else {
     rate.terms.clear();
   }
@@ -104,10 +97,9 @@ Rate Rules::make_rate(int target, Affects affects, int transition, Response resp
 void Rules::add_species(int index) {
   const Species& given = model.species[index];
   SpeciesRules& rules = species.emplace_back();
-  rules.death = make_rate(index, Affects::death, -1, given.death_response, given.death);
-  rules.birth = make_rate(index, Affects::birth, -1, given.birth_response, given.birth);
-  rules.establishment =
-      make_rate(index, Affects::establishment, -1, given.establishment_response, 1);
+  rules.death = make_rule(rate_of(model, index, Affects::death));
+  rules.birth = make_rule(rate_of(model, index, Affects::birth));
+  rules.establishment = make_rule(rate_of(model, index, Affects::establishment));
   rules.offspring = given.offspring;
   rules.diffusion = given.diffusion;
   diffuses |= given.diffusion > 0;
@@ -118,9 +110,9 @@ void Rules::add_species(int index) {
     continues = true;
   }
 
-  const auto add_ending = [&](Cause cause, const Rate& rate) {
-    if (rate.method == Rate::Method::plain) rules.endings.add(cause, rate.clock);
-    if (rate.method == Rate::Method::guarded) rules.side_events.add(cause, rate.clock);
+  const auto add_ending = [&](Cause cause, const RateRule& rate) {
+    if (rate.method == RateRule::Method::plain) rules.endings.add(cause, rate.clock);
+    if (rate.method == RateRule::Method::guarded) rules.side_events.add(cause, rate.clock);
   };
   rules.side_events.add(kBirth, rules.birth.clock);
   add_ending(kDeath, rules.death);
@@ -129,7 +121,7 @@ void Rules::add_species(int index) {
   }
 }
 
-void Rules::collect_sum_terms(const Rate& rate) {
+void Rules::collect_sum_terms(const RateRule& rate) {
   for (const SumTerm& term : rate.terms) {
     guards = true;
     sum_terms.push_back(&term);

@@ -4,7 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include "model/model.hpp"
+#include "model/rates.hpp"
 #include "simulation/plan/distance_sampler.hpp"
 #include "simulation/plan/kernel_table.hpp"
 
@@ -29,19 +29,17 @@ struct Hurdle {
   double threshold;
 };
 
-struct Rate {
+// How the engine draws the events of a rate.
+struct RateRule : Rate {
   enum class Method {
     plain,    // the clock and the arrows of living sources all count
     guarded,  // they are candidates, which neighbours may refuse
     raised,   // exponential death that neighbours raise: bounded anew for each individual
   };
 
-  Response response = Response::linear;
-  double base = 0;
-  double self = 0;   // what `self: true` adds to the sum
   double clock = 0;  // the rate without neighbours
   Method method = Method::plain;
-  std::vector<SumTerm> terms;  // unless plain
+  std::vector<SumTerm> terms{};  // unless plain
 
   // What a candidate must pass, given a uniform u and the rate at which it was drawn.
   Hurdle hurdle(double u, double drawn_at) const;
@@ -58,7 +56,7 @@ struct Clocks {
 };
 
 struct SpeciesRules {
-  Rate death, birth, establishment;
+  RateRule death, birth, establishment;
   Clocks endings;      // surely end a segment
   Clocks side_events;  // births, and endings that may be refused
   const DistanceSampler* dispersal = nullptr;
@@ -75,7 +73,7 @@ class Rules {
   Rules(const Rules&) = delete;
   Rules& operator=(const Rules&) = delete;
 
-  const Rate& rate(int of_species, Cause cause) const {
+  const RateRule& rate(int of_species, Cause cause) const {
     if (cause >= kFirstTransition) return transitions[cause - kFirstTransition];
     return cause == kDeath ? species[of_species].death : species[of_species].birth;
   }
@@ -87,7 +85,7 @@ class Rules {
 
   Model model;
   std::vector<SpeciesRules> species;
-  std::vector<Rate> transitions;
+  std::vector<RateRule> transitions;
   std::vector<const KernelTable*> kernels;  // per interaction; equal kernels share a table
   std::vector<const SumTerm*> sum_terms;    // of all rates
   bool diffuses = false;
@@ -96,9 +94,9 @@ class Rules {
   bool guards = false;     // some candidates may be refused
 
  private:
-  Rate make_rate(int target, Affects affects, int transition, Response response, double base) const;
+  RateRule make_rule(const Rate& given) const;
   void add_species(int index);
-  void collect_sum_terms(const Rate& rate);
+  void collect_sum_terms(const RateRule& rate);
 
   std::deque<KernelTable> tables_;
   std::deque<DistanceSampler> samplers_;

@@ -23,7 +23,7 @@ double headcount(std::span<const std::uint64_t> population) {
 
 // New segments per unit time from one individual's own clocks.
 double starts_of(const SpeciesRules& species) {
-  const double deaths = species.death.method == Rate::Method::plain ? species.death.clock : 0;
+  const double deaths = species.death.method == RateRule::Method::plain ? species.death.clock : 0;
   return species.side_events.total + std::max(0.0, species.endings.total - deaths);
 }
 
@@ -36,7 +36,8 @@ double fastest_clock(const Rules& rules) {
         std::sqrt(species.birth.clock *
                   std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
     const double changes = starts_of(species) - species.birth.clock;
-    const double raised = species.death.method == Rate::Method::raised ? species.death.clock : 0;
+    const double raised =
+        species.death.method == RateRule::Method::raised ? species.death.clock : 0;
     fastest = std::max({fastest, multiplication / 2, changes / 32, species.birth.clock / 1024,
                         8 * raised / kMostTrials, species.death.clock / kFastestClock});
   }

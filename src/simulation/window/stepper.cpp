@@ -1,11 +1,11 @@
 #include "simulation/window/stepper.hpp"
 
-#include "simulation/window/arrivals.hpp"
-#include "simulation/window/conditions.hpp"
-#include "simulation/window/fate_exchange.hpp"
-#include "simulation/window/place.hpp"
-#include "simulation/window/raised_death.hpp"
-#include "simulation/window/resolve.hpp"
+#include "simulation/population/arrivals.hpp"
+#include "simulation/window/place/place.hpp"
+#include "simulation/window/propose/raised_death.hpp"
+#include "simulation/window/resolve/conditions.hpp"
+#include "simulation/window/resolve/fate_exchange.hpp"
+#include "simulation/window/resolve/resolve.hpp"
 
 namespace sward::engine {
 
@@ -18,7 +18,7 @@ Stepper::Stepper(Window& window, PhaseTimer& timer, std::uint64_t most_rows)
       sums_(window, layout_, space_),
       committer_(window, layout_, space_) {
   for (const SpeciesRules& species : window.rules.species) {
-    has_raised_deaths_ |= species.death.method == Rate::Method::raised;
+    has_raised_deaths_ |= species.death.method == RateRule::Method::raised;
   }
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "simulation/phase_timer.hpp"
-#include "simulation/window/commit.hpp"
-#include "simulation/window/neighbour_sums.hpp"
-#include "simulation/window/propose.hpp"
-#include "simulation/window/runaway.hpp"
+#include "simulation/window/commit/commit.hpp"
+#include "simulation/window/propose/propose.hpp"
+#include "simulation/window/propose/runaway.hpp"
+#include "simulation/window/resolve/neighbour_sums.hpp"
 
 namespace sward::engine {
 

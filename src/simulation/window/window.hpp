@@ -7,7 +7,7 @@
 #include "simulation/numerics/random.hpp"
 #include "simulation/plan/channels.hpp"
 #include "simulation/plan/window_length.hpp"
-#include "simulation/window/segments.hpp"
+#include "simulation/population/segments.hpp"
 
 namespace sward::engine {
 
@@ -23,7 +23,7 @@ struct Trial {
   Row subject;
   Row actor;
   Tick tick;
-  const Rate* rate;
+  const RateRule* rate;
   Hurdle hurdle;
 };
 

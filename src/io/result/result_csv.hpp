@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+
+#include "io/hdf5/hdf5.hpp"
+
+namespace sward {
+
+// One dataset as tidy CSV: a column for each axis and swept key, and a row for each value.
+// Throws InputError, with a suggestion, if the result has no such dataset.
+void print_csv(const h5::File& result, const std::string& dataset_path, std::FILE* out);
+
+}  // namespace sward

@@ -1,0 +1,280 @@
+#include "io/result/result_layout.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
+#include "model/kernel.hpp"
+#include "model/schedule.hpp"
+
+namespace sward {
+namespace {
+
+using AxisNames = std::vector<std::string>;
+
+// Its coordinate is the labels if it has any, else the values if it has any, else 0, 1, 2, ...
+struct AxisSpec {
+  std::string long_name;
+  std::uint64_t length = 0;
+  std::vector<double> values{};
+  std::vector<std::string> labels{};
+};
+
+// One with an axis of length 0 is left out.
+struct DatasetSpec {
+  std::string name;
+  std::string long_name;
+  AxisNames axes;
+  h5::Type type = h5::Type::real;
+};
+
+struct GroupSpec {
+  std::string name;
+  std::vector<DatasetSpec> datasets;
+};
+
+std::map<std::string, AxisSpec> axes_of(const Study& study) {
+  const Model& model = study.cases.front();
+  const auto numbered = [](const char* long_name, const std::vector<double>& values) {
+    return AxisSpec{long_name, values.size(), values};
+  };
+  const auto named = [](const char* long_name, const auto& items, auto member) {
+    AxisSpec axis{long_name, items.size()};
+    for (const auto& item : items) axis.labels.push_back(item.*member);
+    return axis;
+  };
+  const auto& pairs = model.output.pairs;
+  std::vector<double> centres;
+  for (int bin = 0; pairs && bin < pairs->bins.count; ++bin) {
+    centres.push_back((pairs->bins.edge(bin) + pairs->bins.edge(bin + 1)) / 2);
+  }
+  const auto closures = model.moments ? model.moments->closures : std::vector<Closure>{};
+  std::vector<std::string> directions{"x", "y", "z"};
+  directions.resize(model.domain.dimension);
+  return {{"case", {"case of the sweep", study.cases.size()}},
+          {"realization", {"realization", model.simulation ? model.simulation->realizations : 0}},
+          {"closure", named("moment closure", closures, &Closure::label)},
+          {"time", numbered("time", sample_times(model))},
+          {"pair_time", numbered("time", pair_times(model))},
+          {"species", named("species", model.species, &Species::name)},
+          {"neighbor", named("species of the neighbour", model.species, &Species::name)},
+          {"transition", named("transition", model.transitions, &Transition::name)},
+          {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
+          {"r", numbered("distance", centres)},
+          {"axis", {"direction in space", directions.size(), {}, directions}}};
+}
+
+DatasetSpec led_by(const AxisNames& lead, DatasetSpec spec) {
+  spec.axes.insert(spec.axes.begin(), lead.begin(), lead.end());
+  return spec;
+}
+
+// What simulation, summary and moments all hold, so that they compare directly.
+std::vector<DatasetSpec> measurements(const Model& model) {
+  std::vector<DatasetSpec> specs{
+      {"density", "density", {"time", "species"}},
+      {"pair_density", "pair density", {"pair_time", "species", "neighbor", "r"}},
+      {"crowding", "mean kernel sum of a target", {"pair_time", "interaction"}}};
+  if (model.output.pairs && model.output.pairs->triplets) {
+    specs.push_back({"triplet_term",
+                     "integral of kernel times triplet density",
+                     {"pair_time", "interaction", "neighbor", "r"}});
+  }
+  return specs;
+}
+
+// `done` comes first in the file: a copy made during a run then never marks what it lacks.
+GroupSpec group_of_jobs(const std::string& name, const AxisNames& job,
+                        const std::vector<std::vector<DatasetSpec>>& lists) {
+  GroupSpec group{name, {{"done", "1 if finished", job, h5::Type::int8}}};
+  for (const auto& list : lists) {
+    for (const auto& spec : list) group.datasets.push_back(led_by(job, spec));
+  }
+  return group;
+}
+
+GroupSpec simulation_group(const Model& model) {
+  return group_of_jobs(
+      "simulation", {"case", "realization"},
+      {measurements(model),
+       {{"births", "established births so far", {"time", "species"}},
+        {"deaths", "deaths so far", {"time", "species"}},
+        {"immigrations", "arrivals so far", {"time", "species"}},
+        {"jumps", "jumps so far", {"time", "species"}},
+        {"transitions", "transitions so far", {"time", "transition"}},
+        {"pair_time_density", "density at the pair times", {"pair_time", "species"}},
+        {"fingerprint", "hash of the final species and positions", {}, h5::Type::uint64}}});
+}
+
+GroupSpec summary_group(const Model& model) {
+  auto means = measurements(model);
+  means.push_back({"pair_correlation", "pair correlation", means[1].axes});
+  means.push_back({"surviving", "share of realizations with survivors", {"time", "species"}});
+  means.push_back({"density_if_surviving", "density if surviving", {"time", "species"}});
+  if (model.time.average_from) {
+    means.push_back({"average_density", "density averaged over time", {"species"}});
+  }
+  GroupSpec group{"summary",
+                  {{"realizations", "finished realizations", {"case"}, h5::Type::int64}}};
+  if (model.time.average_from) {
+    group.datasets.push_back({"average_from", "start of the average over time", {"case"}});
+  }
+  for (const auto& mean : means) {
+    group.datasets.push_back(led_by({"case"}, mean));
+    group.datasets.push_back(
+        led_by({"case"}, {mean.name + "_sem", "standard error of " + mean.long_name, mean.axes}));
+  }
+  return group;
+}
+
+std::vector<DatasetSpec> solver_facts() {
+  return {{"error_estimate", "largest relative error of a density", {}},
+          {"breakdown_time", "time at which the solution broke down", {}},
+          {"points", "grid points", {"axis"}},
+          {"extent", "grid length", {"axis"}}};
+}
+
+GroupSpec moments_group(const Model& model) {
+  return group_of_jobs("moments", {"case", "closure"},
+                       {measurements(model),
+                        {{"steady_density", "density at equilibrium", {"species"}},
+                         {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
+                         {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
+                         {"negative_triplet_time", "first time of a negative triplet density", {}}},
+                        solver_facts()});
+}
+
+std::vector<GroupSpec> groups_of(const Model& model, const std::vector<Section>& sections) {
+  const DatasetSpec radius{
+      "interaction_radius", "distance at which an interaction ends", {"case", "interaction"}};
+  std::vector<GroupSpec> groups;
+  for (const Section section : sections) {
+    if (section == Section::simulation) {
+      groups.push_back(simulation_group(model));
+      groups.back().datasets.push_back(radius);
+      groups.push_back(summary_group(model));
+    } else if (section == Section::moments) {
+      groups.push_back(moments_group(model));
+      groups.back().datasets.push_back(radius);
+    } else {
+      groups.push_back(
+          group_of_jobs("field", {"case"}, {{measurements(model).front()}, solver_facts()}));
+    }
+  }
+  return groups;
+}
+
+double value_count(const DatasetSpec& spec, const std::map<std::string, AxisSpec>& axes) {
+  double count = 1;
+  for (const auto& axis : spec.axes) count *= static_cast<double>(axes.at(axis).length);
+  return count;
+}
+
+void add_axis_once(const h5::Group& group, const std::string& name, const AxisSpec& axis) {
+  if (group.has(name)) return;
+  if (!axis.labels.empty()) return group.add_axis(name, axis.long_name, axis.labels);
+  if (!axis.values.empty()) return group.add_axis(name, axis.long_name, axis.values);
+  std::vector<double> indices(axis.length);
+  std::iota(indices.begin(), indices.end(), 0.0);
+  group.add_axis(name, axis.long_name, indices, h5::Type::int64);
+}
+
+// The list of coordinates is parted by spaces, and netCDF reads no name over 256 bytes.
+std::string swept_dataset_name(const std::string& key, std::size_t place) {
+  std::string name;
+  for (const char letter : hdf5_name(key)) name += letter == ' ' ? "%20" : std::string(1, letter);
+  // A key without a dot, such as `time`, could also be the name of an axis.
+  const bool usable = name.size() <= 200 && (name == "title" || name.find('.') != name.npos);
+  return usable ? name : "swept." + std::to_string(place);
+}
+
+void add_swept_keys(const h5::Group& group, const Study& study) {
+  std::string names;
+  for (std::size_t place = 0; place < study.swept.size(); ++place) {
+    const SweptKey& swept = study.swept[place];
+    const std::string name = swept_dataset_name(swept.key, place);
+    if (swept.numbers.empty()) {
+      group.add_texts(name, swept.key, "case", swept.texts);
+    } else {
+      group.add_dataset(name, swept.key, {"case"}).write({}, swept.numbers);
+    }
+    names += (names.empty() ? "" : " ") + name;
+  }
+  if (!names.empty()) group.set_text("coordinates", names);
+}
+
+void add_bin_edges(const h5::Group& group, const RadialBins& bins) {
+  std::vector<double> edges;
+  for (int bin = 0; bin <= bins.count; ++bin) edges.push_back(bins.edge(bin));
+  group.add_axis("r_edges", "edges of the distance bins", edges);
+}
+
+// What the model alone decides.
+void write_case_facts(const h5::Group& group, const Study& study) {
+  if (group.has("average_from")) {
+    std::vector<double> starts;
+    starts.reserve(study.cases.size());
+    for (const Model& model : study.cases) starts.push_back(model.time.average_from.value_or(0));
+    group.dataset("average_from").write({}, starts);
+  }
+  if (group.has("interaction_radius")) {
+    std::vector<double> radii;
+    for (const Model& model : study.cases) {
+      for (const auto& interaction : model.interactions) {
+        radii.push_back(Kernel(interaction.kernel, model.domain, KernelUse::interaction).range());
+      }
+    }
+    group.dataset("interaction_radius").write({}, radii);
+  }
+}
+
+}  // namespace
+
+std::string name_of(Section section) {
+  if (section == Section::simulation) return "simulation";
+  return section == Section::moments ? "moments" : "field";
+}
+
+std::vector<Section> sections_of(const Model& model) {
+  std::vector<Section> sections;
+  if (model.simulation) sections.push_back(Section::simulation);
+  if (model.moments) sections.push_back(Section::moments);
+  if (model.field) sections.push_back(Section::field);
+  return sections;
+}
+
+void lay_out_result(const h5::File& file, const Study& study,
+                    const std::vector<Section>& sections) {
+  const Model& model = study.cases.front();
+  const auto axes = axes_of(study);
+  for (const auto& spec : groups_of(model, sections)) {
+    const auto group = file.make_group(spec.name);
+    for (const auto& dataset : spec.datasets) {
+      if (value_count(dataset, axes) == 0) continue;
+      for (const auto& axis : dataset.axes) add_axis_once(group, axis, axes.at(axis));
+      group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
+    }
+    if (group.has("r")) add_bin_edges(group, model.output.pairs->bins);
+    add_swept_keys(group, study);
+    write_case_facts(group, study);
+  }
+}
+
+double result_bytes(const Study& study, const std::vector<Section>& sections) {
+  const auto axes = axes_of(study);
+  double bytes = 0;
+  for (const auto& group : groups_of(study.cases.front(), sections)) {
+    // A dataset's name and axes take about a kilobyte.
+    for (const auto& dataset : group.datasets) bytes += 8 * value_count(dataset, axes) + 1000;
+  }
+  return bytes;
+}
+
+std::vector<std::string> swept_datasets(const h5::Group& section) {
+  if (!section.has_attribute("coordinates")) return {};
+  return split(section.text("coordinates"), ' ');
+}
+
+}  // namespace sward

@@ -1,0 +1,110 @@
+#include "io/result/result_parts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "model/errors.hpp"
+
+namespace sward {
+namespace {
+
+// Up to this size a result holds its parts itself, and is changed by way of a copy.
+constexpr std::uint64_t kSmallResultBytes = std::uint64_t{256} << 20;
+constexpr const char* kLinkNotice = "README.txt";
+
+void collect_groups_at_depth(const h5::File& file, const std::string& path, int depth,
+                             std::vector<std::string>& found) {
+  if (!file.has(path)) return;
+  if (depth == 0) return found.push_back(path);
+  for (const auto& child : file.group(path).children()) {
+    collect_groups_at_depth(file, fmt::format("{}/{}", path, child), depth - 1, found);
+  }
+}
+
+}  // namespace
+
+// A link from a renamed result into the parts of another model finds nothing, not wrong data.
+PartStore::PartStore(ResultPaths paths, std::uint64_t owner)
+    : paths_(std::move(paths)), folder_(paths_.parts() / fmt::format("{:016x}", owner)) {}
+
+void PartStore::Part::fill(const std::function<void(const h5::Group&)>& write) const {
+  draft_.fill([&](const h5::File& file) { write(file.group(group_)); });
+}
+
+PartStore::Part PartStore::start(const std::string& place, const Communicator& group,
+                                 const std::function<void(const h5::Group&)>& lay_out) const {
+  return {SharedDraft(folder_ / (place + ".h5"), group,
+                      [&](const h5::File& file) { lay_out(file.make_group(place)); }),
+          place};
+}
+
+std::vector<std::filesystem::path> PartStore::list() const {
+  std::vector<std::filesystem::path> parts;
+  std::error_code no_folder;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_, no_folder)) {
+    if (entry.path().extension() == ".h5") parts.push_back(entry.path());
+  }
+  std::sort(parts.begin(), parts.end());
+  return parts;
+}
+
+bool PartStore::is_linked() const {
+  std::error_code ignored;
+  return std::filesystem::exists(paths_.parts() / kLinkNotice, ignored);
+}
+
+void PartStore::join(const h5::File& result, const std::filesystem::path& part,
+                     bool as_copy) const {
+  const auto inside = part.lexically_relative(folder_);
+  const std::string place = std::filesystem::path(inside).replace_extension();
+  if (as_copy) {
+    result.copy_group(h5::File::read(part).group(place), place);
+  } else {
+    result.link_group(paths_.parts().filename() / folder_.filename() / inside, "/" + place, place);
+  }
+}
+
+void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)>& change) const {
+  const auto parts = list();
+  const std::uint64_t own_bytes = std::filesystem::file_size(paths_.result);
+  std::uint64_t all_bytes = own_bytes;
+  for (const auto& part : parts) all_bytes += std::filesystem::file_size(part);
+  const bool as_copies = all_bytes <= kSmallResultBytes && !is_linked();
+  if (!as_copies && !parts.empty()) {
+    std::ofstream(paths_.parts() / kLinkNotice)
+        << paths_.result.filename().string()
+        << " links to the files in this folder. Keep the folder beside it, under this name.\n";
+  }
+  const auto edit = [&](const std::filesystem::path& path) {
+    // A disk that filled up half way would break the layout, and HDF5 crashes if it does in a copy.
+    const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 16384 * (parts.size() + 4);
+    reserve_space(path, needed, paths_.result);
+    auto file = h5::File::edit(path, paths_.result);
+    for (const auto& part : parts) join(file, part, as_copies);
+    change(file);
+    file.close();
+    std::filesystem::resize_file(path, std::filesystem::file_size(path));  // returns what was left
+  };
+  if (own_bytes <= kSmallResultBytes) {
+    Draft draft(paths_.result);
+    draft.start_as_copy_of(paths_.result);
+    edit(draft.path());
+    draft.publish(when);
+  } else {
+    edit(paths_.result);
+    sync_file(paths_.result, when);
+  }
+  if (as_copies) remove_path(paths_.parts());
+}
+
+std::vector<std::string> parts_in(const h5::File& result) {
+  std::vector<std::string> places;
+  collect_groups_at_depth(result, "snapshots", 3, places);
+  collect_groups_at_depth(result, "moments/lag_fields", 3, places);
+  collect_groups_at_depth(result, "field/snapshots", 2, places);
+  return places;
+}
+
+}  // namespace sward

@@ -1,0 +1,303 @@
+#include "io/text/text_input.hpp"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+#include <numeric>
+#include <optional>
+
+#include "io/text/text_output.hpp"
+#include "model/errors.hpp"
+
+namespace sward {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Transcoded {
+  std::string text;  // up to the first invalid byte
+  bool complete = false;
+};
+
+Transcoded to_utf8(std::string& bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw InputError(fmt::format("this system cannot read {}: save the file as UTF-8", encoding));
+  }
+  Transcoded result;
+  char* in = bytes.data();
+  std::size_t in_left = bytes.size();
+  std::array<char, 1 << 14> buffer;
+  for (bool more = true; more;) {
+    char* out = buffer.data();
+    std::size_t out_left = buffer.size();
+    const auto status = iconv(converter, &in, &in_left, &out, &out_left);
+    more = status == static_cast<std::size_t>(-1) && errno == E2BIG;
+    result.text.append(buffer.data(), out);
+  }
+  iconv_close(converter);
+  result.complete = in_left == 0;
+  return result;
+}
+
+// The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 give away.
+const char* evident_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xEF\xBB\xBF")) return "UTF-8";
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  const auto start = bytes.substr(0, 4096);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == 0;
+  if (8 * zeros[1] > start.size() && zeros[1] > 4 * zeros[0]) return "UTF-16LE";
+  if (8 * zeros[0] > start.size() && zeros[0] > 4 * zeros[1]) return "UTF-16BE";
+  return nullptr;
+}
+
+void refuse_binary_formats(std::string_view bytes, const std::string& name) {
+  const char* kind = nullptr;
+  if (bytes.starts_with("PK\3\4")) kind = "a workbook or a zip archive: save the sheet as CSV";
+  if (bytes.starts_with("\xD0\xCF\x11\xE0")) kind = "an Excel workbook: save the sheet as CSV";
+  if (bytes.starts_with("\x1F\x8B")) kind = "compressed: unpack it with gunzip";
+  if (bytes.starts_with("\x89HDF")) kind = "an HDF5 file, where text was expected";
+  if (bytes.starts_with("{\\rtf")) kind = "rich text: save it as plain text";
+  if (kind) throw InputError(fmt::format("{}: this is {}", name, kind));
+}
+
+void unify_line_ends(std::string& text) {
+  if (text.find('\r') == std::string::npos) return;
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    // Windows programs that convert twice write \r\r\n.
+    const auto rest = std::string_view(text).substr(i);
+    if (rest.starts_with("\r\n") || rest.starts_with("\r\r\n")) continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+std::size_t line_at(std::string_view text, std::size_t offset) {
+  return 1 + std::count(text.begin(), text.begin() + offset, '\n');
+}
+
+// Whether the bytes beyond ASCII mostly form UTF-8 sequences, as those of a code page hardly do.
+bool is_mostly_utf8(std::string_view bytes) {
+  std::int64_t balance = 0;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const std::size_t ones = std::countl_one(static_cast<unsigned char>(bytes[at]));
+    std::size_t length = 1;
+    while (length < ones && at + length < bytes.size() && (bytes[at + length] & 0xC0) == 0x80)
+      ++length;
+    if (ones > 0) balance += ones > 1 && length == ones ? 2 : -1;
+    at += length;
+  }
+  return balance >= 0;
+}
+
+std::string transcode(std::string& bytes, const std::string& name,
+                      std::vector<std::string>& warnings) {
+  const char* encoding = evident_encoding(bytes);
+  unsigned char all_bits = 0;
+  for (const unsigned char byte : bytes) all_bits |= byte;
+  if (!encoding && all_bits < 0x80) return std::move(bytes);
+  auto result = to_utf8(bytes, encoding ? encoding : "UTF-8");
+  if (!result.complete && !encoding && is_mostly_utf8(bytes)) encoding = "UTF-8";
+  if (!result.complete && !encoding) {
+    unify_line_ends(result.text);
+    warnings.push_back(fmt::format(
+        "{}:{}: not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8",
+        name, line_at(result.text, result.text.size())));
+    result = to_utf8(bytes, "WINDOWS-1252");
+  }
+  if (result.complete) return std::move(result.text);
+  unify_line_ends(result.text);
+  throw InputError(fmt::format("{}:{}: not valid {} text: save the file as UTF-8", name,
+                               line_at(result.text, result.text.size()),
+                               encoding ? encoding : "UTF-8 or Windows-1252"));
+}
+
+// Insertions, deletions, substitutions and swaps of neighbours.
+std::size_t edit_distance(const std::u32string& a, const std::u32string& b) {
+  std::vector<std::size_t> row(b.size() + 1), above, second_above;
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    second_above = above;
+    above = row;
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], second_above[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string read_bytes(const std::filesystem::path& file, std::uint64_t limit) {
+  const auto failure = [&](const std::string& cause) {
+    return InputError(fmt::format("cannot read {}: {}", file.string(), cause));
+  };
+  const auto too_large = [&] {
+    return failure(fmt::format("it is larger than the limit of {} MiB", limit >> 20));
+  };
+  const auto close = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close)> stream(std::fopen(file.c_str(), "rb"));
+  if (!stream) throw failure(std::strerror(errno));
+  std::string bytes;
+  std::error_code no_size;
+  if (const auto size = std::filesystem::file_size(file, no_size); !no_size) {
+    if (size > limit) throw too_large();
+    bytes.reserve(size);
+  }
+  std::array<char, 1 << 16> buffer;
+  while (const auto count = std::fread(buffer.data(), 1, buffer.size(), stream.get())) {
+    if (bytes.size() + count > limit) throw too_large();
+    bytes.append(buffer.data(), count);
+  }
+  if (std::ferror(stream.get())) throw failure(std::strerror(errno));
+  return bytes;
+}
+
+std::string decode_text(std::string bytes, const std::string& name,
+                        std::vector<std::string>& warnings) {
+  refuse_binary_formats(bytes, name);
+  auto text = transcode(bytes, name, warnings);
+  std::size_t marks = 0;
+  while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
+  text.erase(0, marks);
+  if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file mark of DOS
+  unify_line_ends(text);
+  if (const auto zero = text.find('\0'); zero != std::string::npos) {
+    throw InputError(fmt::format("{}:{}: a zero byte: the file is damaged or is not text", name,
+                                 line_at(text, zero)));
+  }
+  return text;
+}
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::array kSpaces{" "sv,      "\t"sv,     "\n"sv,     "\u00A0"sv,
+                               "\u202F"sv, "\u200B"sv, "\u3000"sv, "\uFEFF"sv};
+  const auto visible = [](char c) { return c > ' ' && c < 0x7f; };
+  while (!text.empty() && !(visible(text.front()) && visible(text.back()))) {
+    const auto before = text.size();
+    for (const auto space : kSpaces) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+    if (text.size() == before) break;
+  }
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return result;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t done = 0;
+  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  if (done > 0) text = result.append(text, done);
+}
+
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+bool is_fit_name(const std::string& name) {
+  const auto is_control = [](unsigned char c) { return c < 0x20 || c == 0x7f; };
+  return !name.empty() && name.size() <= kLongestName && trimmed(name) == name &&
+         std::none_of(name.begin(), name.end(), is_control);
+}
+
+std::string unfit_name(const std::string& name) {
+  return fmt::format(
+      "expected a name of 1 to {} bytes, with no control character and no space at either end, but "
+      "found {}",
+      kLongestName, in_quotes(name));
+}
+
+std::u32string code_points(std::string_view utf8) {
+  std::u32string points;
+  for (const unsigned char byte : utf8) {
+    if ((byte & 0xC0) == 0x80 && !points.empty()) {
+      points.back() = points.back() << 6 | (byte & 0x3F);
+    } else {
+      const int payload = byte < 0x80 ? 0x7F : byte < 0xE0 ? 0x1F : byte < 0xF0 ? 0x0F : 0x07;
+      points += static_cast<char32_t>(byte & payload);
+    }
+  }
+  return points;
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts(1);
+  for (const char c : text) {
+    if (c == separator) {
+      parts.emplace_back();
+    } else {
+      parts.back() += c;
+    }
+  }
+  return parts;
+}
+
+const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices) {
+  constexpr std::size_t kLongest = 100;
+  const auto typed = code_points(lower_case(word.substr(0, kLongest)));
+  std::size_t best = 1 + (typed.size() + 1) / 3;
+  const std::string* nearest = nullptr;
+  for (const auto& choice : choices) {
+    const auto known = code_points(lower_case(choice.substr(0, kLongest)));
+    auto distance = edit_distance(typed, known);
+    const bool shares_start = known.starts_with(typed) || typed.starts_with(known);
+    if (shares_start && std::min(typed.size(), known.size()) >= 3) {
+      distance = std::min<std::size_t>(distance, 1);
+    }
+    if (distance < best && distance < known.size()) {
+      best = distance;
+      nearest = &choice;
+    }
+  }
+  return nearest;
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
+  const auto* nearest = likely_meant(word, choices);
+  if (!nearest) return "";
+  // The lead byte of the common combining accents.
+  const auto combines = [](std::string_view text) { return text.find('\xCC') != text.npos; };
+  return fmt::format("; did you mean {}?{}", in_quotes(*nearest),
+                     combines(word) == combines(*nearest)
+                         ? ""
+                         : " (only one of the two stores its accent as a separate character)");
+}
+
+std::string listed(const std::vector<std::string>& words, std::string_view last) {
+  constexpr std::size_t kMost = 14;
+  std::string text;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (i == kMost) return fmt::format("{} {} {} more", text, last, words.size() - i);
+    if (i > 0) text += i + 1 == words.size() ? fmt::format(" {} ", last) : ", ";
+    text += words[i];
+  }
+  return text;
+}
+
+}  // namespace sward

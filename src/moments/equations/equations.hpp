@@ -1,0 +1,66 @@
+#pragma once
+
+#include "moments/equations/dynamics.hpp"
+#include "moments/equations/neighbourhood.hpp"
+
+namespace sward {
+
+// The moment equations of docs/equations.md on any space. The state is the densities N_i, then the
+// covariances c_ij = C_ij - N_i N_j in the order of pair_index. A covariance is kept in modes if
+// movement makes it stiff there, and otherwise at the nodes.
+class MomentEquations final : public Dynamics {
+ public:
+  MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
+                  const Communicator& group);
+
+  const Communicator& group() const override { return space_->group(); }
+  void derivative(View state, std::span<double> slope) override;
+  const Field& stiff_rates() const override { return stiff_rates_; }
+  void error_scales(View state, std::span<double> scales) const override;
+
+  const Processes& processes() const { return processes_; }
+  int species_count() const { return processes_.species_count(); }
+  Space& space() const { return *space_; }
+  const StateLayout& layout() const { return layout_; }
+  std::uint64_t transforms() const { return algebra_.transforms(); }
+  // Below this density a closure that divides by N^3 is eased; 0 for the others.
+  double rare_density() const { return rare_density_; }
+
+  void set_covariance(std::span<double> state, int pair, View nodes) const;
+  void remove_species(std::span<double> state, int species) const;
+  // The largest density among the species that turn into or give birth to this one.
+  double largest_feeder(View state, int species) const;
+
+  // The rest describe the state last given to look_at() or derivative(), which must still exist.
+  void look_at(View state);
+  Neighbourhood& neighbourhood() { return neighbourhood_; }
+  // The mean of x over the focal individuals.
+  double mean_effect(const Rate& rate, const Focal& focal);
+  // The integral of kernel * T, as its limit for a distant partner and the rest at the nodes.
+  std::pair<double, View> triplet_term(int target, const Influence& influence, int partner);
+
+ private:
+  double flux(const Rate& rate, const Focal& focal);
+  Expression pair_flux(const Rate& rate, const Focal& focal, int partner);
+  Expression respond_in_pairs(const Rate& rate, const Focal& focal, int partner,
+                              const Expression& excess);
+  void add_loss(const Process& process, std::span<double> slope);
+  void add_births(const Process& process, std::span<double> slope);
+  void add_movement(int species);
+  void add_to_pair(int i, int j, double sign, const Expression& flux);
+  Field stiff_rates_of(int i, int j) const;
+
+  Processes processes_;
+  bool singular_term_;
+  double rare_density_;
+  std::unique_ptr<Space> space_;
+  StateLayout layout_;
+  Algebra algebra_;
+  Neighbourhood neighbourhood_;
+  std::vector<Dual> displacements_;
+  Dual delta_;
+  Field stiff_rates_;
+  std::vector<Expression> pair_slopes_;
+};
+
+}  // namespace sward

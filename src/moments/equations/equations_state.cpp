@@ -1,0 +1,147 @@
+// How the state of the moment equations is kept, where it is stiff, and how its error is judged.
+#include <algorithm>
+#include <cmath>
+
+#include "moments/equations/equations.hpp"
+#include "moments/equations/initial_moments.hpp"
+
+namespace sward {
+namespace {
+
+// A rate this many times the typical one is integrated exactly.
+constexpr double kStiffRatio = 4;
+
+bool has_births_in_place(const Processes& processes) {
+  return std::any_of(processes.list.begin(), processes.list.end(), [](const Process& process) {
+    return process.is_birth() && process.dispersal < 0;
+  });
+}
+
+std::vector<bool> pairs_kept_in_modes(const Processes& processes) {
+  const auto is_stiff = [&](int species) {
+    const Movement& movement = processes.movement[species];
+    return movement.diffusion > 0 || movement.jump_rate > kStiffRatio * processes.typical_rate;
+  };
+  std::vector<bool> modal;
+  for (int j = 0; j < processes.species_count(); ++j) {
+    for (int i = 0; i <= j; ++i) modal.push_back(is_stiff(i) || is_stiff(j));
+  }
+  return modal;
+}
+
+double rare_density_of(const Model& model, const Closure& closure) {
+  if (ClosureExpansion(closure).ij_ik_jk == 0) return 0;
+  const Field densities = initial_densities(model);
+  return 1e-6 * *std::max_element(densities.begin(), densities.end());
+}
+
+}  // namespace
+
+MomentEquations::MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
+                                 const Communicator& group)
+    : processes_(model),
+      singular_term_(closure.singular_term),
+      rare_density_(rare_density_of(model, closure)),
+      space_(make_space(shape, processes_.all_kernels(), has_births_in_place(processes_), group)),
+      layout_(*space_, species_count(), pairs_kept_in_modes(processes_)),
+      algebra_(*space_),
+      neighbourhood_(*space_, algebra_, processes_, closure, rare_density_) {
+  for (const Kernel& kernel : processes_.displacement_kernels) {
+    displacements_.push_back(space_->displacement(kernel));
+  }
+  if (has_births_in_place(processes_)) delta_ = space_->delta();
+  for (int j = 0; j < species_count(); ++j) {
+    for (int i = 0; i <= j; ++i) {
+      const Field losses = stiff_rates_of(i, j);
+      if (space_->largest(losses) <= kStiffRatio * processes_.typical_rate) continue;
+      stiff_rates_.resize(layout_.size());
+      std::transform(losses.begin(), losses.end(),
+                     layout_.in(stiff_rates_, pair_index(i, j)).begin(), std::negate());
+    }
+  }
+}
+
+// In modes, movement smooths a covariance away. At the nodes, a close partner kills at once.
+Field MomentEquations::stiff_rates_of(int i, int j) const {
+  const bool modal = layout_.is_modal(pair_index(i, j));
+  Field losses(modal ? space_->mode_count() : space_->node_count());
+  const auto add = [&](double scale, const Field& values, double constant) {
+    for (std::size_t k = 0; k < losses.size(); ++k) losses[k] += scale * values[k] + constant;
+  };
+  for (const auto& [one, other] : {std::pair(i, j), std::pair(j, i)}) {
+    if (modal) {
+      const auto& [diffusion, jump_rate, jump_kernel] = processes_.movement[one];
+      add(-diffusion, space_->laplacian(), 0);
+      if (jump_rate > 0) add(-jump_rate, displacements_[jump_kernel].modes, jump_rate);
+      continue;
+    }
+    for (const Process& process : processes_.list) {
+      if (process.from != one || process.is_birth() || !process.rate.is_linear()) continue;
+      if (!singular_term_ && process.rate.kind == Affects::death) continue;
+      for (const auto& [source, kernel, strength, interaction] : process.rate.influences) {
+        if (source == other && strength > 0) add(strength, neighbourhood_.kernel(kernel).nodes, 0);
+      }
+    }
+  }
+  return losses;
+}
+
+double MomentEquations::largest_feeder(View state, int species) const {
+  double largest = 0;
+  for (int from = 0; from < species_count(); ++from) {
+    if (processes_.feeds[species][from]) largest = std::max(largest, state[from]);
+  }
+  return largest;
+}
+
+// Errors are relative, so that a dying species is followed for as long as it takes. Only one that
+// is fed by others has a floor, since it may start from nothing.
+void MomentEquations::error_scales(View state, std::span<double> scales) const {
+  constexpr double kNeverZero = 1e-300;
+  for (int i = 0; i < species_count(); ++i) {
+    scales[i] = std::abs(state[i]) + 1e-6 * largest_feeder(state, i) + kNeverZero;
+  }
+  // A node near a singular origin holds a huge value and no mass, so the peak is that of the mass.
+  const Field& weights = space_->weights();
+  Field peaks(layout_.functions() + 1);
+  for (const double weight : weights) peaks.back() = std::max(peaks.back(), weight);
+  for (int pair = 0; pair < layout_.functions(); ++pair) {
+    const View c = layout_.of(state, pair);
+    const bool modal = layout_.is_modal(pair);
+    double peak = 0;
+    for (std::size_t k = 0; k < c.size(); ++k) {
+      peak = std::max(peak, std::abs(c[k]) * (modal ? 1 : weights[k]));
+    }
+    peaks[pair] = peak;
+  }
+  group().max_each(std::span(peaks));
+  const double cell = peaks.back();
+  for (int j = 0; j < species_count(); ++j) {
+    for (int i = 0; i <= j; ++i) {
+      const int pair = pair_index(i, j);
+      const double mass = 0.1 * peaks[pair] + scales[i] * scales[j] * cell;
+      const double floor = kNeverZero + (layout_.is_modal(pair) ? mass : mass / cell);
+      const View c = layout_.of(state, pair);
+      std::transform(c.begin(), c.end(), layout_.in(scales, pair).begin(),
+                     [floor](double value) { return std::abs(value) + floor; });
+    }
+  }
+}
+
+void MomentEquations::set_covariance(std::span<double> state, int pair, View nodes) const {
+  if (layout_.is_modal(pair)) {
+    space_->to_modes(nodes, layout_.in(state, pair));
+  } else {
+    std::copy(nodes.begin(), nodes.end(), layout_.in(state, pair).begin());
+  }
+}
+
+void MomentEquations::remove_species(std::span<double> state, int species) const {
+  state[species] = 0;
+  for (int j = 0; j < species_count(); ++j) {
+    const auto c = layout_.in(state, pair_index(species, j));
+    std::fill(c.begin(), c.end(), 0.0);
+  }
+}
+
+}  // namespace sward

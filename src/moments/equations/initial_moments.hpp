@@ -1,0 +1,21 @@
+#pragma once
+
+#include "moments/equations/equations.hpp"
+
+namespace sward {
+
+// A lattice or a table of points: a pattern without chance, whose pair density is a sum of deltas.
+bool is_fixed(const InitialPattern& pattern);
+// How many points it has.
+std::uint64_t fixed_count(const Domain& domain, const InitialPattern& pattern);
+void for_each_fixed_point(const Domain& domain, const InitialPattern& pattern,
+                          const std::function<void(const Point&)>& visit);
+
+// Of patterns that fill the domain.
+Field initial_densities(const Model& model);
+
+// N and c of the model's initial patterns. Random patterns are independent of all others. Fixed
+// ones are averaged over the translations and reflections of the box, which changes no density.
+Field initial_state(const Model& model, const MomentEquations& equations);
+
+}  // namespace sward

@@ -1,0 +1,163 @@
+#include "moments/equations/neighbourhood.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "moments/equations/closure.hpp"
+
+namespace sward {
+namespace {
+
+// An absent species has no covariance either, and the terms that divide by it vanish.
+double per_individual(double density) { return density > 0 ? 1 / density : 0; }
+
+}  // namespace
+
+ClosureExpansion::ClosureExpansion(const Closure& closure) {
+  for (const ClosureTerm& term : closure_terms(closure)) {
+    if (term.ij) ij += term.weight;
+    if (term.jk) jk += term.weight;
+    if (term.ij && term.ik) ij_ik += term.weight;
+    if (term.ij && term.jk) ij_jk += term.weight;
+    if (term.ik && term.jk) ik_jk += term.weight;
+    if (term.ij && term.ik && term.jk) ij_ik_jk += term.weight;
+  }
+}
+
+Neighbourhood::Neighbourhood(Space& space, Algebra& algebra, const Processes& processes,
+                             const Closure& closure, double rare_density)
+    : space_(space),
+      algebra_(algebra),
+      closure_(closure),
+      rare_density_(rare_density),
+      share_smoothed_(sharing_saves_transforms(processes)),
+      individuals_(processes.species_count()) {
+  for (const Kernel& kernel : processes.interaction_kernels) {
+    kernels_.push_back(space.sample(kernel));
+    peaks_.push_back(space.largest(kernels_.back().nodes));
+  }
+}
+
+// w * c_jk is needed at the nodes: either once for each kernel and pair, or summed over k first,
+// once for each rate and partner.
+bool Neighbourhood::sharing_saves_transforms(const Processes& processes) const {
+  std::set<Key> shared;
+  std::size_t summed = 0;
+  processes.for_each_rate([&](const Rate& rate, int) {
+    for (int j = 0; !rate.influences.empty() && j < processes.species_count(); ++j) {
+      ++summed;
+      for (const auto& influence : rate.influences) {
+        shared.emplace(influence.kernel, pair_index(j, influence.source));
+      }
+    }
+  });
+  return closure_.ij_ik_jk == 0 && shared.size() < summed;
+}
+
+void Neighbourhood::look_at(View densities, std::vector<DualView> covariances) {
+  densities_.assign(densities.begin(), densities.end());
+  covariances_ = std::move(covariances);
+  next_key_ = static_cast<int>(covariances_.size());
+  overlaps_.clear();
+  weighted_modes_.clear();
+  smoothed_.clear();
+  for (int i = 0; i < std::ssize(individuals_); ++i) {
+    individuals_[i].density = densities[i];
+    individuals_[i].with.clear();
+    for (int j = 0; j < std::ssize(individuals_); ++j) {
+      individuals_[i].with.push_back({covariance(i, j).nodes, pair_index(i, j)});
+    }
+  }
+}
+
+Focal Neighbourhood::newcomers(double density, const std::vector<View>& covariances) {
+  Focal focal{density, {}};
+  for (const View nodes : covariances) focal.with.push_back({nodes, next_key_++});
+  return focal;
+}
+
+void Neighbourhood::add_covariance(Expression& sum, double coefficient, const Focal& focal,
+                                   int species) const {
+  const auto& [nodes, key] = focal.with[species];
+  if (key < std::ssize(covariances_)) {
+    sum.add(coefficient, covariances_[key]);
+  } else {
+    sum.add_at_nodes(coefficient, nodes);
+  }
+}
+
+double Neighbourhood::overlap(int kernel, const Focal::Covariance& covariance) {
+  const auto [entry, is_new] = overlaps_.try_emplace({kernel, covariance.key});
+  if (is_new) entry->second = space_.integral(kernels_[kernel].nodes, covariance.nodes);
+  return entry->second;
+}
+
+View Neighbourhood::weighted_modes(int kernel, const Focal::Covariance& covariance) {
+  const auto [entry, is_new] = weighted_modes_.try_emplace({kernel, covariance.key});
+  if (is_new) {
+    Expression product;
+    product.add_at_nodes(1, kernels_[kernel].nodes, covariance.nodes);
+    entry->second = algebra_.evaluate(product, true);
+  }
+  return entry->second;
+}
+
+View Neighbourhood::smoothed(int kernel, int pair) {
+  const auto [entry, is_new] = smoothed_.try_emplace({kernel, pair});
+  if (is_new) {
+    Expression convolution;
+    convolution.add_in_modes(1, kernels_[kernel].modes, covariances_[pair].modes);
+    entry->second = algebra_.evaluate(convolution, false);
+  }
+  return entry->second;
+}
+
+double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
+  return influence.strength * (focal.density * densities_[influence.source] +
+                               overlap(influence.kernel, focal.with[influence.source]));
+}
+
+// With t the coefficients of the expansion, the integral of w T less its limit is
+//     t_ij N_k c_ij  +  t_ij_ik c_ij (integral of w c_ik) / N_i
+//   + t_jk N_i (w * c_jk)  +  t_ik_jk ((w c_ik) * c_jk) / N_k
+//   + c_ij [ t_ij_jk (w * c_jk) / N_j  +  t_ij_ik_jk ((w c_ik) * c_jk) / (N_i N_j N_k) ].
+Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> influences,
+                                 int partner, PartnerTerm partner_term) {
+  const ClosureExpansion& t = closure_;
+  const View c_ij = focal.with[partner].nodes;
+  const double n_i = focal.density;
+  const double n_j = densities_[partner];
+  Expression sum;
+  Expression bracket;
+  for (const auto& [k, index, strength, interaction] : influences) {
+    const Dual& w = kernels_[index];
+    const double n_k = densities_[k];
+    const View c_jk = covariance(partner, k).modes;
+    if (k == partner && partner_term != PartnerTerm::left_out) {
+      sum.add(strength * n_i * n_j, w);
+      if (partner_term == PartnerTerm::exact) sum.add_at_nodes(strength, w.nodes, c_ij);
+    }
+    const double felt = t.ij * n_k + t.ij_ik * overlap(index, focal.with[k]) * per_individual(n_i);
+    add_covariance(sum, strength * felt, focal, partner);
+    sum.add_in_modes(strength * t.jk * n_i, w.modes, c_jk);
+
+    const double shared = strength * t.ij_jk * per_individual(n_j);
+    if (share_smoothed_ && shared != 0) {
+      sum.add_at_nodes(shared, c_ij, smoothed(index, pair_index(partner, k)));
+    } else {
+      bracket.add_in_modes(shared, w.modes, c_jk);
+    }
+    if (t.ik_jk == 0 && t.ij_ik_jk == 0) continue;
+    const View weighted = weighted_modes(index, focal.with[k]);
+    const double commonest = std::max({n_i, n_j, n_k});
+    const double easing = commonest < rare_density_ ? commonest / rare_density_ : 1;
+    sum.add_in_modes(strength * t.ik_jk * per_individual(n_k), weighted, c_jk);
+    bracket.add_in_modes(strength * t.ij_ik_jk * easing * per_individual(n_i) *
+                             per_individual(n_j) * per_individual(n_k),
+                         weighted, c_jk);
+  }
+  if (!bracket.empty()) sum.add_at_nodes(1, c_ij, algebra_.evaluate(bracket, false));
+  return sum;
+}
+
+}  // namespace sward

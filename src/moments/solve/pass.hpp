@@ -1,0 +1,30 @@
+#pragma once
+
+#include "moments/solve/watch.hpp"
+
+namespace sward {
+
+struct PassPlan {
+  GridShape grid;
+  double step_tolerance = 0;
+  bool is_last = false;  // known beforehand only on the user's own grid
+};
+
+// What one solve on one grid gave, laid out as in MomentRecord. An equilibrium is one row of
+// densities, which are NaN if there is none.
+struct Pass {
+  PassPlan plan;
+  Field density, pair_density, crowding, triplet_term;
+  double breakdown_time = kNotComputed;
+  std::string breakdown_cause;
+  Findings findings;
+  std::uint64_t evaluations = 0;
+};
+
+inline void archive(Archive& members, Pass& pass) {
+  members(pass.plan.grid, pass.plan.step_tolerance, pass.plan.is_last, pass.density,
+          pass.pair_density, pass.crowding, pass.triplet_term, pass.breakdown_time,
+          pass.breakdown_cause, pass.findings, pass.evaluations);
+}
+
+}  // namespace sward

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "moments/solve/extrapolation.hpp"
+#include "moments/solve/pass.hpp"
+#include "moments/spaces/grid_choice.hpp"
+
+namespace sward {
+
+// Decides which pass comes next, and makes one result of them. It settles the time step on the
+// first grid, then the box at that grid's step, then the step. It depends only on the passes that
+// it is given, so giving them again restores it.
+class Refinement {
+ public:
+  Refinement(const Model& model, const Closure& closure, bool in_time);
+
+  // None when it is done.
+  const std::optional<PassPlan>& next() const { return next_; }
+  void add(Pass pass);
+  const std::vector<Pass>& passes() const { return passes_; }
+  // From 0 to 1, with the next pass this far along.
+  double progress(double share_of_pass) const;
+
+  // Once there is a pass: the best values so far, with the plan and findings of the finest grid.
+  Pass result() const;
+  double error() const;
+  std::vector<std::string> warnings() const;
+
+ private:
+  enum class Stage { time_step, box, step };
+
+  void settle_time_step();
+  void try_wider_box();
+  void settle_box();
+  void try_finer_step();
+  void judge_levels();
+  void plan(const GridShape& grid, bool is_last = false);
+  bool can_afford(const GridShape& grid, double share) const;
+  // The largest relative gaps in density and in pair density.
+  std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;
+  Field density_scales(const Pass& coarse, const Pass& fine) const;
+  Field pair_scales(const Pass& coarse, const Pass& fine) const;
+  std::vector<View> series(Field Pass::*member) const;
+
+  GridChoice grids_;
+  double tolerance_;
+  Field sample_times_;
+  Field pair_times_;
+  std::size_t bins_;
+  Stage stage_;
+  std::optional<PassPlan> next_;
+  double progress_ = 0;
+  std::vector<Pass> passes_;
+  std::vector<std::size_t> levels_;  // the passes in the chosen box, ever finer
+  double time_error_ = 0;
+  double box_error_ = 0;
+  double box_pair_error_ = 0;
+  Extrapolation densities_;
+  Extrapolation pairs_;
+};
+
+}  // namespace sward

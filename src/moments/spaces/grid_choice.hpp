@@ -1,0 +1,55 @@
+#pragma once
+
+#include "model/processes.hpp"
+#include "moments/records.hpp"
+
+namespace sward {
+
+// The least even number of points, at least `wanted`, that FFTW transforms quickly.
+int fast_points(double wanted);
+
+// Beyond this many ranks, exchanging this many stored values takes longer than transforming them.
+int useful_ranks_for(const GridShape& grid, double values);
+
+// The distance that a diffusing pair drifts apart in the time of a typical event; 0 without any.
+double diffusion_length(const Processes& processes, int species);
+
+// Which grids a solve of one closure tries.
+class GridChoice {
+ public:
+  GridChoice(const Model& model, const Closure& closure);
+
+  // The coarsest that resolves the kernels, in the smallest box that may do.
+  const GridShape& first() const { return first_; }
+  // The same step in a box twice as wide; none if the box is given or is the domain.
+  std::optional<GridShape> wider(const GridShape& grid) const;
+  // The same box with a smaller step.
+  GridShape finer(const GridShape& grid) const;
+  // The user's `points` in this box, if there are any, and a coarser grid to compare them with.
+  std::optional<GridShape> given(const GridShape& grid) const;
+  GridShape coarser(const GridShape& grid) const;
+
+  // Whether errors fall only as a power of the step.
+  bool is_rough() const { return rough_; }
+  bool resolves(const GridShape& grid) const;
+  // Whether the automatic choice may go to this grid.
+  bool is_small_enough(const GridShape& grid) const;
+  // The values that are stored for all covariances, and the work of one right-hand side in the
+  // same unit.
+  double values(const GridShape& grid) const;
+  double cost(const GridShape& grid) const;
+
+ private:
+  void find_lengths(const Model& model);
+  void choose_box(const Model& model);
+
+  MomentSettings settings_;
+  Domain domain_;
+  int pairs_;
+  bool rough_ = false;
+  double step_ = 0;  // the largest that resolves every kernel
+  double span_ = 0;  // a box that holds most of the covariance
+  GridShape first_;
+};
+
+}  // namespace sward

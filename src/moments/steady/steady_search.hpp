@@ -1,0 +1,52 @@
+#pragma once
+
+#include "moments/solve/refinement.hpp"
+
+namespace sward {
+
+// The densities, and each covariance averaged over shells: it fits any grid and number of ranks.
+struct SteadyGuess {
+  Field densities;
+  Field radii;               // the shells' outer edges
+  std::vector<Field> means;  // [pair][shell]
+};
+
+// Finds the equilibrium of one closure on ever better grids. The model must outlive it.
+class SteadySearch {
+ public:
+  SteadySearch(const Model& model, Closure closure, Communicator group);
+
+  void continue_from(const SteadyGuess& guess);
+  void archive_to(Archive& header);
+
+  // Solves on one grid. Collective.
+  void advance();
+  bool finished() const { return hopeless_ || !refinement_.next(); }
+  double progress() const { return finished() ? 1 : refinement_.progress(0); }
+
+  // Once finished. Sets the steady_* members, and adds to the warnings and the error.
+  void report(MomentRecord& record) const;
+  // Empty unless an equilibrium was found.
+  const SteadyGuess& guess() const { return guess_; }
+
+ private:
+  std::optional<Field> search(MomentEquations& equations, std::uint64_t& evaluations);
+  std::optional<Field> from_mean_field(MomentEquations& equations,
+                                       std::uint64_t& evaluations) const;
+  double neutral_band() const { return 1e-4 * typical_rate_; }
+
+  const Model& model_;
+  Closure closure_;
+  Communicator group_;
+  Refinement refinement_;
+  bool hopeless_;
+  double typical_rate_;
+  SteadyGuess guess_;
+  double growth_rate_ = kNotComputed;
+};
+
+// Whether nothing in the closure damps the longest waves of the covariance, as in power 2 with
+// weights (1, 0, 0), although the model has interactions.
+bool leaves_long_waves_undamped(const Model& model, const Closure& closure);
+
+}  // namespace sward

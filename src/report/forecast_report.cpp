@@ -1,0 +1,99 @@
+#include "report/forecast_report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "io/text/text_input.hpp"
+#include "model/schedule.hpp"
+#include "moments/field/field_solver.hpp"
+#include "moments/moment_solver.hpp"
+#include "run/machine/memory.hpp"
+#include "run/machine/progress.hpp"
+#include "run/plan.hpp"
+
+namespace sward {
+namespace {
+
+// What HDF5, MPI-IO and the buffers for writing add to a process that has only read its model.
+constexpr double kOutputOverheadBytes = 6 << 20;
+
+// Of snapshots, lag fields and whole fields, at the largest sizes expected.
+double part_bytes(const Model& model, const StartingSnapshots& starts) {
+  const auto snapshots = static_cast<double>(snapshot_times(model).size());
+  const auto species = static_cast<double>(model.species.size());
+  double bytes = 0;
+  if (model.simulation && snapshots > 0) {
+    const auto forecast = forecast_simulation(starts.as_counts(model), 1);
+    const double each = forecast.peak_individuals * (8 * model.domain.dimension + 20) + 4000;
+    bytes += each * snapshots * static_cast<double>(model.output.snapshots->realizations);
+  }
+  if (model.field && snapshots > 0) {
+    bytes +=
+        8 * snapshots * species * forecast_field(starts.as_points(model), 1).largest_grid.size();
+  }
+  if (!model.moments || !model.output.lag_fields) return bytes;
+  for (const Closure& closure : model.moments->closures) {
+    if (closure.power == 0) continue;
+    bytes += 8 * species * species * static_cast<double>(pair_times(model).size()) *
+             forecast_moments(starts.as_points(model), closure, 1).largest_grid.size();
+  }
+  return bytes;
+}
+
+std::string section_report(const Study& study, const StartingSnapshots& starts, Section section,
+                           PlanRequest request, const Communicator& world) {
+  const JobList list(study, section);
+  request.jobs = std::max<std::uint64_t>(list.demanding_jobs_of({}), 1);
+  const SectionPlan plan = plan_section(study, starts, section, request, world);
+  const Demand& demand = plan.demand;
+  std::string text = fmt::format("{}: {}\n", name_of(section),
+                                 describe_plan(plan, section, list.task_count(), request.ranks));
+  if (list.size() > 1 && (study.cases.size() > 1 || section == Section::moments)) {
+    text += "  largest: " + describe_task(study, section, demand.largest) + "\n";
+  }
+  for (const auto& line : split(demand.description, '\n')) text += "  " + line + "\n";
+  const double program = resident_bytes() + kOutputOverheadBytes;
+  text += fmt::format("  memory per rank: {} ({} at the start)\n",
+                      describe_bytes(program + demand.peak_bytes),
+                      describe_bytes(program + demand.first_bytes));
+  return text + fmt::format("  suggested ranks: up to {} ({} for each of {})\n",
+                            request.jobs * demand.useful_ranks, demand.useful_ranks,
+                            counted(request.jobs, "job"));
+}
+
+}  // namespace
+
+std::string forecast_report(const Study& study, int ranks, int ranks_per_realization,
+                            const Communicator& world) {
+  const StartingSnapshots starts(study, world);
+  if (world.rank() == 0) std::ranges::for_each(starts.warnings(), print_warning);
+  const auto sections = sections_of(study.cases.front());
+  std::string text = fmt::format("The model is valid: {}, planned for {}.\n",
+                                 counted(study.cases.size(), "case"), counted(ranks, "rank"));
+  for (const Section section : sections) {
+    // The machine that will run it is not this one.
+    const PlanRequest request{1, ranks, section == Section::simulation ? ranks_per_realization : 0,
+                              [](int) { return std::numeric_limits<double>::infinity(); }};
+    text += section_report(study, starts, section, request, world);
+  }
+  if (sections.empty()) {
+    text += "It has no simulation, moments or field section for 'sward run'.\n";
+  } else {
+    double parts = 0;
+    for (const Model& model : study.cases) parts += part_bytes(model, starts);
+    text += fmt::format("output size on disk: {}", describe_bytes(result_bytes(study, sections)));
+    if (parts > 0)
+      text += fmt::format(", and up to {} of snapshots and fields", describe_bytes(parts));
+    text += fmt::format("\nmemory that a run may use on this machine: {}\n",
+                        describe_bytes(MemoryBudget(world).per_rank(1)));
+  }
+  text.pop_back();
+  std::string comments;
+  for (const auto& line : split(text, '\n')) comments += "# " + line + "\n";
+  return comments;
+}
+
+}  // namespace sward

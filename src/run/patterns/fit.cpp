@@ -1,0 +1,179 @@
+#include "run/patterns/fit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/model_file/model_file.hpp"
+#include "io/model_file/tree.hpp"
+#include "io/text/number_text.hpp"
+#include "io/text/text_output.hpp"
+#include "simulation/realization.hpp"
+
+namespace sward {
+namespace {
+
+constexpr double kChiSquare95 = 3.841458820694124;  // one degree of freedom
+
+std::string with_digits(double value, int digits) {
+  return model_file::yaml_number(*parse_number(fmt::format("{:.{}g}", value, digits)));
+}
+
+std::string side_list(const Domain& domain) {
+  std::string text;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    text += (axis > 0 ? ", " : "") + model_file::yaml_number(domain.size[axis]);
+  }
+  return "[" + text + "]";
+}
+
+std::string fitted_model(const MappedPattern& pattern, const SpectrumFit& fit) {
+  const auto& values = fit.estimate();
+  const auto& domain = pattern.domain;
+  // Five relaxation times leave under 1% of the start, unless that takes over 500 generations.
+  const double end = std::min(5 * fit.relaxation_time(), 500 / values[kBirthOverDeath]);
+  const double side =
+      *std::min_element(domain.size.begin(), domain.size.begin() + domain.dimension);
+  const double r_max = std::min(5 * std::max(values[0], values[1]), side / 2);
+  return fmt::format(
+      "# Written by `sward fit`. A pattern does not show the time scale: the unit of time here is\n"
+      "# the mean life without competition. For another, multiply birth, death and strength "
+      "alike.\n"
+      "title: Fitted to a mapped pattern\n"
+      "domain: {{size: {1}}}\n"
+      "species:\n"
+      "  {0}:\n"
+      "    birth: {2}\n"
+      "    death: 1\n"
+      "    dispersal: {{shape: bessel, lambda: {3}}}\n"
+      "    initial: {{density: {4}}}\n"
+      "interactions:\n"
+      "  - target: {0}\n"
+      "    source: {0}\n"
+      "    strength: {5}\n"
+      "    kernel: {{shape: bessel, lambda: {6}}}\n"
+      "time: {{end: {7}}}\n"
+      "simulation: {{realizations: 10}}\n"
+      "output:\n"
+      "  pairs: {{r_max: {8}, bins: 20}}\n"
+      "  snapshots: {{realizations: 1}}\n",
+      json_text(pattern.species[0]), side_list(domain), with_digits(values[kBirthOverDeath], 6),
+      with_digits(1 / values[kDispersalScale], 6), with_digits(fit.density(), 6),
+      with_digits(values[kStrengthOverDeath], 6), with_digits(1 / values[kCompetitionScale], 6),
+      with_digits(end, 2), with_digits(r_max, 2));
+}
+
+// A plot with edges is cut from a larger torus, so that its opposite edges are unrelated.
+Model model_to_simulate(const MappedPattern& pattern, const PatternFit& fit, std::uint64_t seed) {
+  auto model = parse_study(fit.model, "the fitted model").cases.at(0);
+  const double margin =
+      6 * std::max(fit.estimate[kDispersalScale], fit.estimate[kCompetitionScale]);
+  for (int axis = 0; axis < model.domain.dimension && !pattern.periodic; ++axis) {
+    model.domain.size[axis] += std::min(margin, model.domain.size[axis]);
+  }
+  model.time.every = model.time.end;
+  model.simulation = {fit.simulations, seed};
+  model.output.pairs.reset();
+  model.output.snapshots->realizations = fit.simulations;
+  return model;
+}
+
+// Empty if the population explodes.
+PointPattern simulate_plot(Simulator& simulator, std::uint64_t realization, const Domain& torus,
+                           const Domain& plot) {
+  PointPattern points;
+  const MapWindow window{plot.dimension, {}, plot.size};
+  const SnapshotSink keep = [&](std::size_t, const IndividualSource& source) {
+    std::vector<Individual> individuals(source.count);
+    if (source.count > 0) source.read_next(individuals);
+    for (const auto& individual : individuals) {
+      Point position{};
+      for (int axis = 0; axis < torus.dimension; ++axis) {
+        position[axis] = coordinate(individual.position[axis], torus.size[axis]);
+      }
+      add_if_inside(window, position, 0, points);
+    }
+  };
+  try {
+    simulator.start(realization);
+    while (!simulator.finished()) simulator.advance(keep);
+  } catch (const PopulationExplosion&) {
+    return {};
+  }
+  return points;
+}
+
+// [simulation]. One that fails counts against every value of every parameter.
+struct Refits {
+  std::vector<double> density, deviance;
+  std::array<std::vector<double>, kFitParameters.size()> profile_at_truth;
+};
+
+Refits refit_simulations(const MappedPattern& pattern, const PatternFit& fit, std::uint64_t seed,
+                         const Communicator& group) {
+  const std::vector<double> zeros(fit.simulations);
+  Refits refits{zeros, zeros, {zeros, zeros, zeros, zeros}};
+  const auto model = model_to_simulate(pattern, fit, seed);
+  const std::uint64_t memory = (std::uint64_t{1} << 30) + 10'000 * fit.count;
+  const auto alone = Communicator::self();
+  Simulator simulator(model, 0, alone, memory);
+  for (std::uint64_t k = group.rank(); k < fit.simulations; k += group.size()) {
+    const auto points = simulate_plot(simulator, k, model.domain, pattern.domain);
+    refits.density[k] = static_cast<double>(points.species.size()) / pattern.domain.volume();
+    std::optional<SpectrumFit> refit;
+    if (points.species.size() >= kFewestFitPoints / 5) {
+      refit.emplace(measure_spectrum(pattern.domain, points));
+    }
+    refits.deviance[k] = refit ? refit->deviance() : INFINITY;
+    for (const auto parameter : kFitParameters) {
+      refits.profile_at_truth[parameter][k] =
+          refit ? refit->profile(parameter, fit.estimate[parameter]) : INFINITY;
+    }
+  }
+  group.sleepy_barrier();
+  group.sum_each<double>(refits.density);
+  group.sum_each<double>(refits.deviance);
+  for (auto& profiles : refits.profile_at_truth) group.sum_each<double>(profiles);
+  return refits;
+}
+
+// One more draw lies below the k-th of n with probability k / (n + 1).
+double simulated_threshold(std::vector<double> profiles) {
+  if (profiles.empty()) return kChiSquare95;
+  std::sort(profiles.begin(), profiles.end());
+  const std::size_t k = (95 * (profiles.size() + 1) + 99) / 100;
+  return std::max(kChiSquare95, profiles.at(k - 1));
+}
+
+}  // namespace
+
+PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, std::uint64_t seed,
+                       const Communicator& group) {
+  const SpectrumFit best(measure_spectrum(pattern.domain, pattern.points));
+  PatternFit fit{pattern.description, pattern.species.at(0), pattern.points.species.size(),
+                 best.density(), best.estimate()};
+  fit.gain_over_randomness = best.deviance_of_randomness() - best.deviance();
+  fit.simulations = simulations;
+  fit.model = fitted_model(pattern, best);
+
+  const auto refits = refit_simulations(pattern, fit, seed, group);
+  for (const auto parameter : kFitParameters) {
+    const double threshold = simulated_threshold(refits.profile_at_truth[parameter]);
+    if (std::isfinite(threshold)) fit.intervals[parameter] = best.interval(parameter, threshold);
+  }
+  if (simulations == 0) return fit;
+  double densities = 0, as_bad = 1;
+  for (std::uint64_t k = 0; k < simulations; ++k) {
+    densities += refits.density[k];
+    if (std::isinf(refits.deviance[k])) {
+      ++fit.failed;
+    } else if (refits.deviance[k] >= best.deviance()) {
+      ++as_bad;
+    }
+  }
+  fit.simulated_density = densities / simulations;
+  fit.goodness_of_fit = as_bad / (simulations - fit.failed + 1);
+  return fit;
+}
+
+}  // namespace sward

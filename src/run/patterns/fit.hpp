@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "patterns/spectral_fit.hpp"
+#include "run/patterns/mapped_pattern.hpp"
+
+// Fits a pattern, and learns how far the fit can be trusted by simulating the fitted model.
+namespace sward {
+
+inline constexpr std::size_t kFewestFitPoints = 50;
+// Fewer cannot give a 95% quantile.
+inline constexpr std::uint64_t kFewestFitSimulations = 19;
+
+struct PatternFit {
+  std::string description{};
+  std::string species{};
+  std::size_t count = 0;
+  double density = 0;
+  FitValues estimate{};
+  std::array<FitInterval, kFitParameters.size()> intervals{};  // 95%
+  double gain_over_randomness = 0;                             // in deviance
+
+  std::uint64_t simulations = 0;
+  std::uint64_t failed = 0;  // died out or exploded
+  std::optional<double> simulated_density{};
+  // The share of patterns, this one included, that the model fits at least as badly.
+  std::optional<double> goodness_of_fit{};
+
+  std::string model{};  // a model file
+};
+
+// Collective: the ranks share out the simulations. The pattern has one species.
+PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, std::uint64_t seed,
+                       const Communicator& group);
+
+// What the pattern does not determine, and reasons for doubt.
+std::vector<std::string> fit_notes(const PatternFit& fit);
+std::string fit_text(const PatternFit& fit, const std::string& model_file);
+std::string fit_json(const PatternFit& fit, const std::string& model_file);
+
+}  // namespace sward

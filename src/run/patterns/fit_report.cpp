@@ -1,0 +1,133 @@
+#include <fmt/core.h>
+
+#include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
+#include "run/patterns/fit.hpp"
+
+namespace sward {
+namespace {
+
+constexpr std::array kFitLabels{"dispersal scale", "competition scale", "birth / death",
+                                "strength / death"};
+constexpr std::array kFitKeys{"dispersal_scale", "competition_scale", "birth_over_death",
+                              "strength_over_death"};
+
+std::string interval_text(const FitInterval& interval) {
+  const auto &low = interval.low, &high = interval.high;
+  if (low && high) return fmt::format("{:.4g} to {:.4g}", *low, *high);
+  if (low) return fmt::format("at least {:.4g}", *low);
+  return high ? fmt::format("at most {:.4g}", *high) : "not determined";
+}
+
+void note_what_is_open(const PatternFit& fit, std::vector<std::string>& notes) {
+  constexpr double kChiSquare95OfThree = 7.814727903251179;
+  if (fit.gain_over_randomness < kChiSquare95OfThree) {
+    notes.emplace_back(
+        "The model explains this pattern no better than complete randomness does, "
+        "so the estimates mean little.");
+  }
+  std::vector<std::string> open;
+  for (const auto parameter : kFitParameters) {
+    const auto& interval = fit.intervals[parameter];
+    if (!interval.low || !interval.high) open.emplace_back(kFitLabels[parameter]);
+  }
+  if (!open.empty()) {
+    notes.push_back(
+        fmt::format("The pattern does not determine {}: values up to the limit of the "
+                    "search fit it too.",
+                    listed(open)));
+  }
+  const auto &dispersal = fit.intervals[kDispersalScale],
+             &competition = fit.intervals[kCompetitionScale];
+  if (dispersal.low.value_or(0) < competition.high.value_or(INFINITY) &&
+      competition.low.value_or(0) < dispersal.high.value_or(INFINITY)) {
+    notes.emplace_back(
+        "The intervals of the two scales overlap. Where the scales are alike, "
+        "clustering and competition cancel and are hard to tell apart.");
+  }
+}
+
+void note_what_simulation_shows(const PatternFit& fit, std::vector<std::string>& notes) {
+  if (fit.simulations == 0) {
+    notes.emplace_back(
+        "Nothing was simulated: the intervals come from the likelihood alone, and "
+        "may be too narrow.");
+    return;
+  }
+  if (fit.failed > 0) {
+    notes.push_back(
+        fmt::format("The fitted model died out or exploded in {} of {} simulations: do "
+                    "not rely on it.",
+                    fit.failed, fit.simulations));
+  }
+  if (const double gap = *fit.simulated_density / fit.density - 1; std::abs(gap) > 0.1) {
+    notes.push_back(
+        fmt::format("The fitted model's simulated density is off by {:+.0f}%: the closure "
+                    "does not hold here, so the estimates are biased.",
+                    100 * gap));
+  }
+  if (*fit.goodness_of_fit <= 0.05) {
+    notes.push_back(
+        fmt::format("The model fits this pattern worse than it fits its own simulations "
+                    "(p = {:.2g}). Habitat, history or other kernel shapes may matter.",
+                    *fit.goodness_of_fit));
+  }
+}
+
+std::string optional_json(const std::optional<double>& value) {
+  return value ? json_number(*value) : "null";
+}
+
+}  // namespace
+
+std::vector<std::string> fit_notes(const PatternFit& fit) {
+  std::vector<std::string> notes{
+      "One pattern cannot determine the time scale: birth, death and strength are known only "
+      "relative to each other, and the model file has death = 1.",
+      "Death includes any competition of an individual with itself. Equilibrium, a uniform habitat "
+      "and bessel kernels are assumed."};
+  note_what_is_open(fit, notes);
+  note_what_simulation_shows(fit, notes);
+  return notes;
+}
+
+std::string fit_text(const PatternFit& fit, const std::string& model_file) {
+  auto text =
+      fmt::format("{}\n{} individuals of {}, density {:.5g}\n\n{:<18} {:>10}   95% interval\n",
+                  fit.description, fit.count, in_quotes(fit.species), fit.density, "", "estimate");
+  for (const auto parameter : kFitParameters) {
+    text += fmt::format("{:<18} {:>10.4g}   {}\n", kFitLabels[parameter], fit.estimate[parameter],
+                        interval_text(fit.intervals[parameter]));
+  }
+  text += "\nA scale is 1 / lambda of a bessel kernel.\n";
+  if (fit.simulations > 0) {
+    text += fmt::format(
+        "In {} simulations of the fitted model: density {:.5g}, goodness of fit "
+        "p = {:.2g}.\n",
+        fit.simulations, *fit.simulated_density, *fit.goodness_of_fit);
+  }
+  text += "\n";
+  for (const auto& note : fit_notes(fit)) text += "- " + note + "\n";
+  return text + fmt::format("\nWrote {}\n", model_file);
+}
+
+std::string fit_json(const PatternFit& fit, const std::string& model_file) {
+  auto text = fmt::format("{{\n  \"species\": {},\n  \"count\": {},\n  \"density\": {},\n",
+                          json_text(fit.species), fit.count, json_number(fit.density));
+  for (const auto parameter : kFitParameters) {
+    const auto& interval = fit.intervals[parameter];
+    text += fmt::format("  \"{}\": {{\"estimate\": {}, \"low\": {}, \"high\": {}}},\n",
+                        kFitKeys[parameter], json_number(fit.estimate[parameter]),
+                        optional_json(interval.low), optional_json(interval.high));
+  }
+  text += fmt::format(
+      "  \"simulations\": {},\n  \"simulated_density\": {},\n  \"goodness_of_fit\": "
+      "{},\n  \"model_file\": {},\n  \"notes\": [",
+      fit.simulations, optional_json(fit.simulated_density), optional_json(fit.goodness_of_fit),
+      json_text(model_file));
+  for (const auto& note : fit_notes(fit))
+    text += (text.back() == '[' ? "\n    " : ",\n    ") + json_text(note);
+  return text + "\n  ]\n}\n";
+}
+
+}  // namespace sward

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "io/checkpoint/checkpoint.hpp"
+#include "io/result/result_parts.hpp"
+#include "io/result/result_reader.hpp"
+#include "simulation/realization.hpp"
+
+// A population on its way to and from disk, a piece at a time. All are collective over its group.
+namespace sward {
+
+void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Domain& domain,
+                    double time, const IndividualSource& individuals, const Communicator& group);
+
+void save_realization(const Checkpoint& checkpoint, const Simulator& simulator, int dimension,
+                      const Communicator& group);
+
+// Returns the version of the random stream that it had run on.
+std::uint64_t resume_realization(Simulator& simulator, std::uint64_t realization,
+                                 const SavedState& state, int dimension, const Communicator& group);
+
+}  // namespace sward

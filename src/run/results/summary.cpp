@@ -1,0 +1,190 @@
+#include "run/results/summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <span>
+
+namespace sward {
+namespace {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+constexpr std::uint64_t kSummaryValuesAtOnce = 1 << 18;
+
+using Row = std::span<const double>;
+
+// Welford's running mean and squared deviation for each cell. A NaN is no value.
+class RunningMeans {
+ public:
+  explicit RunningMeans(std::size_t cells) : cells_(cells) {}
+
+  void add(std::size_t index, double value) {
+    if (std::isnan(value)) return;
+    Cell& cell = cells_[index];
+    const double step = value - cell.mean;
+    cell.mean += step / ++cell.count;
+    cell.squares += step * (value - cell.mean);
+  }
+
+  Estimate estimate() const {
+    Estimate result;
+    for (const Cell& cell : cells_) {
+      result.mean.push_back(cell.count > 0 ? cell.mean : kNoValue);
+      result.sem.push_back(cell.count > 1 ? std::sqrt(cell.squares / (cell.count - 1) / cell.count)
+                                          : kNoValue);
+    }
+    return result;
+  }
+
+ private:
+  struct Cell {
+    double count = 0;
+    double mean = 0;
+    double squares = 0;
+  };
+  std::vector<Cell> cells_;
+};
+
+// The finished realizations of one case.
+class FinishedRows {
+ public:
+  FinishedRows(const h5::File& result, std::uint64_t case_index)
+      : group_(result.group("simulation")),
+        case_index_(case_index),
+        done_(group_.dataset("done").read<std::uint64_t>(h5::Selection::at({case_index}))) {}
+
+  const h5::Group& group() const { return group_; }
+  std::uint64_t count() const { return std::ranges::count(done_, 1); }
+  std::size_t length(const std::string& axis) const { return group_.dataset(axis).shape().at(0); }
+  std::size_t width(const std::string& name) const {
+    const auto shape = group_.dataset(name).shape();
+    return h5::element_count({shape.begin() + 2, shape.end()});
+  }
+
+  // Calls `visit` with one row of each dataset, for each realization in turn.
+  void for_each(const std::vector<std::string>& names,
+                const std::function<void(const std::vector<Row>&)>& visit) const {
+    const auto step = std::max<std::uint64_t>(kSummaryValuesAtOnce / width(names.front()), 1);
+    std::vector<std::vector<double>> blocks(names.size());
+    std::vector<Row> rows(names.size());
+    for (std::uint64_t first = 0; first < done_.size(); first += step) {
+      const auto number = std::min<std::uint64_t>(step, done_.size() - first);
+      if (std::ranges::count(std::span(done_).subspan(first, number), 1) == 0) continue;
+      for (std::size_t k = 0; k < names.size(); ++k) {
+        blocks[k] = group_.dataset(names[k]).read({{case_index_, first}, {1, number}});
+      }
+      for (std::uint64_t row = 0; row < number; ++row) {
+        for (std::size_t k = 0; k < names.size(); ++k) {
+          const std::size_t cells = blocks[k].size() / number;
+          rows[k] = Row(blocks[k]).subspan(row * cells, cells);
+        }
+        if (done_[first + row] == 1) visit(rows);
+      }
+    }
+  }
+
+  template <class Transform>
+  Estimate mean_of(const std::string& name, Transform transform) const {
+    RunningMeans means(width(name));
+    for_each({name}, [&](const std::vector<Row>& rows) {
+      for (std::size_t cell = 0; cell < rows[0].size(); ++cell) {
+        means.add(cell, transform(rows[0][cell]));
+      }
+    });
+    return means.estimate();
+  }
+
+ private:
+  h5::Group group_;
+  std::uint64_t case_index_;
+  std::vector<std::uint64_t> done_;
+};
+
+// The error comes from the spread of the realizations' own averages, which are independent.
+Estimate average_density(const FinishedRows& finished, double from) {
+  const auto times = finished.group().dataset("time").read();
+  // A sample that misses `from` only by rounding counts.
+  const std::size_t first = std::ranges::lower_bound(times, from * (1 - 1e-12)) - times.begin();
+  const std::size_t species_count = finished.length("species");
+  RunningMeans means(species_count);
+  finished.for_each({"density"}, [&](const std::vector<Row>& rows) {
+    for (std::size_t species = 0; species < species_count; ++species) {
+      double sum = 0;
+      for (auto time = first; time < times.size(); ++time) {
+        sum += rows[0][time * species_count + species];
+      }
+      means.add(species, sum / static_cast<double>(times.size() - first));
+    }
+  });
+  return means.estimate();
+}
+
+// g = <C_ij> / (<N_i> <N_j>), as in the moment equations. Its error is that of the mean of each
+// realization's first-order effect on it, C_ij / (<N_i> <N_j>) - g (N_i / <N_i> + N_j / <N_j>).
+Estimate pair_correlation(const FinishedRows& finished, const Estimate& pairs) {
+  const auto density = finished.mean_of("pair_time_density", std::identity{}).mean;
+  const std::size_t species = finished.length("species");
+  const std::size_t bins = finished.length("r");
+  const auto ends_of = [&](std::size_t cell) {
+    const std::size_t i = cell / bins / species;
+    return std::pair{i, i / species * species + cell / bins % species};
+  };
+  std::vector<double> g(pairs.mean.size());
+  for (std::size_t cell = 0; cell < g.size(); ++cell) {
+    const auto [i, j] = ends_of(cell);
+    const double product = density[i] * density[j];
+    g[cell] = product > 0 ? pairs.mean[cell] / product : kNoValue;
+  }
+  RunningMeans effects(g.size());
+  finished.for_each({"pair_density", "pair_time_density"}, [&](const std::vector<Row>& rows) {
+    for (std::size_t cell = 0; cell < g.size(); ++cell) {
+      const auto [i, j] = ends_of(cell);
+      effects.add(cell, rows[0][cell] / (density[i] * density[j]) -
+                            g[cell] * (rows[1][i] / density[i] + rows[1][j] / density[j]));
+    }
+  });
+  return {g, effects.estimate().sem};
+}
+
+}  // namespace
+
+CaseSummary summarize_case(const h5::File& result, std::uint64_t case_index, Summarize what) {
+  const FinishedRows finished(result, case_index);
+  CaseSummary summary{finished.count(), {}};
+  auto& estimates = summary.estimates;
+  estimates["density"] = finished.mean_of("density", std::identity{});
+  if (result.has("summary/average_from")) {
+    const auto from = result.dataset("summary/average_from").read(h5::Selection::at({case_index}));
+    estimates["average_density"] = average_density(finished, from[0]);
+  }
+  if (what == Summarize::densities) return summary;
+
+  estimates["surviving"] = finished.mean_of("density", [](double n) { return n > 0 ? 1.0 : 0.0; });
+  estimates["density_if_surviving"] =
+      finished.mean_of("density", [](double n) { return n > 0 ? n : kNoValue; });
+  for (const char* name : {"pair_density", "crowding", "triplet_term"}) {
+    if (finished.group().has(name)) estimates[name] = finished.mean_of(name, std::identity{});
+  }
+  if (estimates.contains("pair_density")) {
+    estimates["pair_correlation"] = pair_correlation(finished, estimates["pair_density"]);
+  }
+  return summary;
+}
+
+void write_summary(const h5::File& result, const Communicator& group) {
+  if (!result.has("summary")) return;
+  const auto stored = result.group("summary");
+  const auto counts = stored.dataset("realizations");
+  for (std::uint64_t index = group.rank(); index < counts.shape()[0]; index += group.size()) {
+    const CaseSummary summary = summarize_case(result, index, Summarize::everything);
+    const auto row = h5::Selection::at({index});
+    for (const auto& [name, estimate] : summary.estimates) {
+      stored.dataset(name).write(row, estimate.mean);
+      stored.dataset(name + "_sem").write(row, estimate.sem);
+    }
+    counts.write(row, std::span(&summary.realizations, 1));
+  }
+}
+
+}  // namespace sward

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "simulation/plan/slices.hpp"
+#include "simulation/window/aim/candidates.hpp"
+#include "simulation/window/paths.hpp"
+
+namespace sward::engine {
+
+// Candidates whose ends do not move, and have one image in range.
+struct RestingPairs {
+  // Fills `square` and `height` from the other columns.
+  void measure(const Torus& torus, std::span<const Slice> slices, std::size_t n);
+
+  std::array<Batch<std::uint64_t>, 3> offset;
+  Batch<std::uint32_t> slice, height_bits;
+  Batch<double> square, height;
+};
+
+// Keeps the candidates that are arrows, as conditions or as proposals.
+class ArrowJudge {
+ public:
+  explicit ArrowJudge(Window& window) : window_(window) {}
+
+  void judge(const Channel& channel, std::span<const Slice> slices, const Candidates& candidates);
+  void add_arrow(const Channel& channel, Row target, Row source, Tick tick);
+
+  // What arrows have proposed so far.
+  Column<Proposal> proposals;
+
+ private:
+  // Candidates whose distances are known only up to the Brownian paths.
+  struct Pending {
+    std::size_t size = 0;
+    Batch<std::uint32_t> candidate;
+    Batch<const KernelTable*> kernel;
+    Batch<double> height;  // on the scale of the kernel
+    // Between the starting points, on a torus as large as all the images together.
+    std::array<Batch<double>, 3> offset, period, inverse_period;
+  };
+
+  std::size_t keep_coexisting(const Candidates& candidates);
+  template <int D>
+  std::size_t keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
+                                const Candidates& candidates, std::size_t n);
+  template <int D>
+  std::size_t keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
+                                   const Candidates& candidates, std::size_t n);
+  template <int D>
+  void list_pending(const Channel& channel, std::span<const Slice> slices,
+                    const Candidates& candidates, std::size_t n);
+  template <int D>
+  void measure_pending(const Candidates& candidates, std::optional<int> depth);
+  void settle_pending(std::size_t& hits);
+
+  Window& window_;
+  Batch<std::uint32_t> kept_;  // indices of candidates
+  RestingPairs at_rest_;
+  Batch<double> squares_;
+  Batch<double> variances_;           // per axis, of what is still unknown of the pair's motion
+  Batch<double> nearest_, farthest_;  // squared distances that it allows
+  Pending pending_;
+  Batch<std::uint32_t> open_;  // indices of pending candidates
+  Paths paths_;
+};
+
+}  // namespace sward::engine

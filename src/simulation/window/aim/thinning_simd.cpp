@@ -1,0 +1,202 @@
+#include "simulation/window/aim/thinning_lanes.hpp"
+
+#include <bit>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simulation/window/aim/thinning_simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+#include "simulation/window/aim/thinning_targets-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sward::engine::HWY_NAMESPACE {
+
+// Uniform in 0, ..., count - 1, from the lower halves of `bits`.
+HWY_INLINE Halves scaled_down(Words bits, Halves count) {
+  return upper_halves(multiply_low_halves(bits, widen(count)));
+}
+
+template <class Count>
+void choose_lanes(ThinningBatch<Count>& batch) {
+  auto& columns = batch.of_candidates;
+  for (std::size_t c = 0; c < batch.candidates.size; c += lanes()) {
+    const Words bits = load(&batch.choice_bits[c]);
+    const Halves share = hn::ShiftRight<1>(upper_halves(bits));
+    Halves index = half(0), sources = half(0), entry = half(0), line = half(0), across = half(0);
+    for (std::size_t l = 0; l < batch.slices.size(); ++l) {
+      const auto& slice = batch.slices[l];
+      const auto earlier = hn::Lt(share, load(&slice.candidate_share_before[c]));
+      index = hn::IfThenElse(earlier, index, half(l));
+      sources = hn::IfThenElse(earlier, sources, load(&slice.candidate_sources[c]));
+      entry = hn::IfThenElse(earlier, entry, half(slice.shape.corner.entry));
+      line = hn::IfThenElse(earlier, line, half(slice.shape.corner.line));
+      across = hn::IfThenElse(earlier, across, half(slice.shape.stride[0]));
+    }
+    store(index, &batch.candidates.slice[c]);
+    store(across, &batch.across[c]);
+    store(hn::Sub(load(&columns.entry[c]), entry), &columns.entry[c]);
+    store(hn::Sub(load(&columns.line[c]), line), &columns.line[c]);
+    if constexpr (sizeof(Count) == 4) store(scaled_down(bits, sources), &batch.rank[c]);
+    // As tick_within.
+    const Halves wait = scaled_down(hn::ShiftRight<32>(load(&batch.candidates.height_bits[c])),
+                                    load(&columns.open_ticks[c]));
+    store(hn::Add(hn::Add(load(&columns.start[c]), half(1)), wait), &batch.candidates.tick[c]);
+  }
+}
+
+// Moves each corner to the plane that holds its source, by bisection.
+template <class Count>
+void find_planes(ThinningBatch<Count>& batch) {
+  using Boxes = BoxCounts<Count>;
+  const Count* table = batch.boxes->table();
+  const std::uint32_t plane = batch.boxes->stride(2), lines = batch.boxes->line_stride(2);
+  const std::size_t n = batch.candidates.size;
+  auto& columns = batch.of_candidates;
+  Batch<std::uint32_t> far_face;
+  Batch<Count> before;
+  for (std::size_t c = 0; c < n; ++c) {
+    const auto& box = batch.slices[batch.candidates.slice[c]].shape;
+    far_face[c] = columns.entry[c] + box.stride[2];
+    before[c] = Boxes::template difference<2>(table + columns.entry[c], box);
+  }
+  for (std::uint32_t step = std::bit_ceil(batch.slices.back().shape.stride[2] / plane) / 2;
+       step > 0; step /= 2) {
+    for (std::size_t c = 0; c < n; ++c) {
+      // The far face counts the whole box, which is more than any rank.
+      const std::uint32_t next = std::min(columns.entry[c] + step * plane, far_face[c]);
+      const auto& box = batch.slices[batch.candidates.slice[c]].shape;
+      const Count passed = Boxes::template difference<2>(table + next, box) - before[c];
+      const Count advance = -Count{passed <= batch.rank[c]};
+      batch.rank[c] -= passed & advance;
+      before[c] += passed & advance;
+      columns.entry[c] += step * plane & advance;
+      columns.line[c] += step * lines & advance;
+    }
+  }
+}
+
+// Finds the line that holds each source, a vector of lines at a time, and its place there as if
+// lines did not wrap.
+template <int D, class Count>
+void find_lines(ThinningBatch<Count>& batch) {
+  const hn::CappedTag<Count, 64 / sizeof(Count)> tag;
+  const hn::RebindToSigned<decltype(tag)> signed_tag;
+  const Count* table = batch.boxes->table();
+  const std::size_t above = batch.boxes->stride(2);
+  // Sums over the lines before one, within the plane.
+  const auto sum = [&](const Count* at) { return D == 2 ? *at : Count(at[above] - *at); };
+  const auto sums = [&](const Count* at) HWY_ATTR {
+    return D == 2 ? hn::LoadU(tag, at) : hn::Sub(hn::LoadU(tag, at + above), hn::LoadU(tag, at));
+  };
+  for (std::size_t c = 0, n = batch.candidates.size; c < n; ++c) {
+    const Count *left = table + batch.of_candidates.entry[c], *right = left + batch.across[c];
+    const Count wanted = batch.rank[c] + sum(right) - sum(left);
+    std::size_t line = 0;
+    for (;; line += hn::Lanes(tag)) {
+      const auto excess =
+          hn::Sub(hn::Sub(sums(right + line + 1), sums(left + line + 1)), hn::Set(tag, wanted));
+      const std::intptr_t past = hn::FindFirstTrue(
+          signed_tag, hn::Gt(hn::BitCast(signed_tag, excess), hn::Zero(signed_tag)));
+      if (past < 0) [[unlikely]]
+        continue;
+      line += past;
+      break;
+    }
+    batch.rank[c] = wanted + sum(left + line + 1) - sum(right + line);
+    batch.of_candidates.line[c] += line;
+  }
+}
+
+template <class Count>
+void find_lanes(ThinningBatch<Count>& batch) {
+  const std::size_t n = batch.candidates.size;
+  if (batch.dimension == 1) {
+    for (std::size_t c = 0; c < n; ++c)
+      batch.rank[c] += batch.boxes->table()[batch.of_candidates.entry[c]];
+  } else if (batch.dimension == 2) {
+    find_lines<2>(batch);
+  } else {
+    find_planes(batch);
+    find_lines<3>(batch);
+  }
+  const auto* lines = batch.boxes->lines();
+#pragma GCC unroll 2
+  for (std::size_t c = 0; c < n; ++c)
+    batch.rank[c] = lines[batch.of_candidates.line[c]].wrap(batch.rank[c]);
+}
+
+// Highway exports no templates.
+using NearBatch = ThinningBatch<std::uint32_t>;
+using WideBatch = ThinningBatch<std::uint64_t>;
+void weigh_near(NearBatch& batch, const Window& window, const Channel& channel,
+                const Frame& frame) {
+  weigh_lanes(batch, window, channel, frame);
+}
+void weigh_wide(WideBatch& batch, const Window& window, const Channel& channel,
+                const Frame& frame) {
+  weigh_lanes(batch, window, channel, frame);
+}
+bool spread_near(NearBatch& batch) { return spread_lanes(batch); }
+bool spread_wide(WideBatch& batch) { return spread_lanes(batch); }
+void choose_near(NearBatch& batch) { choose_lanes(batch); }
+void choose_wide(WideBatch& batch) { choose_lanes(batch); }
+void find_near(NearBatch& batch) { find_lanes(batch); }
+void find_wide(WideBatch& batch) { find_lanes(batch); }
+
+}  // namespace sward::engine::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sward::engine {
+
+HWY_EXPORT(weigh_near);
+HWY_EXPORT(weigh_wide);
+HWY_EXPORT(spread_near);
+HWY_EXPORT(spread_wide);
+HWY_EXPORT(choose_near);
+HWY_EXPORT(choose_wide);
+HWY_EXPORT(find_near);
+HWY_EXPORT(find_wide);
+
+template <>
+void weigh_targets(ThinningBatch<std::uint32_t>& batch, const Window& window,
+                   const Channel& channel, const Frame& frame) {
+  HWY_DYNAMIC_DISPATCH(weigh_near)(batch, window, channel, frame);
+}
+template <>
+void weigh_targets(ThinningBatch<std::uint64_t>& batch, const Window& window,
+                   const Channel& channel, const Frame& frame) {
+  HWY_DYNAMIC_DISPATCH(weigh_wide)(batch, window, channel, frame);
+}
+
+template <>
+bool spread_targets(ThinningBatch<std::uint32_t>& batch) {
+  return HWY_DYNAMIC_DISPATCH(spread_near)(batch);
+}
+template <>
+bool spread_targets(ThinningBatch<std::uint64_t>& batch) {
+  return HWY_DYNAMIC_DISPATCH(spread_wide)(batch);
+}
+
+template <>
+void choose_slices(ThinningBatch<std::uint32_t>& batch) {
+  HWY_DYNAMIC_DISPATCH(choose_near)(batch);
+}
+template <>
+void choose_slices(ThinningBatch<std::uint64_t>& batch) {
+  HWY_DYNAMIC_DISPATCH(choose_wide)(batch);
+}
+
+template <>
+void find_sources(ThinningBatch<std::uint32_t>& batch) {
+  HWY_DYNAMIC_DISPATCH(find_near)(batch);
+}
+template <>
+void find_sources(ThinningBatch<std::uint64_t>& batch) {
+  HWY_DYNAMIC_DISPATCH(find_wide)(batch);
+}
+
+}  // namespace sward::engine
+#endif

@@ -1,0 +1,138 @@
+#include "simulation/window/propose/nursery.hpp"
+
+namespace sward::engine {
+
+Row add_gate(Window& window, const Proposal& proposal) {
+  Segments& segments = window.segments;
+  const Row gate = segments.append(1);
+  // It shares the actor's position, and so goes to the same rank.
+  segments.set_position(gate, segments.position_of(proposal.actor));
+  segments.species[gate] = segments.species[proposal.actor];
+  segments.stream[gate] = proposal.stream;
+  segments.start[gate] = proposal.tick;
+  segments.fate[gate] = {kNever, kNever};
+  segments.role[gate] = Role::gate;
+  segments.cause[gate] = proposal.cause;
+  segments.parent[gate] = proposal.actor;
+  if (proposal.source != kNoRow) window.births.push_back({gate, proposal.source, proposal.tick});
+  return gate;
+}
+
+void Nursery::create(std::span<const Proposal> proposals) {
+  const bool gated = window_.rules.guards || window_.productive;
+  for (std::size_t done = 0; done < proposals.size(); done += kBatch) {
+    const auto batch = proposals.subspan(done, std::min(kBatch, proposals.size() - done));
+    const std::size_t n = gated ? pass_gates(batch) : batch.size();
+    const Proposal* fertile = gated ? fertile_.data() : batch.data();
+    const Row first = window_.segments.append(n);
+    inherit(fertile, n, first);
+    if (gated) std::copy_n(parents_.data(), n, &window_.segments.parent[first]);
+    if (window_.rules.diffuses) follow_paths(fertile, n, first);
+    with_dimension(window_.torus.dimension, [&](auto d) { displace<d()>(fertile, n, first); });
+  }
+}
+
+// Keeps the proposals that start a segment, each with the row that it then depends on.
+std::size_t Nursery::pass_gates(std::span<const Proposal> proposals) {
+  std::size_t n = 0;
+  for (const Proposal& proposal : proposals) {
+    const int species = window_.segments.species[proposal.actor];
+    const bool plain =
+        proposal.cause == kJump ||
+        window_.rules.rate(species, proposal.cause).method == RateRule::Method::plain;
+    parents_[n] = plain && proposal.source == kNoRow ? proposal.actor : add_gate(window_, proposal);
+    fertile_[n] = proposal;
+    n += proposal.cause == kDeath ? 0 : 1;
+  }
+  return n;
+}
+
+void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {
+  Segments& s = window_.segments;
+  for (std::size_t i = 0; i < n; ++i) {
+    const Proposal& proposal = proposals[i];
+    const std::size_t row = first + i;
+    s.species[row] = window_.rules.successor(s.species[proposal.actor], proposal.cause);
+    // Should two of billions share a stream, their descendants do not.
+    s.stream[row] = proposal.stream ^ s.position[0][proposal.actor];
+    s.start[row] = proposal.tick;
+    s.cause[row] = proposal.cause;
+    s.parent[row] = proposal.actor;
+  }
+  std::fill_n(&s.role[first], n, Role::resident);
+  for (int axis = 0; axis < s.dimension; ++axis) {
+    std::uint64_t* x = s.position[axis].data();
+    for (std::size_t i = 0; i < n; ++i) x[first + i] = x[proposals[i].actor];
+  }
+  for (std::size_t i = 0; s.has_labels && i < n; ++i) {
+    s.label[first + i] =
+        proposals[i].cause == kBirth ? s.stream[first + i] : s.label[proposals[i].actor];
+  }
+  for (std::size_t i = 0; s.has_founders && i < n; ++i) {
+    s.founder[first + i] = s.founder[proposals[i].actor];
+  }
+  for (std::size_t i = 0; s.has_depths && i < n; ++i) {
+    const Row source = proposals[i].source;
+    s.depth[first + i] = s.depth[proposals[i].actor] + (source == kNoRow ? 0 : s.depth[source] + 1);
+  }
+}
+
+void Nursery::follow_paths(const Proposal* proposals, std::size_t n, Row first) {
+  for (std::size_t i = 0; i < n; ++i) paths_.ask(i, window_, proposals[i].actor, proposals[i].tick);
+  paths_.trace(window_, n);
+  for (int axis = 0; axis < window_.torus.dimension; ++axis) {
+    paths_.move(window_.torus, axis, n, &window_.segments.position[axis][first]);
+  }
+}
+
+template <int D>
+void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
+  if (!window_.rules.displaces) return;
+  Segments& s = window_.segments;
+  const Torus torus = window_.torus;
+  draw_bits(window_.key.derive(Purpose::displacement), &s.stream[first], nullptr, n,
+            length_bits_.data(), direction_bits_.data());
+  if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());
+  const double farthest =
+      kMostTurns * *std::min_element(torus.side.begin(), torus.side.begin() + D);
+
+  for (std::size_t i = 0; i < n; ++i) {
+    const SpeciesRules& actor = window_.rules.species[s.species[proposals[i].actor]];
+    const Cause cause = proposals[i].cause;
+    const DistanceSampler* sampler = cause == kBirth  ? actor.dispersal
+                                     : cause == kJump ? actor.jump
+                                                      : nullptr;
+    lengths_[i] = sampler == nullptr ? 0 : sampler->distance(length_bits_[i]);
+    if (lengths_[i] >= farthest) lengths_[i] = place_anywhere(first + i, lengths_[i]);
+  }
+  for (std::size_t i = 0; D == 1 && i < n; ++i)
+    heading_[0][i] = 1 - 2 * static_cast<int>(direction_bits_[i] >> 63);
+  for (std::size_t i = 0; D == 3 && i < n; ++i) {
+    // On a sphere the height is uniform.
+    const double height = heading_[2][i] = 2 * low_uniform(direction_bits_[i]) - 1;
+    const double across = std::sqrt(1 - height * height);
+    heading_[0][i] *= across;
+    heading_[1][i] *= across;
+  }
+  for (int axis = 0; axis < D; ++axis) {
+    add_steps(lengths_.data(), heading_[axis].data(), torus.inverse_side[axis], n,
+              &s.position[axis][first]);
+  }
+}
+
+// Along the axes that a displacement laps too often. Returns the length left for the others.
+double Nursery::place_anywhere(Row row, double length) {
+  const RandomKey key = window_.key.derive(Purpose::anywhere);
+  Segments& s = window_.segments;
+  double left = 0;
+  for (int axis = 0; axis < s.dimension; ++axis) {
+    if (length < kMostTurns * window_.torus.side[axis]) {
+      left = length;
+    } else {
+      s.position[axis][row] = key.draw(s.stream[row], axis).first;
+    }
+  }
+  return left;
+}
+
+}  // namespace sward::engine

@@ -1,0 +1,89 @@
+#include "simulation/window/propose/propose.hpp"
+
+namespace sward::engine {
+
+void Proposer::run_clocks(Row first) {
+  // Descendants are made while their ancestors are still in the cache.
+  constexpr Row kFamilyBlock = 8 * kBatch;
+  life_key_ = window_.key.derive(Purpose::life);
+  side_key_ = window_.key.derive(Purpose::side_event);
+  lives_.ticks_per_ending.clear();
+  lives_.side_events_per_tick.clear();
+  for (const SpeciesRules& species : window_.rules.species) {
+    lives_.ticks_per_ending.push_back(1 / (species.endings.total * window_.tick_length()));
+    lives_.side_events_per_tick.push_back(species.side_events.total * window_.tick_length());
+  }
+
+  const Row roots_end = window_.segments.size();
+  for (Row block = first; block < roots_end; block += kFamilyBlock) {
+    const RowRange roots{block, std::min(block + kFamilyBlock, roots_end)};
+    const Row first_descendant = window_.segments.size();
+    for (Row from = roots.first, to = roots.end; from < to;) {
+      proposals_.clear();
+      for (Row batch = from; batch < to; batch += kBatch) {
+        const std::size_t n = std::min<std::size_t>(kBatch, to - batch);
+        draw_lives(batch, n);
+        propose_side_events(batch, n);
+        if (window_.rules.continues) propose_successors(batch, n);
+      }
+      from = window_.segments.size();
+      nursery_.create(proposals_);
+      to = window_.segments.size();
+    }
+    if (first > 0 || roots_end <= kFamilyBlock) continue;
+    window_.families.push_back(roots);
+    window_.families.push_back({first_descendant, window_.segments.size()});
+  }
+}
+
+void Proposer::adopt(std::span<const Proposal> proposals) {
+  const Row first = window_.segments.size();
+  nursery_.create(proposals);
+  run_clocks(first);
+}
+
+void Proposer::draw_lives(Row first, std::size_t n) {
+  const std::uint64_t* streams = &window_.segments.stream[first];
+  draw_bits(life_key_, streams, nullptr, n, lives_.wait_bits.data(), second_bits_.data());
+  lives_.end_lives(window_, first, n);
+  to_poisson(life_key_, streams, second_bits_.data(), lives_.means.data(), n, counts_.data());
+}
+
+void Proposer::propose_side_events(Row first, std::size_t n) {
+  const Segments& s = window_.segments;
+  expansion_.run(counts_.data(), n, [&](std::size_t events) {
+    for (std::size_t e = 0; e < events; ++e) streams_[e] = s.stream[first + expansion_.item[e]];
+    draw_bits(side_key_, streams_.data(), expansion_.ordinal.data(), events, first_bits_.data(),
+              second_bits_.data());
+    proposals_.resize(proposals_.size() + events);
+    Proposal* added = proposals_.end() - events;
+    for (std::size_t e = 0; e < events; ++e) {
+      const std::uint32_t i = expansion_.item[e];
+      const Tick tick = tick_within(s.start[first + i], lives_.open_ticks[i], second_bits_[e]);
+      added[e] = {first_bits_[e], first + i, kNoRow, tick, kBirth};
+    }
+    if (!window_.rules.guards) return;
+    draw_bits(window_.key.derive(Purpose::side_event_kind), streams_.data(),
+              expansion_.ordinal.data(), events, first_bits_.data(), second_bits_.data());
+    for (std::size_t e = 0; e < events; ++e) {
+      const Clocks& clocks = window_.rules.species[s.species[added[e].actor]].side_events;
+      added[e].cause = clocks.pick(to_uniform(first_bits_[e]));
+    }
+  });
+}
+
+void Proposer::propose_successors(Row first, std::size_t n) {
+  const Segments& s = window_.segments;
+  draw_bits(window_.key.derive(Purpose::ending), &s.stream[first], nullptr, n, first_bits_.data(),
+            second_bits_.data());
+  for (Row i = 0; i < n; ++i) {
+    const Row row = first + i;
+    if (s.fate[row].maybe > window_.horizon || s.role[row] != Role::resident) continue;
+    const Cause cause =
+        window_.rules.species[s.species[row]].endings.pick(to_uniform(second_bits_[i]));
+    if (cause != kDeath)
+      proposals_.push_back({first_bits_[i], row, kNoRow, s.fate[row].maybe, cause});
+  }
+}
+
+}  // namespace sward::engine

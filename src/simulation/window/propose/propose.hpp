@@ -1,0 +1,43 @@
+#pragma once
+
+#include "simulation/window/propose/nursery.hpp"
+
+namespace sward::engine {
+
+struct LifeBatch {
+  // Gives the residents among n rows their own ends, and fills the columns below.
+  void end_lives(Window& window, Row first, std::size_t n);
+
+  std::vector<double> ticks_per_ending, side_events_per_tick;  // per species
+  Batch<std::uint64_t> wait_bits;
+
+  Batch<Tick> open_ticks;
+  Batch<double> means;  // of the number of side events
+};
+
+// Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
+class Proposer {
+ public:
+  explicit Proposer(Window& window) : window_(window), nursery_(window) {}
+
+  // For the rows from `first` on.
+  void run_clocks(Row first);
+  // Creates what arrows proposed, with its descendants.
+  void adopt(std::span<const Proposal> proposals);
+
+ private:
+  void draw_lives(Row first, std::size_t n);
+  void propose_side_events(Row first, std::size_t n);
+  void propose_successors(Row first, std::size_t n);
+
+  Window& window_;
+  Nursery nursery_;
+  RandomKey life_key_, side_key_;
+  Column<Proposal> proposals_;
+  Expansion expansion_;
+  Batch<std::uint64_t> streams_, first_bits_, second_bits_;
+  LifeBatch lives_;
+  Batch<std::uint32_t> counts_;
+};
+
+}  // namespace sward::engine
