@@ -1,23 +1,9 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
 namespace sward {
-
-// One individual, as snapshots and checkpoints hold it.
-struct Individual {
-  std::array<std::uint64_t, 3> position{};  // in units of side / 2^64
-  std::uint64_t id = 0;                     // stays through jumps and transitions
-  std::uint64_t founder = 0;                // the id of its first ancestor
-  std::uint32_t species = 0;
-};
-
-// The coordinate in [0, side).
-inline double coordinate(std::uint64_t position, double side) {
-  return static_cast<double>(position >> 11) * 0x1p-53 * side;
-}
 
 // What one realization measured, row-major. NaN stands for a time not yet reached.
 struct RealizationRecord {

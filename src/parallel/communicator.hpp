@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -48,6 +49,12 @@ class Communicator {
   T max(T value) const {
     max_each(std::span<T>(&value, 1));
     return value;
+  }
+  // Several maxima for the price of one; negate a value to get its minimum.
+  template <class T, std::size_t N>
+  std::array<T, N> max_of(std::array<T, N> values) const {
+    max_each(std::span<T>(values));
+    return values;
   }
   template <class T>
   T min(T value) const {

@@ -78,8 +78,8 @@ class RealizationRunner {
     const auto saved = crew_.saved_state(task);
     if (!saved)
       return simulator_->start(task.member, run_.starts.individuals(model(), crew_.group()));
-    const auto stream = resume_realization(*simulator_, task.member, *saved,
-                                           model().domain.dimension, crew_.group());
+    const auto stream =
+        resume_realization(*simulator_, task.member, *saved, model(), crew_.group());
     if (stream == kRandomStreamVersion) return;
     crew_.warn(task, fmt::format("its checkpoint is from random stream {}, and it goes on with "
                                  "stream {}: still exact, but not the same trajectory",
@@ -94,7 +94,7 @@ class RealizationRunner {
     const auto& snapshots = model().output.snapshots;
     if (!snapshots || task.member >= snapshots->realizations) return {};
     return [this, task](std::size_t index, const IndividualSource& individuals) {
-      write_snapshot(run_.parts(), {task.case_index, task.member, index}, model().domain,
+      write_snapshot(run_.parts(), {task.case_index, task.member, index}, model(),
                      snapshot_times_[index], individuals, crew_.group());
     };
   }
@@ -103,9 +103,12 @@ class RealizationRunner {
     return {[this] { return simulator_->finished(); },
             [this, sink = snapshot_sink(task)] { simulator_->advance(sink); },
             [this] { return std::min(simulator_->clock().time / model().time.end, 1.0); },
-            [this] { return 1.0 * simulator_->individuals().count * sizeof(Individual); },
+            [this] {
+              const IndividualSource all = simulator_->individuals();
+              return 8.0 * all.count * all.blank.width();
+            },
             [this, task](const Checkpoint& checkpoint) {
-              save_realization(checkpoint, *simulator_, model().domain.dimension, crew_.group());
+              save_realization(checkpoint, *simulator_, crew_.group());
               record(task, false);
             }};
   }

@@ -114,7 +114,7 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const Crowd crowd{length, std::clamp(forecast.peak_individuals, 1.0, 1e15), domain.size};
   const double reach = plan_window(rules, make_channels(rules), crowd).halo_reach;
   const double bytes =
-      bytes_per_individual(model) * share_with_halo(domain, forecast.rank_grid, reach);
+      bytes_per_individual(rules) * share_with_halo(domain, forecast.rank_grid, reach);
   forecast.initial_bytes_per_rank = with_page_rounding(forecast.initial_individuals * bytes);
   forecast.peak_bytes_per_rank = with_page_rounding(forecast.peak_individuals * bytes);
   forecast.method =

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "model/columns.hpp"
 #include "model/errors.hpp"
 #include "model/model.hpp"
 #include "model/records.hpp"
@@ -22,13 +23,6 @@ inline constexpr int kRandomStreamVersion = 1;
 class PopulationExplosion : public RunError {
  public:
   using RunError::RunError;
-};
-
-// One rank's share of a population, read piece by piece so that it is never copied whole.
-struct IndividualSource {
-  std::uint64_t count = 0;
-  // Fills the span with the next individuals. Calls add up to `count`; ranks call independently.
-  std::function<void(std::span<Individual>)> read_next;
 };
 
 // Called on every rank of the group, with an index into snapshot_times().

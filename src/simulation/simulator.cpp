@@ -23,22 +23,25 @@ class Simulator::Engine {
         case_key_(RandomKey(model.simulation ? model.simulation->seed : 1)
                       .derive(Purpose::realization, case_index)),
         memory_per_rank_(memory_per_rank),
-        window(rules_, group),
+        segments(rules_),
+        ranks_(model.domain, group),
         timer_(profile),
-        stepper_(window, timer_,
-                 static_cast<std::uint64_t>(double(memory_per_rank) / bytes_per_row(model))),
-        recorder_(window) {}
+        stepper_(rules_, segments, ranks_, timer_,
+                 static_cast<std::uint64_t>(double(memory_per_rank) / bytes_per_row(rules_))),
+        recorder_(stepper_.window(), segments, ranks_),
+        bytes_per_individual_(bytes_per_individual(rules_)) {}
 
   void start(std::uint64_t realization, const IndividualSource& given) {
     reset(realization);
-    add_initial_patterns(window, key_);
-    // With their old ids, they could repeat the random numbers that made them.
-    read_all(given, [&, key = key_.derive(Purpose::identity)](std::span<Individual> individuals) {
-      for (Individual& individual : individuals) {
-        individual.id = individual.founder = key.draw(individual.id, individual.position[0]).first;
-      }
-      window.segments.add(individuals);
-    });
+    add_initial_patterns(stepper_.window(), ranks_, segments, key_);
+    // Those given get new ids: with their old ones they could repeat the numbers that made them.
+    const Row first_given = segments.size();
+    given.read_all([&](const Individuals& portion) { segments.add(portion); });
+    const RandomKey identity = key_.derive(Purpose::identity);
+    for (Row row = first_given; row < segments.size(); ++row) {
+      segments.stream[row] = identity.draw(segments.stream[row], segments.position[0][row]).first;
+      segments.originate(row);
+    }
     settle_in();
     record = recorder_.blank_record();
     clock = {0, 0, first_window_length(rules_, population_, starts_evenly(rules_.model)),
@@ -48,7 +51,7 @@ class Simulator::Engine {
 
   void resume(std::uint64_t realization, const IndividualSource& individuals) {
     reset(realization);
-    read_all(individuals, [&](std::span<Individual> portion) { window.segments.add(portion); });
+    individuals.read_all([&](const Individuals& portion) { segments.add(portion); });
     settle_in();
     timer_.book(Phase::start);
   }
@@ -56,37 +59,41 @@ class Simulator::Engine {
   void advance(const SnapshotSink& snapshots) {
     timer_.restart();
     const std::uint64_t individuals = headcount();
-    if (double(fullest_rank_) * bytes_per_individual(rules_.model) > double(memory_per_rank_) ||
+    if (double(fullest_rank_) * bytes_per_individual_ > double(memory_per_rank_) ||
         !stepper_.decide_lives(key_.derive(Purpose::window, clock.window), clock.window_length,
                                individuals)) {
       throw PopulationExplosion(explosion_message());
     }
 
+    const Window& window = stepper_.window();
     const double end = clock.time + window.horizon * window.tick_length();
     constexpr Row kWorthFreeing = 1 << 22;
-    if (window.segments.size() > kWorthFreeing && recorder_.copies_pattern(clock, end))
+    if (segments.size() > kWorthFreeing && recorder_.copies_pattern(clock, end))
       stepper_.release_work_space();
     profile.events += recorder_.record_window(end, clock, population_, record, snapshots);
     timer_.book(Phase::measure);
 
-    stepper_.commit();
+    const WindowLoad load = stepper_.commit();
+    fullest_rank_ = load.fullest_rank;
+    refuse_overflow(load);
     timer_.book(Phase::commit);
-    clock.window_length = next_window_length(rules_, population_, combined_load(individuals));
+    clock.window_length = next_window_length(rules_, population_, load);
     clock.time = end;
     ++clock.window;
-    if (window.shared() && !finished()) {
-      const bool moved = balancer_.balance_if_needed(window, headcount(), fullest_rank_);
-      if (moved || rules_.diffuses) migrate(window);
-      if (moved) fullest_rank_ = window.group().max(std::uint64_t{window.segments.size()});
+    if (ranks_.shared() && !finished()) {
+      const bool moved = balancer_.balance_if_needed(ranks_, segments, headcount(), fullest_rank_);
+      if (moved || rules_.diffuses) migrate(rules_.model, ranks_, segments);
+      if (moved) fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
       timer_.book(Phase::place);
     }
 
     ++profile.windows;
-    profile.exchange_rounds = window.exchanger.traffic().rounds;
-    profile.messages = window.exchanger.traffic().messages;
-    profile.bytes = window.exchanger.traffic().bytes;
+    profile.exchange_rounds = ranks_.exchanger.traffic().rounds;
+    profile.messages = ranks_.exchanger.traffic().messages;
+    profile.bytes = ranks_.exchanger.traffic().bytes;
   }
 
+  const Model& model() const { return rules_.model; }
   bool finished() const { return clock.window > 0 && clock.time >= rules_.model.time.end; }
 
  private:
@@ -106,40 +113,30 @@ class Simulator::Engine {
   void reset(std::uint64_t realization) {
     timer_.restart();
     key_ = case_key_.derive(Purpose::realization, realization);
-    window.segments.resize(0);
-    if (window.shared())
-      window.decomposition = Decomposition(rules_.model.domain, window.group().size());
+    segments.resize(0);
+    if (ranks_.shared())
+      ranks_.decomposition = Decomposition(rules_.model.domain, ranks_.group().size());
     balancer_ = {};
   }
 
   // Counts the individuals that the ranks hold, and gives each to the rank of a balanced box.
   void settle_in() {
     population_.assign(rules_.species.size(), 0);
-    for (const std::uint16_t species : window.segments.species) ++population_[species];
-    window.group().sum_each(std::span(population_));
-    if (window.shared()) balance(window);
-    migrate(window);
-    fullest_rank_ = window.group().max(std::uint64_t{window.segments.size()});
+    for (const std::uint16_t species : segments.species) ++population_[species];
+    ranks_.group().sum_each(std::span(population_));
+    if (ranks_.shared()) balance(ranks_, segments);
+    migrate(rules_.model, ranks_, segments);
+    fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
   }
 
-  WindowLoad combined_load(std::uint64_t individuals) {
-    std::array sums{window.load.events, window.load.proposals};
-    std::array most{double(window.load.deepest), -window.load.longest_next,
-                    double(window.segments.size())};
-    window.group().sum_each(std::span<std::uint64_t>(sums));
-    window.group().max_each(std::span<double>(most));
-    fullest_rank_ = static_cast<std::uint64_t>(most[2]);
-    if (-most[1] < 1e-280) {
+  void refuse_overflow(const WindowLoad& load) const {
+    if (load.longest_next < 1e-280) {
       throw PopulationExplosion(
           fmt::format("at time {:.6g} an exponential death rate overflows: neighbours raise its "
                       "exponent to about 700; "
                       "lower the strengths that affect death",
                       clock.time));
     }
-    return {window.length, double(window.horizon) / kWindowTicks,
-            individuals,   sums[0],
-            sums[1],       int(most[0]),
-            -most[1]};
   }
 
   std::string explosion_message() const {
@@ -158,15 +155,17 @@ class Simulator::Engine {
   std::uint64_t memory_per_rank_;
 
  public:
-  Window window;
+  Segments segments;
   EngineProfile profile;
   RealizationClock clock;
   RealizationRecord record;
 
  private:
+  Ranks ranks_;
   PhaseTimer timer_;
   Stepper stepper_;
   Recorder recorder_;
+  double bytes_per_individual_;
   Balancer balancer_;
   std::vector<std::uint64_t> population_;  // per species, on all ranks
   std::uint64_t fullest_rank_ = 0;
@@ -193,7 +192,9 @@ void Simulator::advance(const SnapshotSink& snapshots) { engine_->advance(snapsh
 bool Simulator::finished() const { return engine_->finished(); }
 const RealizationRecord& Simulator::record() const { return engine_->record; }
 RealizationClock Simulator::clock() const { return engine_->clock; }
-IndividualSource Simulator::individuals() const { return individuals_of(engine_->window.segments); }
+IndividualSource Simulator::individuals() const {
+  return individuals_of(engine_->model(), engine_->segments);
+}
 const EngineProfile& Simulator::profile() const { return engine_->profile; }
 
 std::string vector_target() { return vector_target_name(); }

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/records.hpp"
+#include "model/columns.hpp"
 #include "statistics/distance_bins.hpp"
 #include "statistics/neighbour_search.hpp"
 #include "statistics/quadrats.hpp"

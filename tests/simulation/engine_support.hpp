@@ -26,21 +26,35 @@ inline RealizationRecord simulate_once(const Model& model,
   return simulator.record();
 }
 
-inline std::vector<Individual> read_individuals(const IndividualSource& source) {
-  std::vector<Individual> individuals(source.count);
-  source.read_next(individuals);
-  return individuals;
+// An individual with its carried columns, of which the founder is the first.
+struct Member : Individual {
+  std::vector<std::uint64_t> carried;
+  std::uint64_t founder() const { return carried.front(); }
+};
+
+inline std::vector<Member> read_individuals(const IndividualSource& source) {
+  std::vector<Member> members;
+  source.read_all([&](const Individuals& portion) {
+    for (std::size_t i = 0; i < portion.size(); ++i) {
+      const std::uint64_t* first = &portion.row(i)[portion.width() - 1 - portion.columns()];
+      members.push_back({portion[i], {first, first + portion.columns()}});
+    }
+  });
+  return members;
 }
 
-inline IndividualSource source_of(const std::vector<Individual>& individuals) {
-  return {individuals.size(), [next = individuals.begin()](std::span<Individual> out) mutable {
-            for (Individual& individual : out) individual = *next++;
+inline IndividualSource source_of(const Model& model, const std::vector<Member>& members) {
+  return {members.size(), Individuals(model), [next = members.begin()](Individuals& out) mutable {
+            for (std::size_t i = 0; i < out.size(); ++i, ++next) {
+              out.set(i, *next);
+              for (std::size_t c = 0; c < out.columns(); ++c) out.carried(i, c) = next->carried[c];
+            }
           }};
 }
 
 struct History {
   RealizationRecord record;
-  std::vector<Individual> first, last;
+  std::vector<Member> first, last;
 };
 
 // With everyone at the start and at the end.

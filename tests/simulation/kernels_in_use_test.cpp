@@ -118,7 +118,7 @@ double summed_over_images(const Kernel& kernel, const Domain& domain, const Poin
 
 // The kernel sum of each parent over all sources, by its id.
 std::map<std::uint64_t, double> plain_sums(const Model& model,
-                                           const std::vector<Individual>& everyone) {
+                                           const std::vector<Member>& everyone) {
   const Kernel kernel(model.interactions[0].kernel, model.domain, KernelUse::interaction);
   std::map<std::uint64_t, double> sums;
   for (const Individual& target : everyone) {
@@ -152,8 +152,8 @@ void expect_arrows_follow_the_kernel(const KernelSpec& spec, Model model,
   const double strength = model.interactions[0].strength = kMostYoung / largest;
   model.output.pairs.reset();
   std::map<std::uint64_t, double> young;
-  for (const Individual& individual : simulate_with_snapshots(model).last)
-    young[individual.founder] += individual.species == 1 ? 1 : 0;
+  for (const Member& individual : simulate_with_snapshots(model).last)
+    young[individual.founder()] += individual.species == 1 ? 1 : 0;
   double excess = 0, chi_square = 0;
   for (const auto& [parent, sum] : sums) {
     excess += young[parent] - strength * sum;

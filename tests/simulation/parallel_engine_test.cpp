@@ -54,7 +54,7 @@ TEST(ParallelEngine, ResumesOnOtherRanksWithTheSameBits) {
     if (world.rank() != 5) individuals.clear();
 
     Simulator resumed(model, 0, world, kTestMemory);
-    resumed.resume(0, serial.clock(), serial.record(), source_of(individuals));
+    resumed.resume(0, serial.clock(), serial.record(), source_of(model, individuals));
     while (!resumed.finished()) resumed.advance();
     EXPECT_EQ(record_bits(resumed.record()), record_bits(simulate_once(model))) << feature;
   }

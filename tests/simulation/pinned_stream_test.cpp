@@ -17,7 +17,7 @@ std::string pins_of(const Model& model) {
   const History history = simulate_with_snapshots(model);
   std::uint64_t record = 0, identities = 0;
   for (const std::uint64_t word : record_bits(history.record)) record = mix(record, word);
-  for (const Individual& one : history.last) identities += mix(mix(0, one.id), one.founder);
+  for (const Member& one : history.last) identities += mix(mix(0, one.id), one.founder());
   return fmt::format("{} {:016x} {:016x} {:016x}\n", model.title, history.record.fingerprint,
                      record, identities);
 }

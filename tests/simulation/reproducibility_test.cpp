@@ -59,7 +59,7 @@ TEST(Reproducibility, CountsGoOnPastTwoToThe32) {
   RealizationClock clock = simulator.clock();
   for (std::uint64_t& count : clock.counts) count += UINT32_MAX;
   const auto individuals = read_individuals(simulator.individuals());
-  simulator.resume(0, clock, simulator.record(), source_of(individuals));
+  simulator.resume(0, clock, simulator.record(), source_of(model, individuals));
   while (!simulator.finished()) simulator.advance();
   EXPECT_EQ(simulator.record().births.back(), simulate_once(model).births.back() + UINT32_MAX);
 }
@@ -70,21 +70,21 @@ TEST(Identity, IdsLastThroughJumpsAndFoundersThroughBirths) {
   model.interactions.clear();
   const History history = simulate_with_snapshots(model);
   std::map<std::uint64_t, Individual> at_end;
-  for (const Individual& individual : history.last) at_end[individual.id] = individual;
+  for (const Member& individual : history.last) at_end[individual.id] = individual;
   EXPECT_EQ(at_end.size(), history.last.size());
   EXPECT_GT(history.last.size(), history.first.size());
 
   std::set<std::uint64_t> founders;
   std::size_t moved = 0;
-  for (const Individual& founder : history.first) {
-    EXPECT_EQ(founder.founder, founder.id);
+  for (const Member& founder : history.first) {
+    EXPECT_EQ(founder.founder(), founder.id);
     founders.insert(founder.id);
     ASSERT_TRUE(at_end.contains(founder.id));
     moved += at_end[founder.id].position != founder.position ? 1 : 0;
   }
   EXPECT_GT(moved, 0);
-  for (const Individual& individual : history.last)
-    EXPECT_TRUE(founders.contains(individual.founder));
+  for (const Member& individual : history.last)
+    EXPECT_TRUE(founders.contains(individual.founder()));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "model/errors.hpp"
 
@@ -102,7 +103,6 @@ SnapshotPiece SnapshotReader::read(std::uint64_t first, std::uint64_t number) co
   SnapshotPiece piece;
   piece.species = group_.dataset("species").read<std::uint64_t>(rows);
   piece.id = group_.dataset("id").read<std::uint64_t>(rows);
-  piece.founder = group_.dataset("founder").read<std::uint64_t>(rows);
   const auto position = group_.dataset("position").read(rows);
   for (int axis = 0; axis < domain.dimension; ++axis) {
     piece.position[axis].resize(number);
@@ -114,6 +114,15 @@ SnapshotPiece SnapshotReader::read(std::uint64_t first, std::uint64_t number) co
     if (index >= species.size()) throw InputError("a snapshot names a species that it lacks");
   }
   return piece;
+}
+
+std::vector<std::uint64_t> SnapshotReader::read(const CarriedColumn& column,
+                                                const h5::Selection& rows) const {
+  std::vector<std::uint64_t> words(rows.count.at(0));
+  if (!group_.has(column.name)) return words;
+  if (!column.is_real) return group_.dataset(column.name).read<std::uint64_t>(rows);
+  std::memcpy(words.data(), group_.dataset(column.name).read(rows).data(), 8 * words.size());
+  return words;
 }
 
 }  // namespace sward

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/hdf5/hdf5.hpp"
+#include "model/columns.hpp"
 #include "model/domain.hpp"
 
 // Reading results, on the calling rank alone. docs/output.md lists what they hold:
@@ -36,7 +37,6 @@ struct SnapshotPiece {
   std::array<std::vector<double>, 3> position;  // empty beyond the dimension
   std::vector<std::uint64_t> species;           // indices into SnapshotReader::species
   std::vector<std::uint64_t> id;
-  std::vector<std::uint64_t> founder;
 };
 
 class SnapshotReader {
@@ -46,6 +46,8 @@ class SnapshotReader {
 
   // Individuals [first, first + number).
   SnapshotPiece read(std::uint64_t first, std::uint64_t number) const;
+  // The words of one of their columns; zeros if the snapshot lacks it.
+  std::vector<std::uint64_t> read(const CarriedColumn& column, const h5::Selection& rows) const;
 
   double time = 0;
   Domain domain;

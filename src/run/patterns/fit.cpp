@@ -84,12 +84,13 @@ PointPattern simulate_plot(Simulator& simulator, std::uint64_t realization, cons
   PointPattern points;
   const MapWindow window{plot.dimension, {}, plot.size};
   const SnapshotSink keep = [&](std::size_t, const IndividualSource& source) {
-    std::vector<Individual> individuals(source.count);
+    Individuals individuals = source.blank;
+    individuals.resize(source.count);
     if (source.count > 0) source.read_next(individuals);
-    for (const auto& individual : individuals) {
+    for (std::size_t i = 0; i < individuals.size(); ++i) {
       Point position{};
       for (int axis = 0; axis < torus.dimension; ++axis) {
-        position[axis] = coordinate(individual.position[axis], torus.size[axis]);
+        position[axis] = coordinate(individuals[i].position[axis], torus.size[axis]);
       }
       add_if_inside(window, position, 0, points);
     }

@@ -8,14 +8,15 @@
 // A population on its way to and from disk, a piece at a time. All are collective over its group.
 namespace sward {
 
-void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Domain& domain,
-                    double time, const IndividualSource& individuals, const Communicator& group);
+void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Model& model, double time,
+                    const IndividualSource& individuals, const Communicator& group);
 
-void save_realization(const Checkpoint& checkpoint, const Simulator& simulator, int dimension,
+void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
                       const Communicator& group);
 
 // Returns the version of the random stream that it had run on.
 std::uint64_t resume_realization(Simulator& simulator, std::uint64_t realization,
-                                 const SavedState& state, int dimension, const Communicator& group);
+                                 const SavedState& state, const Model& model,
+                                 const Communicator& group);
 
 }  // namespace sward

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <memory>
 
 #include "io/checkpoint/checkpoint.hpp"
 #include "io/checkpoint/checksum.hpp"
@@ -45,40 +44,28 @@ struct SnapshotCursor {
   Share rows;
   std::vector<int> species_in_model;  // by the file's species; -1 if not taken
 
-  void append_piece(std::vector<Individual>& individuals) {
-    const auto number = std::min(kStartingRowsAtOnce, rows.last - rows.first);
-    const SnapshotPiece piece = reader.read(rows.first, number);
-    rows.first += number;
-    for (std::size_t row = 0; row < number; ++row) {
-      const int species = species_in_model[piece.species[row]];
-      if (species < 0) continue;
-      Individual one{{}, piece.id[row], piece.founder[row], static_cast<std::uint32_t>(species)};
-      for (int axis = 0; axis < reader.domain.dimension; ++axis) {
-        one.position[axis] = fixed_point(piece.position[axis][row], reader.domain.size[axis]);
-      }
-      individuals.push_back(one);
-    }
-  }
-};
-
-struct SnapshotStream {
-  std::vector<SnapshotCursor> cursors;
-  std::size_t current = 0;
-  std::vector<Individual> held;
-
-  void read_next(std::span<Individual> into) {
-    for (Individual& one : into) {
-      while (held.empty()) {
-        auto& cursor = cursors.at(current);
-        if (cursor.rows.first == cursor.rows.last) {
-          ++current;
-        } else {
-          cursor.append_piece(held);
+  // Returns how many rows of `into` are filled then.
+  std::size_t fill(Individuals& into, std::size_t filled,
+                   const std::vector<CarriedColumn>& columns) {
+    while (filled < into.size() && rows.first < rows.last) {
+      const auto number = std::min(into.size() - filled, rows.last - rows.first);
+      const SnapshotPiece piece = reader.read(rows.first, number);
+      std::vector<Words> carried;
+      for (const auto& column : columns)
+        carried.push_back(reader.read(column, {{rows.first}, {number}}));
+      rows.first += number;
+      for (std::size_t row = 0; row < number; ++row) {
+        const int species = species_in_model[piece.species[row]];
+        if (species < 0) continue;
+        Individual one{{}, piece.id[row], static_cast<std::uint32_t>(species)};
+        for (int axis = 0; axis < reader.domain.dimension; ++axis) {
+          one.position[axis] = fixed_point(piece.position[axis][row], reader.domain.size[axis]);
         }
+        for (std::size_t c = 0; c < columns.size(); ++c) into.carried(filled, c) = carried[c][row];
+        into.set(filled++, one);
       }
-      one = held.back();
-      held.pop_back();
     }
+    return filled;
   }
 };
 
@@ -154,7 +141,7 @@ void StartingSnapshots::check_fit(const Model& model, const Species& species) co
 IndividualSource StartingSnapshots::individuals(const Model& model,
                                                 const Communicator& group) const {
   if (files_.empty()) return {};
-  auto stream = std::make_shared<SnapshotStream>();
+  std::vector<SnapshotCursor> cursors;
   std::uint64_t count = 0;
   for (const auto& [path, file] : files_) {
     std::vector<int> taken(file.species.size(), -1);
@@ -169,9 +156,13 @@ IndividualSource StartingSnapshots::individuals(const Model& model,
     for_each_piece(reader, share, [&](const SnapshotPiece& piece) {
       for (const auto species : piece.species) count += taken[species] >= 0 ? 1 : 0;
     });
-    stream->cursors.push_back({reader, share, taken});
+    cursors.push_back({reader, share, taken});
   }
-  return {count, [stream](std::span<Individual> into) { stream->read_next(into); }};
+  return {count, Individuals(model),
+          [cursors, columns = carried_columns(model)](Individuals& into) mutable {
+            std::size_t filled = 0;
+            for (SnapshotCursor& cursor : cursors) filled = cursor.fill(into, filled, columns);
+          }};
 }
 
 Model StartingSnapshots::as_counts(Model model) const {

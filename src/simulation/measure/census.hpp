@@ -6,14 +6,10 @@
 namespace sward::engine {
 
 // This rank's segments that are alive just after a tick of a decided window, where they then are.
-IndividualSource alive_at(const Window& window, Tick tick);
+IndividualSource alive_at(const Window& window, const Segments& segments, Tick tick);
 
 // This rank's individuals between windows.
-IndividualSource individuals_of(const Segments& segments);
-
-// Calls visit with one portion after another.
-void read_all(const IndividualSource& source,
-              const std::function<void(std::span<Individual>)>& visit);
+IndividualSource individuals_of(const Model& model, const Segments& segments);
 
 // Collective: a hash of everyone's species and position, in any order.
 std::uint64_t fingerprint(const Communicator& group, const IndividualSource& source);

@@ -157,7 +157,7 @@ class CrowdingSums {
 
 }  // namespace
 
-void measure_crowding(const Window& window, const Sample& sample,
+void measure_crowding(const Window& window, const Communicator& group, const Sample& sample,
                       std::span<const std::uint64_t> population, std::span<double> crowding,
                       std::span<double> triplet_term) {
   const Model& model = window.rules.model;
@@ -166,13 +166,13 @@ void measure_crowding(const Window& window, const Sample& sample,
   for (const KernelTable* kernel : std::set(kernels.begin(), kernels.end()))
     sums.add_kernel(*kernel);
 
-  const std::vector<double> totals = sums.crowding.totals(window.group());
+  const std::vector<double> totals = sums.crowding.totals(group);
   for (std::size_t k = 0; k < kernels.size(); ++k) {
     const auto targets = double(population[model.interactions[k].target]);
     crowding[k] = targets > 0 ? totals[k] * kernels[k]->typical_peak() / targets
                               : std::numeric_limits<double>::quiet_NaN();
   }
-  const std::vector<double> triplets = sums.triplets.totals(window.group());
+  const std::vector<double> triplets = sums.triplets.totals(group);
   for (std::size_t i = 0; i < triplets.size(); ++i) {
     const RadialBins& bins = model.output.pairs->bins;
     const double shell =

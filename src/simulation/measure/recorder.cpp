@@ -29,8 +29,8 @@ std::span<double> row_of(std::vector<double>& table, std::size_t row, std::size_
 }
 
 // Uses up the sample.
-void measure_pair_density(const Window& window, Sample& sample, std::span<double> densities) {
-  const Model& model = window.rules.model;
+void measure_pair_density(const Model& model, const Communicator& group, Sample& sample,
+                          std::span<double> densities) {
   const RadialBins& bins = model.output.pairs->bins;
   PointPattern pattern{{}, {sample.species.begin(), sample.species.end()}, sample.owned};
   sample.stream.release();
@@ -42,7 +42,7 @@ void measure_pair_density(const Window& window, Sample& sample, std::span<double
     sample.position[axis].release();
   }
   auto counts = count_pairs(model.domain, pattern, static_cast<int>(model.species.size()), bins);
-  window.group().sum_each(std::span(counts));
+  group.sum_each(std::span(counts));
   for (std::size_t i = 0; i < counts.size(); ++i) {
     const double shell = bins.shell_volume(sample.dimension, static_cast<int>(i % bins.count));
     densities[i] = double(counts[i]) / (model.domain.volume() * shell);
@@ -51,10 +51,12 @@ void measure_pair_density(const Window& window, Sample& sample, std::span<double
 
 }  // namespace
 
-Recorder::Recorder(Window& window)
+Recorder::Recorder(const Window& window, const Segments& segments, Ranks& ranks)
     : window_(window),
+      segments_(segments),
+      ranks_(ranks),
       model_(window.rules.model),
-      tally_(window),
+      tally_(model_, segments, ranks.group()),
       sample_times_(sample_times(model_)),
       pair_times_(pair_times(model_)),
       snapshot_times_(snapshot_times(model_)) {}
@@ -109,14 +111,15 @@ std::uint64_t Recorder::record_window(double end, RealizationClock& clock,
   }
   const IndexRange pictures = times_due(snapshot_times_, clock, end);
   for (std::size_t k = pictures.first; snapshots && k < pictures.end; ++k) {
-    snapshots(k, alive_at(window_, tick_at(snapshot_times_[k])));
+    snapshots(k, alive_at(window_, segments_, tick_at(snapshot_times_[k])));
   }
 
   const std::size_t last = ticks_.size() - 1;
   std::copy_n(tally_.population(last).begin(), population.size(), population.begin());
   for (std::size_t i = 0; i < clock.counts.size(); ++i) clock.counts[i] += tally_.events(last)[i];
   if (end < model_.time.end) return tally_.events_on_this_rank(last);
-  record.fingerprint = fingerprint(window_.group(), alive_at(window_, tick_at(model_.time.end)));
+  record.fingerprint =
+      fingerprint(ranks_.group(), alive_at(window_, segments_, tick_at(model_.time.end)));
   return tally_.events_on_this_rank(index_at(model_.time.end));
 }
 
@@ -173,12 +176,13 @@ void Recorder::record_pattern(std::size_t sample, Tick tick,
     reach = std::max(reach, kernel->range());
     shortest = std::min(shortest, kernel->range());
   }
-  Sample pattern(window_, alive_at(window_, tick), individuals, reach,
+  Sample pattern(window_, ranks_, alive_at(window_, segments_, tick), individuals, reach,
                  std::min(shortest, reach) / 3);
   if (!model_.interactions.empty()) {
-    measure_crowding(window_, pattern, population, row(record.crowding), row(record.triplet_term));
+    measure_crowding(window_, ranks_.group(), pattern, population, row(record.crowding),
+                     row(record.triplet_term));
   }
-  if (pairs) measure_pair_density(window_, pattern, row(record.pair_density));
+  if (pairs) measure_pair_density(model_, ranks_.group(), pattern, row(record.pair_density));
 }
 
 }  // namespace sward::engine

@@ -1,14 +1,16 @@
 #pragma once
 
 #include "simulation/measure/tally.hpp"
+#include "simulation/population/ranks.hpp"
 #include "simulation/realization.hpp"
+#include "simulation/window/window.hpp"
 
 namespace sward::engine {
 
 // Reads the samples that fall in a decided window into the record. It never changes the window.
 class Recorder {
  public:
-  explicit Recorder(Window& window);
+  Recorder(const Window& window, const Segments& segments, Ranks& ranks);
 
   RealizationRecord blank_record() const;
 
@@ -28,7 +30,9 @@ class Recorder {
                       RealizationRecord& record);
   bool measures_pattern(std::uint64_t individuals) const;
 
-  Window& window_;
+  const Window& window_;
+  const Segments& segments_;
+  Ranks& ranks_;
   const Model& model_;
   Tally tally_;
   std::vector<double> sample_times_, pair_times_, snapshot_times_;

@@ -1,6 +1,5 @@
 #include "simulation/measure/sample.hpp"
 
-#include "simulation/measure/census.hpp"
 #include "simulation/plan/slices.hpp"
 #include "simulation/space/halo.hpp"
 
@@ -19,25 +18,24 @@ void append_points(Points& points, std::span<const Individual> individuals) {
 
 }  // namespace
 
-Sample::Sample(Window& window, const IndividualSource& alive, std::uint64_t individuals,
-               double reach, double cell)
+Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive,
+               std::uint64_t individuals, double reach, double cell)
     : Points(window.torus.dimension) {
-  const Box own = window.own_box();
-  const bool strayed = window.shared() && window.rules.diffuses;
+  const Box own = ranks.own_box();
+  const bool strayed = ranks.shared() && window.rules.diffuses;
   Mail<Individual> outbox;
-  read_all(alive, [&](std::span<Individual> portion) {
-    std::size_t here = strayed ? 0 : portion.size();
-    for (std::size_t i = here; i < portion.size(); ++i) {
-      if (contains(own, portion[i].position)) {
-        portion[here++] = portion[i];
-      } else {
-        outbox[window.decomposition.owner(portion[i].position)].push_back(portion[i]);
-      }
+  std::vector<Individual> here;
+  alive.read_all([&](const Individuals& portion) {
+    here.clear();
+    for (std::size_t i = 0; i < portion.size(); ++i) {
+      const Individual one = portion[i];
+      const bool stays = !strayed || contains(own, one.position);
+      (stays ? here : outbox[ranks.decomposition.owner(one.position)]).push_back(one);
     }
-    append_points(*this, portion.first(here));
+    append_points(*this, here);
   });
   if (strayed) {
-    for (const auto& letter : window.exchanger.deliver(outbox)) append_points(*this, letter.second);
+    for (const auto& letter : ranks.exchanger.deliver(outbox)) append_points(*this, letter.second);
   }
   owned = size();
 
@@ -46,7 +44,7 @@ Sample::Sample(Window& window, const IndividualSource& alive, std::uint64_t indi
   double width = cell_width(dimension, domain.size, cell, most_cells);
   const bool squeezed = individuals >= 1024 && width > 3 * cell;
   if (squeezed) {
-    find_occupancy(window.group(), *this, occupancy);
+    find_occupancy(ranks.group(), *this, occupancy);
     std::array<double, 3> extent = domain.size;
     for (int axis = 0; axis < dimension; ++axis)
       extent[axis] *= double(occupancy[axis].kept()) / SqueezedAxis::kBins;
@@ -54,16 +52,16 @@ Sample::Sample(Window& window, const IndividualSource& alive, std::uint64_t indi
   }
   const CellGrid grid = make_cell_grid(domain, width, squeezed ? &occupancy : nullptr);
   frame = Frame(grid, own, reach);
-  if (!window.shared()) return;
+  if (!ranks.shared()) return;
 
   outbox.clear();
-  Halo(window.decomposition, window.group().rank(), grid, reach)
+  Halo(ranks.decomposition, ranks.group().rank(), grid, reach)
       .distribute(
           *this, 0, [](Row) { return true; },
           [&](int rank, Row row) {
-            outbox[rank].push_back({position_of(row), stream[row], 0, species[row]});
+            outbox[rank].push_back({position_of(row), stream[row], species[row]});
           });
-  for (const auto& letter : window.exchanger.deliver(outbox)) append_points(*this, letter.second);
+  for (const auto& letter : ranks.exchanger.deliver(outbox)) append_points(*this, letter.second);
 }
 
 }  // namespace sward::engine

@@ -19,7 +19,7 @@ void Tally::count(std::span<const Tick> ticks, std::span<const std::uint64_t> be
     own_events_.push_back(
         std::accumulate(&events(k)[0], &events(k)[slots_.of(kJump, 0)], std::uint64_t{0}));
   }
-  window_.group().sum_each(std::span(events_));
+  group_.sum_each(std::span(events_));
   population_.resize(ticks.size() * slots_.species);
   for (std::size_t k = 0; k < ticks.size(); ++k) balance_books(k, before);
 }
@@ -32,7 +32,7 @@ void Tally::balance_books(std::size_t k, std::span<const std::uint64_t> before) 
     population[s] = before[s] + events[slots_.of(kBirth, s)] + events[slots_.of(kImmigration, s)] -
                     events[slots_.of(kDeath, s)];
   }
-  const auto& transitions = window_.rules.model.transitions;
+  const auto& transitions = model_.transitions;
   for (std::size_t t = 0; t < transitions.size(); ++t) {
     const std::uint64_t changed = events[slots_.of(kFirstTransition + t, 0)];
     events[slots_.of(kDeath, transitions[t].from)] -= changed;

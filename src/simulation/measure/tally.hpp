@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "simulation/numerics/batch.hpp"
-#include "simulation/window/window.hpp"
+#include "simulation/population/segments.hpp"
 
 namespace sward::engine {
 
@@ -28,7 +28,8 @@ class Tally {
   // Rows in turn count in different copies, so that no increment waits for the last.
   static constexpr std::size_t kCopies = 16;
 
-  explicit Tally(const Window& window) : window_(window), slots_(window.rules.model) {}
+  Tally(const Model& model, const Segments& segments, const Communicator& group)
+      : model_(model), segments_(segments), group_(group), slots_(model) {}
 
   // Collective. The ticks are in order; `before` is the population at the window's start.
   void count(std::span<const Tick> ticks, std::span<const std::uint64_t> before);
@@ -49,7 +50,9 @@ class Tally {
   void book_starts_and_ends(std::span<const Tick> ticks);
   void balance_books(std::size_t k, std::span<const std::uint64_t> before);
 
-  const Window& window_;
+  const Model& model_;
+  const Segments& segments_;
+  const Communicator& group_;
   Slots slots_;
   std::vector<std::uint32_t> copies_;
   std::vector<std::uint64_t> events_, population_, own_events_;

@@ -65,9 +65,9 @@ namespace sward::engine {
 HWY_EXPORT(book_lanes);
 
 void Tally::book_starts_and_ends(std::span<const Tick> ticks) {
-  HWY_DYNAMIC_DISPATCH(book_lanes)(window_.segments, 0, false, ticks, slots_, copies_.data());
+  HWY_DYNAMIC_DISPATCH(book_lanes)(segments_, 0, false, ticks, slots_, copies_.data());
   HWY_DYNAMIC_DISPATCH(book_lanes)
-  (window_.segments, window_.survivors, true, ticks, slots_, copies_.data());
+  (segments_, segments_.survivors, true, ticks, slots_, copies_.data());
 }
 
 }  // namespace sward::engine

@@ -100,11 +100,6 @@ Channel make_channel(const Rules& rules, const Bundle& bundle) {
 
 }  // namespace
 
-bool shoots_arrows(const Rules& rules, const Interaction& interaction) {
-  return interaction.strength > 0 && interaction.affects != Affects::establishment &&
-         rules.rate(interaction.target, cause_of(interaction)).response == Response::linear;
-}
-
 double Channel::envelope(double r) const {
   double highest = 0;
   for (const Part& part : parts) {

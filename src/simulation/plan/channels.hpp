@@ -43,7 +43,4 @@ struct Channel {
 
 std::vector<Channel> make_channels(const Rules& rules);
 
-// Whether an interaction works by arrows.
-bool shoots_arrows(const Rules& rules, const Interaction& interaction);
-
 }  // namespace sward::engine

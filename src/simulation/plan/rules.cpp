@@ -14,6 +14,11 @@ double pair_diffusion(const Model& model, const Interaction& interaction) {
   return model.species[interaction.target].diffusion + model.species[interaction.source].diffusion;
 }
 
+bool shoots_arrows(const Rules& rules, const Interaction& interaction) {
+  return interaction.strength > 0 && interaction.affects != Affects::establishment &&
+         rules.rate(interaction.target, cause_of(interaction)).response == Response::linear;
+}
+
 Hurdle RateRule::hurdle(double u, double drawn_at) const {
   // Linear: u (clock + raised) < base + self + raised - lowered, as arrows are candidates too.
   if (response == Response::linear) return {1 - u, u * drawn_at - (base + self)};
@@ -52,6 +57,7 @@ Rules::Rules(const Model& source) : model(source) {
 
   for (const Interaction& interaction : model.interactions) {
     species[interaction.source].is_source |= interaction.strength != 0;
+    productive |= shoots_arrows(*this, interaction) && cause_of(interaction) != kDeath;
   }
   displaces = !samplers_.empty();
   for (const RateRule& rate : transitions) collect_sum_terms(rate);
@@ -100,6 +106,7 @@ void Rules::add_species(int index) {
   rules.death = make_rule(rate_of(model, index, Affects::death));
   rules.birth = make_rule(rate_of(model, index, Affects::birth));
   rules.establishment = make_rule(rate_of(model, index, Affects::establishment));
+  raises_death |= rules.death.method == RateRule::Method::raised;
   rules.offspring = given.offspring;
   rules.diffusion = given.diffusion;
   diffuses |= given.diffusion > 0;

@@ -89,9 +89,11 @@ class Rules {
   std::vector<const KernelTable*> kernels;  // per interaction; equal kernels share a table
   std::vector<const SumTerm*> sum_terms;    // of all rates
   bool diffuses = false;
-  bool displaces = false;  // by dispersal or jumps
-  bool continues = false;  // jumps or transitions carry a life on in a new segment
-  bool guards = false;     // some candidates may be refused
+  bool displaces = false;     // by dispersal or jumps
+  bool continues = false;     // jumps or transitions carry a life on in a new segment
+  bool productive = false;    // some arrows propose new segments
+  bool raises_death = false;  // neighbours raise an exponential death rate
+  bool guards = false;        // some candidates may be refused
 
  private:
   RateRule make_rule(const Rate& given) const;
@@ -102,6 +104,8 @@ class Rules {
   std::deque<DistanceSampler> samplers_;
 };
 
+// Whether an interaction works by arrows.
+bool shoots_arrows(const Rules& rules, const Interaction& interaction);
 // Not for establishment, which is no event of its own.
 Cause cause_of(const Interaction& interaction);
 // Of the target's motion relative to the source.

@@ -29,17 +29,22 @@ double starts_of(const SpeciesRules& species) {
 
 // The rate that a window's length must stay below the inverse of, even if nobody has it yet.
 double fastest_clock(const Rules& rules) {
+  // What one individual may expect in a window: doublings of a lineage that breeds on, jumps and
+  // transitions in a row, and young that do not breed yet. Each bounds the rows that it can bring.
+  constexpr double kMostGenerations = 2, kMostChanges = 32, kMostYoung = 1024;
+  // Neighbours may raise a death rate this many times before the window must stop.
+  constexpr double kRoomToRise = 8;
   double fastest = 0;
   for (const SpeciesRules& species : rules.species) {
-    // A lineage must not multiply out of hand, nor one life chain very many segments.
     const double multiplication =
         std::sqrt(species.birth.clock *
                   std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
     const double changes = starts_of(species) - species.birth.clock;
     const double raised =
         species.death.method == RateRule::Method::raised ? species.death.clock : 0;
-    fastest = std::max({fastest, multiplication / 2, changes / 32, species.birth.clock / 1024,
-                        8 * raised / kMostTrials, species.death.clock / kFastestClock});
+    fastest = std::max({fastest, multiplication / kMostGenerations, changes / kMostChanges,
+                        species.birth.clock / kMostYoung, kRoomToRise * raised / kMostTrials,
+                        species.death.clock / kFastestClock});
   }
   for (std::size_t k = 0; k < rules.kernels.size(); ++k) {
     const Interaction& interaction = rules.model.interactions[k];

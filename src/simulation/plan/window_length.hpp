@@ -19,6 +19,7 @@ struct WindowLoad {
   std::uint64_t proposals = 0;     // segments proposed by arrows
   int deepest = 0;                 // the most arrows behind one proposal
   double longest_next = INFINITY;  // for the next window, if a rate too high for this one ended it
+  std::uint64_t fullest_rank = 0;  // the most individuals on one rank at its end
 };
 
 // A proposal with this many arrows behind it ends the window, as do this many births that

@@ -118,13 +118,13 @@ PointSink cluster_maker(const Window& window, const InitialPattern& pattern, Ran
   };
 }
 
-void add_random_pattern(const Window& window, const InitialPattern& pattern, RandomKey key,
-                        const PointSink& add) {
+void add_random_pattern(const Window& window, const Ranks& ranks, const InitialPattern& pattern,
+                        RandomKey key, const PointSink& add) {
   const bool counted = pattern.kind == InitialPattern::Kind::count;
   const bool clustered = pattern.kind == InitialPattern::Kind::clusters;
   const PointSink place = clustered ? cluster_maker(window, pattern, key, add) : add;
   const Confinement confinement(window.torus, pattern.within);
-  UniformScatter points(window.torus, key, window.own_box(),
+  UniformScatter points(window.torus, key, ranks.own_box(),
                         [&](Position position, std::uint64_t id) {
                           for (std::uint64_t attempt = 0; !confinement.map(position); ++attempt) {
                             if (!counted) return;
@@ -139,11 +139,11 @@ void add_random_pattern(const Window& window, const InitialPattern& pattern, Ran
                          (clustered ? pattern.cluster_size : 1));
 }
 
-void add_listed_points(const Window& window, std::uint64_t count,
+void add_listed_points(const Window& window, const Ranks& ranks, std::uint64_t count,
                        const std::function<Point(std::uint64_t)>& point, RandomKey key,
                        const PointSink& add) {
-  const std::uint64_t share = count / window.group().size() + 1,
-                      first = share * window.group().rank();
+  const std::uint64_t share = count / ranks.group().size() + 1,
+                      first = share * ranks.group().rank();
   for (std::uint64_t k = first; k < std::min(count, first + share); ++k) {
     const Point coordinates = point(k);
     Position position{};
@@ -153,22 +153,31 @@ void add_listed_points(const Window& window, std::uint64_t count,
   }
 }
 
+Row add_parentless(Segments& segments, const Position& position, std::uint64_t id, int species) {
+  const Row row = segments.append(1);
+  segments.set_position(row, position);
+  segments.stream[row] = id;
+  segments.species[row] = species;
+  segments.originate(row);
+  return row;
+}
+
 }  // namespace
 
-void add_initial_patterns(Window& window, RandomKey realization) {
+void add_initial_patterns(const Window& window, const Ranks& ranks, Segments& segments,
+                          RandomKey realization) {
   using Kind = InitialPattern::Kind;
   const Model& model = window.rules.model;
   for (std::uint32_t species = 0; species < model.species.size(); ++species) {
     const InitialPattern& pattern = model.species[species].initial;
     const RandomKey key = realization.derive(Purpose::initial, species);
     const PointSink add = [&](const Position& position, std::uint64_t id) {
-      const Individual founder{position, id, id, species};
-      window.segments.add({&founder, 1});
+      add_parentless(segments, position, id, species);
     };
     if (pattern.kind == Kind::points) {
       add_listed_points(
-          window, pattern.points.size(), [&](std::uint64_t k) { return pattern.points[k]; }, key,
-          add);
+          window, ranks, pattern.points.size(), [&](std::uint64_t k) { return pattern.points[k]; },
+          key, add);
     } else if (pattern.kind == Kind::lattice) {
       const Lattice lattice(model.domain, pattern.spacing);
       const auto site = [&](std::uint64_t k) {
@@ -176,28 +185,27 @@ void add_initial_patterns(Window& window, RandomKey realization) {
         for (int axis = 0; axis < 3; ++axis) point[axis] *= model.domain.size[axis];
         return point;
       };
-      add_listed_points(window, lattice.size(), site, key, add);
+      add_listed_points(window, ranks, lattice.size(), site, key, add);
     } else if (pattern.kind != Kind::none && pattern.kind != Kind::snapshot) {
-      add_random_pattern(window, pattern, key, add);
+      add_random_pattern(window, ranks, pattern, key, add);
     }
   }
 }
 
-void add_immigrants(Window& window) {
+void add_immigrants(const Window& window, const Box& own, Segments& segments) {
   const Model& model = window.rules.model;
   for (std::size_t species = 0; species < model.species.size(); ++species) {
     if (model.species[species].immigration == 0) continue;
     const RandomKey key = window.key.derive(Purpose::immigration, species);
-    UniformScatter points(window.torus, key, window.own_box(),
-                          [&](const Position& position, std::uint64_t id) {
-                            PackedSegment immigrant{};
-                            immigrant.position = position;
-                            immigrant.stream = immigrant.label = immigrant.founder = id;
-                            immigrant.start = tick_within(0, kWindowTicks, key.draw(id).first);
-                            immigrant.species = species;
-                            immigrant.cause = kImmigration;
-                            window.segments.unpack(immigrant, Role::resident);
-                          });
+    UniformScatter points(window.torus, key, own, [&](const Position& position, std::uint64_t id) {
+      const Row row = add_parentless(segments, position, id, species);
+      segments.start[row] = tick_within(0, kWindowTicks, key.draw(id).first);
+      segments.role[row] = Role::resident;
+      segments.cause[row] = kImmigration;
+      segments.parent[row] = kNoRow;
+      if (segments.has_labels) segments.label[row] = id;
+      if (segments.has_depths) segments.depth[row] = 0;
+    });
     points.scatter_poisson(model.species[species].immigration * model.domain.volume() *
                            window.length);
   }

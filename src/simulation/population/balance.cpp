@@ -2,19 +2,19 @@
 
 namespace sward::engine {
 
-void balance(Window& window) {
+void balance(Ranks& ranks, const Segments& segments) {
   constexpr Row kSamples = 1 << 15;
-  const Row size = window.segments.size(), stride = size / kSamples | 1;
+  const Row size = segments.size(), stride = size / kSamples | 1;
   std::vector<Position> samples;
-  for (Row row = 0; row < size; row += stride) samples.push_back(window.segments.position_of(row));
-  window.decomposition.balance(window.group(), samples, stride);
+  for (Row row = 0; row < size; row += stride) samples.push_back(segments.position_of(row));
+  ranks.decomposition.balance(ranks.group(), samples, stride);
 }
 
-bool Balancer::balance_if_needed(Window& window, std::uint64_t individuals,
+bool Balancer::balance_if_needed(Ranks& ranks, const Segments& segments, std::uint64_t individuals,
                                  std::uint64_t on_fullest_rank) {
   constexpr double kTolerated = 1.05;
   constexpr int kLongestWait = 16;
-  const double mean = double(individuals) / window.group().size();
+  const double mean = double(individuals) / ranks.group().size();
   if (double(on_fullest_rank) <= kTolerated * mean + 5 * std::sqrt(mean)) {
     windows_to_wait_ = 0;
     next_wait_ = 1;
@@ -23,7 +23,7 @@ bool Balancer::balance_if_needed(Window& window, std::uint64_t individuals,
   if (windows_to_wait_-- > 0) return false;
   windows_to_wait_ = next_wait_;
   next_wait_ = std::min(2 * next_wait_, kLongestWait);
-  balance(window);
+  balance(ranks, segments);
   return true;
 }
 

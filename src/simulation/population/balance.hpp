@@ -1,17 +1,18 @@
 #pragma once
 
-#include "simulation/window/window.hpp"
+#include "simulation/population/ranks.hpp"
 
 // Moves the borders between windows, so that every rank holds as many individuals. The caller
 // then migrates them. No result depends on any of this. Collective.
 namespace sward::engine {
 
-void balance(Window& window);
+void balance(Ranks& ranks, const Segments& segments);
 
 class Balancer {
  public:
   // Returns whether the borders moved.
-  bool balance_if_needed(Window& window, std::uint64_t individuals, std::uint64_t on_fullest_rank);
+  bool balance_if_needed(Ranks& ranks, const Segments& segments, std::uint64_t individuals,
+                         std::uint64_t on_fullest_rank);
 
  private:
   // Families on one point cannot be split, so attempts that do not help become rarer.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "simulation/population/segments.hpp"
+
 namespace sward::engine {
 namespace {
 
@@ -12,23 +14,22 @@ bool any_interaction(const Model& model, Test test) {
 
 }  // namespace
 
-double bytes_per_row(const Model& model) {
-  const bool labelled =
-      !model.transitions.empty() ||
-      std::any_of(model.species.begin(), model.species.end(),
-                  [](const Species& species) { return species.jump.has_value(); });
-  return 42 + 8 * model.domain.dimension + (labelled ? 8 : 0) + (model.output.snapshots ? 8 : 0);
+double bytes_per_row(const Rules& rules) {
+  // Its places in the cell index, and the condition that ties it to its parent.
+  constexpr double kIndexBytes = 13;
+  return double(Segments(rules).bytes_per_row()) + kIndexBytes;
 }
 
-double bytes_per_individual(const Model& model) {
-  const bool gated = any_interaction(model, [](const Interaction& one) {
+double bytes_per_individual(const Rules& rules) {
+  // Measured: rows for each individual at the peak of a window, and its share of the cells.
+  constexpr double kRowsWithGates = 2.6, kRows = 1.75, kRowsInSpace = 1.55, kCellBytes = 20;
+  const bool gated = any_interaction(rules.model, [](const Interaction& one) {
     return one.strength < 0 || one.affects != Affects::death;
   });
-  const double rows = gated                        ? 2.6
-                      : model.domain.dimension < 3 ? 1.75
-                                                   : 1.55,
-               cells = model.interactions.empty() ? 0 : 20;
-  return rows * bytes_per_row(model) + cells;
+  const double rows = gated                              ? kRowsWithGates
+                      : rules.model.domain.dimension < 3 ? kRows
+                                                         : kRowsInSpace;
+  return rows * bytes_per_row(rules) + (rules.model.interactions.empty() ? 0 : kCellBytes);
 }
 
 std::string growth_cause(const Model& model, int species) {

@@ -4,28 +4,48 @@
 
 namespace sward::engine {
 
-void Segments::resize(std::size_t rows) {
-  if (rows > INT32_MAX) throw RunError("one rank would hold over 2e9 individuals: use more ranks");
-  resize_points(rows);
-  start.resize(rows);
-  fate.resize(rows);
-  role.resize(rows);
-  cause.resize(rows);
-  parent.resize(rows);
-  if (has_labels) label.resize(rows);
-  if (has_founders) founder.resize(rows);
-  if (has_depths) depth.resize(rows);
+Segments::Segments(const Rules& rules)
+    : Points(rules.model.domain.dimension),
+      has_labels(rules.continues),
+      has_depths(rules.productive) {
+  const std::vector<CarriedColumn> columns = carried_columns(rules.model);
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (columns[c].is_used) carried.push_back({columns[c], c});
+  }
 }
 
-void Segments::add(std::span<const Individual> individuals) {
-  Row row = append(individuals.size());
-  for (const Individual& individual : individuals) {
-    set_position(row, individual.position);
-    stream[row] = individual.id;
-    species[row] = individual.species;
-    if (has_founders) founder[row] = individual.founder;
-    ++row;
+std::size_t Segments::bytes_per_row() const {
+  std::size_t bytes = 0;
+  for_each_column(*this, [&](const auto& column) { bytes += sizeof column[0]; });
+  return bytes;
+}
+
+void Segments::resize(std::size_t rows) {
+  if (rows > INT32_MAX) throw RunError("one rank would hold over 2e9 individuals: use more ranks");
+  for_each_column(*this, [&](auto& column) { column.resize(rows); });
+}
+
+void Segments::add(const Individuals& individuals) {
+  const Row first = append(individuals.size());
+  for (Row i = 0, row = first; row < size(); ++i, ++row) {
+    const Individual one = individuals[i];
+    set_position(row, one.position);
+    stream[row] = one.id;
+    species[row] = one.species;
+    for (Carried& column : carried) column.words[row] = individuals.carried(i, column.index);
   }
+}
+
+void Segments::originate(Row row) {
+  for (Carried& column : carried) {
+    if (column.spec.at_origin == nullptr) continue;
+    column.words[row] = column.spec.at_origin({position_of(row), stream[row], species[row]});
+  }
+}
+
+void Segments::copy_out(Row row, std::uint64_t id, Individuals& to, std::size_t i) const {
+  to.set(i, {position_of(row), id, species[row]});
+  for (const Carried& column : carried) to.carried(i, column.index) = column.words[row];
 }
 
 // By real loads: in the benchmark, prefetch instructions left many of these lines unfetched.
@@ -38,39 +58,6 @@ void Segments::prefetch_ahead(Row first, Row count) const {
     sum += ids()[row] + fate[row].maybe + start[row];
   }
   [[maybe_unused]] volatile const std::uint64_t used = sum;
-}
-
-PackedSegment Segments::pack(Row row, int rank) const {
-  return {position_of(row),
-          stream[row],
-          ids()[row],
-          has_founders ? founder[row] : 0,
-          start[row],
-          fate[row].maybe,
-          rank,
-          row,
-          parent[row],
-          species[row],
-          cause[row],
-          role[row],
-          has_depths ? depth[row] : std::uint8_t{0}};
-}
-
-Row Segments::unpack(const PackedSegment& packed, Role as) {
-  const Row row = append(1);
-  set_position(row, packed.position);
-  stream[row] = packed.stream;
-  species[row] = packed.species;
-  start[row] = packed.start;
-  const bool decided_here = as == Role::resident || as == Role::gate;
-  fate[row] = {decided_here ? packed.end : 0, packed.end};
-  role[row] = as;
-  cause[row] = packed.cause;
-  parent[row] = kNoRow;
-  if (has_labels) label[row] = packed.label;
-  if (has_founders) founder[row] = packed.founder;
-  if (has_depths) depth[row] = packed.depth;
-  return row;
 }
 
 }  // namespace sward::engine

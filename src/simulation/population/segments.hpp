@@ -1,8 +1,8 @@
 #pragma once
 
-#include <span>
+#include <tuple>
 
-#include "model/records.hpp"
+#include "model/columns.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/plan/rules.hpp"
 #include "simulation/space/points.hpp"
@@ -31,27 +31,27 @@ inline bool lives_after(Role role, Tick start, Fate fate, Tick tick) {
                            int{tick < fate.maybe});
 }
 
-// One row on its way to another rank.
-struct PackedSegment {
-  Position position;
-  std::uint64_t stream, label, founder;
-  Tick start, end;
-  std::int32_t rank;  // where it lives
-  Row row, parent;    // there
-  std::uint16_t species;
-  Cause cause;
-  Role role;
-  std::uint8_t depth;
+struct RowRange {
+  Row first;
+  Row end;
 };
 
 // Everyone who could exist in a window. A segment is a stretch of a life with one species and,
 // but for diffusion, one position. Between windows there is one row per individual.
 struct Segments : Points {
-  Segments(const Rules& rules, bool productive)
-      : Points(rules.model.domain.dimension),
-        has_labels(rules.continues),
-        has_founders(rules.model.output.snapshots.has_value()),
-        has_depths(productive) {}
+  explicit Segments(const Rules& rules);
+
+  // Calls visit with every column in use. Sizing, packing and the memory forecast work from this.
+  template <class Self, class Visit>
+  static void for_each_column(Self& s, Visit visit) {
+    for (int axis = 0; axis < s.dimension; ++axis) visit(s.position[axis]);
+    std::apply([&](auto&... column) { (visit(column), ...); },
+               std::tie(s.species, s.stream, s.start, s.fate, s.role, s.cause, s.parent));
+    if (s.has_labels) visit(s.label);
+    if (s.has_depths) visit(s.depth);
+    for (auto& column : s.carried) visit(column.words);
+  }
+  std::size_t bytes_per_row() const;
 
   void resize(std::size_t rows);
   // Returns the first of `count` new, uninitialised rows.
@@ -61,7 +61,11 @@ struct Segments : Points {
     return first;
   }
   // Between windows.
-  void add(std::span<const Individual> individuals);
+  void add(const Individuals& individuals);
+  // Gives the columns of a row without a parent their values at the origin.
+  void originate(Row row);
+  // `id` is the row's id, which only a running window keeps apart from its stream.
+  void copy_out(Row row, std::uint64_t id, Individuals& to, std::size_t i) const;
 
   // The ids that users see; equal for segments of one life.
   const Column<std::uint64_t>& ids() const { return has_labels ? label : stream; }
@@ -69,19 +73,35 @@ struct Segments : Points {
     return lives_after(role[row], start[row], fate[row], tick);
   }
 
+  // Calls visit with parts of a range that is all rows so far, or only newcomers of a later
+  // generation, in an order that sweeps over space just once.
+  template <class Visit>
+  void sweep(RowRange range, Visit visit) const {
+    if (range.first == 0 && !families.empty()) {
+      for (const RowRange& part : families) visit(part);
+      range.first = families.back().end;
+    }
+    visit(range);
+  }
   // While these rows are the targets: fetches the rows that are about to become sources.
   void prefetch_ahead(Row first, Row count) const;
 
-  PackedSegment pack(Row row, int rank) const;
-  Row unpack(const PackedSegment& packed, Role as);
+  struct Carried {
+    CarriedColumn spec;
+    std::size_t index;  // in carried_columns()
+    Column<std::uint64_t> words{};
+  };
 
-  const bool has_labels, has_founders, has_depths;
+  const bool has_labels, has_depths;
+  Row survivors = 0;               // the first rows: those alive at the window's start
+  std::vector<RowRange> families;  // blocks of the first rows, each followed by its descendants
   Column<Tick> start;
   Column<Fate> fate;
   Column<Role> role;
   Column<Cause> cause;  // this and `parent` are not set for those alive at the window's start
   Column<Row> parent;   // who must be alive at its start; kNoRow for immigrants
-  Column<std::uint64_t> label, founder;
+  Column<std::uint64_t> label;
+  std::vector<Carried> carried;
   Column<std::uint8_t> depth;  // how many arrows it takes to bring it about
 };
 

@@ -1,5 +1,7 @@
 #include "simulation/window/layout.hpp"
 
+#include "simulation/plan/window_length.hpp"
+
 namespace sward::engine {
 
 const WindowPlan& Layout::plan_for(const Window& window, const Crowd& crowd) {
@@ -10,7 +12,8 @@ const WindowPlan& Layout::plan_for(const Window& window, const Crowd& crowd) {
   return known_plans_[crowd] = plan_window(window.rules, window.channels, crowd);
 }
 
-void Layout::choose(const Window& window, std::uint64_t individuals) {
+void Layout::choose(const Window& window, const Segments& segments, const Communicator& group,
+                    std::uint64_t individuals) {
   const Domain& domain = window.rules.model.domain;
   Crowd crowd{window.length, round_coarsely(double(individuals) + 1, 4), domain.size};
   plan_ = &plan_for(window, crowd);
@@ -18,7 +21,7 @@ void Layout::choose(const Window& window, std::uint64_t individuals) {
   // Cells much wider than a kernel suit a sparse population, but not a colony in an empty domain.
   squeezed_ = false;
   if (individuals >= 64 && plan_->cell > 6 * finest_cell(window.rules)) {
-    find_occupancy(window.group(), window.segments, occupancy_);
+    find_occupancy(group, segments, occupancy_);
     double share = 1;
     for (int axis = 0; axis < domain.dimension; ++axis) {
       const double kept = round_coarsely(occupancy_[axis].kept(), 8) / SqueezedAxis::kBins;

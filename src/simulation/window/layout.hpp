@@ -12,7 +12,8 @@ namespace sward::engine {
 class Layout {
  public:
   // Collective; `individuals` is the number on all ranks at the window's start.
-  void choose(const Window& window, std::uint64_t individuals);
+  void choose(const Window& window, const Segments& segments, const Communicator& group,
+              std::uint64_t individuals);
 
   const WindowPlan& plan() const { return *plan_; }
   const CellGrid& grid() const { return grid_; }

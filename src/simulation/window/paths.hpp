@@ -8,8 +8,7 @@ namespace sward::engine {
 // Where diffusing segments are, a batch at a time.
 class Paths {
  public:
-  void ask(std::size_t slot, const Window& window, Row row, Tick tick) {
-    const Segments& segments = window.segments;
+  void ask(std::size_t slot, const Window& window, const Segments& segments, Row row, Tick tick) {
     batch_.stream[slot] = segments.stream[row];
     batch_.start[slot] = segments.start[row];
     batch_.tick[slot] = tick;

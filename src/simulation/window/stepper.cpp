@@ -9,67 +9,47 @@
 
 namespace sward::engine {
 
-Stepper::Stepper(Window& window, PhaseTimer& timer, std::uint64_t most_rows)
-    : window_(window),
+Stepper::Stepper(const Rules& rules, Segments& segments, Ranks& ranks, PhaseTimer& timer,
+                 std::uint64_t most_rows)
+    : window_(rules),
+      segments_(segments),
+      ranks_(ranks),
       timer_(timer),
       most_rows_(most_rows),
-      proposer_(window),
-      aimer_(window, layout_, space_),
-      sums_(window, layout_, space_),
-      committer_(window, layout_, space_) {
-  for (const SpeciesRules& species : window.rules.species) {
-    has_raised_deaths_ |= species.death.method == RateRule::Method::raised;
-  }
-}
+      proposer_(window_, segments, questions_),
+      aimer_(window_, layout_, segments, ranks, space_, questions_.kills),
+      sums_(window_, layout_, segments, space_),
+      committer_(window_, layout_, segments, space_) {}
 
+// docs/method.md tells the same story, and docs/glossary.md explains its words.
 bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individuals) {
-  open(key, length);
-  add_immigrants(window_);
+  open(key, length, individuals);
+  add_immigrants(window_, ranks_.own_box(), segments_);
   proposer_.run_clocks(0);
   timer_.book(Phase::propose);
-  layout_.choose(window_, individuals);
+
+  layout_.choose(window_, segments_, ranks_.group(), individuals);
   place(0);
-  if (window_.productive && !propose_by_arrows()) return false;
-
-  const RowRange everyone{0, window_.segments.size()};
-  aimer_.aim(false, everyone, everyone, 0);
-  if (layout_.plan().has_close_pairs) window_.agree_on_stop();
-  if (window_.rules.guards) {
-    proposer_.adopt(aimer_.proposals());
-    aimer_.proposals().clear();
-    sums_.prepare();
-  }
-  if (has_raised_deaths_) propose_raised_deaths(window_, sums_);
-  timer_.book(Phase::aim);
-
-  // Without gates nothing reads the counts any more, and no birth is listed yet.
-  const bool borrow = !window_.rules.guards && !window_.productive;
-  if (borrow) {
-    space_.counts.swap_memory(window_.births);
-    window_.births.clear();
-  }
-  collect_conditions(window_);
-  window_.load.events = window_.kills.size() + window_.trials.size();
+  if (window_.rules.productive && !propose_by_arrows()) return false;
+  aim_at_everyone();
   resolve_everywhere();
-  if (borrow) space_.counts.swap_memory(window_.births);
   return true;
 }
 
-void Stepper::open(RandomKey key, double length) {
-  Segments& s = window_.segments;
+void Stepper::open(RandomKey key, double length, std::uint64_t individuals) {
+  Segments& s = segments_;
   window_.key = key;
   window_.length = length;
   window_.horizon = kWindowTicks;
-  window_.asked_stop = kNever;
-  window_.survivors = s.size();
-  window_.load = {};
-  window_.families.clear();
-  window_.births.clear();
-  window_.kills.clear();
-  window_.trials.clear();
-  window_.ghosts.clear();
-  window_.followers.clear();
+  stop_ = {};
+  load_ = {.length = length, .individuals = individuals};
+  runaway_.reset();
+  questions_.clear();
+  ranks_.ghosts.clear();
+  ranks_.followers.clear();
   aimer_.proposals().clear();
+  s.survivors = s.size();
+  s.families.clear();
   s.resize(s.size());
   s.start.assign(s.size(), 0);
   s.role.assign(s.size(), Role::resident);
@@ -78,38 +58,38 @@ void Stepper::open(RandomKey key, double length) {
 }
 
 void Stepper::place(Row first) {
-  if (!window_.shared()) return;
-  send_to_owners(window_, std::max(first, window_.survivors));
+  if (!ranks_.shared()) return;
+  send_to_owners(ranks_, segments_, std::max(first, segments_.survivors));
   const double reach = layout_.plan().halo_reach;
   if (reach > 0) {
-    exchange_halo(
-        window_, Halo(window_.decomposition, window_.group().rank(), layout_.grid(), reach), first);
+    const Halo halo(ranks_.decomposition, ranks_.group().rank(), layout_.grid(), reach);
+    exchange_halo(window_.rules, ranks_, segments_, halo, first);
   }
   timer_.book(Phase::place);
 }
 
 // Repeats steps 1 to 3 for the pairs that involve a newcomer, until there is none.
 bool Stepper::propose_by_arrows() {
-  const Segments& s = window_.segments;
-  runaway_.reset();
+  constexpr int kRowsPerProposal = 3;  // its gate, its segment, and about one descendant
+  const Segments& s = segments_;
   for (Row first_new = 0, generation = 0;; ++generation) {
     const Row end = s.size();
-    aimer_.aim(true, {0, end}, {first_new, end}, 2 * generation + 1);
-    if (generation > 0) aimer_.aim(true, {first_new, end}, {0, first_new}, 2 * generation + 2);
+    aimer_.aim(true, {0, end}, {first_new, end}, 2 * generation + 1, stop_);
+    if (generation > 0)
+      aimer_.aim(true, {first_new, end}, {0, first_new}, 2 * generation + 2, stop_);
     timer_.book(Phase::aim);
 
     Column<Proposal>& proposals = aimer_.proposals();
-    const Tick stop = runaway_.note(window_, proposals);
-    std::array<std::int64_t, 3> most{std::ssize(proposals), -std::int64_t{stop},
-                                     s.size() + 3 * std::ssize(proposals)};
-    window_.group().max_each(std::span<std::int64_t>(most));
-    if (most[0] == 0) return true;
-    if (static_cast<std::uint64_t>(most[2]) > most_rows_) return false;
-    window_.horizon = static_cast<Tick>(-most[1]);
+    const auto [most_proposals, minus_earliest_stop, most_rows] = ranks_.group().max_of(std::array{
+        std::ssize(proposals), -std::int64_t{runaway_.note(s, window_.horizon, proposals)},
+        s.size() + kRowsPerProposal * std::ssize(proposals)});
+    if (most_proposals == 0) return true;
+    if (static_cast<std::uint64_t>(most_rows) > most_rows_) return false;
+    window_.horizon = static_cast<Tick>(-minus_earliest_stop);
     const auto too_late = [&](const Proposal& proposal) { return proposal.tick > window_.horizon; };
     proposals.resize(std::remove_if(proposals.begin(), proposals.end(), too_late) -
                      proposals.begin());
-    window_.load.proposals += proposals.size();
+    load_.proposals += proposals.size();
 
     first_new = s.size();
     proposer_.adopt(proposals);
@@ -119,26 +99,80 @@ bool Stepper::propose_by_arrows() {
   }
 }
 
-void Stepper::resolve_everywhere() {
-  doubt_fates(window_);
-  bool waiting = resolve(window_, sums_);
-  timer_.book(Phase::resolve);
-  if (!window_.shared()) return;
-  FateExchange exchange(window_);
-  while (exchange.swap_news(waiting)) {
-    timer_.book(Phase::exchange);
-    waiting = resolve(window_, sums_);
-    timer_.book(Phase::resolve);
+// The arrows that end lives. They bring no newcomers, so one pass is enough.
+void Stepper::aim_at_everyone() {
+  const RowRange everyone{0, segments_.size()};
+  aimer_.aim(false, everyone, everyone, 0, stop_);
+  if (layout_.plan().has_close_pairs) agree_on_stop();
+  if (window_.rules.guards) {
+    proposer_.adopt(aimer_.proposals());
+    aimer_.proposals().clear();
+    sums_.prepare(ranks_.own_box());
   }
-  timer_.book(Phase::exchange);
+  if (window_.rules.raises_death) {
+    const std::vector<DeathBound> bounds = bound_raised_deaths(window_, segments_, sums_, stop_);
+    agree_on_stop();
+    propose_raised_deaths(window_, bounds, segments_, questions_);
+  }
+  timer_.book(Phase::aim);
+}
+
+// Moves the horizon to the earliest stop that any rank has asked for.
+void Stepper::agree_on_stop() {
+  const std::int64_t wish = std::min(stop_.tick, window_.horizon);
+  window_.horizon = static_cast<Tick>(ranks_.group().min(wish));
+  if (stop_.tick > window_.horizon) stop_.longest_next = INFINITY;
+}
+
+void Stepper::resolve_everywhere() {
+  swap_idle_memory();
+  collect_conditions(window_, segments_, questions_);
+  load_.events = questions_.kills.size() + questions_.trials.size();
+  doubt_fates(questions_, segments_.fate.data());
+  bool waiting = resolve(questions_, segments_.fate.data(), sums_);
+  timer_.book(Phase::resolve);
+  if (ranks_.shared()) {
+    FateExchange exchange(ranks_, segments_, questions_);
+    while (exchange.swap_news(waiting)) {
+      timer_.book(Phase::exchange);
+      waiting = resolve(questions_, segments_.fate.data(), sums_);
+      timer_.book(Phase::resolve);
+    }
+    timer_.book(Phase::exchange);
+  }
+  swap_idle_memory();
+}
+
+// Only to save memory. In a model without gates, the table of counts is needed only before
+// resolving and the list of births only during it, so the two take turns in one block.
+void Stepper::swap_idle_memory() {
+  if (window_.rules.guards || window_.rules.productive) return;
+  space_.counts.swap_memory(questions_.births);
+  questions_.births.clear();
+}
+
+WindowLoad Stepper::commit() {
+  committer_.commit(ranks_.own_box());
+  std::array sums{load_.events, load_.proposals};
+  ranks_.group().sum_each(std::span<std::uint64_t>(sums));
+  const auto [deepest, minus_longest_next, fullest_rank] = ranks_.group().max_of(
+      std::array{double(runaway_.deepest()), -stop_.longest_next, double(segments_.size())});
+  return {.length = load_.length,
+          .share_run = double(window_.horizon) / kWindowTicks,
+          .individuals = load_.individuals,
+          .events = sums[0],
+          .proposals = sums[1],
+          .deepest = int(deepest),
+          .longest_next = -minus_longest_next,
+          .fullest_rank = std::uint64_t(fullest_rank)};
 }
 
 void Stepper::release_work_space() {
   space_.members.release();
   space_.index.release();
   space_.counts.release();
-  window_.births.release();
-  window_.kills.release();
+  questions_.births.release();
+  questions_.kills.release();
 }
 
 }  // namespace sward::engine

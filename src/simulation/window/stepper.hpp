@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/phase_timer.hpp"
+#include "simulation/window/aim/aim.hpp"
 #include "simulation/window/commit/commit.hpp"
 #include "simulation/window/propose/propose.hpp"
 #include "simulation/window/propose/runaway.hpp"
@@ -8,30 +9,41 @@
 
 namespace sward::engine {
 
-// Takes a window through its steps. Both calls are collective.
+// Takes a window through its steps, and gives each step what it needs. All calls are collective.
 class Stepper {
  public:
   // `most_rows` is what the memory of one rank can hold.
-  Stepper(Window& window, PhaseTimer& timer, std::uint64_t most_rows);
+  Stepper(const Rules& rules, Segments& segments, Ranks& ranks, PhaseTimer& timer,
+          std::uint64_t most_rows);
 
-  // Steps 1 to 5: afterwards every life up to window.horizon is known. Returns false, having
+  const Window& window() const { return window_; }
+
+  // Steps 1 to 5: afterwards every life up to the window's horizon is known. Returns false, having
   // decided nothing, if the proposals outgrew the memory.
   bool decide_lives(RandomKey key, double length, std::uint64_t individuals);
-  void commit() { committer_.commit(); }
+  // Step 6. Returns what the window needed on all ranks.
+  WindowLoad commit();
 
   // Frees what only a running window needs.
   void release_work_space();
 
  private:
-  void open(RandomKey key, double length);
+  void open(RandomKey key, double length, std::uint64_t individuals);
   void place(Row first);
   bool propose_by_arrows();
+  void aim_at_everyone();
+  void agree_on_stop();
   void resolve_everywhere();
+  void swap_idle_memory();
 
-  Window& window_;
+  Window window_;
+  Segments& segments_;
+  Ranks& ranks_;
   PhaseTimer& timer_;
   std::uint64_t most_rows_;
-  bool has_raised_deaths_ = false;
+  Questions questions_;
+  StopRequest stop_;
+  WindowLoad load_;  // this rank's share
   Layout layout_;
   IndexSpace space_;
   RunawayWatch runaway_;

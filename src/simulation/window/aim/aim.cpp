@@ -4,23 +4,8 @@
 
 namespace sward::engine {
 
-void IndexSpace::select(const Window& window, RowRange range, const std::uint8_t* wanted,
-                        Role last_role) {
-  members.resize(range.end - range.first);
-  Row* rows = members.data();
-  const Role* roles = window.segments.role.data();
-  const std::uint16_t* species = window.segments.species.data();
-  std::size_t n = 0;
-  window.sweep(range, [&](RowRange part) {
-    for (Row row = part.first; row < part.end; ++row) {
-      rows[n] = row;
-      n += int{roles[row] <= last_role} & wanted[species[row]];
-    }
-  });
-  members.resize(n);
-}
-
-void Aimer::aim(bool productive, RowRange targets, RowRange sources, std::uint64_t pass) {
+void Aimer::aim(bool productive, RowRange targets, RowRange sources, std::uint64_t pass,
+                StopRequest& stop) {
   for (std::size_t c = 0; c < window_.channels.size(); ++c) {
     const Channel& channel = window_.channels[c];
     if (channel.productive != productive) continue;
@@ -28,26 +13,27 @@ void Aimer::aim(bool productive, RowRange targets, RowRange sources, std::uint64
     const auto key = [&](int wide) {
       return window_.key.derive(Purpose::aim, pass << 32 | c << 1 | wide);
     };
-    aim_near({channel, plan.near, targets, key(0)}, plan, sources);
+    aim_near({channel, plan.near, targets, key(0)}, plan, sources, stop);
     if (plan.wide.empty()) continue;
-    space_.select(window_, sources, channel.is_source.data(), Role::resident);
+    space_.select(segments_, sources, channel.is_source.data(), Role::resident);
     wide_.aim({channel, plan.wide, targets, key(1)},
               layout_.grid_of_width(window_.rules.model.domain, layout_.plan().wide_cell),
               space_.members);
   }
 }
 
-void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sources) {
+void Aimer::aim_near(const AimPass& pass, const ChannelPlan& plan, RowRange sources,
+                     StopRequest& stop) {
   if (plan.near.empty() && plan.close_radius == 0) return;
-  space_.select(window_, sources, pass.channel.is_source.data(), Role::halo);
+  space_.select(segments_, sources, pass.channel.is_source.data(), Role::halo);
   if (space_.members.empty()) return;
   const double reach = std::max(plan.close_radius, plan.near.empty() ? 0 : plan.near.back().reach);
-  const Frame frame(layout_.grid(), window_.own_box(), reach);
-  space_.index.build(frame, window_.segments, space_.members);
+  const Frame frame(layout_.grid(), ranks_.own_box(), reach);
+  space_.index.build(frame, segments_, space_.members);
 
   if (plan.close_radius > 0) {
     const AimPass close{pass.channel, {}, pass.targets, pass.key.derive(Purpose::close_pair)};
-    aim_close_pairs(window_, close, plan, space_.index, judge_);
+    aim_close_pairs(window_, segments_, close, plan, space_.index, judge_, stop);
   }
   if (plan.near.empty()) return;
   space_.counts.build(frame, window_.torus.dimension, space_.index.starts());

@@ -18,7 +18,7 @@ void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
   });
 
   // Nobody is their own neighbour, in whichever segment or copy.
-  const std::uint64_t* ids = window_.segments.ids().data();
+  const std::uint64_t* ids = segments_.ids().data();
   if (channel.productive || window_.rules.guards) {
     for (std::size_t i = 0; i < n; ++i) {
       const Candidate arrow = candidates.get(kept_[i]);
@@ -27,23 +27,22 @@ void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
     }
     return;
   }
-  Column<Condition>& kills = window_.kills;
-  std::size_t size = kills.size();
-  kills.resize(size + n);
-  Condition* conditions = kills.data();
+  std::size_t size = kills_.size();
+  kills_.resize(size + n);
+  Condition* conditions = kills_.data();
   for (std::size_t i = 0; i < n; ++i) {
     const Candidate arrow = candidates.get(kept_[i]);
     conditions[size] = {arrow.target, arrow.source, arrow.tick};
     size += ids[arrow.source] != ids[arrow.target] ? 1 : 0;
   }
-  kills.resize(size);
+  kills_.resize(size);
 }
 
 void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick tick) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const Link& link = channel.link(s.species[target], s.species[source]);
   if (link.cause == kDeath && !link.guarded) {
-    window_.kills.push_back({target, source, tick});
+    kills_.push_back({target, source, tick});
     return;
   }
   const std::uint64_t stream = window_.key.draw(s.stream[target], s.stream[source] + tick).first;
@@ -51,8 +50,8 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
 }
 
 std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
-  const Tick* starts = window_.segments.start.data();
-  const Fate* fates = window_.segments.fate.data();
+  const Tick* starts = segments_.start.data();
+  const Fate* fates = segments_.fate.data();
   std::size_t n = 0;
 #pragma GCC unroll 2
   for (std::size_t c = 0, size = candidates.size; c < size; ++c) {
@@ -67,7 +66,7 @@ std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
 template <int D>
 std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
                                           const Candidates& candidates, std::size_t n) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const std::array x{s.position[0].data(), s.position[1].data(), s.position[2].data()};
   for (std::size_t i = 0; i < n; ++i) {
     const std::uint32_t c = kept_[i];
@@ -105,7 +104,7 @@ std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<cons
 template <int D>
 void ArrowJudge::list_pending(const Channel& channel, std::span<const Slice> slices,
                               const Candidates& candidates, std::size_t n) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const Torus torus = window_.torus;
   const bool has_images = slices.back().image_count() > 1;
   pending_.size = n;
@@ -137,15 +136,15 @@ void ArrowJudge::list_pending(const Channel& channel, std::span<const Slice> sli
 // Finds the open candidates' squared distances from paths traced to a depth, or from none at all.
 template <int D>
 void ArrowJudge::measure_pending(const Candidates& candidates, std::optional<int> depth) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const double tick_length = window_.tick_length();
   for (std::size_t first = 0; first < pending_.size; first += kBatch / 2) {
     const std::size_t n = std::min(kBatch / 2, pending_.size - first);
     for (std::size_t k = 0; k < n; ++k) {
       const Candidate c = candidates.get(pending_.candidate[open_[first + k]]);
       if (depth) {
-        paths_.ask(k, window_, c.target, c.tick);
-        paths_.ask(n + k, window_, c.source, c.tick);
+        paths_.ask(k, window_, segments_, c.target, c.tick);
+        paths_.ask(n + k, window_, segments_, c.source, c.tick);
       } else {
         const auto spread = [&](Row row) {
           return window_.rules.species[s.species[row]].diffusion * (c.tick - s.start[row]);

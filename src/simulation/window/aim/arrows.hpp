@@ -6,6 +6,7 @@
 #include "simulation/plan/slices.hpp"
 #include "simulation/window/aim/candidates.hpp"
 #include "simulation/window/paths.hpp"
+#include "simulation/window/questions.hpp"
 
 namespace sward::engine {
 
@@ -22,7 +23,8 @@ struct RestingPairs {
 // Keeps the candidates that are arrows, as conditions or as proposals.
 class ArrowJudge {
  public:
-  explicit ArrowJudge(Window& window) : window_(window) {}
+  ArrowJudge(const Window& window, const Segments& segments, Column<Condition>& kills)
+      : window_(window), segments_(segments), kills_(kills) {}
 
   void judge(const Channel& channel, std::span<const Slice> slices, const Candidates& candidates);
   void add_arrow(const Channel& channel, Row target, Row source, Tick tick);
@@ -55,7 +57,9 @@ class ArrowJudge {
   void measure_pending(const Candidates& candidates, std::optional<int> depth);
   void settle_pending(std::size_t& hits);
 
-  Window& window_;
+  const Window& window_;
+  const Segments& segments_;
+  Column<Condition>& kills_;
   Batch<std::uint32_t> kept_;  // indices of candidates
   RestingPairs at_rest_;
   Batch<double> squares_;

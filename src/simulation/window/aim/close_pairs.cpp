@@ -1,15 +1,15 @@
 #include "simulation/window/aim/close_pairs.hpp"
 
+#include "simulation/plan/window_length.hpp"
 #include "simulation/space/images.hpp"
 
 namespace sward::engine {
 namespace {
 
-void aim_pair(Window& window, const AimPass& pass, const ChannelPlan& plan, const Images& images,
-              Row target, Row source, ArrowJudge& judge) {
-  const Segments& s = window.segments;
+void aim_pair(const Window& window, const Segments& s, const AimPass& pass, const ChannelPlan& plan,
+              const Images& images, Row target, Row source, ArrowJudge& judge, StopRequest& stop) {
   const Tick from = std::max(s.start[target], s.start[source]);
-  const Tick last = std::min(s.start[target] + window.open_ticks(target), s.fate[source].maybe);
+  const Tick last = std::min(s.start[target] + window.open_ticks(s, target), s.fate[source].maybe);
   if (from >= last || s.ids()[source] == s.ids()[target]) return;
 
   const Link& link = pass.channel.link(s.species[target], s.species[source]);
@@ -22,7 +22,7 @@ void aim_pair(Window& window, const AimPass& pass, const ChannelPlan& plan, cons
   if (rate == 0) return;
   const double fastest = link.guarded ? kMostTrials : kFastestClock;
   if (link.cause != kBirth && rate * window.length > fastest)
-    return window.ask_to_stop(from, fastest / 2 / rate);
+    return stop.ask(from, fastest / 2 / rate);
 
   // A source that misses with its first arrow is dead or was never born, so more are of no use.
   // Nor are births beyond those that end the window.
@@ -42,9 +42,9 @@ void aim_pair(Window& window, const AimPass& pass, const ChannelPlan& plan, cons
 
 }  // namespace
 
-void aim_close_pairs(Window& window, const AimPass& pass, const ChannelPlan& plan,
-                     const CellIndex& sources, ArrowJudge& judge) {
-  const Segments& s = window.segments;
+void aim_close_pairs(const Window& window, const Segments& s, const AimPass& pass,
+                     const ChannelPlan& plan, const CellIndex& sources, ArrowJudge& judge,
+                     StopRequest& stop) {
   const auto spans = sources.frame().spans(plan.close_radius);
   const Images images(window.torus, plan.close_radius);
   const double radius2 = plan.close_radius * plan.close_radius;
@@ -61,12 +61,11 @@ void aim_close_pairs(Window& window, const AimPass& pass, const ChannelPlan& pla
                  int{source != target};
       }
       for (std::size_t i = 0; i < close; ++i)
-        aim_pair(window, pass, plan, images, target, nearby[i], judge);
+        aim_pair(window, s, pass, plan, images, target, nearby[i], judge, stop);
     }
   };
-  window.sweep(pass.targets, [&](RowRange rows) {
-    with_dimension(s.dimension, [&](auto d) { aim_rows(d, rows); });
-  });
+  s.sweep(pass.targets,
+          [&](RowRange rows) { with_dimension(s.dimension, [&](auto d) { aim_rows(d, rows); }); });
 }
 
 }  // namespace sward::engine

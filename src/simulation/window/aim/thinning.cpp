@@ -18,12 +18,12 @@ void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCoun
 
   const RandomKey count_key = pass.key.derive(Purpose::arrow_count);
   const RandomKey arrow_key = pass.key.derive(Purpose::arrow);
-  window_.sweep(pass.targets, [&](RowRange rows) {
+  segments_.sweep(pass.targets, [&](RowRange rows) {
     for (Row first = rows.first; first < rows.end; first += kBatch) {
       batch_.first_row = first;
       batch_.rows = std::min<std::size_t>(kBatch, rows.end - first);
-      window_.segments.prefetch_ahead(first, batch_.rows);
-      weigh_targets(batch_, window_, pass.channel, frame);
+      segments_.prefetch_ahead(first, batch_.rows);
+      weigh_targets(batch_, window_, segments_, pass.channel, frame);
       count_candidates(count_key);
       while (spread_targets(batch_)) {
         draw_candidates(pass, arrow_key);
@@ -36,7 +36,7 @@ void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCoun
 
 template <class Count>
 void Thinning<Count>::count_candidates(RandomKey key) {
-  const std::uint64_t* streams = &window_.segments.stream[batch_.first_row];
+  const std::uint64_t* streams = &segments_.stream[batch_.first_row];
   draw_bits(key, streams, nullptr, batch_.rows, batch_.choice_bits.data(), streams_.data());
   to_poisson(key, streams, batch_.choice_bits.data(), batch_.mean.data(), batch_.rows,
              batch_.count.data());
@@ -47,7 +47,7 @@ template <class Count>
 void Thinning<Count>::draw_candidates(const AimPass& pass, RandomKey key) {
   Candidates& candidates = batch_.candidates;
   const std::size_t n = candidates.size;
-  const std::uint64_t* streams = window_.segments.stream.data();
+  const std::uint64_t* streams = segments_.stream.data();
 #pragma GCC unroll 4
   for (std::size_t c = 0; c < n; ++c) streams_[c] = streams[candidates.target[c]];
   draw_bits(key, streams_.data(), batch_.ordinal.data(), n, batch_.choice_bits.data(),

@@ -26,7 +26,7 @@ class Thinning {
   // Gets candidates without their sources, and the place of each source in the cell index.
   using Sink = std::function<void(Candidates&, const Count* places)>;
 
-  explicit Thinning(const Window& window) : window_(window) {}
+  Thinning(const Window& window, const Segments& segments) : window_(window), segments_(segments) {}
 
   void run(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
            const Sink& sink);
@@ -36,6 +36,7 @@ class Thinning {
   void draw_candidates(const AimPass& pass, RandomKey key);
 
   const Window& window_;
+  const Segments& segments_;
   std::vector<typename ThinningBatch<Count>::SliceState> slices_;
   ThinningBatch<Count> batch_;
   Batch<std::uint64_t> streams_;

@@ -48,8 +48,8 @@ struct ThinningBatch {
 
 // Fills the columns per target, up to `mean`.
 template <class Count>
-void weigh_targets(ThinningBatch<Count>& batch, const Window& window, const Channel& channel,
-                   const Frame& frame);
+void weigh_targets(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
+                   const Channel& channel, const Frame& frame);
 
 // Lists the next of the counted candidates with their targets' columns; false if none is left.
 template <class Count>

@@ -130,13 +130,13 @@ void find_lanes(ThinningBatch<Count>& batch) {
 // Highway exports no templates.
 using NearBatch = ThinningBatch<std::uint32_t>;
 using WideBatch = ThinningBatch<std::uint64_t>;
-void weigh_near(NearBatch& batch, const Window& window, const Channel& channel,
+void weigh_near(NearBatch& batch, const Window& window, const Segments& s, const Channel& channel,
                 const Frame& frame) {
-  weigh_lanes(batch, window, channel, frame);
+  weigh_lanes(batch, window, s, channel, frame);
 }
-void weigh_wide(WideBatch& batch, const Window& window, const Channel& channel,
+void weigh_wide(WideBatch& batch, const Window& window, const Segments& s, const Channel& channel,
                 const Frame& frame) {
-  weigh_lanes(batch, window, channel, frame);
+  weigh_lanes(batch, window, s, channel, frame);
 }
 bool spread_near(NearBatch& batch) { return spread_lanes(batch); }
 bool spread_wide(WideBatch& batch) { return spread_lanes(batch); }
@@ -161,14 +161,14 @@ HWY_EXPORT(find_near);
 HWY_EXPORT(find_wide);
 
 template <>
-void weigh_targets(ThinningBatch<std::uint32_t>& batch, const Window& window,
+void weigh_targets(ThinningBatch<std::uint32_t>& batch, const Window& window, const Segments& s,
                    const Channel& channel, const Frame& frame) {
-  HWY_DYNAMIC_DISPATCH(weigh_near)(batch, window, channel, frame);
+  HWY_DYNAMIC_DISPATCH(weigh_near)(batch, window, s, channel, frame);
 }
 template <>
-void weigh_targets(ThinningBatch<std::uint64_t>& batch, const Window& window,
+void weigh_targets(ThinningBatch<std::uint64_t>& batch, const Window& window, const Segments& s,
                    const Channel& channel, const Frame& frame) {
-  HWY_DYNAMIC_DISPATCH(weigh_wide)(batch, window, channel, frame);
+  HWY_DYNAMIC_DISPATCH(weigh_wide)(batch, window, s, channel, frame);
 }
 
 template <>

@@ -27,9 +27,8 @@ HWY_INLINE Halves padded_cells(const AxisFrame& axis, const std::uint64_t* x) {
 }
 
 template <class Count>
-void locate_targets(ThinningBatch<Count>& batch, const Window& window, const Channel& channel,
-                    const Frame& frame) {
-  const Segments& s = window.segments;
+void locate_targets(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
+                    const Channel& channel, const Frame& frame) {
   // Rows that are no targets look at a box that surely lies inside the table.
   const auto safe = batch.slices.back().shape.corner;
   for (std::size_t i = 0; i < batch.rows; i += lanes()) {
@@ -71,9 +70,9 @@ void count_sources(ThinningBatch<Count>& batch) {
 }
 
 template <class Count>
-void weigh_lanes(ThinningBatch<Count>& batch, const Window& window, const Channel& channel,
-                 const Frame& frame) {
-  locate_targets(batch, window, channel, frame);
+void weigh_lanes(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
+                 const Channel& channel, const Frame& frame) {
+  locate_targets(batch, window, s, channel, frame);
   with_dimension(batch.dimension, [&](auto d) HWY_ATTR { count_sources<d()>(batch); });
   for (std::size_t i = 0; i < batch.rows; i += lanes()) {
     const auto weight = [&](const auto& slice) HWY_ATTR {

@@ -6,15 +6,15 @@ namespace sward::engine {
 
 void WideSources::aim(const AimPass& pass, const CellGrid& grid, Column<Row>& members) {
   const Frame frame(grid, Box{}, std::numeric_limits<double>::infinity());
-  if (window_.shared()) hand_to_keepers(grid, members);
-  index_.build(frame, window_.segments, members);
+  if (ranks_.shared()) hand_to_keepers(grid, members);
+  index_.build(frame, segments_, members);
   count_everywhere();
   counts_.build(frame, window_.torus.dimension, starts_);
 
   Mail<Request> requests;
   Mail<Candidate> waiting;
   thinning_.run(pass, frame, counts_, [&](Candidates& candidates, const std::uint64_t* places) {
-    if (window_.shared()) {
+    if (ranks_.shared()) {
       set_remote_aside(candidates, places, requests, waiting);
     } else {
       for (std::size_t c = 0; c < candidates.size; ++c)
@@ -22,7 +22,7 @@ void WideSources::aim(const AimPass& pass, const CellGrid& grid, Column<Row>& me
     }
     judge_.judge(pass.channel, pass.slices, candidates);
   });
-  if (window_.shared()) fetch_and_judge(pass, requests, waiting);
+  if (ranks_.shared()) fetch_and_judge(pass, requests, waiting);
 }
 
 void WideSources::set_remote_aside(Candidates& candidates, const std::uint64_t* places,
@@ -34,7 +34,7 @@ void WideSources::set_remote_aside(Candidates& candidates, const std::uint64_t* 
                                                           std::pair(places[c], UINT32_MAX)))
                                    ->second;
     const Request request{cell, std::uint32_t(places[c] - starts_[cell])};
-    if (keepers_[cell] == window_.group().rank()) {
+    if (keepers_[cell] == ranks_.group().rank()) {
       candidate.source = listed(request);
       candidates.set(here++, candidate);
     } else {
@@ -57,41 +57,40 @@ void WideSources::find_keepers(const CellGrid& grid) {
   for (const std::uint64_t x : corners[0]) {
     for (const std::uint64_t z : corners[2]) {
       for (const std::uint64_t y : corners[1])
-        keepers_.push_back(window_.decomposition.owner({x, y, z}));
+        keepers_.push_back(ranks_.decomposition.owner({x, y, z}));
     }
   }
 }
 
 void WideSources::hand_to_keepers(const CellGrid& grid, Column<Row>& members) {
   find_keepers(grid);
-  const Segments& segments = window_.segments;
-  const int rank = window_.group().rank();
-  Mail<PackedSegment> outbox;
+  const int rank = ranks_.group().rank();
+  Mail<std::byte> outbox;
   std::size_t kept = 0;
   for (const Row row : members) {
     std::int64_t cell = 0;
-    const Position position = segments.position_of(row);
+    const Position position = segments_.position_of(row);
     for (const int axis : {0, 2, 1}) {
       cell = cell * grid[axis].count + grid[axis].cell(position[axis]);
     }
     if (keepers_[cell] == rank) {
       members[kept++] = row;
     } else {
-      outbox[keepers_[cell]].push_back(segments.pack(row, rank));
+      pack(segments_, ranks_.own(row), outbox[keepers_[cell]]);
     }
   }
   members.resize(kept);
-  for (const auto& letter : window_.exchanger.deliver(outbox)) {
-    for (const PackedSegment& packed : letter.second)
-      members.push_back(window_.add_ghost(packed, Role::witness));
+  for (const auto& letter : ranks_.exchanger.deliver(outbox)) {
+    const RowRange added = ranks_.add_ghosts(letter.second, segments_, Role::witness);
+    for (Row row = added.first; row < added.end; ++row) members.push_back(row);
   }
 }
 
 void WideSources::count_everywhere() {
   starts_.resize(index_.starts().size());
   std::copy(index_.starts().begin(), index_.starts().end(), starts_.begin());
-  if (!window_.shared()) return;
-  window_.group().sum_each(std::span<std::uint64_t>(starts_));
+  if (!ranks_.shared()) return;
+  ranks_.group().sum_each(std::span<std::uint64_t>(starts_));
   by_start_.clear();
   for (std::uint32_t cell = 0; cell < keepers_.size(); ++cell) {
     if (starts_[cell + index_.frame().lines()] > starts_[cell])
@@ -102,25 +101,22 @@ void WideSources::count_everywhere() {
 
 void WideSources::fetch_and_judge(const AimPass& pass, const Mail<Request>& requests,
                                   const Mail<Candidate>& waiting) {
-  const Segments& segments = window_.segments;
-  Mail<PackedSegment> replies;
-  for (const auto& [rank, asked] : window_.exchanger.deliver(requests)) {
-    std::vector<PackedSegment>& reply = replies[rank];
+  Mail<std::byte> replies;
+  for (const auto& [rank, asked] : ranks_.exchanger.deliver(requests)) {
     for (const Request& request : asked) {
       const Row row = listed(request);
-      reply.push_back(segments.pack(row, window_.group().rank()));
-      if (segments.role[row] == Role::resident) continue;
-      const RowLink& home = window_.home_of(row);
-      reply.back().rank = home.rank;
-      reply.back().row = home.remote_row;
+      const bool own = segments_.role[row] == Role::resident;
+      pack(segments_, own ? ranks_.own(row) : ranks_.home_of(row), replies[rank]);
     }
   }
-  for (const auto& [rank, sources] : window_.exchanger.deliver(replies)) {
-    for (std::size_t done = 0; done < sources.size(); done += kBatch) {
-      answered_.size = std::min(kBatch, sources.size() - done);
+  for (const auto& [rank, parcel] : ranks_.exchanger.deliver(replies)) {
+    const RowRange sources = ranks_.add_ghosts(parcel, segments_, Role::witness);
+    const std::size_t count = sources.end - sources.first;
+    for (std::size_t done = 0; done < count; done += kBatch) {
+      answered_.size = std::min(kBatch, count - done);
       for (std::size_t c = 0; c < answered_.size; ++c) {
         answered_.set(c, waiting.at(rank)[done + c]);
-        answered_.source[c] = window_.add_ghost(sources[done + c], Role::witness);
+        answered_.source[c] = sources.first + done + c;
       }
       judge_.judge(pass.channel, pass.slices, answered_);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simulation/population/ranks.hpp"
 #include "simulation/space/cell_index.hpp"
 #include "simulation/window/aim/arrows.hpp"
 #include "simulation/window/aim/thinning.hpp"
@@ -10,8 +11,12 @@ namespace sward::engine {
 // cells; each cell's sources are listed on one rank, which is asked for the few that are picked.
 class WideSources {
  public:
-  WideSources(Window& window, ArrowJudge& judge)
-      : window_(window), judge_(judge), thinning_(window) {}
+  WideSources(const Window& window, Segments& segments, Ranks& ranks, ArrowJudge& judge)
+      : window_(window),
+        segments_(segments),
+        ranks_(ranks),
+        judge_(judge),
+        thinning_(window, segments) {}
 
   // Collective. `members` are this rank's sources, and are used up.
   void aim(const AimPass& pass, const CellGrid& grid, Column<Row>& members);
@@ -33,7 +38,9 @@ class WideSources {
     return index_.rows()[index_.starts()[request.cell] + request.slot];
   }
 
-  Window& window_;
+  const Window& window_;
+  Segments& segments_;
+  Ranks& ranks_;
   ArrowJudge& judge_;
   Thinning<std::uint64_t> thinning_;
   Candidates answered_;

@@ -18,14 +18,14 @@ void keep_rows(Column<T>& column, std::span<const Row> rows, Column<Spare>& spar
 
 }  // namespace
 
-void Committer::commit() {
+void Committer::commit(const Box& own) {
   // Below this everything fits in the cache in any order.
   constexpr std::size_t kSortedFrom = 8192;
-  Segments& s = window_.segments;
+  Segments& s = segments_;
   space_.members.resize(s.size());
   Row* alive = space_.members.data();
   std::size_t n = 0;
-  window_.sweep({0, s.size()}, [&, horizon = window_.horizon](RowRange rows) {
+  segments_.sweep({0, s.size()}, [&, horizon = window_.horizon](RowRange rows) {
     const Role* roles = s.role.data();
     const Tick* starts = s.start.data();
     const Fate* fates = s.fate.data();
@@ -37,20 +37,20 @@ void Committer::commit() {
     n = kept;
   });
   space_.members.resize(n);
-  const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order();
+  const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order(own);
   if (window_.rules.diffuses) follow_paths(rows);
 
   for (int axis = 0; axis < s.dimension; ++axis) keep_rows(s.position[axis], rows, s.fate);
   if (s.has_labels) s.stream.swap_memory(s.label);
   keep_rows(s.stream, rows, s.fate);
-  if (s.has_founders) keep_rows(s.founder, rows, s.fate);
+  for (Segments::Carried& column : s.carried) keep_rows(column.words, rows, s.fate);
   keep_rows(s.species, rows, s.cause);
   s.resize(n);
 }
 
 // Only for the cache's sake: no result depends on the order of rows. Tiles follow each other along
 // narrow strips, so that the neighbours of the last few thousand rows are still in the cache.
-std::span<const Row> Committer::in_spatial_order() {
+std::span<const Row> Committer::in_spatial_order(const Box& own) {
   using Sizes = std::array<std::int64_t, 3>;
   constexpr std::array<Sizes, 3> kCellsPerTile{{{64, 1, 1}, {2, 32, 1}, {2, 16, 2}}};
   constexpr std::array<std::array<std::int64_t, 2>, 3> kTilesPerStrip{{{1, 1}, {16, 1}, {4, 16}}};
@@ -58,19 +58,19 @@ std::span<const Row> Committer::in_spatial_order() {
   CellGrid tiles = layout_.grid();
   for (int axis = 0; axis < dimension; ++axis)
     tiles[axis] = tiles[axis].coarsened(kCellsPerTile[dimension - 1][axis]);
-  return space_.index.sort_along_strips(Frame(tiles, window_.own_box(), 0),
-                                        kTilesPerStrip[dimension - 1], window_.segments,
-                                        space_.members);
+  return space_.index.sort_along_strips(Frame(tiles, own, 0), kTilesPerStrip[dimension - 1],
+                                        segments_, space_.members);
 }
 
 void Committer::follow_paths(std::span<const Row> rows) {
   for (std::size_t done = 0; done < rows.size(); done += kBatch) {
     const std::size_t n = std::min(kBatch, rows.size() - done);
-    for (std::size_t i = 0; i < n; ++i) paths_.ask(i, window_, rows[done + i], window_.horizon);
+    for (std::size_t i = 0; i < n; ++i)
+      paths_.ask(i, window_, segments_, rows[done + i], window_.horizon);
     paths_.trace(window_, n, Paths::depth_for(window_.horizon));
     for (int axis = 0; axis < window_.torus.dimension; ++axis) {
       for (std::size_t i = 0; i < n; ++i) {
-        window_.segments.position[axis][rows[done + i]] +=
+        segments_.position[axis][rows[done + i]] +=
             window_.torus.step(axis, paths_.offset(i, axis));
       }
     }

@@ -1,23 +1,26 @@
 #pragma once
 
-#include "simulation/window/aim/aim.hpp"
+#include "simulation/window/index_space.hpp"
+#include "simulation/window/layout.hpp"
+#include "simulation/window/paths.hpp"
 
 namespace sward::engine {
 
 // Step 6: keeps one row for each individual alive at the horizon, where it then is.
 class Committer {
  public:
-  Committer(Window& window, const Layout& layout, IndexSpace& space)
-      : window_(window), layout_(layout), space_(space) {}
+  Committer(const Window& window, const Layout& layout, Segments& segments, IndexSpace& space)
+      : window_(window), layout_(layout), segments_(segments), space_(space) {}
 
-  void commit();
+  void commit(const Box& own);
 
  private:
-  std::span<const Row> in_spatial_order();
+  std::span<const Row> in_spatial_order(const Box& own);
   void follow_paths(std::span<const Row> rows);
 
-  Window& window_;
+  const Window& window_;
   const Layout& layout_;
+  Segments& segments_;
   IndexSpace& space_;
   Paths paths_;
 };

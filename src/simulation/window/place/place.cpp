@@ -1,101 +1,89 @@
 #include "simulation/window/place/place.hpp"
 
-#include "model/records.hpp"
-
 namespace sward::engine {
 namespace {
 
-void receive_newcomers(Window& window, int sender, const std::vector<PackedSegment>& arrivals) {
-  Segments& segments = window.segments;
-  const Row first = segments.size();
-  for (const PackedSegment& packed : arrivals) {
-    window.followers.push_back({segments.unpack(packed, packed.role), sender, packed.row});
-  }
-  for (std::size_t i = 0; i < arrivals.size(); ++i) {
-    const Row parent = arrivals[i].parent;
-    const auto companion =
-        std::lower_bound(arrivals.begin(), arrivals.end(), parent,
-                         [](const auto& packed, Row row) { return packed.row < row; });
-    Row local = first + (companion - arrivals.begin());
-    if (companion == arrivals.end() || companion->row != parent) {
-      PackedSegment stand_in{};
-      stand_in.end = kNever;
-      stand_in.rank = sender;
-      stand_in.row = parent;
-      local = window.add_ghost(stand_in, Role::witness);
+// A newcomer's parent came in the same parcel, or else gets a stand-in that waits for news of it.
+void receive_newcomers(Ranks& ranks, Segments& segments, const Parcel& parcel) {
+  const std::size_t known = ranks.followers.size();
+  unpack(parcel, segments, [&](const RowLink& link) { ranks.followers.push_back(link); });
+  const std::span<const RowLink> arrivals = std::span(ranks.followers).subspan(known);
+  for (const RowLink& arrival : arrivals) {
+    const Row parent = segments.parent[arrival.row];
+    const auto companion = std::ranges::lower_bound(arrivals, parent, {}, &RowLink::remote_row);
+    if (companion != arrivals.end() && companion->remote_row == parent) {
+      segments.parent[arrival.row] = companion->row;
+      continue;
     }
-    segments.parent[first + i] = local;
+    const Row stand_in = segments.append(1);
+    Segments::for_each_column(segments, [&](auto& column) { column[stand_in] = {}; });
+    segments.role[stand_in] = Role::witness;
+    segments.fate[stand_in] = {0, kNever};
+    segments.parent[arrival.row] = stand_in;
+    ranks.ghosts.push_back({stand_in, arrival.rank, parent});
   }
-}
-
-Individual take_out(Segments& s, Row row) {
-  const Individual taken{s.position_of(row), s.stream[row], s.has_founders ? s.founder[row] : 0,
-                         s.species[row]};
-  const Row last = s.size() - 1;
-  s.set_position(row, s.position_of(last));
-  s.stream[row] = s.stream[last];
-  s.species[row] = s.species[last];
-  if (s.has_founders) s.founder[row] = s.founder[last];
-  s.resize(last);
-  return taken;
 }
 
 }  // namespace
 
-void send_to_owners(Window& window, Row first) {
-  if (!window.shared()) return;
-  Segments& segments = window.segments;
-  const Box own = window.own_box();
+void send_to_owners(Ranks& ranks, Segments& segments, Row first) {
+  if (!ranks.shared()) return;
+  const Box own = ranks.own_box();
   Column<Row> leaving;
   Halo::find_outside(segments, first, &own, leaving);
-  Mail<PackedSegment> outbox;
+  Mail<std::byte> outbox;
   for (const Row row : leaving) {
     if (segments.role[row] != Role::resident && segments.role[row] != Role::gate) continue;
-    outbox[window.decomposition.owner(segments.position_of(row))].push_back(
-        segments.pack(row, window.group().rank()));
+    pack(segments, ranks.own(row), outbox[ranks.decomposition.owner(segments.position_of(row))]);
     segments.role[row] = Role::witness;
     segments.fate[row].sure = 0;
   }
-  for (const auto& [sender, arrivals] : window.exchanger.deliver(outbox)) {
-    receive_newcomers(window, sender, arrivals);
+  for (const auto& letter : ranks.exchanger.deliver(outbox)) {
+    receive_newcomers(ranks, segments, letter.second);
   }
 }
 
-void exchange_halo(Window& window, const Halo& halo, Row first) {
-  const Segments& segments = window.segments;
-  Mail<PackedSegment> outbox;
+void exchange_halo(const Rules& rules, Ranks& ranks, Segments& segments, const Halo& halo,
+                   Row first) {
+  Mail<std::byte> outbox;
   halo.distribute(
       segments, first,
       [&](Row row) {
         return segments.role[row] == Role::resident &&
-               window.rules.species[segments.species[row]].is_source;
+               rules.species[segments.species[row]].is_source;
       },
-      [&](int rank, Row row) {
-        outbox[rank].push_back(segments.pack(row, window.group().rank()));
-      });
-  for (const auto& letter : window.exchanger.deliver(outbox)) {
-    for (const PackedSegment& packed : letter.second) window.add_ghost(packed, Role::halo);
+      [&](int rank, Row row) { pack(segments, ranks.own(row), outbox[rank]); });
+  for (const auto& letter : ranks.exchanger.deliver(outbox)) {
+    ranks.add_ghosts(letter.second, segments, Role::halo);
   }
 }
 
-void migrate(Window& window) {
-  if (!window.shared()) return;
+void migrate(const Model& model, Ranks& ranks, Segments& segments) {
+  if (!ranks.shared()) return;
   // In portions, so that moving everyone needs little extra memory.
   constexpr std::size_t kPortion = std::size_t{1} << 18;
-  Segments& segments = window.segments;
-  const Box own = window.own_box();
+  const Box own = ranks.own_box();
   Column<Row> leaving;
   Halo::find_outside(segments, 0, &own, leaving);
   std::size_t left = leaving.size();
+  Individuals moving(model);
   for (bool more = true; more;) {
-    Mail<Individual> outbox;
+    Mail<std::uint64_t> outbox;
+    moving.resize(1);
     // From the back, as each gap is filled with the last row.
     for (std::size_t sent = 0; sent < kPortion && left > 0; ++sent) {
-      const Individual individual = take_out(segments, leaving[--left]);
-      outbox[window.decomposition.owner(individual.position)].push_back(individual);
+      const Row row = leaving[--left], last = segments.size() - 1;
+      segments.copy_out(row, segments.stream[row], moving, 0);
+      auto& words = outbox[ranks.decomposition.owner(segments.position_of(row))];
+      words.insert(words.end(), moving.words.begin(), moving.words.end());
+      Segments::for_each_column(segments, [&](auto& column) { column[row] = column[last]; });
+      segments.resize(last);
     }
     more = left > 0;
-    for (const auto& letter : window.exchanger.deliver(outbox, more)) segments.add(letter.second);
+    for (auto& letter : ranks.exchanger.deliver(outbox, more)) {
+      moving.words = std::move(letter.second);
+      segments.add(moving);
+    }
   }
 }
 

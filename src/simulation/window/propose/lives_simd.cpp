@@ -11,8 +11,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {
 
-void life_lanes(Window& window, Row first, std::size_t n, LifeBatch& batch) {
-  Segments& s = window.segments;
+void life_lanes(const Window& window, Segments& s, Row first, std::size_t n, LifeBatch& batch) {
   for (std::size_t i = 0; i < n; i += lanes())
     store(minus_log(uniform(load(&batch.wait_bits[i]))), &batch.means[i]);
   for (std::size_t i = 0; i < n; i += lanes()) {
@@ -46,8 +45,8 @@ namespace sward::engine {
 
 HWY_EXPORT(life_lanes);
 
-void LifeBatch::end_lives(Window& window, Row first, std::size_t n) {
-  HWY_DYNAMIC_DISPATCH(life_lanes)(window, first, n, *this);
+void LifeBatch::end_lives(const Window& window, Segments& segments, Row first, std::size_t n) {
+  HWY_DYNAMIC_DISPATCH(life_lanes)(window, segments, first, n, *this);
 }
 
 }  // namespace sward::engine

@@ -2,8 +2,7 @@
 
 namespace sward::engine {
 
-Row add_gate(Window& window, const Proposal& proposal) {
-  Segments& segments = window.segments;
+Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal) {
   const Row gate = segments.append(1);
   // It shares the actor's position, and so goes to the same rank.
   segments.set_position(gate, segments.position_of(proposal.actor));
@@ -14,19 +13,19 @@ Row add_gate(Window& window, const Proposal& proposal) {
   segments.role[gate] = Role::gate;
   segments.cause[gate] = proposal.cause;
   segments.parent[gate] = proposal.actor;
-  if (proposal.source != kNoRow) window.births.push_back({gate, proposal.source, proposal.tick});
+  if (proposal.source != kNoRow) questions.births.push_back({gate, proposal.source, proposal.tick});
   return gate;
 }
 
 void Nursery::create(std::span<const Proposal> proposals) {
-  const bool gated = window_.rules.guards || window_.productive;
+  const bool gated = window_.rules.guards || window_.rules.productive;
   for (std::size_t done = 0; done < proposals.size(); done += kBatch) {
     const auto batch = proposals.subspan(done, std::min(kBatch, proposals.size() - done));
     const std::size_t n = gated ? pass_gates(batch) : batch.size();
     const Proposal* fertile = gated ? fertile_.data() : batch.data();
-    const Row first = window_.segments.append(n);
+    const Row first = segments_.append(n);
     inherit(fertile, n, first);
-    if (gated) std::copy_n(parents_.data(), n, &window_.segments.parent[first]);
+    if (gated) std::copy_n(parents_.data(), n, &segments_.parent[first]);
     if (window_.rules.diffuses) follow_paths(fertile, n, first);
     with_dimension(window_.torus.dimension, [&](auto d) { displace<d()>(fertile, n, first); });
   }
@@ -36,11 +35,12 @@ void Nursery::create(std::span<const Proposal> proposals) {
 std::size_t Nursery::pass_gates(std::span<const Proposal> proposals) {
   std::size_t n = 0;
   for (const Proposal& proposal : proposals) {
-    const int species = window_.segments.species[proposal.actor];
+    const int species = segments_.species[proposal.actor];
     const bool plain =
         proposal.cause == kJump ||
         window_.rules.rate(species, proposal.cause).method == RateRule::Method::plain;
-    parents_[n] = plain && proposal.source == kNoRow ? proposal.actor : add_gate(window_, proposal);
+    parents_[n] = plain && proposal.source == kNoRow ? proposal.actor
+                                                     : add_gate(segments_, questions_, proposal);
     fertile_[n] = proposal;
     n += proposal.cause == kDeath ? 0 : 1;
   }
@@ -48,12 +48,13 @@ std::size_t Nursery::pass_gates(std::span<const Proposal> proposals) {
 }
 
 void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {
-  Segments& s = window_.segments;
+  Segments& s = segments_;
   for (std::size_t i = 0; i < n; ++i) {
     const Proposal& proposal = proposals[i];
     const std::size_t row = first + i;
     s.species[row] = window_.rules.successor(s.species[proposal.actor], proposal.cause);
-    // Should two of billions share a stream, their descendants do not.
+    // Among billions, two may draw the same stream. Mixing in the parent's position keeps their
+    // descendants from sharing streams as well.
     s.stream[row] = proposal.stream ^ s.position[0][proposal.actor];
     s.start[row] = proposal.tick;
     s.cause[row] = proposal.cause;
@@ -68,8 +69,8 @@ void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {
     s.label[first + i] =
         proposals[i].cause == kBirth ? s.stream[first + i] : s.label[proposals[i].actor];
   }
-  for (std::size_t i = 0; s.has_founders && i < n; ++i) {
-    s.founder[first + i] = s.founder[proposals[i].actor];
+  for (Segments::Carried& column : s.carried) {
+    for (std::size_t i = 0; i < n; ++i) column.words[first + i] = column.words[proposals[i].actor];
   }
   for (std::size_t i = 0; s.has_depths && i < n; ++i) {
     const Row source = proposals[i].source;
@@ -78,17 +79,18 @@ void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {
 }
 
 void Nursery::follow_paths(const Proposal* proposals, std::size_t n, Row first) {
-  for (std::size_t i = 0; i < n; ++i) paths_.ask(i, window_, proposals[i].actor, proposals[i].tick);
+  for (std::size_t i = 0; i < n; ++i)
+    paths_.ask(i, window_, segments_, proposals[i].actor, proposals[i].tick);
   paths_.trace(window_, n);
   for (int axis = 0; axis < window_.torus.dimension; ++axis) {
-    paths_.move(window_.torus, axis, n, &window_.segments.position[axis][first]);
+    paths_.move(window_.torus, axis, n, &segments_.position[axis][first]);
   }
 }
 
 template <int D>
 void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
   if (!window_.rules.displaces) return;
-  Segments& s = window_.segments;
+  Segments& s = segments_;
   const Torus torus = window_.torus;
   draw_bits(window_.key.derive(Purpose::displacement), &s.stream[first], nullptr, n,
             length_bits_.data(), direction_bits_.data());
@@ -123,7 +125,7 @@ void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
 // Along the axes that a displacement laps too often. Returns the length left for the others.
 double Nursery::place_anywhere(Row row, double length) {
   const RandomKey key = window_.key.derive(Purpose::anywhere);
-  Segments& s = window_.segments;
+  Segments& s = segments_;
   double left = 0;
   for (int axis = 0; axis < s.dimension; ++axis) {
     if (length < kMostTurns * window_.torus.side[axis]) {

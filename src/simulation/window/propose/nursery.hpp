@@ -3,17 +3,19 @@
 #include <span>
 
 #include "simulation/window/paths.hpp"
+#include "simulation/window/questions.hpp"
 
 namespace sward::engine {
 
 // Adds a gate for a proposal that needs more than its actor to be alive.
-Row add_gate(Window& window, const Proposal& proposal);
+Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal);
 
 // Turns proposals into rows: gates, and the segments of offspring, jumps and transitions. Their
 // own clocks have yet to run.
 class Nursery {
  public:
-  explicit Nursery(Window& window) : window_(window) {}
+  Nursery(const Window& window, Segments& segments, Questions& questions)
+      : window_(window), segments_(segments), questions_(questions) {}
 
   void create(std::span<const Proposal> proposals);
 
@@ -28,7 +30,9 @@ class Nursery {
   // Beyond so many sides a double no longer tells where a displacement ends.
   static constexpr double kMostTurns = 0x1p30;
 
-  Window& window_;
+  const Window& window_;
+  Segments& segments_;
+  Questions& questions_;
   Paths paths_;
   Batch<Proposal> fertile_;
   Batch<Row> parents_;

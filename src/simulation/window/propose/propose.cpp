@@ -14,10 +14,10 @@ void Proposer::run_clocks(Row first) {
     lives_.side_events_per_tick.push_back(species.side_events.total * window_.tick_length());
   }
 
-  const Row roots_end = window_.segments.size();
+  const Row roots_end = segments_.size();
   for (Row block = first; block < roots_end; block += kFamilyBlock) {
     const RowRange roots{block, std::min(block + kFamilyBlock, roots_end)};
-    const Row first_descendant = window_.segments.size();
+    const Row first_descendant = segments_.size();
     for (Row from = roots.first, to = roots.end; from < to;) {
       proposals_.clear();
       for (Row batch = from; batch < to; batch += kBatch) {
@@ -26,31 +26,31 @@ void Proposer::run_clocks(Row first) {
         propose_side_events(batch, n);
         if (window_.rules.continues) propose_successors(batch, n);
       }
-      from = window_.segments.size();
+      from = segments_.size();
       nursery_.create(proposals_);
-      to = window_.segments.size();
+      to = segments_.size();
     }
     if (first > 0 || roots_end <= kFamilyBlock) continue;
-    window_.families.push_back(roots);
-    window_.families.push_back({first_descendant, window_.segments.size()});
+    segments_.families.push_back(roots);
+    segments_.families.push_back({first_descendant, segments_.size()});
   }
 }
 
 void Proposer::adopt(std::span<const Proposal> proposals) {
-  const Row first = window_.segments.size();
+  const Row first = segments_.size();
   nursery_.create(proposals);
   run_clocks(first);
 }
 
 void Proposer::draw_lives(Row first, std::size_t n) {
-  const std::uint64_t* streams = &window_.segments.stream[first];
+  const std::uint64_t* streams = &segments_.stream[first];
   draw_bits(life_key_, streams, nullptr, n, lives_.wait_bits.data(), second_bits_.data());
-  lives_.end_lives(window_, first, n);
+  lives_.end_lives(window_, segments_, first, n);
   to_poisson(life_key_, streams, second_bits_.data(), lives_.means.data(), n, counts_.data());
 }
 
 void Proposer::propose_side_events(Row first, std::size_t n) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   expansion_.run(counts_.data(), n, [&](std::size_t events) {
     for (std::size_t e = 0; e < events; ++e) streams_[e] = s.stream[first + expansion_.item[e]];
     draw_bits(side_key_, streams_.data(), expansion_.ordinal.data(), events, first_bits_.data(),
@@ -73,7 +73,7 @@ void Proposer::propose_side_events(Row first, std::size_t n) {
 }
 
 void Proposer::propose_successors(Row first, std::size_t n) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   draw_bits(window_.key.derive(Purpose::ending), &s.stream[first], nullptr, n, first_bits_.data(),
             second_bits_.data());
   for (Row i = 0; i < n; ++i) {

@@ -6,7 +6,7 @@ namespace sward::engine {
 
 struct LifeBatch {
   // Gives the residents among n rows their own ends, and fills the columns below.
-  void end_lives(Window& window, Row first, std::size_t n);
+  void end_lives(const Window& window, Segments& segments, Row first, std::size_t n);
 
   std::vector<double> ticks_per_ending, side_events_per_tick;  // per species
   Batch<std::uint64_t> wait_bits;
@@ -18,7 +18,8 @@ struct LifeBatch {
 // Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
 class Proposer {
  public:
-  explicit Proposer(Window& window) : window_(window), nursery_(window) {}
+  Proposer(const Window& window, Segments& segments, Questions& questions)
+      : window_(window), segments_(segments), nursery_(window, segments, questions) {}
 
   // For the rows from `first` on.
   void run_clocks(Row first);
@@ -30,7 +31,8 @@ class Proposer {
   void propose_side_events(Row first, std::size_t n);
   void propose_successors(Row first, std::size_t n);
 
-  Window& window_;
+  const Window& window_;
+  Segments& segments_;
   Nursery nursery_;
   RandomKey life_key_, side_key_;
   Column<Proposal> proposals_;

@@ -1,6 +1,7 @@
 #include "simulation/window/propose/raised_death.hpp"
 
 #include "model/rates.hpp"
+#include "simulation/plan/window_length.hpp"
 #include "simulation/space/images.hpp"
 #include "simulation/window/propose/nursery.hpp"
 
@@ -13,10 +14,9 @@ struct Rise {
   double amount;
 };
 
-void find_rises(const Window& window, NeighbourSums& sums, const RateRule& rate, Row target,
-                std::vector<Rise>& rises) {
-  const Segments& s = window.segments;
-  const Tick first = s.start[target], last = first + window.open_ticks(target);
+void find_rises(const Window& window, const Segments& s, NeighbourSums& sums, const RateRule& rate,
+                Row target, std::vector<Rise>& rises) {
+  const Tick first = s.start[target], last = first + window.open_ticks(s, target);
   const Position position = s.position_of(target);
   rises.clear();
   for (const SumTerm& term : rate.terms) {
@@ -47,8 +47,8 @@ void find_rises(const Window& window, NeighbourSums& sums, const RateRule& rate,
 }
 
 // The bound on x, up to the tick at which it passes `limit`; the window then ends there.
-double bound_until_runaway(Window& window, const RateRule& rate, double limit,
-                           std::vector<Rise>& rises) {
+double bound_until_runaway(const Window& window, StopRequest& stop, const RateRule& rate,
+                           double limit, std::vector<Rise>& rises) {
   double x = rate.self;
   for (const Rise& rise : rises) x += rise.amount;
   if (x <= limit) return x;
@@ -65,7 +65,7 @@ double bound_until_runaway(Window& window, const RateRule& rate, double limit,
       // With diffusion the bound itself falls as the window shortens.
       const bool strays = std::any_of(rate.terms.begin(), rate.terms.end(),
                                       [](const SumTerm& term) { return term.diffusion > 0; });
-      window.ask_to_stop(tick, std::max(fitting, strays ? window.length / 8 : 0));
+      stop.ask(tick, std::max(fitting, strays ? window.length / 8 : 0));
       break;
     }
     x = next;
@@ -75,36 +75,39 @@ double bound_until_runaway(Window& window, const RateRule& rate, double limit,
 
 }  // namespace
 
-void propose_raised_deaths(Window& window, NeighbourSums& sums) {
-  const Segments& s = window.segments;
-  std::vector<std::pair<Row, double>> bounds;
+std::vector<DeathBound> bound_raised_deaths(const Window& window, const Segments& s,
+                                            NeighbourSums& sums, StopRequest& stop) {
+  std::vector<DeathBound> bounds;
   std::vector<Rise> rises;
 
   for (Row row = 0; row < s.size(); ++row) {
     const RateRule& rate = window.rules.species[s.species[row]].death;
     if (s.role[row] != Role::resident || rate.method != RateRule::Method::raised) continue;
-    find_rises(window, sums, rate, row, rises);
+    find_rises(window, s, sums, rate, row, rises);
     const auto limit =
         static_cast<double>(std::log(kMostTrials / (1.0L * rate.base * window.length)));
-    bounds.emplace_back(row, respond(Response::exponential, rate.base,
-                                     bound_until_runaway(window, rate, limit, rises)));
+    bounds.push_back({row, respond(Response::exponential, rate.base,
+                                   bound_until_runaway(window, stop, rate, limit, rises))});
   }
-  window.agree_on_stop();
+  return bounds;
+}
 
+void propose_raised_deaths(const Window& window, std::span<const DeathBound> bounds, Segments& s,
+                           Questions& questions) {
   const RandomKey count_key = window.key.derive(Purpose::raised_death, 0);
   const RandomKey event_key = window.key.derive(Purpose::raised_death, 1);
   const RandomKey trial_key = window.key.derive(Purpose::trial);
   for (const auto& [row, bound] : bounds) {
-    const Tick open = window.open_ticks(row);
+    const Tick open = window.open_ticks(s, row);
     const std::uint64_t stream = s.stream[row];
     const RateRule& rate = window.rules.species[s.species[row]].death;
     for (std::uint64_t k = draw_poisson(count_key, stream, bound * open * window.tick_length());
          k > 0; --k) {
       const RandomBits bits = event_key.draw(stream, k);
       const Tick tick = tick_within(s.start[row], open, bits.second);
-      const Row gate = add_gate(window, {bits.first, row, kNoRow, tick, kDeath});
+      const Row gate = add_gate(s, questions, {bits.first, row, kNoRow, tick, kDeath});
       const double u = to_uniform(trial_key.draw(bits.first).first);
-      window.trials.push_back({gate, row, tick, &rate, rate.hurdle(u, bound)});
+      questions.trials.push_back({gate, row, tick, &rate, rate.hurdle(u, bound)});
     }
   }
 }

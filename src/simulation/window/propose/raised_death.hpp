@@ -4,9 +4,19 @@
 
 namespace sward::engine {
 
-// Proposes deaths at rate base * exp(x) where neighbours raise x, each individual's bounded from
-// all who could be near it. The window ends at the first tick at which a bound, counting only
-// those who have started, grows too high; that is a stopping time. Collective.
-void propose_raised_deaths(Window& window, NeighbourSums& sums);
+// Deaths at rate base * exp(x) where neighbours raise x. Each individual's rate is bounded from all
+// who could be near it, and candidates are drawn at that bound.
+struct DeathBound {
+  Row row;
+  double rate;
+};
+
+// Asks to stop at the first tick at which a bound, counting only those who have started, grows too
+// high.
+std::vector<DeathBound> bound_raised_deaths(const Window& window, const Segments& segments,
+                                            NeighbourSums& sums, StopRequest& stop);
+
+void propose_raised_deaths(const Window& window, std::span<const DeathBound> bounds,
+                           Segments& segments, Questions& questions);
 
 }  // namespace sward::engine

@@ -3,18 +3,18 @@
 namespace sward::engine {
 
 void RunawayWatch::reset() {
+  deepest_ = 0;
   noted_.clear();
   per_actor_.clear();
 }
 
-Tick RunawayWatch::note(Window& window, std::span<const Proposal> proposals) {
-  const Segments& s = window.segments;
+Tick RunawayWatch::note(const Segments& s, Tick horizon, std::span<const Proposal> proposals) {
   per_actor_.resize(s.size(), 0);
-  Tick stop = window.horizon;
+  Tick stop = horizon;
   bool overworked = false;
   for (const Proposal& proposal : proposals) {
     const int depth = s.depth[proposal.actor] + s.depth[proposal.source] + 1;
-    window.load.deepest = std::max(window.load.deepest, depth);
+    deepest_ = std::max(deepest_, depth);
     if (depth >= kDeepestProposal) stop = std::min(stop, proposal.tick);
     if (proposal.cause != kBirth) continue;
     noted_.emplace_back(proposal.actor, proposal.tick);

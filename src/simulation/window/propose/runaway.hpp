@@ -2,7 +2,8 @@
 
 #include <span>
 
-#include "simulation/window/window.hpp"
+#include "simulation/plan/window_length.hpp"
+#include "simulation/window/questions.hpp"
 
 namespace sward::engine {
 
@@ -15,13 +16,16 @@ class RunawayWatch {
   void reset();
 
   // Notes one generation's proposals, and returns the earliest stop among this rank's so far.
-  Tick note(Window& window, std::span<const Proposal> proposals);
+  Tick note(const Segments& segments, Tick horizon, std::span<const Proposal> proposals);
+  // The most arrows behind one proposal so far.
+  int deepest() const { return deepest_; }
 
  private:
   Tick first_overworked_actor();
 
   std::vector<std::pair<Row, Tick>> noted_;
   std::vector<std::uint8_t> per_actor_;
+  int deepest_ = 0;
 };
 
 }  // namespace sward::engine

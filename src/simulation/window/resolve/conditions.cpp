@@ -5,17 +5,16 @@
 namespace sward::engine {
 namespace {
 
-void require_parents(Window& window) {
-  const Segments& s = window.segments;
-  std::size_t n = window.births.size();
-  window.births.resize(n + s.size() - window.survivors);
-  Condition* births = window.births.data();
-  for (Row row = window.survivors, end = s.size(); row < end; ++row) {
+void require_parents(const Segments& s, Questions& questions) {
+  std::size_t n = questions.births.size();
+  questions.births.resize(n + s.size() - s.survivors);
+  Condition* births = questions.births.data();
+  for (Row row = s.survivors, end = s.size(); row < end; ++row) {
     births[n] = {row, s.parent[row], s.start[row]};
     n += int{s.parent[row] != kNoRow} &
          (int{s.role[row] == Role::resident} | int{s.role[row] == Role::gate});
   }
-  window.births.resize(n);
+  questions.births.resize(n);
 }
 
 // Two transitions of one individual at one tick would both succeed, and make two of it.
@@ -32,48 +31,46 @@ void cancel_tied_transitions(Segments& s, std::vector<Row>& gates) {
   }
 }
 
-void open_gates(Window& window) {
-  Segments& s = window.segments;
+void open_gates(const Window& window, Segments& s, Questions& questions) {
   const RandomKey key = window.key.derive(Purpose::trial);
   std::vector<Row> transition_gates;
-  for (Row gate = window.survivors; gate < s.size(); ++gate) {
+  for (Row gate = s.survivors; gate < s.size(); ++gate) {
     if (s.role[gate] != Role::gate) continue;
     const RateRule& rate = window.rules.rate(s.species[gate], s.cause[gate]);
-    if (s.cause[gate] != kBirth) window.kills.push_back({s.parent[gate], gate, s.start[gate]});
+    if (s.cause[gate] != kBirth) questions.kills.push_back({s.parent[gate], gate, s.start[gate]});
     if (s.cause[gate] >= kFirstTransition) transition_gates.push_back(gate);
     if (rate.method != RateRule::Method::guarded) continue;
     const double u = to_uniform(key.draw(s.stream[gate]).first);
-    window.trials.push_back(
+    questions.trials.push_back(
         {gate, s.parent[gate], s.start[gate], &rate, rate.hurdle(u, rate.clock)});
   }
   cancel_tied_transitions(s, transition_gates);
 }
 
-void require_establishment(Window& window) {
-  Segments& s = window.segments;
+void require_establishment(const Window& window, Segments& s, Questions& questions) {
   const RandomKey key = window.key.derive(Purpose::establishment);
-  for (Row row = window.survivors; row < s.size(); ++row) {
+  for (Row row = s.survivors; row < s.size(); ++row) {
     if (s.role[row] != Role::resident || s.cause[row] != kBirth) continue;
     const RateRule& chance = window.rules.species[s.species[row]].establishment;
     const double u = to_uniform(key.draw(s.stream[row]).first);
     if (u >= chance.clock) {
       s.fate[row] = {0, 0};
     } else if (chance.method == RateRule::Method::guarded) {
-      window.trials.push_back({row, row, s.start[row], &chance, chance.hurdle(u, 1)});
+      questions.trials.push_back({row, row, s.start[row], &chance, chance.hurdle(u, 1)});
     }
   }
 }
 
 }  // namespace
 
-void collect_conditions(Window& window) {
-  require_parents(window);
-  if (!window.rules.guards && !window.productive) return;
-  open_gates(window);
+void collect_conditions(const Window& window, Segments& s, Questions& questions) {
+  require_parents(s, questions);
+  if (!window.rules.guards && !window.rules.productive) return;
+  open_gates(window, s, questions);
   const auto& interactions = window.rules.model.interactions;
   if (std::any_of(interactions.begin(), interactions.end(),
                   [](const Interaction& one) { return one.affects == Affects::establishment; })) {
-    require_establishment(window);
+    require_establishment(window, s, questions);
   }
 }
 

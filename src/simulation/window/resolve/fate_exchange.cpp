@@ -15,24 +15,24 @@ struct FateNews {
 
 }  // namespace
 
-FateExchange::FateExchange(Window& window) : window_(window) {
-  const Segments& s = window.segments;
+FateExchange::FateExchange(Ranks& ranks, Segments& s, const Questions& questions)
+    : exchanger_(ranks.exchanger), fates_(s.fate) {
   std::vector<Row> witnesses;
-  for (const Column<Condition>* list : {&window.births, &window.kills}) {
+  for (const Column<Condition>* list : {&questions.births, &questions.kills}) {
     for (const Condition& condition : *list) witnesses.push_back(condition.witness);
   }
   std::sort(witnesses.begin(), witnesses.end());
 
   Mail<Subscription> outbox;
-  for (const RowLink& ghost : window.ghosts) {
-    const bool summed = s.role[ghost.row] == Role::halo && !window.trials.empty();
+  for (const RowLink& ghost : ranks.ghosts) {
+    const bool summed = s.role[ghost.row] == Role::halo && !questions.trials.empty();
     if (summed || std::binary_search(witnesses.begin(), witnesses.end(), ghost.row)) {
       outbox[ghost.rank].push_back({ghost.remote_row, ghost.row});
     }
   }
   constexpr Fate kNothingKnown{0, kNever};
-  for (const RowLink& link : window.followers) followers_.push_back({link, kNothingKnown});
-  for (const auto& [rank, subscriptions] : window.exchanger.deliver(outbox)) {
+  for (const RowLink& link : ranks.followers) followers_.push_back({link, kNothingKnown});
+  for (const auto& [rank, subscriptions] : ranks.exchanger.deliver(outbox)) {
     for (const Subscription& subscription : subscriptions) {
       followers_.push_back({{subscription.wanted, rank, subscription.ghost}, kNothingKnown});
     }
@@ -40,19 +40,18 @@ FateExchange::FateExchange(Window& window) : window_(window) {
 }
 
 bool FateExchange::swap_news(bool waiting) {
-  Column<Fate>& fates = window_.segments.fate;
   Mail<FateNews> outbox;
   std::size_t unsettled = 0;
   for (Follower follower : followers_) {
-    const Fate fate = fates[follower.link.row];
+    const Fate fate = fates_[follower.link.row];
     if (fate != follower.told)
       outbox[follower.link.rank].push_back({follower.link.remote_row, fate});
     follower.told = fate;
     if (fate.sure != fate.maybe) followers_[unsettled++] = follower;
   }
   followers_.resize(unsettled);
-  for (const auto& letter : window_.exchanger.deliver(outbox, waiting)) {
-    for (const FateNews& news : letter.second) fates[news.row] = news.fate;
+  for (const auto& letter : exchanger_.deliver(outbox, waiting)) {
+    for (const FateNews& news : letter.second) fates_[news.row] = news.fate;
   }
   return waiting;
 }

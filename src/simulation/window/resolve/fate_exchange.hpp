@@ -1,6 +1,7 @@
 #pragma once
 
-#include "simulation/window/window.hpp"
+#include "simulation/population/ranks.hpp"
+#include "simulation/window/questions.hpp"
 
 namespace sward::engine {
 
@@ -8,7 +9,7 @@ namespace sward::engine {
 class FateExchange {
  public:
   // Collective. Asks for the fates of the ghosts on which something is still open.
-  explicit FateExchange(Window& window);
+  FateExchange(Ranks& ranks, Segments& segments, const Questions& questions);
 
   // Collective. Returns whether any rank is still waiting.
   bool swap_news(bool waiting);
@@ -19,7 +20,8 @@ class FateExchange {
     Fate told;
   };
 
-  Window& window_;
+  Exchanger& exchanger_;
+  Column<Fate>& fates_;
   std::vector<Follower> followers_;
 };
 

@@ -4,26 +4,26 @@
 
 namespace sward::engine {
 
-NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, IndexSpace& space)
-    : window_(window), layout_(layout), space_(space) {
+NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
+                             IndexSpace& space)
+    : window_(window), layout_(layout), segments_(segments), space_(space) {
   for (const SpeciesRules& species : window.rules.species)
     is_summed_.push_back(species.is_summed ? 1 : 0);
   for (const SumTerm* term : window.rules.sum_terms)
     long_tails_ |= term->kernel->shells().size() > 1;
 }
 
-void NeighbourSums::prepare() {
-  const Frame frame(layout_.grid(), window_.own_box(), layout_.plan().sum_reach);
-  space_.select(window_, {0, window_.segments.size()}, is_summed_.data(), Role::halo);
-  space_.index.build(frame, window_.segments, space_.members);
+void NeighbourSums::prepare(const Box& own) {
+  const Frame frame(layout_.grid(), own, layout_.plan().sum_reach);
+  space_.select(segments_, {0, segments_.size()}, is_summed_.data(), Role::halo);
+  space_.index.build(frame, segments_, space_.members);
   if (long_tails_) space_.counts.build(frame, window_.torus.dimension, space_.index.starts());
 }
 
 std::span<const Row> NeighbourSums::possible_sources(const SumTerm& term, Row actor,
                                                      double radius) {
   const double reach = radius + stray(term.diffusion, window_.length);
-  space_.index.gather(window_.segments.position_of(actor), space_.index.frame().spans(reach),
-                      rows_);
+  space_.index.gather(segments_.position_of(actor), space_.index.frame().spans(reach), rows_);
   return rows_;
 }
 
@@ -42,7 +42,7 @@ std::optional<bool> NeighbourSums::passes(const Trial& trial) {
 
 void NeighbourSums::add_term(const Trial& trial, const SumTerm& term, Precision precision,
                              Bracket& sum) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const KernelTable& kernel = *term.kernel;
   const double radius =
       precision == Precision::bulk_from_table ? kernel.shells().front() : kernel.range();
@@ -88,7 +88,7 @@ void NeighbourSums::add_tail(const Trial& trial, const SumTerm& term, Bracket& s
   const Frame& frame = space_.index.frame();
   double most = 0;
   with_dimension(window_.torus.dimension, [&](auto d) {
-    const auto centre = space_.counts.place<d()>(frame, window_.segments, trial.actor);
+    const auto centre = space_.counts.place<d()>(frame, segments_, trial.actor);
     for (std::size_t k = 1; k < shells.size(); ++k) {
       const auto box =
           space_.counts.shape(frame, shells[k] + stray(term.diffusion, window_.length));
@@ -103,7 +103,7 @@ void NeighbourSums::add_tail(const Trial& trial, const SumTerm& term, Bracket& s
 
 // The shortest offsets from the actor to the first n of rows_, at the trial's tick.
 void NeighbourSums::find_offsets(const Trial& trial, const SumTerm& term, std::size_t n) {
-  const Segments& s = window_.segments;
+  const Segments& s = segments_;
   const Torus torus = window_.torus;
   offsets_.assign(n, Point{});
   for (int axis = 0; axis < torus.dimension; ++axis) {
@@ -114,8 +114,9 @@ void NeighbourSums::find_offsets(const Trial& trial, const SumTerm& term, std::s
   if (term.diffusion == 0 || term.kernel->is_global()) return;
   for (std::size_t done = 0; done < n; done += kBatch - 1) {
     const std::size_t count = std::min(kBatch - 1, n - done);
-    for (std::size_t i = 0; i < count; ++i) paths_.ask(i, window_, rows_[done + i], trial.tick);
-    paths_.ask(count, window_, trial.actor, trial.tick);
+    for (std::size_t i = 0; i < count; ++i)
+      paths_.ask(i, window_, segments_, rows_[done + i], trial.tick);
+    paths_.ask(count, window_, segments_, trial.actor, trial.tick);
     paths_.trace(window_, count + 1);
     for (int axis = 0; axis < torus.dimension; ++axis) {
       for (std::size_t i = 0; i < count; ++i) {

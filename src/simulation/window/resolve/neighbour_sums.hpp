@@ -2,7 +2,10 @@
 
 #include <optional>
 
-#include "simulation/window/aim/aim.hpp"
+#include "simulation/window/index_space.hpp"
+#include "simulation/window/layout.hpp"
+#include "simulation/window/paths.hpp"
+#include "simulation/window/questions.hpp"
 
 namespace sward::engine {
 
@@ -10,10 +13,11 @@ namespace sward::engine {
 // stops as soon as the answer is the same for all that the bracket holds.
 class NeighbourSums {
  public:
-  NeighbourSums(const Window& window, const Layout& layout, IndexSpace& space);
+  NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
+                IndexSpace& space);
 
   // Sorts the sources into the shared index, once all of them are placed.
-  void prepare();
+  void prepare(const Box& own);
 
   // Nothing while it hangs on neighbours whose fates are open.
   std::optional<bool> passes(const Trial& trial);
@@ -34,6 +38,7 @@ class NeighbourSums {
 
   const Window& window_;
   const Layout& layout_;
+  const Segments& segments_;
   IndexSpace& space_;
   std::vector<std::uint8_t> is_summed_;
   bool long_tails_ = false;

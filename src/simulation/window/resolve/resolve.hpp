@@ -7,9 +7,9 @@ namespace sward::engine {
 // Step 4: decides every condition and trial that the known fates allow, until none is left that
 // this rank can decide. Each depends only on earlier ticks, so the outcome is the same in any
 // order, and nothing is ever taken back. Returns whether some still wait for other ranks.
-bool resolve(Window& window, NeighbourSums& sums);
+bool resolve(Questions& questions, Fate* fates, NeighbourSums& sums);
 
 // Lowers `sure` to what the open conditions and trials allow; needed once before resolve().
-void doubt_fates(Window& window);
+void doubt_fates(const Questions& questions, Fate* fates);
 
 }  // namespace sward::engine
