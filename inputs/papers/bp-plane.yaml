@@ -17,7 +17,7 @@ time: {end: 100, every: 1, average_from: 50}
 simulation: {realizations: 200}
 output:
   pairs: {r_max: 1, bins: 20}
-  snapshots: {}
+  snapshots: {realizations: 200}
 
 sweep:
   species.plant.dispersal.lambda,interactions.0.kernel.lambda: [9.424778, 4.712389]

@@ -4,7 +4,7 @@ title: Bugs that also die alone (Birch and Young 2006, figure 6)
 domain: {size: [1, 1]}
 
 species:
-  bug: {birth: 1, death: 0, diffusion: 2.5e-5, initial: {count: 637}}
+  bug: {birth: 1, death: 0, diffusion: 2.5e-5, initial: {count: 500}}
 
 interactions:
   - target: bug

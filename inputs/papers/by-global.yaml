@@ -13,4 +13,4 @@ time: {end: 200, every: 10}
 simulation: {realizations: 20000}
 output:
   pairs: {r_max: 0.25, bins: 25}
-  snapshots: {realizations: 20}
+  snapshots: {every: 20, realizations: 20}

@@ -31,7 +31,7 @@ simulation: {realizations: 200}  # the paper has 20
 moments: {closures: [law_dieckmann, mean_field], tolerance: 1.0e-2}
 
 sweep:
-  # The paper's kernel can be read as a Gaussian in the plane, or as a half-normal distance.
+  # The paper describes a half-normal distance. A Gaussian in the plane is the usual reading.
   species.competitor.dispersal.shape,species.disperser.dispersal.shape: [gaussian, half_normal]
   species.competitor.initial.density: [40, 100, 160, 220]
   species.disperser.initial.density: [40, 100, 160, 220]

@@ -63,7 +63,7 @@ def test_the_python_example_of_the_plots_page_runs(sward):
 def test_one_experiment_is_reproduced(sward):
     words = (SOURCE / "tools/reproduce", "mdl-relabelling", "--folder", "out",
              "--program", sward.program)
-    assert "| 53.8 (check) | 53.8" in call(sward, *words)
+    assert "| leaves 50 | 53.8 | 53.8" in call(sward, *words)
     assert (sward.folder / "out/mdl-relabelling.png").stat().st_size < 100_000
 
 

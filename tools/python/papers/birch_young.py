@@ -62,9 +62,9 @@ def _exact_pairs(result: Result, exact: dict[str, list[float]]) -> tuple[Row, Pa
         axes.set(xlabel="distance r", ylabel="pair density C", yscale="log")
 
     worst = np.max(np.abs(mean - exact["pair_density"]) / error)
-    return Row("C in the first bin", f"{exact['pair_density'][0]:.0f} (formula)",
+    return Row("C in the first bin", "",
                f"{with_error(mean[0], error[0])}; the worst of {r.size} bins is off by "
-               f"{worst:.1f} standard errors"), draw
+               f"{worst:.1f} standard errors", formula=f"{exact['pair_density'][0]:.0f}"), draw
 
 
 def clusters(lab: Lab) -> Finding:
@@ -73,7 +73,8 @@ def clusters(lab: Lab) -> Finding:
     for time in (10, 100):
         families = _families(result, time)
         bugs = result.simulation["density"].sel(time=time).values[0, :len(families), 0]
-        rows.append(Row(f"families, and bugs in each, at t = {time}", "ever fewer and larger",
+        rows.append(Row(f"families, and bugs in each, at t = {time}",
+                        "patches grow larger and farther apart",
                         f"{with_error(*mean_and_error(families))}, of "
                         f"{with_error(*mean_and_error(bugs / families))}"))
     exact = lab.ask("theory", "by-clusters")[0]["free_bugs"]
@@ -94,7 +95,8 @@ def tophat(lab: Lab) -> Finding:
     trough = g[int(np.argmin(g.values))]
     beyond = g.sel(r=slice(float(trough["r"]), None))
     crest = beyond[int(np.argmax(beyond.values))]
-    rows = [Row("N by a*", "dips below 636.6, then rises well above", _listed(a_star, result)),
+    rows = [Row("N by a*", "1: near the mean field; 4: a little below; 16 and 64: well above",
+                _listed(a_star, result)),
             Row("g at a* = 16", "oscillates",
                 "down to {:.2f} at r = {:.3f}, then up to {:.2f} at {:.3f}".format(
                     *map(float, (trough, trough["r"], crest, crest["r"]))))]
@@ -125,7 +127,7 @@ def death(lab: Lab) -> Finding:
     alive = result.summary["surviving"].values[:, -1, 0]
     rows = [Row("d / b at which N falls below the mean field", "about 0.2",
                 _crossing(rate, averages(result)[0] - mean_field)),
-            Row("runs alive at t = 400, by d / b", "extinct beyond about 0.35",
+            Row("runs alive at t = 400, by d / b", "rapid extinction beyond 0.35",
                 "; ".join(f"{d:g}: {share:.0%}" for d, share in zip(rate, alive) if d >= 0.3)),
             Row("N by d / b", "", _listed(rate, result))]
     return Finding(rows, [_against_mean_field(result, rate, mean_field, xlabel="death / birth")],
@@ -139,7 +141,7 @@ def founder(lab: Lab) -> Finding:
     settings = list(zip(_a_star(result), np.round(capacity * np.pi * RADIUS**2)))
     labels = [f"a* = {a_star:g}, b / v0 = {z:g}" for a_star, z in settings]
     # One family is about a thirtieth of the mean field.
-    rows = [Row(label, "fails to spread" if z == 1 or a_star == 20 else "",
+    rows = [Row(label, "does not spread" if z == 1 or a_star == 20 else "spreads",
                 f"{np.sum(runs[:, -1] > 0.25)} of {len(runs)} runs pass a quarter of the mean "
                 f"field; N = {with_error(*mean_and_error(runs[:, -1] * full))}")
             for label, (a_star, z), runs, full in zip(labels, settings, share, capacity)]
@@ -157,14 +159,14 @@ def global_competition(lab: Lab) -> Finding:
     result = lab.run("by-global", 1000)
     theory = lab.ask("theory", "by-global")[0]
     at_rest, sizes = theory["sizes_at_rest"], result.simulation["density"].values[0, :, -1, 0]
-    families = _families(result)
+    early, late = _families(result, 20), _families(result, 200)
     row, pairs_panel = _exact_pairs(result, theory["global_pairs"]["pair_density"])
-    rows = [Row("runs with one family at t = 200", "one family is left",
-                f"{families.count(1)} of {len(families)}"),
-            Row("mean size", f"{at_rest['mean_size']:.4g} (formula)",
-                with_error(*mean_and_error(sizes))),
-            Row("its variance", f"{at_rest['size_variance']:.4g} (formula)",
-                with_error(*mean_and_error((sizes - sizes.mean()) ** 2))), row]
+    rows = [Row("runs with one family left", "the one shown, by t = 20",
+                f"{early.count(1)} of {len(early)} by t = 20, and {late.count(1)} by t = 200"),
+            Row("mean size", "", with_error(*mean_and_error(sizes)),
+                formula=f"{at_rest['mean_size']:.4g}"),
+            Row("its variance", "", with_error(*mean_and_error((sizes - sizes.mean()) ** 2)),
+                formula=f"{at_rest['size_variance']:.4g}"), row]
 
     def draw(axes: Axes, key: Key) -> None:
         size = np.arange(sizes.min(), sizes.max() + 1)
@@ -179,7 +181,8 @@ def global_competition(lab: Lab) -> Finding:
 def families(lab: Lab) -> Finding:
     result = lab.run("by-families", 16)
     final = result.simulation["density"].values[0, :, -1, 0]
-    rows = [Row("families at t = 100", "about 50", with_error(*mean_and_error(_families(result)))),
+    rows = [Row("families at t = 100", "50 of 2000",
+                with_error(*mean_and_error(_families(result)))),
             Row("N / mean field", "about 1.7", with_error(*mean_and_error(final / MEAN_FIELD)))]
     return Finding(rows, [*density.panels(case_view(result, 0)),
                           map_of(result, 0, "time 100: each dot is a family")], result)
@@ -188,7 +191,7 @@ def families(lab: Lab) -> Finding:
 def polynomial(lab: Lab) -> Finding:
     result = lab.run("by-polynomial", 4)
     m = result.summary["interactions.0.kernel.m"].values
-    rows = [Row("m at which N crosses the mean field", "near 0.6",
+    rows = [Row("m at which N crosses the mean field", "about 0.6",
                 _crossing(m, averages(result)[0] - MEAN_FIELD)),
             Row("N by m", "", _listed(m, result))]
     return Finding(rows, [_against_mean_field(result, m, MEAN_FIELD, xlabel="exponent m")], result)

@@ -43,11 +43,14 @@ def scales(lab: Lab) -> Finding:
     for k, name in enumerate(SELF):
         gaps = "; ".join(f"{x:g}: " + ("no equilibrium" if np.isnan(gap) else f"{gap:+.1%}")
                          for x, gap in zip(lambdas, closure_n[k] / n[0, k] - 1) if x >= 3)
-        rows += [Row(f"n at lambda = 0.1 and 10, {name}", "falls from 20",
+        at_5 = list(lambdas).index(5)
+        rows += [Row(f"n at lambda = 0.1 and 10, {name}", "near 20 up to lambda = 1, then drops",
                      f"{with_error(*n[:, k, 0])} and {with_error(*n[:, k, -1])}"),
                  Row("cbar at the same", "rises",
                      f"{with_error(*cbar[:, k, 0])} and {with_error(*cbar[:, k, -1])}"),
-                 Row("the closure's error in n, by lambda", "small up to about 5", gaps)]
+                 Row("at lambda = 5: n below 20 by; 1 + cbar / n", "10 to 15%; 2 to 3",
+                     f"{1 - n[0, k, at_5] / 20:.0%}; {1 + cbar[0, k, at_5] / n[0, k, at_5]:.1f}"),
+                 Row("the closure's error in n, by lambda", "starts to break down above 5", gaps)]
 
     def draw(simulated: np.ndarray, closure: np.ndarray, label: str, axes: Axes, key: Key) -> None:
         for k, name in enumerate(name.replace("`", "") for name in SELF):
@@ -61,28 +64,24 @@ def scales(lab: Lab) -> Finding:
                    result)
 
 
-def _with_and_without_self(lab: Lab, model: str, expected: list[tuple[str, str]]) -> Finding:
+def _with_and_without_self(lab: Lab, model: str, published_cbar: str) -> Finding:
     result = lab.run(model, 60)
     measures = {"n": averages(result), "cbar": _mean_covariance(result)}
-    rows = [Row(f"{quantity} {SELF[case]}", expected[case][k],
-                f"closure {'none' if np.isnan(closure[case]) else format(closure[case], '.6g')}; "
-                f"simulation {with_error(mean[case], error[case])}")
+    rows = [Row(f"{quantity} {SELF[case]}", published_cbar if quantity == "cbar" else "",
+                with_error(mean[case], error[case]), formula=f"{closure[case]:.6g}")
             for case in (0, 1)
-            for k, (closure, (quantity, (mean, error)))
-            in enumerate(zip(_closure(lab, model), measures.items()))]
+            for closure, (quantity, (mean, error)) in zip(_closure(lab, model), measures.items())]
     panels = [titled(draw(case_view(result, case)), SELF[case].replace("`", ""))
               for case in (0, 1) for draw in (density.panels, pairs.panels)]
     return Finding(rows, panels, result)
 
 
 def clustered(lab: Lab) -> Finding:
-    return _with_and_without_self(lab, "bp-clustered", [
-        ("18.7857 (formula)", "clustered: above 0"), ("15.9043 (formula)", "clustered: above 0")])
+    return _with_and_without_self(lab, "bp-clustered", "positive")
 
 
 def regular(lab: Lab) -> Finding:
-    return _with_and_without_self(lab, "bp-regular", [
-        ("20.4584 (formula)", "regular: -9.379 (formula)"), ("", "not regular (formula)")])
+    return _with_and_without_self(lab, "bp-regular", "negative")
 
 
 def contours(lab: Lab) -> Finding:
@@ -111,10 +110,21 @@ def contours(lab: Lab) -> Finding:
         return (f"{where.sum()} of {where.size} cases, with e from {e[where].min():g} to "
                 f"{e[where].max():g} and death / birth up to {ratio[where].max():.2f}")
 
-    return Finding([Row("range of -cbar / n^2", "contours",
+    return Finding([Row("range of -cbar / n^2", "both signs",
                         f"{np.nanmin(evenness):.3f} to {np.nanmax(evenness):.3f}"),
                     Row("regular", "", region(evenness > 0)),
-                    Row("sinusoidal", "a border", region(waves))], [draw])
+                    Row("sinusoidal", "only for e below 1, if lambda is small", region(waves))],
+                   [draw])
+
+
+def _variance_to_mean(result: Result) -> str:
+    """Of the counts in the paper's quadrats of side 2.5, in the first case."""
+    ratios = []
+    for realization in result.simulation["realization"].values:
+        with result.snapshot(realization=int(realization)) as snapshot:
+            counts, _ = np.histogramdd(snapshot["position"].values, 4, [(0, 10), (0, 10)])
+        ratios.append(counts.var(ddof=1) / counts.mean())
+    return f"{np.mean(ratios):.1f}, with a standard deviation of {np.std(ratios, ddof=1):.1f}"
 
 
 def plane(lab: Lab) -> Finding:
@@ -122,9 +132,9 @@ def plane(lab: Lab) -> Finding:
     simulated = [with_error(*case) for case in zip(*averages(result))]
     closure = ["no equilibrium" if np.isnan(n) else f"{n:.4g}"
                for n in _closure(lab, "bp-plane")[0]]
-    rows = [Row("simulated n, lambda = 3 pi", "about 14; 13.9 (check)", simulated[0]),
-            Row("the closure's n", "no equilibrium (formula)", closure[0]),
-            Row("n, lambda = 3 pi / 2", "18.7 (check)",
-                f"closure {closure[1]}; simulation {simulated[1]}")]
+    rows = [Row("n, lambda = 3 pi", "about 14", simulated[0], closure[0], "13.93 ± 0.15"),
+            Row("variance / mean of one snapshot, in quadrats of side 2.5", "5.7",
+                _variance_to_mean(result), second_program="3.0"),
+            Row("n, lambda = 3 pi / 2", "", simulated[1], closure[1], "18.68 ± 0.05")]
     return Finding(rows, [map_of(result, 0, "lambda = 3 pi, time 100"),
                           map_of(result, 1, "lambda = 3 pi / 2, time 100")], result)

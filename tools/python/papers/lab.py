@@ -21,8 +21,10 @@ MODELS = TOP / "inputs" / "papers"
 
 class Row(NamedTuple):
     what: str
-    expected: str
+    published: str  # only what the paper's text or captions say
     ours: str
+    formula: str = ""  # from a formula of the paper, with misprints corrected
+    second_program: str = ""  # from a program that shares no code with sward
 
 
 class Finding(NamedTuple):

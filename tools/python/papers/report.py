@@ -14,6 +14,8 @@ from sward.drawing.style import STYLE
 from .lab import MODELS, TOP, Finding
 
 PAGE = TOP / "docs" / "validation.md"
+HEADINGS = {"what": "Quantity", "published": "Published", "formula": "Formula",
+            "second_program": "Second program", "ours": "Ours"}
 
 
 def model_title(name: str) -> str:
@@ -31,8 +33,10 @@ def save_picture(name: str, finding: Finding, path: Path) -> None:
 
 
 def table(name: str, finding: Finding) -> str:
-    lines = ["| Quantity | Published | Ours |", "| --- | --- | --- |"]
-    lines += [f"| {' | '.join(row)} |".replace("a*", r"a\*") for row in finding.rows]
+    used = [field for field in HEADINGS if any(getattr(row, field) for row in finding.rows)]
+    cells = [[HEADINGS[field] for field in used], ["---"] * len(used),
+             *([getattr(row, field) for field in used] for row in finding.rows)]
+    lines = [f"| {' | '.join(row)} |".replace("a*", r"a\*") for row in cells]
     size = ""
     if finding.result:
         size = f", {finding.result.simulation.sizes['realization']} realizations of each case"
