@@ -5,6 +5,7 @@
 
 #include "cli/command_line.hpp"
 #include "model/errors.hpp"
+#include "model/features.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
 #include "report/closures_report.hpp"
@@ -31,6 +32,7 @@ ClosureComparison compare_closures(const Study& study, const CommandLine& line,
     comparison.cases = read_simulated_cases(study, *line.text("against"), warnings);
     for (auto& simulated : comparison.cases) {
       simulated.model.moments->steady = false;
+      require_support(simulated.model, Solver::closures);
       check_moments(simulated.model);
     }
   });

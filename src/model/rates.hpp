@@ -32,7 +32,12 @@ struct Rate {
   double at(double x) const;
   // The rate as the model defines it.
   double clipped_at(double x) const { return respond(response, base, self + x); }
-  // The same for the many nodes of one rank, where the last bit may depend on the processor.
+  // The derivative of clipped_at.
+  double slope_at(double x) const {
+    if (is_linear()) return base + self + x >= 0 ? 1 : 0;
+    return clipped_at(x) / (response == Response::hyperbolic ? 1 - (self + x) : 1);
+  }
+  // clipped_at for the many nodes of one rank, where the last bit may depend on the processor.
   double at_node(double x) const {
     return response == Response::exponential ? base * std::exp(self + x) : clipped_at(x);
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "model/errors.hpp"
+#include "model/features.hpp"
 #include "moments/equations/initial_moments.hpp"
 #include "moments/moment_solver.hpp"
 #include "moments/spaces/grid_choice.hpp"
@@ -15,22 +16,6 @@ namespace {
 // Every pair of fixed points is visited on every grid.
 constexpr double kMostFixedPairs = 2e8;
 constexpr double kMostFixedPoints = 2e6;
-
-void check_initial_pattern(const Species& species) {
-  const InitialPattern& pattern = species.initial;
-  if (pattern.within) {
-    throw InputError(fmt::format(
-        "species.{}.initial.within: the moment equations describe a pattern that is alike "
-        "everywhere, which a confined one is not; use the simulation or field section",
-        species.name));
-  }
-  if (pattern.kind == InitialPattern::Kind::snapshot) {
-    throw InputError(fmt::format(
-        "species.{}.initial.file: the moment equations cannot start from a snapshot; give its "
-        "points as a table",
-        species.name));
-  }
-}
 
 void check_fixed_pairs(const Model& model) {
   double pairs = 0;
@@ -92,8 +77,7 @@ void check_deltas(const Model& model) {
     if (!families && !(is_fixed(species.initial) && species.diffusion == 0)) return;
     throw InputError(fmt::format(
         "moments.closures: power 3 has no value for '{}', whose pair density is infinite because "
-        "{}; "
-        "use power 1 or 2",
+        "{}; use power 1 or 2",
         species.name,
         families ? "its young stay on their parent" : "it starts from given positions"));
   });
@@ -104,6 +88,7 @@ double arrays_per_pair(const Model& model, const Closure& closure) {
   const Processes processes(model);
   const double species = processes.species_count();
   const double pairs = pair_count(processes.species_count());
+  // Six of the integrator, the other form and a sum for each pair; scratch; kernels in both forms.
   double arrays = 8 * pairs + 5 + 2.0 * double(processes.all_kernels().size());
   processes.for_each_rate([&](const Rate& rate, int) {
     if (rate.influences.empty()) return;
@@ -115,16 +100,16 @@ double arrays_per_pair(const Model& model, const Closure& closure) {
   const auto& movement = processes.movement;
   if (std::any_of(movement.begin(), movement.end(),
                   [](const Movement& m) { return m.diffusion > 0; })) {
-    arrays += 6 * pairs;
+    arrays += 6 * pairs;  // the stiff rates, and five weights of the integrator
   }
-  if (model.moments && model.moments->steady) arrays += 30 * pairs;
+  if (model.moments && model.moments->steady) arrays += 30 * pairs;  // Krylov vectors
   return arrays / pairs;
 }
 
 }  // namespace
 
 void check_closure(const Model& model, const Closure& closure) {
-  for (const Species& species : model.species) check_initial_pattern(species);
+  require_support(model, Solver::moments);
   if (closure.power == 0) return;
   const MomentSettings settings = model.moments.value_or(MomentSettings{});
   check_box(model, settings);
@@ -157,7 +142,7 @@ SolverForecast forecast_moments(const Model& model, const Closure& closure, int 
   const double arrays = arrays_per_pair(model, closure);
   const auto bytes = [&](const GridShape& grid) {
     const int sharing = splits ? std::min(ranks, std::min(grid.points[0], grid.points[1]) / 4) : 1;
-    const double matrix = grid.radial ? (3.2 * grid.points[0] + 120) * grid.points[0] : 0;
+    const double matrix = grid.radial ? radial_nodes(grid) * grid.points[0] : 0;
     return 8 * (matrix + arrays * grids.values(grid) / sharing);
   };
   forecast.first_bytes_per_rank = bytes(first);

@@ -21,12 +21,8 @@ bool bins_outreach_given_box(const Model& model) {
 }
 
 MomentRecord blank_record(const Model& model) {
-  Pass blank = blank_pass(model);
   MomentRecord record;
-  record.density = std::move(blank.density);
-  record.pair_density = std::move(blank.pair_density);
-  record.crowding = std::move(blank.crowding);
-  record.triplet_term = std::move(blank.triplet_term);
+  static_cast<MomentCourse&>(record) = blank_pass(model);
   record.steady_density.assign(model.species.size(), kNotComputed);
   return record;
 }
@@ -69,10 +65,10 @@ class MomentSolver::Work {
   double progress() const {
     if (finished()) return 1;
     const double in_time = refinement_.progress(trajectory_ ? trajectory_->progress() : 0);
+    // The search for the equilibrium is taken to be 30% of the work.
     return steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : 0.99 * in_time;
   }
 
-  // Both ways: with a reader, the header is read and the passes in it are replayed.
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
     header.require_version(1);
     std::vector<Pass> passes = refinement_.passes();
@@ -116,14 +112,9 @@ class MomentSolver::Work {
 
   void update_record() {
     if (refinement_.passes().empty()) return;
-    Pass result = refinement_.result();
-    record_.density = std::move(result.density);
-    record_.pair_density = std::move(result.pair_density);
-    record_.crowding = std::move(result.crowding);
-    record_.triplet_term = std::move(result.triplet_term);
+    const Pass result = refinement_.result();
+    static_cast<MomentCourse&>(record_) = result;
     record_.error_estimate = refinement_.error();
-    record_.breakdown_time = result.breakdown_time;
-    record_.breakdown_cause = result.breakdown_cause;
     record_.negative_triplet_time = result.findings.negative_triplet_time;
     record_.grid = result.plan.grid;
     record_.warnings = warnings(result);
@@ -167,17 +158,8 @@ MomentSolver::MomentSolver(const Model& model, const Closure& closure, const Com
 
 MomentSolver::~MomentSolver() = default;
 
-void MomentSolver::resume(const std::string& header, const StateReader& read) {
-  Archive saved(header);
-  work_->archive_to(saved, nullptr, read);
-}
-
-SolverState MomentSolver::state() {
-  SolverState saved;
-  Archive header;
-  work_->archive_to(header, &saved, {});
-  saved.header = header.bytes();
-  return saved;
+void MomentSolver::archive_to(Archive& header, SolverState* saved, const StateReader& read) {
+  work_->archive_to(header, saved, read);
 }
 
 void MomentSolver::continue_from(const std::shared_ptr<const SteadyGuess>& guess) {

@@ -22,15 +22,11 @@ struct SteadyGuess;
 // Solves one closure of one case on a group of ranks, refining the grid until the tolerance is
 // met. Methods that change it are collective; the record is the same on every rank. A closure that
 // crashes is no error: the record says when and why.
-class MomentSolver {
+class MomentSolver final : public Resumable {
  public:
   MomentSolver(const Model& model, const Closure& closure, const Communicator& group);
   ~MomentSolver();
-  MomentSolver(const MomentSolver&) = delete;
-  MomentSolver& operator=(const MomentSolver&) = delete;
 
-  // Optional, before the first step: go on from a saved state, on any number of ranks.
-  void resume(const std::string& header, const StateReader& read);
   // Optional, before the first step: look for the equilibrium near another case's. May be null.
   void continue_from(const std::shared_ptr<const SteadyGuess>& guess);
 
@@ -43,12 +39,12 @@ class MomentSolver {
 
   // Has its full size from the start. Before the end it holds the last grid that was completed.
   const MomentRecord& record() const;
-  // Valid until the next step.
-  SolverState state();
   // Null unless an equilibrium was found.
   std::shared_ptr<const SteadyGuess> steady_guess() const;
 
  private:
+  void archive_to(Archive& header, SolverState* saved, const StateReader& read) override;
+
   class Work;
   std::unique_ptr<Work> work_;
 };

@@ -29,18 +29,22 @@ std::string describe(const GridShape& shape);
 
 enum class SteadyOutcome { not_asked = 0, stable = 1, unstable = 2, none = 3 };
 
-struct MomentRecord {
-  std::vector<double> density;         // [time][species]
-  std::vector<double> pair_density;    // [pair_time][species][neighbour][r]; empty without pairs
-  std::vector<double> crowding;        // [pair_time][interaction]; NaN without targets
-  std::vector<double> triplet_term;    // [pair_time][interaction][partner][r]; empty unless asked
+// What one solve in time gives.
+struct MomentCourse {
+  std::vector<double> density;           // [time][species]
+  std::vector<double> pair_density;      // [pair_time][species][neighbour][r]; empty without pairs
+  std::vector<double> crowding;          // [pair_time][interaction]; NaN without targets
+  std::vector<double> triplet_term;      // [pair_time][interaction][partner][r]; empty unless asked
+  double breakdown_time = kNotComputed;  // NaN unless the closure crashed
+  std::string breakdown_cause;           // also among the warnings
+};
+
+struct MomentRecord : MomentCourse {
   std::vector<double> steady_density;  // [species]; NaN unless an equilibrium was found
   SteadyOutcome steady = SteadyOutcome::not_asked;
   double steady_growth_rate = kNotComputed;     // of the least damped disturbance
   double error_estimate = kNotComputed;         // the largest relative error of a density
-  double breakdown_time = kNotComputed;         // NaN unless the closure crashed
   double negative_triplet_time = kNotComputed;  // NaN unless T was seen below zero
-  std::string breakdown_cause;                  // also among the warnings
   GridShape grid;
   std::vector<std::string> warnings;  // one line each; they name neither case nor closure
 };
@@ -85,6 +89,22 @@ struct SolverState {
 
 // Fills `values` from the saved array. Called equally often on every rank.
 using StateReader = std::function<void(std::uint64_t offset, std::span<double> values)>;
+
+class Archive;
+
+// A solver that can stop between two steps.
+class Resumable {
+ public:
+  // Optional, before the first step: go on from a saved state, on any number of ranks.
+  void resume(const std::string& header, const StateReader& read);
+  // Valid until the next step.
+  SolverState state();
+
+ protected:
+  ~Resumable() = default;
+  // Writes if there is somewhere to save to, and otherwise reads.
+  virtual void archive_to(Archive& header, SolverState* saved, const StateReader& read) = 0;
+};
 
 // What a solver expects of a case, without solving it.
 struct SolverForecast {

@@ -61,7 +61,6 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
     const auto forecast = forecast_simulation(model, ranks);
     keep_larger(largest, demand_of(forecast, model.domain.dimension), {index, 0});
   } else if (section == Section::field) {
-    check_field(model);
     keep_larger(largest, demand_of(forecast_field(model, ranks)), {index, 0});
   } else {
     check_moments(model);

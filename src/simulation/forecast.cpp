@@ -4,8 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/lattice.hpp"
-#include "model/rates.hpp"
+#include "model/mean_field.hpp"
 #include "parallel/decomposition.hpp"
 #include "simulation/plan/slices.hpp"
 #include "simulation/plan/window_length.hpp"
@@ -18,52 +17,16 @@ using namespace engine;
 
 namespace {
 
-double expected_count(const InitialPattern& pattern, const Domain& domain) {
-  using Kind = InitialPattern::Kind;
-  if (pattern.kind == Kind::count) return double(pattern.count);
-  if (pattern.kind == Kind::points) return double(pattern.points.size());
-  if (pattern.kind == Kind::lattice) return double(Lattice(domain, pattern.spacing).size());
-  if (!pattern.within) return pattern.density * domain.volume();
-  return pattern.density *
-         std::min(domain.volume(), ball_volume(domain.dimension, pattern.within->radius));
-}
-
-double mean_field_rate(const Rules& rules, const std::vector<double>& density, int species,
-                       const RateRule& rate, Affects affects, int transition = -1) {
-  double x = rate.self;
-  for (const Interaction& interaction : rules.model.interactions) {
-    if (acts_on(interaction, species, affects, transition))
-      x += interaction.strength * density[interaction.source];
-  }
-  return respond(rate.response, rate.base, x);
-}
-
 // The highest total density on the mean field's way to the end, by crude steps that keep densities
 // positive. If the steps run out, the way so far stands for the whole.
-double mean_field_peak(const Rules& rules, std::vector<double> density) {
-  const Model& model = rules.model;
+double mean_field_peak(const Model& model, Densities density) {
+  const Processes processes(model);
   const int species = static_cast<int>(density.size());
   const double most_steps = 2e7 / (double(species) * double(model.interactions.size()) + 1e3);
   double peak = std::accumulate(density.begin(), density.end(), 0.0);
   for (double time = 0, steps = 0; time < model.time.end && peak < 1e30 && steps < most_steps;
        ++steps) {
-    std::vector<double> gain(species), loss(species);
-    for (int s = 0; s < species; ++s) {
-      const SpeciesRules& own = rules.species[s];
-      const RateRule& establishment = rules.species[own.offspring].establishment;
-      gain[s] += model.species[s].immigration;
-      gain[own.offspring] +=
-          density[s] * mean_field_rate(rules, density, s, own.birth, Affects::birth) *
-          mean_field_rate(rules, density, own.offspring, establishment, Affects::establishment);
-      loss[s] += mean_field_rate(rules, density, s, own.death, Affects::death);
-    }
-    for (int t = 0; t < std::ssize(model.transitions); ++t) {
-      const Transition& change = model.transitions[t];
-      const double rate = mean_field_rate(rules, density, change.from, rules.transitions[t],
-                                          Affects::transition, t);
-      loss[change.from] += rate;
-      gain[change.to] += rate * density[change.from];
-    }
+    const auto [gain, loss] = MeanFieldFlows(processes, density);
     double fastest = 10 / model.time.end;
     for (int s = 0; s < species; ++s) {
       if (density[s] > 1e-3 * peak) fastest = std::max({fastest, loss[s], gain[s] / density[s]});
@@ -97,15 +60,16 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const Rules rules(model);
   const Domain& domain = model.domain;
   SimulationForecast forecast;
-  std::vector<double> density;
+  Densities density = initial_densities(model);
   std::vector<std::uint64_t> population;
-  for (const Species& species : model.species) {
-    const double count = expected_count(species.initial, domain);
-    forecast.initial_individuals += count;
-    density.push_back(count / domain.volume());
+  for (double& n : density) {
+    if (std::isnan(n)) n = 0;  // a snapshot that the caller has not counted
+    // A whole number must not be cut to the one below by the rounding of count / volume.
+    const double count = n * domain.volume() * (1 + 1e-15);
+    forecast.initial_individuals += n * domain.volume();
     population.push_back(static_cast<std::uint64_t>(std::min(count, 1e15)));
   }
-  forecast.peak_individuals = mean_field_peak(rules, density) * domain.volume();
+  forecast.peak_individuals = mean_field_peak(model, density) * domain.volume();
   forecast.rank_grid = rank_grid(domain, ranks_per_realization);
   forecast.useful_ranks =
       static_cast<int>(std::clamp(forecast.peak_individuals / kFewestPerRank, 1.0, 1e6));

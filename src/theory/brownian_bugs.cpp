@@ -6,8 +6,7 @@
 #include <cmath>
 #include <functional>
 
-#include "model/kernel.hpp"
-#include "theory/mean_field_theory.hpp"
+#include "model/mean_field.hpp"
 #include "theory/not_applicable.hpp"
 #include "theory/wavenumbers.hpp"
 
@@ -113,7 +112,7 @@ FreeBugs::FreeBugs(const Model& model) : domain_(model.domain), bug_(only_bug(mo
   const InitialPattern& initial = bug_.initial;
   applies_if((initial.kind == Kind::poisson || initial.kind == Kind::count) && !initial.within,
              "it needs a start by `density` or `count` over the whole domain");
-  start_density_ = expected_initial_density(initial, domain_);
+  start_density_ = initial_densities(model)[0];
   start_pair_density_ =
       start_density_ * (start_density_ - (initial.kind == Kind::count ? 1 / domain_.volume() : 0));
 }

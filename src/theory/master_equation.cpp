@@ -4,8 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/rates.hpp"
-#include "theory/mean_field_theory.hpp"
+#include "model/mean_field.hpp"
 #include "theory/not_applicable.hpp"
 
 namespace sward {
@@ -68,40 +67,42 @@ void SizeDistribution::trim(double negligible) {
 }
 
 MasterEquation::MasterEquation(const Model& model)
-    : domain_(model.domain), species_(model.species[0]) {
+    : volume_(model.domain.volume()),
+      arrivals_(model.species[0].immigration * volume_),
+      start_size_(initial_densities(model)[0] * volume_),
+      start_(model.species[0].initial.kind),
+      birth_(rate_of(model, 0, Affects::birth)),
+      death_(rate_of(model, 0, Affects::death)),
+      establishment_(rate_of(model, 0, Affects::establishment)) {
   applies_if(model.species.size() == 1, "it needs a single species");
   applies_if(!model.interactions.empty(), "it needs a global interaction");
   for (const auto& term : model.interactions) {
     applies_if(term.kernel.shape == KernelShape::global, "it needs every interaction to be global");
-    Stimulus& stimulus = term.affects == Affects::death   ? death_
-                         : term.affects == Affects::birth ? birth_
-                                                          : establishment_;
-    stimulus.per_neighbour += term.strength / domain_.volume();
-    if (term.self) stimulus.self += term.strength / domain_.volume();
   }
 }
 
+double MasterEquation::rate_among(const Rate& rate, std::int64_t neighbours) const {
+  double each = 0;
+  for (const Influence& influence : rate.influences) each += influence.strength / volume_;
+  return rate.clipped_at(each * double(neighbours));
+}
+
 double MasterEquation::up(std::int64_t n) const {
-  const double arrivals = species_.immigration * domain_.volume();
-  if (n == 0) return arrivals;
-  return arrivals + double(n) *
-                        respond(species_.birth_response, species_.birth, birth_.from(n - 1)) *
-                        respond(species_.establishment_response, 1, establishment_.from(n));
+  if (n == 0) return arrivals_;
+  return arrivals_ + double(n) * rate_among(birth_, n - 1) * rate_among(establishment_, n);
 }
 
 double MasterEquation::down(std::int64_t n) const {
-  return n == 0 ? 0
-                : double(n) * respond(species_.death_response, species_.death, death_.from(n - 1));
+  return n == 0 ? 0 : double(n) * rate_among(death_, n - 1);
 }
 
 SizeDistribution MasterEquation::initial() const {
   using Kind = InitialPattern::Kind;
-  const Kind kind = species_.initial.kind;
-  applies_if(kind != Kind::clusters && kind != Kind::snapshot,
+  applies_if(start_ != Kind::clusters && start_ != Kind::snapshot,
              "it needs a Poisson or a fixed initial number");
-  const double mean = expected_initial_density(species_.initial, domain_) * domain_.volume();
-  applies_if(mean < kLargestChain, "the population is too large to follow size by size");
-  return kind == Kind::poisson ? poisson_sizes(mean) : SizeDistribution{std::llround(mean), {1}};
+  applies_if(start_size_ < kLargestChain, "the population is too large to follow size by size");
+  if (start_ == Kind::poisson) return poisson_sizes(start_size_);
+  return {std::llround(start_size_), {1}};
 }
 
 // Uniformisation: at a rate that no size exceeds, a Poisson number of steps is taken, some of which

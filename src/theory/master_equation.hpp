@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/model.hpp"
+#include "model/rates.hpp"
 
 namespace sward {
 
@@ -41,16 +41,12 @@ class MasterEquation {
   RestingSizes at_rest() const;
 
  private:
-  // x = self + per_neighbour * the number of neighbours.
-  struct Stimulus {
-    double self = 0;
-    double per_neighbour = 0;
-    double from(std::int64_t neighbours) const { return self + per_neighbour * double(neighbours); }
-  };
+  // The rate of one who has this many neighbours.
+  double rate_among(const Rate& rate, std::int64_t neighbours) const;
 
-  Domain domain_;
-  Species species_;
-  Stimulus birth_, death_, establishment_;
+  double volume_, arrivals_, start_size_;
+  InitialPattern::Kind start_;
+  Rate birth_, death_, establishment_;
 };
 
 }  // namespace sward

@@ -29,8 +29,8 @@ bool is_at_rest(const UniformField& field, const Densities& n, double tolerance)
   return true;
 }
 
-// Growth that is slower than exponential, as of a stage that never dies, also looks like rest in
-// the end. But it would still add a fair share if it went on for as long again.
+// A stage that never dies grows linearly, so its relative growth tends to 0 and looks like rest.
+// It is told apart by still gaining over 0.1% if it went on for as long again.
 bool creeps_upward(const UniformField& field, const Densities& n, double elapsed) {
   const Densities change = field.change(n);
   for (std::size_t s = 0; s < n.size(); ++s) {
@@ -130,8 +130,8 @@ std::vector<MeanFieldEquilibrium> mean_field_equilibria(const UniformField& fiel
 
 MeanFieldFate mean_field_fate(const UniformField& field, Densities start) {
   namespace ode = boost::numeric::odeint;
-  using Stepper = ode::controlled_runge_kutta<ode::runge_kutta_dopri5<Densities>>;
-  Stepper stepper(Stepper::error_checker_type(1e-30 * field.density_scale(), 1e-13));
+  using Dopri = ode::controlled_runge_kutta<ode::runge_kutta_dopri5<Densities>>;
+  Dopri stepper(Dopri::error_checker_type(1e-30 * field.density_scale(), 1e-13));
   const auto equations = [&](const Densities& n, Densities& change, double) {
     change = field.change(n);
   };

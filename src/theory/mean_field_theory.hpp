@@ -3,13 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "model/kernel.hpp"
-#include "model/model.hpp"
+#include "model/mean_field.hpp"
 #include "theory/wavenumbers.hpp"
 
 namespace sward {
-
-using Densities = std::vector<double>;
 
 // The density field's equations at a uniform state, and their linearisation about it.
 class UniformField {
@@ -30,28 +27,15 @@ class UniformField {
   double density_scale() const { return density_scale_; }
 
  private:
-  struct Rate {
-    Affects affects;
-    int species;
-    int transition;
-    Response response;
-    double base;
-    double self = 0;
-  };
   struct Linearised {
     double value = 0;
     Densities slope;  // by source
   };
 
-  double stimulus(const Rate& rate, const Densities& n) const;
-  double value(const Rate& rate, const Densities& n) const;
   Linearised linearise(const Rate& rate, const Densities& n, double q) const;
-  void find_scales();
 
   Model model_;
-  std::vector<Rate> births_, deaths_, establishments_, transitions_;
-  std::vector<Kernel> kernels_;
-  std::vector<std::optional<Kernel>> dispersal_, jumps_;
+  Processes processes_;
   LengthScales scales_;
   double rate_scale_ = 0;
   double density_scale_ = 0;
@@ -75,8 +59,5 @@ struct MeanFieldFate {
 };
 
 MeanFieldFate mean_field_fate(const UniformField& field, Densities start);
-
-// Over the whole domain; NaN for a snapshot.
-double expected_initial_density(const InitialPattern& initial, const Domain& domain);
 
 }  // namespace sward

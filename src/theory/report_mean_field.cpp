@@ -10,10 +10,7 @@ namespace {
 
 // Where the model gives no densities, every species starts rare.
 Densities starting_densities(const UniformField& field) {
-  const Model& model = field.model();
-  Densities start;
-  for (const auto& species : model.species)
-    start.push_back(expected_initial_density(species.initial, model.domain));
+  Densities start = initial_densities(field.model());
   const bool empty = std::ranges::all_of(start, [](double n) { return n == 0; });
   for (double& n : start) {
     if (empty || std::isnan(n)) n = 1e-3 * field.density_scale();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/features.hpp"
 #include "model/schedule.hpp"
 #include "theory/brownian_bugs.hpp"
 #include "theory/master_equation.hpp"
@@ -104,6 +105,7 @@ TheoryTable binned_table(const std::string& name, const RadialBins& bins,
 }
 
 TheoryReport theory_report(const Model& model) {
+  require_support(model, Solver::theory);
   TheoryReport report;
   const auto add = [&](const char* key, const char* title, const auto& fill) {
     TheorySection section{key, title};

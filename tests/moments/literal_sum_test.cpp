@@ -203,7 +203,7 @@ void expect_literal_slopes(const Model& model, const Closure& closure, std::arra
     for (int i = 0; i <= j; ++i) {
       Field c(space.node_count());
       for (double& value : c) value = n[i] * n[j] * (double(random()) / 0x1p32 - 0.3);
-      equations.set_covariance(state, pair_index(i, j), c);
+      equations.layout().set_nodes(state, pair_index(i, j), c);
       for (double& value : c) value += n[i] * n[j];
       pairs[i][j] = pairs[j][i] = literal.unfold(c);
     }

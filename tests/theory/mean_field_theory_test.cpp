@@ -95,9 +95,10 @@ TEST(MeanFieldTheory, RippleOfOneSpeciesFollowsTheFormula) {
 TEST(MeanFieldTheory, BallWiderThanTheBoxCountsOnce) {
   const InitialPattern start{
       .kind = InitialPattern::Kind::poisson, .density = 1, .within = {{{}, 1}}};
-  EXPECT_NEAR(expected_initial_density(start, {2, {1, 5, 1}}),
+  EXPECT_NEAR(initial_densities({.domain = {2, {1, 5, 1}}, .species = {{.initial = start}}})[0],
               (std::sqrt(0.75) + std::acos(0.5)) / 5, 1e-7);
-  EXPECT_NEAR(expected_initial_density(start, {3, {1, 1, 1}}), 1, 1e-7);
+  EXPECT_NEAR(initial_densities({.domain = {3, {1, 1, 1}}, .species = {{.initial = start}}})[0], 1,
+              1e-7);
 }
 
 }  // namespace

@@ -1,12 +1,19 @@
 #include "moments/equations/dynamics.hpp"
 
+#include <algorithm>
+
 namespace sward {
 
-StateLayout::StateLayout(const Space& space, std::size_t numbers, std::vector<bool> modal)
+StateLayout::StateLayout(Space& space, std::size_t numbers, std::vector<bool> modal)
     : space_(space), modal_(std::move(modal)), starts_{numbers} {
   for (const bool in_modes : modal_) {
     starts_.push_back(starts_.back() + (in_modes ? space.mode_count() : space.node_count()));
   }
+}
+
+void StateLayout::set_nodes(std::span<double> state, int function, View nodes) const {
+  if (modal_[function]) return space_.to_modes(nodes, in(state, function));
+  std::ranges::copy(nodes, in(state, function).begin());
 }
 
 void StateLayout::save(View state, SolverState& saved) const {

@@ -24,7 +24,7 @@ class Dynamics {
 // its nodes or in its modes.
 class StateLayout {
  public:
-  StateLayout(const Space& space, std::size_t numbers, std::vector<bool> modal);
+  StateLayout(Space& space, std::size_t numbers, std::vector<bool> modal);
 
   std::size_t size() const { return starts_.back(); }
   std::size_t numbers() const { return starts_.front(); }
@@ -36,13 +36,15 @@ class StateLayout {
   std::span<double> in(std::span<double> state, int function) const {
     return state.subspan(starts_[function], starts_[function + 1] - starts_[function]);
   }
+  // Collective.
+  void set_nodes(std::span<double> state, int function, View nodes) const;
 
   // The functions alone, in an order that does not depend on the number of ranks.
   void save(View state, SolverState& saved) const;
   void load(const StateReader& read, std::span<double> state) const;
 
  private:
-  const Space& space_;
+  Space& space_;
   std::vector<bool> modal_;
   std::vector<std::size_t> starts_;
 };

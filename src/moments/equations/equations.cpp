@@ -128,7 +128,7 @@ Expression MomentEquations::pair_flux(const Rate& rate, const Focal& focal, int 
 }
 
 // C_ij * respond(the mean of x given the pair). That mean is a ratio to C_ij, and where C_ij is
-// nearly 0 it is kept to what neighbours could do: above 0 only through positive strengths.
+// nearly 0 it is noise, so it is capped at four times what the positive strengths could give.
 Expression MomentEquations::respond_in_pairs(const Rate& rate, const Focal& focal, int partner,
                                              const Expression& excess) {
   const double mean = mean_effect(rate, focal);

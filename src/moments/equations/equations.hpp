@@ -26,7 +26,6 @@ class MomentEquations final : public Dynamics {
   // Below this density a closure that divides by N^3 is eased; 0 for the others.
   double rare_density() const { return rare_density_; }
 
-  void set_covariance(std::span<double> state, int pair, View nodes) const;
   void remove_species(std::span<double> state, int species) const;
   // The largest density among the species that turn into or give birth to this one.
   double largest_feeder(View state, int species) const;

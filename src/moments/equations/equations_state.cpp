@@ -94,8 +94,9 @@ double MomentEquations::largest_feeder(View state, int species) const {
   return largest;
 }
 
-// Errors are relative, so that a dying species is followed for as long as it takes. Only one that
-// is fed by others has a floor, since it may start from nothing.
+// Errors are relative, so that a dying species is followed for as long as it takes. One that is
+// fed by others may start from nothing, so a millionth of its feeder is added. A covariance is
+// judged against itself, a tenth of its peak, and N_i N_j.
 void MomentEquations::error_scales(View state, std::span<double> scales) const {
   constexpr double kNeverZero = 1e-300;
   for (int i = 0; i < species_count(); ++i) {
@@ -125,14 +126,6 @@ void MomentEquations::error_scales(View state, std::span<double> scales) const {
       std::transform(c.begin(), c.end(), layout_.in(scales, pair).begin(),
                      [floor](double value) { return std::abs(value) + floor; });
     }
-  }
-}
-
-void MomentEquations::set_covariance(std::span<double> state, int pair, View nodes) const {
-  if (layout_.is_modal(pair)) {
-    space_->to_modes(nodes, layout_.in(state, pair));
-  } else {
-    std::copy(nodes.begin(), nodes.end(), layout_.in(state, pair).begin());
   }
 }
 

@@ -74,18 +74,6 @@ void for_each_fixed_point(const Domain& domain, const InitialPattern& pattern,
   }
 }
 
-Field initial_densities(const Model& model) {
-  Field densities;
-  for (const Species& species : model.species) {
-    const InitialPattern& pattern = species.initial;
-    const bool counted = pattern.kind == InitialPattern::Kind::count;
-    const std::uint64_t count = counted ? pattern.count : fixed_count(model.domain, pattern);
-    densities.push_back(counted || is_fixed(pattern) ? double(count) / model.domain.volume()
-                                                     : pattern.density);
-  }
-  return densities;
-}
-
 Field initial_state(const Model& model, const MomentEquations& equations) {
   const Field densities = initial_densities(model);
   Field state = densities;
@@ -94,8 +82,8 @@ Field initial_state(const Model& model, const MomentEquations& equations) {
   for (int j = 0; j < equations.species_count(); ++j) {
     for (int i = 0; i <= j; ++i) {
       if (densities[i] == 0 || densities[j] == 0) continue;
-      equations.set_covariance(state, pair_index(i, j),
-                               initial_covariance(model, i, j, densities, equations.space()));
+      equations.layout().set_nodes(state, pair_index(i, j),
+                                   initial_covariance(model, i, j, densities, equations.space()));
     }
   }
   return state;

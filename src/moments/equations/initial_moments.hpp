@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/mean_field.hpp"
 #include "moments/equations/equations.hpp"
 
 namespace sward {
@@ -10,9 +11,6 @@ bool is_fixed(const InitialPattern& pattern);
 std::uint64_t fixed_count(const Domain& domain, const InitialPattern& pattern);
 void for_each_fixed_point(const Domain& domain, const InitialPattern& pattern,
                           const std::function<void(const Point&)>& visit);
-
-// Of patterns that fill the domain.
-Field initial_densities(const Model& model);
 
 // N and c of the model's initial patterns. Random patterns are independent of all others. Fixed
 // ones are averaged over the translations and reflections of the box, which changes no density.

@@ -159,21 +159,13 @@ void FieldEquations::error_scales(View state, std::span<double> scales) const {
   }
 }
 
-void FieldEquations::set_density(std::span<double> state, int species, View nodes) {
-  if (layout_.is_modal(species)) {
-    space_.to_modes(nodes, layout_.in(state, species));
-  } else {
-    std::copy(nodes.begin(), nodes.end(), layout_.in(state, species).begin());
-  }
-}
-
 void FieldEquations::clear_rounding(std::span<double> state) {
   for (int i = 0; i < layout_.functions(); ++i) {
     Field nodes(density(i).begin(), density(i).end());
     const double noise = std::max(1e-13 * space_.largest(nodes), 1e-200);
     std::replace_if(
         nodes.begin(), nodes.end(), [noise](double n) { return std::abs(n) < noise; }, 0.0);
-    set_density(state, i, nodes);
+    layout_.set_nodes(state, i, nodes);
   }
 }
 

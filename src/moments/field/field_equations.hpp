@@ -23,7 +23,6 @@ class FieldEquations final : public Dynamics {
   const Processes& processes() const { return processes_; }
   GridSpace& space() { return space_; }
   const StateLayout& layout() const { return layout_; }
-  void set_density(std::span<double> state, int species, View nodes);
 
   // These describe the state last given to derivative().
   View density(int species) const { return densities_[species].nodes; }

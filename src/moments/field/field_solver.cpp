@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/features.hpp"
 #include "model/schedule.hpp"
 #include "moments/equations/initial_moments.hpp"
 #include "moments/field/field_equations.hpp"
@@ -63,18 +64,8 @@ GridShape half_as_fine(GridShape grid) {
 
 }  // namespace
 
-void check_field(const Model& model) {
-  for (const Species& species : model.species) {
-    if (species.initial.kind != InitialPattern::Kind::snapshot) continue;
-    throw InputError(
-        fmt::format("species.{}.initial.file: the field cannot start from a snapshot; give its "
-                    "points as a table",
-                    species.name));
-  }
-}
-
 SolverForecast forecast_field(const Model& model, int ranks) {
-  check_field(model);
+  require_support(model, Solver::field);
   const GridShape grid = field_grid(model);
   const Processes processes(model);
   const auto arrays = double(9 + 13 * model.species.size() + processes.list.size() +
@@ -92,7 +83,7 @@ class FieldSolver::Work {
         group_(std::move(group)),
         sample_times_(sample_times(model_)),
         snapshot_times_(snapshot_times(model_)) {
-    check_field(model_);
+    require_support(model_, Solver::field);
     record_.grid = field_grid(model_);
     record_.density.assign(sample_times_.size() * model_.species.size(), kNotComputed);
     coarse_density_ = record_.density;
@@ -123,7 +114,6 @@ class FieldSolver::Work {
     return finished() ? 1 : (passes_ == 0 ? 0.2 * share : 0.2 + 0.8 * share);
   }
 
-  // Both ways: writes if there is somewhere to save to, and otherwise reads.
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
     header.require_version(1);
     bool in_a_pass = integrator_.has_value();
@@ -163,7 +153,7 @@ class FieldSolver::Work {
   void begin_pass() {
     Field state = make_equations();
     for (int i = 0; i < species(); ++i) {
-      equations_->set_density(
+      equations_->layout().set_nodes(
           state, i, start ? given_start(i) : initial_field(model_, i, equations_->space()));
     }
     integrator_.emplace(*equations_, std::move(state), starting_clock(equations_->processes()),
@@ -240,17 +230,8 @@ FieldSolver::FieldSolver(const Model& model, const Communicator& group)
 
 FieldSolver::~FieldSolver() = default;
 
-void FieldSolver::resume(const std::string& header, const StateReader& read) {
-  Archive saved(header);
-  work_->archive_to(saved, nullptr, read);
-}
-
-SolverState FieldSolver::state() {
-  SolverState saved;
-  Archive header;
-  work_->archive_to(header, &saved, {});
-  saved.header = header.bytes();
-  return saved;
+void FieldSolver::archive_to(Archive& header, SolverState* saved, const StateReader& read) {
+  work_->archive_to(header, saved, read);
 }
 
 void FieldSolver::start_from(const std::function<double(int, const Point&)>& density) {

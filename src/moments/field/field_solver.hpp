@@ -9,23 +9,16 @@
 
 namespace sward {
 
-// Throws InputError, naming the key, for what the `field` section cannot do. Cheap.
-void check_field(const Model& model);
-
 // Its two grids are the same: the one that the solver uses.
 SolverForecast forecast_field(const Model& model, int ranks);
 
 // Integrates the deterministic density field of one case on a group of ranks. Methods that change
 // it are collective; the record is the same on every rank.
-class FieldSolver {
+class FieldSolver final : public Resumable {
  public:
   FieldSolver(const Model& model, const Communicator& group);
   ~FieldSolver();
-  FieldSolver(const FieldSolver&) = delete;
-  FieldSolver& operator=(const FieldSolver&) = delete;
 
-  // Optional, before the first step: go on from a saved state, on any number of ranks.
-  void resume(const std::string& header, const StateReader& read);
   // Optional, before the first step: start from this density instead of the initial patterns.
   void start_from(const std::function<double(int species, const Point&)>& density);
 
@@ -36,10 +29,10 @@ class FieldSolver {
 
   // Has its full size and its grid from the start.
   const FieldRecord& record() const;
-  // Valid until the next step.
-  SolverState state();
 
  private:
+  void archive_to(Archive& header, SolverState* saved, const StateReader& read) override;
+
   class Work;
   std::unique_ptr<Work> work_;
 };

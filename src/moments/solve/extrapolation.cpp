@@ -54,7 +54,8 @@ Extrapolation extrapolate_with(std::vector<View> results, View steps, View scale
     // Two results can agree by accident, so a part of the correction is doubted as well.
     best.error = std::max(best.error, largest_gap(limits[0], finest, scales) / 8);
   } else if (next_power < kSmoothOrder || !powers.empty()) {
-    // The change before shows such an accident too, and a series that falls slowly.
+    // With three results, doubt a change that is far smaller than the one before it, and add the
+    // rest of the geometric series if the changes fall slowly.
     const double before = largest_gap(limits[1], limits[2], scales);
     const double to_come = change / std::fmax(before / change - 1, 0.5);
     best.error = std::max({best.error, before / integer_power(ratio, next_power + 3), to_come});

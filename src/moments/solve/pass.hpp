@@ -10,13 +10,10 @@ struct PassPlan {
   bool is_last = false;  // known beforehand only on the user's own grid
 };
 
-// What one solve on one grid gave, laid out as in MomentRecord. An equilibrium is one row of
+// What one solve on one grid gave. An equilibrium is one row of
 // densities, which are NaN if there is none.
-struct Pass {
+struct Pass : MomentCourse {
   PassPlan plan;
-  Field density, pair_density, crowding, triplet_term;
-  double breakdown_time = kNotComputed;
-  std::string breakdown_cause;
   Findings findings;
   std::uint64_t evaluations = 0;
 };

@@ -80,7 +80,8 @@ void Refinement::settle_time_step() {
   levels_ = {last};
   if (passes_[last].plan.step_tolerance > 0) {
     const double gap = last == 0 ? kUnknownError : gaps(passes_[last - 1], passes_[last]).first;
-    // The error falls about as the tolerance does; half of that gain is counted on.
+    // The second pass should be kTimeTightening times as accurate; we assume half that. Time steps
+    // may use an eighth of the tolerance, the box a quarter, and the grid the rest.
     time_error_ = gap / (kTimeTightening / 2);
     if (time_error_ > tolerance_ / 8 && last < 3 && (last == 0 || next_->step_tolerance > 1e-13)) {
       next_->step_tolerance /= kTimeTightening;
@@ -112,7 +113,8 @@ void Refinement::try_wider_box() {
   try_finer_step();
 }
 
-// What is left beyond the wider box is at most the gap again, even if it falls only as 1 / width.
+// The error of the narrower box is at most twice its gap to one twice as wide, provided that the
+// error falls at least as 1 / width.
 void Refinement::settle_box() {
   const auto [gap, pair_gap] = gaps(passes_[levels_[0]], passes_.back());
   box_error_ = 2 * gap;

@@ -92,8 +92,9 @@ void Trajectory::advance(const LagFieldSink& lag_fields) {
 bool Trajectory::step() {
   const StepClock& clock = integrator_->clock();
   const double rate = equations_.processes().typical_rate;
+  // A sound solve needs about ten evaluations for each typical time, a thousandth of this.
   const bool crawls = double(pass_.evaluations) > 1e5 + 1e4 * rate * clock.time;
-  // Steps this short place a singularity as closely as the tolerance asks.
+  // Steps shrink without end before a blow-up. By now its time is known within the tolerance.
   const bool stalls =
       clock.next_step < 1e-4 * pass_.plan.step_tolerance * std::min(clock.time, 1 / rate);
   return !crawls && !stalls && integrator_->step(pair_times_[pair_samples_]);

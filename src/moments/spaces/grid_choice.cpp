@@ -119,7 +119,7 @@ void GridChoice::choose_box(const Model& model) {
   for (int axis = 0; axis < domain_.dimension; ++axis) {
     double& side = first_.extent[axis];
     side = settings_.extent ? (*settings_.extent)[axis] : domain_.size[axis];
-    // Testing a half costs as much as using the whole.
+    // A box of half the side would be checked against the whole, so it saves nothing.
     if (settings_.extent || whole || side < 2.8 * span_) continue;
     while (side > 1.4 * span_) side /= 2;
   }
@@ -187,7 +187,7 @@ bool GridChoice::is_small_enough(const GridShape& grid) const {
 }
 
 double GridChoice::values(const GridShape& grid) const {
-  if (grid.radial) return pairs_ * (3.2 * grid.points[0] + 120);
+  if (grid.radial) return pairs_ * radial_nodes(grid);
   double nodes = grid.dimension > 0 ? 1 : 0;
   for (int axis = 0; axis < grid.dimension; ++axis) nodes *= grid.points[axis] * 0.5 + 1;
   return pairs_ * nodes;

@@ -8,11 +8,15 @@ namespace sward {
 // The least even number of points, at least `wanted`, that FFTW transforms quickly.
 int fast_points(double wanted);
 
-// Beyond this many ranks, exchanging this many stored values takes longer than transforming them.
+// The most ranks that pay for a grid of `values` stored values: each needs 8 rows and 60,000
+// values, or the exchange takes longer than the transform.
 int useful_ranks_for(const GridShape& grid, double values);
 
 // The distance that a diffusing pair drifts apart in the time of a typical event; 0 without any.
 double diffusion_length(const Processes& processes, int species);
+
+// About 3.2 Gauss nodes for each mode, and ten narrow panels at the origin and the kernels' edges.
+inline double radial_nodes(const GridShape& grid) { return 3.2 * grid.points[0] + 120; }
 
 // Which grids a solve of one closure tries.
 class GridChoice {

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <memory>
 #include <vector>
 
-#include "model/model.hpp"
-#include "moments/records.hpp"
+#include "moments/equations/equations.hpp"
+#include "moments/solve/integrator.hpp"
 
 namespace sward {
 
@@ -15,13 +14,10 @@ namespace sward {
 class MomentExperiment {
  public:
   MomentExperiment(const Model& model, const Closure& closure);
-  ~MomentExperiment();
-  MomentExperiment(const MomentExperiment&) = delete;
-  MomentExperiment& operator=(const MomentExperiment&) = delete;
 
-  const GridShape& grid() const;
+  const GridShape& grid() const { return grid_; }
   // The length of each node's lag. The first is 0 on a periodic grid.
-  const std::vector<double>& distances() const;
+  const std::vector<double>& distances() const { return distances_; }
 
   // Starts again at time 0. `pairs` holds C_ij at the nodes, [i * species + j], with C_ij = C_ji.
   void set_state(const std::vector<double>& densities,
@@ -30,7 +26,7 @@ class MomentExperiment {
   bool advance_to(double time);
   bool settle();
 
-  double time() const;
+  double time() const { return integrator_->clock().time; }
   std::vector<double> densities() const;
   // (dN_i / dt) / N_i.
   std::vector<double> growth_rates();
@@ -40,8 +36,14 @@ class MomentExperiment {
   std::vector<double> triplet_term(int interaction, int partner);
 
  private:
-  class Work;
-  std::unique_ptr<Work> work_;
+  void restart(Field state);
+  Field at_nodes(View rest, double limit) const;
+
+  Model model_;
+  GridShape grid_;
+  MomentEquations equations_;
+  Field distances_;
+  std::optional<Integrator> integrator_;
 };
 
 }  // namespace sward

@@ -48,7 +48,7 @@ Field state_from_guess(const MomentEquations& equations, const SteadyGuess& gues
       const auto shell = std::upper_bound(guess.radii.begin(), guess.radii.end(), value);
       value = shell == guess.radii.end() ? 0 : guess.means[pair][shell - guess.radii.begin()];
     }
-    equations.set_covariance(state, pair, nodes);
+    equations.layout().set_nodes(state, pair, nodes);
   }
   return state;
 }
@@ -105,7 +105,7 @@ SteadySearch::SteadySearch(const Model& model, Closure closure, Communicator gro
       hopeless_(leaves_long_waves_undamped(model, closure_) && !refinement_.next()->grid.radial),
       typical_rate_(Processes(model).typical_rate) {}
 
-// An empty world says nothing about the next case, nor does a species that cannot be in it.
+// A guess is ignored if everything in it is extinct, or if it holds a species that this case lacks.
 void SteadySearch::continue_from(const SteadyGuess& guess) {
   const auto appears = species_that_appear(model_);
   if (guess.densities.size() != appears.size()) return;

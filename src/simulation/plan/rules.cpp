@@ -1,5 +1,7 @@
 #include "simulation/plan/rules.hpp"
 
+#include "model/features.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -41,6 +43,7 @@ Cause Clocks::pick(double u) const {
 }
 
 Rules::Rules(const Model& source) : model(source) {
+  require_support(model, Solver::simulation);
   for (const Interaction& interaction : model.interactions) {
     const auto known = std::find_if(tables_.begin(), tables_.end(), [&](const KernelTable& table) {
       return table.kernel().spec() == interaction.kernel;
