@@ -12,7 +12,7 @@ sward_layer(io sward_parallel yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl)
 set_source_files_properties(run/api.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 sward_layer(run sward_io sward_simulation sward_closures sward_patterns)
 sward_stamp_version(sward_run)
-sward_layer(report sward_run)
+sward_layer(report sward_run nlohmann_json::nlohmann_json)
 
 sward_glob_sources(commands ${CMAKE_CURRENT_SOURCE_DIR}/cli)
 if(commands)
