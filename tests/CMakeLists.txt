@@ -38,8 +38,8 @@ file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE "test_" "cli." name ${name})
-  add_test(NAME ${name} COMMAND ${SWARD_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 ENVIRONMENT
+  add_test(NAME ${name} COMMAND ${SWARD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 SKIP_RETURN_CODE 77 ENVIRONMENT
     "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endforeach()
 

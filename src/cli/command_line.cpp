@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <boost/program_options.hpp>
-#include <charconv>
 #include <cmath>
 #include <sstream>
 
@@ -16,15 +15,6 @@ namespace sward::cli {
 namespace {
 
 namespace po = boost::program_options;
-
-template <class Number>
-std::optional<Number> whole_text_as(const std::string& text) {
-  Number value{};
-  const char* end = text.data() + text.size();
-  const auto parsed = std::from_chars(text.data(), end, value);
-  if (parsed.ec != std::errc{} || parsed.ptr != end) return std::nullopt;
-  return value;
-}
 
 std::vector<po::option> split_into_options(const Arguments& arguments,
                                            const po::options_description& known,

@@ -1,16 +1,13 @@
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "cli/command_line.hpp"
 #include "io/result/result_reader.hpp"
+#include "io/text/text_input.hpp"
 #include "parallel/failure.hpp"
-#include "parallel/process_clock.hpp"
 #include "report/result_table.hpp"
+#include "report/run_status.hpp"
 #include "run/machine/durations.hpp"
 #include "run/machine/stop_signals.hpp"
-#include "run/results/result_state.hpp"
-#include "run/run_study.hpp"
 
 namespace sward::cli {
 namespace {
@@ -27,14 +24,10 @@ std::optional<double> duration_option(const CommandLine& line, const std::string
 
 void read_shard_option(const CommandLine& line, RunOptions& options) {
   if (!line.has("shard")) return;
-  const std::string text = *line.text("shard");
-  const auto slash = std::min(text.find('/'), text.size());
-  const auto read = [](std::string_view digits, std::uint64_t& number) {
-    const auto parsed = std::from_chars(digits.data(), digits.data() + digits.size(), number);
-    return parsed.ec == std::errc{} && parsed.ptr == digits.data() + digits.size();
-  };
-  if (slash == text.size() || !read(text.substr(0, slash), options.shard) ||
-      !read(text.substr(slash + 1), options.shard_count) || options.shard >= options.shard_count ||
+  const auto parts = split(*line.text("shard"), '/');
+  options.shard = whole_text_as<std::uint64_t>(parts.front()).value_or(UINT64_MAX);
+  options.shard_count = whole_text_as<std::uint64_t>(parts.back()).value_or(0);
+  if (parts.size() != 2 || options.shard >= options.shard_count ||
       options.shard_count > INT32_MAX) {
     line.reject("shard", "I/N with I from 0 to N - 1, such as 0/4");
   }
@@ -58,25 +51,6 @@ RunOptions run_options_of(const CommandLine& line) {
   return options;
 }
 
-void print_closing_report(const RunOutcome& outcome, bool quiet, int signal) {
-  const auto result = open_result(outcome.result);
-  const std::string name = outcome.result;
-  std::string report;
-  if (outcome.throughput.windows > 0 && !quiet) report = describe_throughput(outcome.throughput);
-  if (outcome.stopped) {
-    report += fmt::format(
-        "sward: stopped {} with {} done; run it again with --resume to continue {}\n",
-        signal == 0 ? "before the time limit" : fmt::format("by {}", StopSignals::name_of(signal)),
-        describe_done(result), name);
-  } else if (outcome.was_complete && !quiet) {
-    report += fmt::format("{} is already complete\n", name);
-  } else if (outcome.failure.empty() && !quiet) {
-    report += fmt::format("{} is complete after {}\n", name, describe_duration(process_seconds()));
-  }
-  std::fputs(report.c_str(), stderr);
-  if (!outcome.stopped) fmt::print("{}{}", quiet ? "" : "\n", result_table(result));
-}
-
 }  // namespace
 
 int run_command(const Arguments& arguments, const Communicator& world) {
@@ -96,7 +70,12 @@ int run_command(const Arguments& arguments, const Communicator& world) {
   const RunRequest request{line.files()[0], run_options_of(line), command_text("run", arguments)};
   const RunOutcome outcome = run_study(load_study(line, world), request, world);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));
-  on_first_rank(world, [&] { print_closing_report(outcome, request.options.quiet, signal); });
+  on_first_rank(world, [&] {
+    const bool quiet = request.options.quiet;
+    const auto result = open_result(outcome.result);
+    std::fputs(closing_report(result, outcome, quiet, signal).c_str(), stderr);
+    if (!outcome.stopped) fmt::print("{}{}", quiet ? "" : "\n", result_table(result));
+  });
   if (!outcome.failure.empty()) {
     throw RunError(fmt::format("{}. What was computed is kept in {}", outcome.failure,
                                outcome.result.string()));

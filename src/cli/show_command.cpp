@@ -2,26 +2,14 @@
 
 #include "cli/command_line.hpp"
 #include "io/result/result_csv.hpp"
-#include "io/result/result_lock.hpp"
 #include "io/result/result_reader.hpp"
 #include "parallel/failure.hpp"
 #include "report/result_table.hpp"
+#include "report/run_status.hpp"
 #include "run/machine/progress.hpp"
-#include "run/results/result_state.hpp"
 
 namespace sward::cli {
 namespace {
-
-std::string describe_status(const h5::File& result, const std::string& name) {
-  std::string status = result.text("status");
-  if (status == "running" && !is_being_written({name})) {
-    status += " when its job was killed (--resume continues it)";
-  }
-  if (result.has_attribute("failure")) status += " (" + result.text("failure") + ")";
-  const Shard shard = ResultIdentity::of(result).shard;
-  if (shard.count > 1) status += " as shard " + shard.text();
-  return fmt::format("{}: {}, with {} done", name, status, describe_done(result));
-}
 
 void show_result(const std::string& name, const std::optional<std::string>& dataset) {
   const auto result = open_result(name);

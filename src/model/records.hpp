@@ -1,24 +1,88 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <map>
+#include <string>
 #include <vector>
+
+#include "model/model.hpp"
 
 namespace sward {
 
-// What one realization measured, row-major. NaN stands for a time not yet reached.
+// What one realization measured: row-major tables over the axes that kMeasurements gives. NaN
+// stands for a time not yet reached, and for the crowding of an interaction without targets.
 struct RealizationRecord {
-  std::vector<double> density;       // [time][species]
-  std::vector<double> births;        // [time][species of the young], cumulative like the next four
-  std::vector<double> deaths;        // [time][species]
-  std::vector<double> immigrations;  // [time][species]
-  std::vector<double> jumps;         // [time][species]
-  std::vector<double> transitions;   // [time][transition]
-  std::vector<double> pair_density;  // [pair_time][species][neighbour][r]
-  std::vector<double> crowding;      // [pair_time][interaction]; NaN without targets
-  std::vector<double> triplet_term;  // [pair_time][interaction][partner species][r]
-  // [pair_time][species]: pair times need not be among the sample times.
-  std::vector<double> pair_time_density;
+  std::vector<double> density, births, deaths, immigrations, jumps, transitions;
+  std::vector<double> pair_density, crowding, triplet_term, pair_time_density;
   std::uint64_t fingerprint = 0;
 };
+
+// The groups of a result that hold a measurement; each also implies those before it.
+enum class HeldIn { simulation, summary, moments };
+
+struct Measurement {
+  using Names = std::vector<std::string>;
+
+  std::vector<double> RealizationRecord::*table;
+  const char* name;  // of its dataset
+  const char* meaning;
+  const char* axes;  // from axes_of(), parted by spaces
+  HeldIn held_in = HeldIn::simulation;
+  // If given, the table holds one dataset after another: one for each of these names, which
+  // stands for "{}" in the three texts above.
+  Names (*variants)(const Model&) = nullptr;
+};
+
+// Checkpoints and the pinned trajectories keep this order, so a new one goes last.
+inline constexpr auto kMeasurements = std::to_array<Measurement>({
+    {&RealizationRecord::density, "density", "density", "time species", HeldIn::moments},
+    {&RealizationRecord::births, "births", "established births so far", "time species"},
+    {&RealizationRecord::deaths, "deaths", "deaths so far", "time species"},
+    {&RealizationRecord::immigrations, "immigrations", "arrivals so far", "time species"},
+    {&RealizationRecord::jumps, "jumps", "jumps so far", "time species"},
+    {&RealizationRecord::transitions, "transitions", "transitions so far", "time transition"},
+    {&RealizationRecord::pair_density, "pair_density", "pair density",
+     "pair_time species neighbor r", HeldIn::moments},
+    {&RealizationRecord::crowding, "crowding", "mean kernel sum of a target",
+     "pair_time interaction", HeldIn::moments},
+    {&RealizationRecord::triplet_term, "triplet_term", "integral of kernel times triplet density",
+     "pair_time interaction neighbor r", HeldIn::moments,
+     [](const Model& model) {
+       return Measurement::Names(model.output.pairs && model.output.pairs->triplets ? 1 : 0);
+     }},
+    {&RealizationRecord::pair_time_density, "pair_time_density", "density at the pair times",
+     "pair_time species"},
+});
+static_assert(sizeof(RealizationRecord) == kMeasurements.size() * sizeof(std::vector<double>) + 8,
+              "every table belongs in kMeasurements");
+
+// Its coordinate is the labels if it has any, else the values if it has any, else 0, 1, 2, ...
+struct RecordAxis {
+  std::string meaning;
+  std::uint64_t length = 0;
+  std::vector<double> values{};
+  std::vector<std::string> labels{};
+};
+std::map<std::string, RecordAxis> axes_of(const Model& model);
+
+// The datasets that a model's realizations fill, and where each lies in a record.
+struct RecordLayout {
+  struct Dataset {
+    std::string name, meaning;
+    std::vector<std::string> axes;
+    const Measurement* measurement;
+    std::size_t first, size;  // within its table
+  };
+
+  explicit RecordLayout(const Model& model);
+  RealizationRecord blank_record() const;
+
+  std::vector<Dataset> datasets;
+};
+
+std::vector<std::string> species_names(const Model& model);
+// Empty without `output.pairs`.
+std::vector<double> pair_bin_edges(const Model& model);
 
 }  // namespace sward

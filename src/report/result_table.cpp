@@ -8,6 +8,7 @@
 
 #include "io/result/result_layout.hpp"
 #include "io/text/text_output.hpp"
+#include "report/text_layout.hpp"
 #include "run/results/result_state.hpp"
 #include "run/results/summary.hpp"
 
@@ -39,21 +40,6 @@ std::string estimate_text(double mean, double sem) {
   if (sem < 1e-6) return fmt::format("{:.5g} +- {:.2g}", mean, sem);
   const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(sem))));
   return fmt::format("{:.{}f} +- {:.{}f}", mean, decimals, sem, decimals);
-}
-
-std::string aligned(const std::vector<TableRow>& rows) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const auto& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      widths[k] = std::max(widths[k], display_width(row[k]));
-    }
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t k = 0; k + 1 < row.size(); ++k) text += padded(row[k], widths[k] + 2);
-    text += row.back() + '\n';
-  }
-  return text;
 }
 
 class DensityTables {
@@ -192,7 +178,7 @@ class DensityTables {
         for (const auto& cell : column.cells(index)) row++->push_back(printable(cell));
       }
     }
-    return "\n" + title + "\n" + aligned(rows);
+    return "\n" + title + "\n" + cli::aligned(rows, 0);
   }
 
   const h5::File& result_;

@@ -6,43 +6,7 @@
 
 namespace sward::cli {
 
-std::string json_list(const std::vector<std::string>& items) {
-  std::string text;
-  for (const auto& item : items) text += (text.empty() ? "" : ", ") + item;
-  return "[" + text + "]";
-}
-
-std::string json_object(const JsonMembers& members) {
-  std::string text;
-  for (const auto& member : members) {
-    text += (text.empty() ? "" : ", ") + json_text(member.first) + ": " + member.second;
-  }
-  return "{" + text + "}";
-}
-
-std::string json_numbers(const std::vector<double>& values) {
-  std::vector<std::string> items(values.size());
-  std::ranges::transform(values, items.begin(), json_number);
-  return json_list(items);
-}
-
-std::string json_species(const Model& model) {
-  std::vector<std::string> names(model.species.size());
-  std::ranges::transform(model.species, names.begin(),
-                         [](const Species& s) { return json_text(s.name); });
-  return json_list(names);
-}
-
-std::string json_parameters(const Study& study, std::size_t case_index) {
-  JsonMembers members;
-  for (const SweptKey& swept : study.swept) {
-    members.emplace_back(swept.key, swept.numbers.empty() ? json_text(swept.texts[case_index])
-                                                          : json_number(swept.numbers[case_index]));
-  }
-  return json_object(members);
-}
-
-std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+std::string aligned(const std::vector<std::vector<std::string>>& rows, std::size_t indent) {
   std::vector<std::size_t> widths;
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
@@ -51,7 +15,8 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
   }
   std::string text;
   for (const auto& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) text += "  " + padded(row[k], widths[k]);
+    text.append(indent, ' ');
+    for (std::size_t k = 0; k < row.size(); ++k) text += padded(row[k], widths[k] + 2);
     while (text.ends_with(' ')) text.pop_back();
     text += '\n';
   }

@@ -13,22 +13,6 @@
 namespace sward {
 namespace {
 
-ResultRow realization_row(const Task& task, const RealizationRecord& record, bool done) {
-  return {{task.case_index, task.member},
-          {{"density", record.density},
-           {"births", record.births},
-           {"deaths", record.deaths},
-           {"immigrations", record.immigrations},
-           {"jumps", record.jumps},
-           {"transitions", record.transitions},
-           {"pair_density", record.pair_density},
-           {"pair_time_density", record.pair_time_density},
-           {"crowding", record.crowding},
-           {"triplet_term", record.triplet_term}},
-          done ? record.fingerprint : 0,
-          done};
-}
-
 // The realizations of one group of ranks.
 class RealizationRunner {
  public:
@@ -87,7 +71,13 @@ class RealizationRunner {
   }
 
   void record(const Task& task, bool done) {
-    crew_.record(task, realization_row(task, simulator_->record(), done));
+    const RealizationRecord& measured = simulator_->record();
+    ResultRow row{{task.case_index, task.member}, {}, done ? measured.fingerprint : 0, done};
+    for (const auto& one : layout_.datasets) {
+      const std::span table(measured.*one.measurement->table);
+      row.values.emplace_back(one.name.c_str(), table.subspan(one.first, one.size));
+    }
+    crew_.record(task, row);
   }
 
   SnapshotSink snapshot_sink(const Task& task) const {
@@ -116,6 +106,7 @@ class RealizationRunner {
   const RunContext& run_;
   const SectionWork& work_;
   Crew& crew_;
+  RecordLayout layout_{run_.study.cases.front()};  // the same in every case
   std::unique_ptr<Simulator> simulator_;
   std::uint64_t case_index_ = 0;
   std::vector<double> snapshot_times_;

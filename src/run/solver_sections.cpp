@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "model/records.hpp"
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -12,66 +13,44 @@ namespace {
 
 std::span<const double> as_column(const double& value) { return {&value, 1}; }
 
-// NaN where no grid was needed.
-struct GridColumns {
-  GridColumns(const GridShape& grid, int dimension)
-      : points(dimension, kNotComputed), extent(dimension, kNotComputed) {
-    const int axes = std::min(grid.dimension, grid.radial ? 1 : dimension);
-    std::copy_n(grid.points.begin(), axes, points.begin());
-    std::copy_n(grid.extent.begin(), axes, extent.begin());
-  }
-  std::vector<double> points;
-  std::vector<double> extent;
-};
-
-std::vector<std::string> species_labels(const Model& model) {
-  std::vector<std::string> names;
-  names.reserve(model.species.size());
-  for (const auto& species : model.species) names.push_back(species.name);
-  return names;
+// Adds to the row what both solvers say of a solve.
+template <class Record>
+void record_solve(Crew& crew, const Task& task, int dimension, const Record& record,
+                  ResultRow row) {
+  for (const auto& warning : record.warnings) crew.warn(task, warning);
+  std::vector<double> points(dimension, kNotComputed), extent = points;  // if it needed no grid
+  const int axes = std::min(record.grid.dimension, record.grid.radial ? 1 : dimension);
+  std::copy_n(record.grid.points.begin(), axes, points.begin());
+  std::copy_n(record.grid.extent.begin(), axes, extent.begin());
+  row.values.insert(row.values.end(), {{"density", record.density},
+                                       {"error_estimate", as_column(record.error_estimate)},
+                                       {"breakdown_time", as_column(record.breakdown_time)},
+                                       {"points", points},
+                                       {"extent", extent}});
+  row.done = true;
+  crew.record(task, row);
 }
 
 void record_moments(Crew& crew, const Task& task, const Model& model, const MomentRecord& record) {
-  for (const auto& warning : record.warnings) crew.warn(task, warning);
-  const GridColumns grid(record.grid, model.domain.dimension);
   double stable = kNotComputed;
   if (record.steady == SteadyOutcome::stable) stable = 1;
   if (record.steady == SteadyOutcome::unstable) stable = 0;
-  crew.record(task, {.index = {task.case_index, task.member},
-                     .values = {{"density", record.density},
-                                {"pair_density", record.pair_density},
-                                {"crowding", record.crowding},
-                                {"triplet_term", record.triplet_term},
-                                {"steady_density", record.steady_density},
-                                {"steady_stable", as_column(stable)},
-                                {"steady_growth_rate", as_column(record.steady_growth_rate)},
-                                {"negative_triplet_time", as_column(record.negative_triplet_time)},
-                                {"error_estimate", as_column(record.error_estimate)},
-                                {"breakdown_time", as_column(record.breakdown_time)},
-                                {"points", grid.points},
-                                {"extent", grid.extent}},
-                     .done = true});
-}
-
-void record_field(Crew& crew, const Task& task, const Model& model, const FieldRecord& record) {
-  for (const auto& warning : record.warnings) crew.warn(task, warning);
-  const GridColumns grid(record.grid, model.domain.dimension);
-  crew.record(task, {.index = {task.case_index},
-                     .values = {{"density", record.density},
-                                {"error_estimate", as_column(record.error_estimate)},
-                                {"breakdown_time", as_column(record.breakdown_time)},
-                                {"points", grid.points},
-                                {"extent", grid.extent}},
-                     .done = true});
+  record_solve(crew, task, model.domain.dimension, record,
+               {{task.case_index, task.member},
+                {{"pair_density", record.pair_density},
+                 {"crowding", record.crowding},
+                 {"triplet_term", record.triplet_term},
+                 {"steady_density", record.steady_density},
+                 {"steady_stable", as_column(stable)},
+                 {"steady_growth_rate", as_column(record.steady_growth_rate)},
+                 {"negative_triplet_time", as_column(record.negative_triplet_time)}}});
 }
 
 // The task is number `place` of `tasks` in its job.
 template <class Solver, class Sink>
 bool drive_solver(Crew& crew, const SectionWork& work, const Task& task, Solver& solver,
                   GridWriter& grids, const Sink& sink, double place = 0, double tasks = 1) {
-  if (const auto saved = crew.saved_state(task)) {
-    solver.resume(saved_solver_header(*saved), saved_solver_values(*saved));
-  }
+  if (const auto saved = crew.saved_state(task)) resume_solver(solver, *saved);
   const auto advance = [&] {
     solver.advance(sink);
     grids.flush();
@@ -105,7 +84,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
                       "pair density",
                       "lag",
                       {"species", "neighbor"},
-                      species_labels(model),
+                      species_names(model),
                       pair_times(model)},
                      crew.group());
     const LagFieldSink sink = [&](std::size_t time, int species, int neighbour, const Slab& slab) {
@@ -126,14 +105,14 @@ void solve_field(const Task& task, const RunContext& run, const SectionWork& wor
                     "density",
                     "position",
                     {"species"},
-                    species_labels(model),
+                    species_names(model),
                     snapshot_times(model)},
                    crew.group());
   const FieldSink sink = [&](std::size_t time, int species, const Slab& slab) {
     grids.write(time, {std::uint64_t(species)}, slab);
   };
   if (drive_solver(crew, work, task, solver, grids, sink)) {
-    record_field(crew, task, model, solver.record());
+    record_solve(crew, task, model.domain.dimension, solver.record(), {{task.case_index}, {}});
   }
 }
 

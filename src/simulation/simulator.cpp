@@ -43,7 +43,7 @@ class Simulator::Engine {
       segments.originate(row);
     }
     settle_in();
-    record = recorder_.blank_record();
+    record = layout_.blank_record();
     clock = {0, 0, first_window_length(rules_, population_, starts_evenly(rules_.model)),
              std::vector<std::uint64_t>(Tally::Slots(rules_.model).count, 0)};
     timer_.book(Phase::start);
@@ -165,6 +165,7 @@ class Simulator::Engine {
   PhaseTimer timer_;
   Stepper stepper_;
   Recorder recorder_;
+  RecordLayout layout_{rules_.model};
   double bytes_per_individual_;
   Balancer balancer_;
   std::vector<std::uint64_t> population_;  // per species, on all ranks

@@ -10,6 +10,7 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SWARD_BUILD_DIR", SOURCE / "build"))
+ALL_SKIPPED = 77
 
 
 def pytest_configure(config):
@@ -19,6 +20,13 @@ def pytest_configure(config):
 def pytest_runtest_setup(item):
     if item.get_closest_marker("long") and os.environ.get("SWARD_LONG_TESTS") != "1":
         pytest.skip("set SWARD_LONG_TESTS=1")
+
+
+def pytest_sessionfinish(session):
+    """Tells CTest when every test was skipped."""
+    outcomes = session.config.pluginmanager.get_plugin("terminalreporter").stats
+    if session.exitstatus == 0 and "passed" not in outcomes:
+        session.exitstatus = ALL_SKIPPED
 
 
 class Sward:

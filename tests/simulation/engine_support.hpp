@@ -84,10 +84,8 @@ inline Point shortest_offset(const Domain& domain, const Individual& from, const
 // Every number of a record as its bits, so that NaN equals NaN.
 inline std::vector<std::uint64_t> record_bits(const RealizationRecord& r) {
   std::vector<std::uint64_t> bits{r.fingerprint};
-  for (const auto* table :
-       {&r.density, &r.births, &r.deaths, &r.immigrations, &r.jumps, &r.transitions,
-        &r.pair_density, &r.crowding, &r.triplet_term, &r.pair_time_density}) {
-    for (const double value : *table) bits.push_back(std::bit_cast<std::uint64_t>(value));
+  for (const Measurement& one : kMeasurements) {
+    for (const double value : r.*one.table) bits.push_back(std::bit_cast<std::uint64_t>(value));
   }
   return bits;
 }

@@ -45,8 +45,10 @@ Checkpoint::Checkpoint(const std::filesystem::path& folder, const std::string& j
       seal_(checksum_term(owner, checksum_of(job))),
       group_(std::move(group)) {}
 
-void Checkpoint::save(const Words& header, std::uint64_t size,
+void Checkpoint::save(const Archive& archive, std::uint64_t size,
                       const std::function<void(const WordSink&)>& write_body) const {
+  Words header((archive.bytes().size() + 7) / 8);
+  std::ranges::copy(archive.bytes(), reinterpret_cast<char*>(header.data()));
   SharedDraft draft(newest_, group_,
                     [&](const h5::File& file) { lay_out_checkpoint(file, header, size); });
   std::uint64_t sum = 0;
@@ -67,6 +69,7 @@ void Checkpoint::save(const Words& header, std::uint64_t size,
 
 SavedState Checkpoint::load_verified(const std::filesystem::path& path) const {
   std::optional<SavedState> state;
+  Words header;
   std::uint64_t expected = 0;
   std::uint64_t sum = 0;
   fail_together(group_, [&] {
@@ -75,14 +78,15 @@ SavedState Checkpoint::load_verified(const std::filesystem::path& path) const {
       throw InputError(path.string() + ": was written by a newer sward; resume with that one");
     }
     expected = file.dataset("checksum").read<std::uint64_t>().at(0);
-    state.emplace(file.dataset("header").read<std::uint64_t>(), file.dataset("body"));
+    header = file.dataset("header").read<std::uint64_t>();
+    state.emplace(header, file.dataset("body"));
     const Share share(state->size(), group_);
     for (auto at = share.first; at < share.last; at += kWordsVerifiedAtOnce) {
       const Words words = state->read(at, std::min(kWordsVerifiedAtOnce, share.last - at));
-      sum += checksum_of(words, state->header.size() + at);
+      sum += checksum_of(words, header.size() + at);
     }
   });
-  if (group_.any(group_.sum(sum) + checksum_of(state->header, 0) + seal_ != expected)) {
+  if (group_.any(group_.sum(sum) + checksum_of(header, 0) + seal_ != expected)) {
     throw RunError(path.string() + ": wrong checksum");
   }
   return *state;

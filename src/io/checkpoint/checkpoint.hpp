@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "io/hdf5/hdf5.hpp"
+#include "model/archive.hpp"
 #include "parallel/communicator.hpp"
 
 // The saved state of one job: a short header that every rank knows, and a long body of words that
@@ -20,15 +21,16 @@ using WordSink = std::function<void(std::uint64_t offset, std::span<const std::u
 
 class SavedState {
  public:
-  SavedState(Words saved_header, h5::Dataset body)
-      : header(std::move(saved_header)), body_(std::move(body)) {}
+  SavedState(const Words& saved_header, h5::Dataset body)
+      : header(reinterpret_cast<const char*>(saved_header.data()), 8 * saved_header.size()),
+        body_(std::move(body)) {}
 
   std::uint64_t size() const { return body_.shape().at(0); }
   Words read(std::uint64_t offset, std::uint64_t count) const {
     return body_.read<std::uint64_t>({{offset}, {count}});
   }
 
-  Words header;
+  std::string header;  // for an Archive
 
  private:
   h5::Dataset body_;
@@ -42,7 +44,7 @@ class Checkpoint {
              Communicator group);
 
   // `write_body` hands over this rank's words, and must not communicate.
-  void save(const Words& header, std::uint64_t size,
+  void save(const Archive& header, std::uint64_t size,
             const std::function<void(const WordSink&)>& write_body) const;
 
   // The newest state that passes its checksum, with a warning if that is the previous one; nothing

@@ -50,6 +50,16 @@ bool Group::is_dataset(const std::string& path) const {
   return H5Iget_type(object) == H5I_DATASET;
 }
 
+std::vector<std::string> Group::near_datasets() const {
+  std::vector<std::string> paths = children();
+  for (const auto& name : children()) {
+    if (is_dataset(name)) continue;
+    for (const auto& inner : group(name).children()) paths.push_back(name + '/' += inner);
+  }
+  std::erase_if(paths, [&](const auto& path) { return !is_dataset(path); });
+  return paths;
+}
+
 Group Group::make_group(const std::string& path) const {
   if (has(path)) return group(path);
   const Scoped properties(H5Pcreate(H5P_GROUP_CREATE));

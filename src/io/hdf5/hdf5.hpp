@@ -103,6 +103,8 @@ class Group : public Object {
   Dataset dataset(const std::string& path) const;
   std::vector<std::string> children() const;
   bool is_dataset(const std::string& path) const;
+  // The paths of its own datasets and of those one group further down.
+  std::vector<std::string> near_datasets() const;
 
   // Opens it, or makes it and its parents.
   Group make_group(const std::string& path) const;

@@ -54,9 +54,8 @@ CsvAxis csv_axis(const h5::Group& group, const std::string& axis, const std::str
   std::vector<std::string> likely;
   for (const std::string section : {"summary", "simulation", "moments", "field"}) {
     if (!result.has(section)) continue;
-    for (const auto& name : result.group(section).children()) {
+    for (const auto& name : result.group(section).near_datasets()) {
       const auto candidate = fmt::format("{}/{}", section, name);
-      if (!result.is_dataset(candidate)) continue;
       all.push_back(candidate);
       if (name == path || section == path) likely.push_back(candidate);
     }
@@ -97,7 +96,8 @@ void print_csv(const h5::File& result, const std::string& dataset_path, std::FIL
   const auto dataset = group.dataset(name);
   std::vector<CsvAxis> axes;
   for (const auto& axis : dataset.dimensions()) {
-    if (axis != name) axes.push_back(csv_axis(group, axis, name));
+    const auto home = group.has(axis) ? group : result.group(path.substr(0, path.find('/')));
+    if (axis != name) axes.push_back(csv_axis(home, axis, name));
   }
   for (const auto& axis : axes) fmt::print(out, "{},", axis.heading);
   fmt::print(out, "{}\n", csv_text(name));

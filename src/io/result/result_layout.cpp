@@ -7,20 +7,12 @@
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/kernel.hpp"
-#include "model/schedule.hpp"
+#include "model/records.hpp"
 
 namespace sward {
 namespace {
 
 using AxisNames = std::vector<std::string>;
-
-// Its coordinate is the labels if it has any, else the values if it has any, else 0, 1, 2, ...
-struct AxisSpec {
-  std::string long_name;
-  std::uint64_t length = 0;
-  std::vector<double> values{};
-  std::vector<std::string> labels{};
-};
 
 // One with an axis of length 0 is left out.
 struct DatasetSpec {
@@ -35,35 +27,10 @@ struct GroupSpec {
   std::vector<DatasetSpec> datasets;
 };
 
-std::map<std::string, AxisSpec> axes_of(const Study& study) {
-  const Model& model = study.cases.front();
-  const auto numbered = [](const char* long_name, const std::vector<double>& values) {
-    return AxisSpec{long_name, values.size(), values};
-  };
-  const auto named = [](const char* long_name, const auto& items, auto member) {
-    AxisSpec axis{long_name, items.size()};
-    for (const auto& item : items) axis.labels.push_back(item.*member);
-    return axis;
-  };
-  const auto& pairs = model.output.pairs;
-  std::vector<double> centres;
-  for (int bin = 0; pairs && bin < pairs->bins.count; ++bin) {
-    centres.push_back((pairs->bins.edge(bin) + pairs->bins.edge(bin + 1)) / 2);
-  }
-  const auto closures = model.moments ? model.moments->closures : std::vector<Closure>{};
-  std::vector<std::string> directions{"x", "y", "z"};
-  directions.resize(model.domain.dimension);
-  return {{"case", {"case of the sweep", study.cases.size()}},
-          {"realization", {"realization", model.simulation ? model.simulation->realizations : 0}},
-          {"closure", named("moment closure", closures, &Closure::label)},
-          {"time", numbered("time", sample_times(model))},
-          {"pair_time", numbered("time", pair_times(model))},
-          {"species", named("species", model.species, &Species::name)},
-          {"neighbor", named("species of the neighbour", model.species, &Species::name)},
-          {"transition", named("transition", model.transitions, &Transition::name)},
-          {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
-          {"r", numbered("distance", centres)},
-          {"axis", {"direction in space", directions.size(), {}, directions}}};
+std::map<std::string, RecordAxis> axes_of(const Study& study) {
+  auto axes = axes_of(study.cases.front());
+  axes["case"] = {"case of the sweep", study.cases.size()};
+  return axes;
 }
 
 DatasetSpec led_by(const AxisNames& lead, DatasetSpec spec) {
@@ -71,16 +38,10 @@ DatasetSpec led_by(const AxisNames& lead, DatasetSpec spec) {
   return spec;
 }
 
-// What simulation, summary and moments all hold, so that they compare directly.
-std::vector<DatasetSpec> measurements(const Model& model) {
-  std::vector<DatasetSpec> specs{
-      {"density", "density", {"time", "species"}},
-      {"pair_density", "pair density", {"pair_time", "species", "neighbor", "r"}},
-      {"crowding", "mean kernel sum of a target", {"pair_time", "interaction"}}};
-  if (model.output.pairs && model.output.pairs->triplets) {
-    specs.push_back({"triplet_term",
-                     "integral of kernel times triplet density",
-                     {"pair_time", "interaction", "neighbor", "r"}});
+std::vector<DatasetSpec> measurements(const Model& model, HeldIn group) {
+  std::vector<DatasetSpec> specs;
+  for (const auto& one : RecordLayout(model).datasets) {
+    if (one.measurement->held_in >= group) specs.push_back({one.name, one.meaning, one.axes});
   }
   return specs;
 }
@@ -98,18 +59,12 @@ GroupSpec group_of_jobs(const std::string& name, const AxisNames& job,
 GroupSpec simulation_group(const Model& model) {
   return group_of_jobs(
       "simulation", {"case", "realization"},
-      {measurements(model),
-       {{"births", "established births so far", {"time", "species"}},
-        {"deaths", "deaths so far", {"time", "species"}},
-        {"immigrations", "arrivals so far", {"time", "species"}},
-        {"jumps", "jumps so far", {"time", "species"}},
-        {"transitions", "transitions so far", {"time", "transition"}},
-        {"pair_time_density", "density at the pair times", {"pair_time", "species"}},
-        {"fingerprint", "hash of the final species and positions", {}, h5::Type::uint64}}});
+      {measurements(model, HeldIn::simulation),
+       {{"fingerprint", "hash of the final species and positions", {}, h5::Type::uint64}}});
 }
 
 GroupSpec summary_group(const Model& model) {
-  auto means = measurements(model);
+  auto means = measurements(model, HeldIn::summary);
   means.push_back({"pair_correlation", "pair correlation", means[1].axes});
   means.push_back({"surviving", "share of realizations with survivors", {"time", "species"}});
   means.push_back({"density_if_surviving", "density if surviving", {"time", "species"}});
@@ -138,7 +93,7 @@ std::vector<DatasetSpec> solver_facts() {
 
 GroupSpec moments_group(const Model& model) {
   return group_of_jobs("moments", {"case", "closure"},
-                       {measurements(model),
+                       {measurements(model, HeldIn::moments),
                         {{"steady_density", "density at equilibrium", {"species"}},
                          {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
                          {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
@@ -159,26 +114,26 @@ std::vector<GroupSpec> groups_of(const Model& model, const std::vector<Section>&
       groups.push_back(moments_group(model));
       groups.back().datasets.push_back(radius);
     } else {
-      groups.push_back(
-          group_of_jobs("field", {"case"}, {{measurements(model).front()}, solver_facts()}));
+      const DatasetSpec density = measurements(model, HeldIn::moments).front();
+      groups.push_back(group_of_jobs("field", {"case"}, {{density}, solver_facts()}));
     }
   }
   return groups;
 }
 
-double value_count(const DatasetSpec& spec, const std::map<std::string, AxisSpec>& axes) {
+double value_count(const DatasetSpec& spec, const std::map<std::string, RecordAxis>& axes) {
   double count = 1;
   for (const auto& axis : spec.axes) count *= static_cast<double>(axes.at(axis).length);
   return count;
 }
 
-void add_axis_once(const h5::Group& group, const std::string& name, const AxisSpec& axis) {
+void add_axis_once(const h5::Group& group, const std::string& name, const RecordAxis& axis) {
   if (group.has(name)) return;
-  if (!axis.labels.empty()) return group.add_axis(name, axis.long_name, axis.labels);
-  if (!axis.values.empty()) return group.add_axis(name, axis.long_name, axis.values);
+  if (!axis.labels.empty()) return group.add_axis(name, axis.meaning, axis.labels);
+  if (!axis.values.empty()) return group.add_axis(name, axis.meaning, axis.values);
   std::vector<double> indices(axis.length);
   std::iota(indices.begin(), indices.end(), 0.0);
-  group.add_axis(name, axis.long_name, indices, h5::Type::int64);
+  group.add_axis(name, axis.meaning, indices, h5::Type::int64);
 }
 
 // The list of coordinates is parted by spaces, and netCDF reads no name over 256 bytes.
@@ -203,12 +158,6 @@ void add_swept_keys(const h5::Group& group, const Study& study) {
     names += (names.empty() ? "" : " ") + name;
   }
   if (!names.empty()) group.set_text("coordinates", names);
-}
-
-void add_bin_edges(const h5::Group& group, const RadialBins& bins) {
-  std::vector<double> edges;
-  for (int bin = 0; bin <= bins.count; ++bin) edges.push_back(bins.edge(bin));
-  group.add_axis("r_edges", "edges of the distance bins", edges);
 }
 
 // What the model alone decides.
@@ -254,9 +203,12 @@ void lay_out_result(const h5::File& file, const Study& study,
     for (const auto& dataset : spec.datasets) {
       if (value_count(dataset, axes) == 0) continue;
       for (const auto& axis : dataset.axes) add_axis_once(group, axis, axes.at(axis));
+      if (const auto slash = dataset.name.rfind('/'); slash != std::string::npos)
+        group.make_group(dataset.name.substr(0, slash));
       group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
     }
-    if (group.has("r")) add_bin_edges(group, model.output.pairs->bins);
+    if (group.has("r"))
+      group.add_axis("r_edges", "edges of the distance bins", pair_bin_edges(model));
     add_swept_keys(group, study);
     write_case_facts(group, study);
   }

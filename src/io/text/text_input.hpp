@@ -1,7 +1,9 @@
 #pragma once
 
+#include <charconv>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -37,5 +39,14 @@ const std::string* likely_meant(std::string_view word, const std::vector<std::st
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices);
 // "a, b or c"; a long list is cut short.
 std::string listed(const std::vector<std::string>& words, std::string_view last = "or");
+
+template <class Number>
+std::optional<Number> whole_text_as(const std::string& text) {
+  Number value{};
+  const char* end = text.data() + text.size();
+  const auto parsed = std::from_chars(text.data(), end, value);
+  if (parsed.ec != std::errc{} || parsed.ptr != end) return std::nullopt;
+  return value;
+}
 
 }  // namespace sward

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -16,12 +15,8 @@ namespace sward {
 namespace {
 
 std::optional<double> unsigned_number(const std::string& text, const char* allowed = "0123456789") {
-  double value = 0;
-  const char* end = text.data() + text.size();
-  const auto parsed = std::from_chars(text.data(), end, value);
   if (text.find_first_not_of(allowed) != std::string::npos) return std::nullopt;
-  if (parsed.ec != std::errc{} || parsed.ptr != end) return std::nullopt;
-  return value;
+  return whole_text_as<double>(text);
 }
 
 std::string environment_text(const char* name) {

@@ -66,8 +66,7 @@ void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
     rows.push_back(h5::Selection::at(
         job_axes.size() == 1 ? h5::Shape{row} : h5::Shape{row / members, row % members}));
   }
-  for (const auto& name : from.children()) {
-    if (!from.is_dataset(name)) continue;
+  for (const auto& name : from.near_datasets()) {
     const auto source = from.dataset(name);
     auto axes = source.dimensions();
     axes.resize(job_axes.size());

@@ -9,17 +9,6 @@ namespace {
 
 constexpr std::uint64_t kIndividualsAtOnce = 1 << 15;
 
-// In the order of checkpoint format 1.
-constexpr std::array kSavedMeasurements{
-    &RealizationRecord::density,      &RealizationRecord::births,
-    &RealizationRecord::deaths,       &RealizationRecord::immigrations,
-    &RealizationRecord::jumps,        &RealizationRecord::transitions,
-    &RealizationRecord::pair_density, &RealizationRecord::crowding,
-    &RealizationRecord::triplet_term, &RealizationRecord::pair_time_density};
-static_assert(sizeof(RealizationRecord) == kSavedMeasurements.size() * sizeof(Words) + 8 &&
-                  sizeof(RealizationClock) == 24 + sizeof(Words),
-              "a new member must be saved too");
-
 void lay_out_snapshot(const h5::Group& group, const Model& model, double time,
                       std::uint64_t count) {
   const Domain& domain = model.domain;
@@ -67,31 +56,16 @@ void write_rows(const h5::Group& snapshot, const Model& model, std::uint64_t fir
   }
 }
 
-template <class T>
-void append_list(Words& words, const std::vector<T>& list) {
-  words.push_back(list.size());
-  for (const T value : list) words.push_back(std::bit_cast<std::uint64_t>(value));
+// Writes or reads. A measurement that is newer than the checkpoint stays as it was given.
+void archive_header(Archive& header, std::uint64_t& stream_version, RealizationClock& clock,
+                    RealizationRecord& record) {
+  static_assert(sizeof(RealizationClock) == 24 + sizeof(Words), "a new member must be saved too");
+  header(stream_version, clock.window, clock.time, clock.window_length, record.fingerprint,
+         clock.counts);
+  for (const Measurement& one : kMeasurements) {
+    if (!header.exhausted()) header(record.*one.table);
+  }
 }
-
-class HeaderCursor {
- public:
-  explicit HeaderCursor(const Words& words) : words_(words) {}
-
-  template <class T = std::uint64_t>
-  T one() {
-    return std::bit_cast<T>(words_.at(next_++));
-  }
-  template <class T>
-  std::vector<T> list() {
-    std::vector<T> values(one());
-    for (T& value : values) value = one<T>();
-    return values;
-  }
-
- private:
-  const Words& words_;
-  std::size_t next_ = 0;
-};
 
 IndividualSource saved_individuals(const SavedState& state, const Model& model,
                                    const Communicator& group) {
@@ -125,11 +99,11 @@ void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Model&
 
 void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
                       const Communicator& group) {
-  const RealizationClock clock = simulator.clock();
-  Words header{kRandomStreamVersion, clock.window, std::bit_cast<std::uint64_t>(clock.time),
-               std::bit_cast<std::uint64_t>(clock.window_length), simulator.record().fingerprint};
-  append_list(header, clock.counts);
-  for (const auto member : kSavedMeasurements) append_list(header, simulator.record().*member);
+  Archive header;
+  std::uint64_t stream_version = kRandomStreamVersion;
+  RealizationClock clock = simulator.clock();
+  // Writing changes nothing, and the record may be too large to copy.
+  archive_header(header, stream_version, clock, const_cast<RealizationRecord&>(simulator.record()));
 
   const IndividualSource individuals = simulator.individuals();
   const auto width = individuals.blank.width();
@@ -146,16 +120,11 @@ void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
 std::uint64_t resume_realization(Simulator& simulator, std::uint64_t realization,
                                  const SavedState& state, const Model& model,
                                  const Communicator& group) {
-  HeaderCursor header(state.header);
-  const std::uint64_t stream_version = header.one();
+  Archive header(state.header);
+  std::uint64_t stream_version = 0;
   RealizationClock clock;
-  RealizationRecord record;
-  clock.window = header.one();
-  clock.time = header.one<double>();
-  clock.window_length = header.one<double>();
-  record.fingerprint = header.one();
-  clock.counts = header.list<std::uint64_t>();
-  for (const auto member : kSavedMeasurements) record.*member = header.list<double>();
+  RealizationRecord record = RecordLayout(model).blank_record();
+  archive_header(header, stream_version, clock, record);
   simulator.resume(realization, clock, std::move(record), saved_individuals(state, model, group));
   return stream_version;
 }

@@ -13,13 +13,9 @@ constexpr std::size_t kSolverValuesAtOnce = 1 << 18;
 
 }  // namespace
 
-// The header's first word is its length in bytes.
-void save_solver(const Checkpoint& checkpoint, const SolverState& state) {
-  Words header(1 + (state.header.size() + 7) / 8);
-  header[0] = state.header.size();
-  for (std::size_t at = 0; at < state.header.size(); ++at) {
-    header[1 + at / 8] |= std::uint64_t{static_cast<unsigned char>(state.header[at])} << at % 8 * 8;
-  }
+void save_solver(const Checkpoint& checkpoint, SolverState state) {
+  Archive header;
+  header(state.header);
   checkpoint.save(header, state.size, [&](const WordSink& sink) {
     for (const auto& piece : state.pieces) {
       for (std::size_t at = 0; at < piece.values.size(); at += kSolverValuesAtOnce) {
@@ -32,23 +28,17 @@ void save_solver(const Checkpoint& checkpoint, const SolverState& state) {
   });
 }
 
-std::string saved_solver_header(const SavedState& state) {
-  std::string bytes(state.header.at(0), '\0');
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    bytes[at] = static_cast<char>(state.header.at(1 + at / 8) >> at % 8 * 8);
-  }
-  return bytes;
-}
-
-StateReader saved_solver_values(const SavedState& state) {
-  return [state](std::uint64_t offset, std::span<double> values) {
+void resume_solver(Resumable& solver, const SavedState& state) {
+  std::string header;
+  Archive(state.header)(header);
+  solver.resume(header, [state](std::uint64_t offset, std::span<double> values) {
     for (std::size_t at = 0; at < values.size(); at += kSolverValuesAtOnce) {
       const Words words =
           state.read(offset + at, std::min(kSolverValuesAtOnce, values.size() - at));
       std::ranges::transform(words, &values[at],
                              [](std::uint64_t word) { return std::bit_cast<double>(word); });
     }
-  };
+  });
 }
 
 GridWriter::GridWriter(PartStore parts, Layout layout, Communicator group)

@@ -12,9 +12,8 @@
 namespace sward {
 
 // Collective over the checkpoint's group.
-void save_solver(const Checkpoint& checkpoint, const SolverState& state);
-std::string saved_solver_header(const SavedState& state);
-StateReader saved_solver_values(const SavedState& state);
+void save_solver(const Checkpoint& checkpoint, SolverState state);
+void resume_solver(Resumable& solver, const SavedState& state);
 
 // Writes whole fields as they come, each rank its own rows: one part for each time.
 class GridWriter {

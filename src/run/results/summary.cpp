@@ -163,8 +163,9 @@ CaseSummary summarize_case(const h5::File& result, std::uint64_t case_index, Sum
   estimates["surviving"] = finished.mean_of("density", [](double n) { return n > 0 ? 1.0 : 0.0; });
   estimates["density_if_surviving"] =
       finished.mean_of("density", [](double n) { return n > 0 ? n : kNoValue; });
-  for (const char* name : {"pair_density", "crowding", "triplet_term"}) {
-    if (finished.group().has(name)) estimates[name] = finished.mean_of(name, std::identity{});
+  for (const auto& name : finished.group().near_datasets()) {
+    if (!estimates.contains(name) && result.has("summary/" + name + "_sem"))
+      estimates[name] = finished.mean_of(name, std::identity{});
   }
   if (estimates.contains("pair_density")) {
     estimates["pair_correlation"] = pair_correlation(finished, estimates["pair_density"]);

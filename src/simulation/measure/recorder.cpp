@@ -61,24 +61,6 @@ Recorder::Recorder(const Window& window, const Segments& segments, Ranks& ranks)
       pair_times_(pair_times(model_)),
       snapshot_times_(snapshot_times(model_)) {}
 
-RealizationRecord Recorder::blank_record() const {
-  const auto blank = [](std::size_t size) {
-    return std::vector<double>(size, std::numeric_limits<double>::quiet_NaN());
-  };
-  const std::size_t species = model_.species.size(), interactions = model_.interactions.size();
-  const auto& pairs = model_.output.pairs;
-  const std::size_t per_partner = pair_times_.size() * species * (pairs ? pairs->bins.count : 0);
-  RealizationRecord record;
-  record.density = record.births = record.deaths = record.immigrations = record.jumps =
-      blank(sample_times_.size() * species);
-  record.transitions = blank(sample_times_.size() * model_.transitions.size());
-  record.pair_time_density = blank(pair_times_.size() * species);
-  record.pair_density = blank(per_partner * species);
-  record.crowding = blank(pair_times_.size() * interactions);
-  record.triplet_term = blank(pairs && pairs->triplets ? per_partner * interactions : 0);
-  return record;
-}
-
 bool Recorder::copies_pattern(const RealizationClock& clock, double end) const {
   const IndexRange due = times_due(pair_times_, clock, end);
   return model_.output.pairs && due.first < due.end;

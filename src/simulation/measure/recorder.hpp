@@ -12,8 +12,6 @@ class Recorder {
  public:
   Recorder(const Window& window, const Segments& segments, Ranks& ranks);
 
-  RealizationRecord blank_record() const;
-
   // Whether a window that ends at this time measures pairs or crowding, which takes extra memory.
   bool copies_pattern(const RealizationClock& clock, double end) const;
 
