@@ -8,16 +8,13 @@ import pytest
 from results import contents
 
 REFERENCE = Path(__file__).resolve().parents[1] / "reference"
-QUICK = {"simulation/logistic", "simulation/two-species-half-normal", "moments/all-terms-line",
-         "moments/laplace-singular-term", "moments/logistic-0.06-0.03"}
 
 # A normal deviate passes 4.5 once in 150,000: one false alarm in 1,500 models of 100 values.
 LARGEST_GAP = 4.5
 
 
 def models(folder):
-    names = [f"{folder}/{path.stem}" for path in sorted((REFERENCE / folder).glob("*.yaml"))]
-    return [name if name in QUICK else pytest.param(name, marks=pytest.mark.long) for name in names]
+    return [f"{folder}/{path.stem}" for path in sorted((REFERENCE / folder).glob("*.yaml"))]
 
 
 def run_reference(sward, name, *options):
