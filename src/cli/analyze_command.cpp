@@ -9,7 +9,7 @@
 #include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
-#include "run/patterns/analysis.hpp"
+#include "report/pattern_output.hpp"
 #include "statistics/quadrats.hpp"
 
 namespace sward::cli {
@@ -85,8 +85,10 @@ int analyze_command(const Arguments& arguments, const Communicator& world) {
   if (output) check_output_file(line, *output, world);
 
   const auto pattern = load_pattern(line, world);
-  const auto analysis =
-      analyze_pattern(pattern, survey_options(line, pattern), envelopes, seed, world);
+  auto analysis =
+      analyze_pattern(pattern.points, survey_options(line, pattern), envelopes, seed, world);
+  analysis.description = pattern.description;
+  analysis.species = pattern.species;
   on_first_rank(world, [&] {
     if (output) save_analysis(analysis, *output);
     fmt::print("{}", line.has("json") ? analysis_json(analysis) : analysis_text(analysis));

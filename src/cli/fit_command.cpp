@@ -7,7 +7,7 @@
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
-#include "run/patterns/fit.hpp"
+#include "report/pattern_output.hpp"
 
 namespace sward::cli {
 namespace {

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <functional>
-#include <string>
 #include <vector>
 
 #include "model/model.hpp"

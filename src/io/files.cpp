@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"

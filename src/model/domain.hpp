@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 namespace sward {
 
@@ -40,6 +41,16 @@ struct RadialBins {
   int count = 0;
 
   double edge(int k) const { return r_max * k / count; }
+  std::vector<double> edges() const {
+    std::vector<double> all(count + 1);
+    for (int k = 0; k <= count; ++k) all[k] = edge(k);
+    return all;
+  }
+  std::vector<double> middles() const {
+    std::vector<double> all(count);
+    for (int k = 0; k < count; ++k) all[k] = (edge(k) + edge(k + 1)) / 2;
+    return all;
+  }
   double shell_volume(int dimension, int k) const {
     return ball_volume(dimension, edge(k + 1)) - ball_volume(dimension, edge(k));
   }

@@ -1,6 +1,5 @@
 #include "model/kernel_transform.hpp"
 
-#include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/legendre.hpp>
 #include <cmath>

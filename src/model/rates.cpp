@@ -1,7 +1,6 @@
 #include "model/rates.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "model/kernel.hpp"
 

@@ -17,14 +17,6 @@ std::vector<std::string> species_names(const Model& model) {
   return names;
 }
 
-std::vector<double> pair_bin_edges(const Model& model) {
-  std::vector<double> edges;
-  const auto& pairs = model.output.pairs;
-  for (int bin = 0; pairs && bin <= pairs->bins.count; ++bin)
-    edges.push_back(pairs->bins.edge(bin));
-  return edges;
-}
-
 std::map<std::string, RecordAxis> axes_of(const Model& model) {
   const auto numbered = [](const char* meaning, const std::vector<double>& values) {
     return RecordAxis{meaning, values.size(), values};
@@ -34,9 +26,7 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
     for (const auto& item : items) axis.labels.push_back(item.*member);
     return axis;
   };
-  const std::vector<double> edges = pair_bin_edges(model);
-  std::vector<double> centres;
-  for (std::size_t k = 1; k < edges.size(); ++k) centres.push_back((edges[k - 1] + edges[k]) / 2);
+  const auto& pairs = model.output.pairs;
   const auto closures = model.moments ? model.moments->closures : std::vector<Closure>{};
   std::vector<std::string> directions{"x", "y", "z"};
   directions.resize(model.domain.dimension);
@@ -48,7 +38,7 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
           {"neighbor", named("species of the neighbour", model.species, &Species::name)},
           {"transition", named("transition", model.transitions, &Transition::name)},
           {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
-          {"r", numbered("distance", centres)},
+          {"r", numbered("distance", pairs ? pairs->bins.middles() : std::vector<double>{})},
           {"axis", {"direction in space", directions.size(), {}, directions}}};
 }
 

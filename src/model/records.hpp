@@ -82,7 +82,5 @@ struct RecordLayout {
 };
 
 std::vector<std::string> species_names(const Model& model);
-// Empty without `output.pairs`.
-std::vector<double> pair_bin_edges(const Model& model);
 
 }  // namespace sward

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "model/model.hpp"
 #include "moments/records.hpp"

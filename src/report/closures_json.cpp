@@ -58,7 +58,9 @@ Json score_json(const ClosureScore& score, const Model& model) {
 
 Json comparison_json(const ClosureComparison& comparison, const Study& study) {
   const Model& model = comparison.cases.front().model;
-  Json json{{"species", species_names(model)}, {"r_edges", pair_bin_edges(model)}};
+  Json json{
+      {"species", species_names(model)},
+      {"r_edges", model.output.pairs ? Json(model.output.pairs->bins.edges()) : Json::array()}};
   for (const SimulatedCase& simulated : comparison.cases) {
     json["cases"].push_back(
         {{"case", simulated.index},

@@ -1,7 +1,6 @@
 #include "theory/theory_report.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "model/features.hpp"
 #include "model/schedule.hpp"

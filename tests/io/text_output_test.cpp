@@ -19,12 +19,6 @@ TEST(TextOutput, CsvKeepsNamesAsTextInASpreadsheet) {
   EXPECT_EQ(csv_text("a,\"b\""), "\"a,\"\"b\"\"\"");
 }
 
-TEST(TextOutput, JsonIsValidForAnyNameOrNumber) {
-  EXPECT_EQ(json_text("a\"\\\né"), "\"a\\\"\\\\\\u000aé\"");
-  EXPECT_EQ(json_number(std::nan("")), "null");
-  EXPECT_EQ(json_number(0.1), "0.1");
-}
-
 TEST(TextOutput, ANameIsOnePartOfAnHdf5Path) {
   EXPECT_EQ(hdf5_name("a/b%"), "a%2Fb%25");
   EXPECT_EQ(hdf5_name("."), "%2E");

@@ -154,7 +154,7 @@ TEST(LargeCounts, SourcesAreFoundPastTwoToThe32) {
   batch.of_candidates.line[0] = centre.line - box.corner.line;
   batch.across[0] = box.stride[0];
   batch.rank[0] = 6 * kPerCell + 17;
-  find_sources(batch);
+  ThinningPasses<std::remove_cvref_t<decltype(batch.rank[0])>>::best().find_sources(batch);
   EXPECT_EQ(batch.rank[0], (5 + 4) * kPerCell + 17);
 }
 

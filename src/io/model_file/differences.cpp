@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/tree.hpp"
 #include "io/text/number_text.hpp"

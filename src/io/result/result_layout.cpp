@@ -1,6 +1,5 @@
 #include "io/result/result_layout.hpp"
 
-#include <algorithm>
 #include <map>
 #include <numeric>
 
@@ -208,7 +207,7 @@ void lay_out_result(const h5::File& file, const Study& study,
       group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
     }
     if (group.has("r"))
-      group.add_axis("r_edges", "edges of the distance bins", pair_bin_edges(model));
+      group.add_axis("r_edges", "edges of the distance bins", model.output.pairs->bins.edges());
     add_swept_keys(group, study);
     write_case_facts(group, study);
   }

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <fstream>
 
-#include "model/errors.hpp"
-
 namespace sward {
 namespace {
 

@@ -11,7 +11,6 @@
 #include <cstring>
 #include <memory>
 #include <numeric>
-#include <optional>
 
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"

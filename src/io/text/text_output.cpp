@@ -63,19 +63,6 @@ std::string csv_number(double value) {
   return fmt::format("{}", value);
 }
 
-std::string json_text(std::string_view text) {
-  std::string result = "\"";
-  for (const char c : text) {
-    if (c == '"' || c == '\\') result += '\\';
-    result += is_control_byte(c) ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
-  }
-  return result + '"';
-}
-
-std::string json_number(double value) {
-  return std::isfinite(value) ? fmt::format("{}", value) : "null";
-}
-
 std::string hdf5_name(std::string_view text) {
   std::string result;
   for (const char c : text) {

@@ -12,11 +12,6 @@ std::string csv_text(std::string_view text);
 // The shortest digits that read back exactly; NaN, Inf and -Inf as R and pandas read them.
 std::string csv_number(double value);
 
-// With its quotes.
-std::string json_text(std::string_view text);
-// null unless finite.
-std::string json_number(double value);
-
 // One component of an HDF5 path: '/', '%', control characters and a lone '.' become %XX.
 std::string hdf5_name(std::string_view text);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "moments/equations/initial_moments.hpp"
 #include "moments/spaces/quadrature.hpp"

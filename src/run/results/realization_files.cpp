@@ -1,6 +1,5 @@
 #include "run/results/realization_files.hpp"
 
-#include <algorithm>
 #include <bit>
 #include <utility>
 

@@ -1,7 +1,6 @@
 #include "simulation/measure/crowding.hpp"
 
 #include <limits>
-#include <numeric>
 #include <set>
 
 #include "simulation/numerics/exact_sum.hpp"

@@ -7,8 +7,6 @@
 #define HWY_TARGET_INCLUDE "simulation/numerics/vector_random_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
-
 #include "simulation/numerics/vector_math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,10 +1,8 @@
 #include "simulation/plan/window_length.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
-#include "simulation/plan/channels.hpp"
 #include "simulation/plan/slices.hpp"
 
 namespace sward::engine {

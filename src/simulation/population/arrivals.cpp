@@ -3,7 +3,6 @@
 #include <functional>
 
 #include "model/lattice.hpp"
-#include "simulation/space/images.hpp"
 
 namespace sward::engine {
 namespace {

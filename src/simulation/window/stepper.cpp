@@ -3,7 +3,6 @@
 #include "simulation/population/arrivals.hpp"
 #include "simulation/window/place/place.hpp"
 #include "simulation/window/propose/raised_death.hpp"
-#include "simulation/window/resolve/conditions.hpp"
 #include "simulation/window/resolve/fate_exchange.hpp"
 #include "simulation/window/resolve/resolve.hpp"
 

@@ -4,8 +4,6 @@
 #define HWY_TARGET_INCLUDE "simulation/window/aim/arrows_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
-
 #include "simulation/numerics/vector_math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

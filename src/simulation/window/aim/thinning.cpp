@@ -7,6 +7,7 @@ namespace sward::engine {
 template <class Count>
 void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCounts<Count>& counts,
                           const Sink& sink) {
+  passes_ = ThinningPasses<Count>::best();
   if (slices_.size() < pass.slices.size()) slices_.resize(pass.slices.size());
   for (std::size_t l = 0; l < pass.slices.size(); ++l) {
     slices_[l].shape = counts.shape(frame, pass.slices[l].reach);
@@ -23,11 +24,11 @@ void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCoun
       batch_.first_row = first;
       batch_.rows = std::min<std::size_t>(kBatch, rows.end - first);
       segments_.prefetch_ahead(first, batch_.rows);
-      weigh_targets(batch_, window_, segments_, pass.channel, frame);
+      passes_.weigh_targets(batch_, window_, segments_, pass.channel, frame);
       count_candidates(count_key);
-      while (spread_targets(batch_)) {
+      while (passes_.spread_targets(batch_)) {
         draw_candidates(pass, arrow_key);
-        find_sources(batch_);
+        passes_.find_sources(batch_);
         sink(batch_.candidates, batch_.rank.data());
       }
     }
@@ -52,7 +53,7 @@ void Thinning<Count>::draw_candidates(const AimPass& pass, RandomKey key) {
   for (std::size_t c = 0; c < n; ++c) streams_[c] = streams[candidates.target[c]];
   draw_bits(key, streams_.data(), batch_.ordinal.data(), n, batch_.choice_bits.data(),
             candidates.height_bits.data());
-  choose_slices(batch_);
+  passes_.choose_slices(batch_);
   if (sizeof(Count) == 4 && pass.slices.back().image_count() == 1) return;
 
   // Half a word picks among a near box's sources; more sources, and images, take a word each.

@@ -38,6 +38,7 @@ class Thinning {
   const Window& window_;
   const Segments& segments_;
   std::vector<typename ThinningBatch<Count>::SliceState> slices_;
+  ThinningPasses<Count> passes_{};
   ThinningBatch<Count> batch_;
   Batch<std::uint64_t> streams_;
 };

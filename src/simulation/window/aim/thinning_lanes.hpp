@@ -46,21 +46,20 @@ struct ThinningBatch {
   Batch<Count> rank;  // of its source in the box; then in the cell index
 };
 
-// Fills the columns per target, up to `mean`.
+// Those of this processor's instruction set.
 template <class Count>
-void weigh_targets(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
-                   const Channel& channel, const Frame& frame);
+struct ThinningPasses {
+  static ThinningPasses best();
 
-// Lists the next of the counted candidates with their targets' columns; false if none is left.
-template <class Count>
-bool spread_targets(ThinningBatch<Count>& batch);
-
-// From their random bits, gives candidates a tick, a slice and, for 32-bit counts, a rank.
-template <class Count>
-void choose_slices(ThinningBatch<Count>& batch);
-
-// Turns each rank in a box into a place in the cell index.
-template <class Count>
-void find_sources(ThinningBatch<Count>& batch);
+  // Fills the columns per target, up to `mean`.
+  void (*weigh_targets)(ThinningBatch<Count>&, const Window&, const Segments&, const Channel&,
+                        const Frame&);
+  // Lists the next of the counted candidates with their targets' columns; false if none is left.
+  bool (*spread_targets)(ThinningBatch<Count>&);
+  // From their random bits, gives candidates a tick, a slice and, for 32-bit counts, a rank.
+  void (*choose_slices)(ThinningBatch<Count>&);
+  // Turns each rank in a box into a place in the cell index.
+  void (*find_sources)(ThinningBatch<Count>&);
+};
 
 }  // namespace sward::engine

@@ -6,8 +6,6 @@
 #define HWY_TARGET_INCLUDE "simulation/window/aim/thinning_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
-
 #include "simulation/window/aim/thinning_targets-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -128,22 +126,10 @@ void find_lanes(ThinningBatch<Count>& batch) {
 }
 
 // Highway exports no templates.
-using NearBatch = ThinningBatch<std::uint32_t>;
-using WideBatch = ThinningBatch<std::uint64_t>;
-void weigh_near(NearBatch& batch, const Window& window, const Segments& s, const Channel& channel,
-                const Frame& frame) {
-  weigh_lanes(batch, window, s, channel, frame);
+std::pair<ThinningPasses<std::uint32_t>, ThinningPasses<std::uint64_t>> all_passes() {
+  return {{weigh_lanes, spread_lanes, choose_lanes, find_lanes},
+          {weigh_lanes, spread_lanes, choose_lanes, find_lanes}};
 }
-void weigh_wide(WideBatch& batch, const Window& window, const Segments& s, const Channel& channel,
-                const Frame& frame) {
-  weigh_lanes(batch, window, s, channel, frame);
-}
-bool spread_near(NearBatch& batch) { return spread_lanes(batch); }
-bool spread_wide(WideBatch& batch) { return spread_lanes(batch); }
-void choose_near(NearBatch& batch) { choose_lanes(batch); }
-void choose_wide(WideBatch& batch) { choose_lanes(batch); }
-void find_near(NearBatch& batch) { find_lanes(batch); }
-void find_wide(WideBatch& batch) { find_lanes(batch); }
 
 }  // namespace sward::engine::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -151,52 +137,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sward::engine {
 
-HWY_EXPORT(weigh_near);
-HWY_EXPORT(weigh_wide);
-HWY_EXPORT(spread_near);
-HWY_EXPORT(spread_wide);
-HWY_EXPORT(choose_near);
-HWY_EXPORT(choose_wide);
-HWY_EXPORT(find_near);
-HWY_EXPORT(find_wide);
+HWY_EXPORT(all_passes);
 
-template <>
-void weigh_targets(ThinningBatch<std::uint32_t>& batch, const Window& window, const Segments& s,
-                   const Channel& channel, const Frame& frame) {
-  HWY_DYNAMIC_DISPATCH(weigh_near)(batch, window, s, channel, frame);
-}
-template <>
-void weigh_targets(ThinningBatch<std::uint64_t>& batch, const Window& window, const Segments& s,
-                   const Channel& channel, const Frame& frame) {
-  HWY_DYNAMIC_DISPATCH(weigh_wide)(batch, window, s, channel, frame);
+template <class Count>
+ThinningPasses<Count> ThinningPasses<Count>::best() {
+  return std::get<ThinningPasses>(HWY_DYNAMIC_DISPATCH(all_passes)());
 }
 
-template <>
-bool spread_targets(ThinningBatch<std::uint32_t>& batch) {
-  return HWY_DYNAMIC_DISPATCH(spread_near)(batch);
-}
-template <>
-bool spread_targets(ThinningBatch<std::uint64_t>& batch) {
-  return HWY_DYNAMIC_DISPATCH(spread_wide)(batch);
-}
-
-template <>
-void choose_slices(ThinningBatch<std::uint32_t>& batch) {
-  HWY_DYNAMIC_DISPATCH(choose_near)(batch);
-}
-template <>
-void choose_slices(ThinningBatch<std::uint64_t>& batch) {
-  HWY_DYNAMIC_DISPATCH(choose_wide)(batch);
-}
-
-template <>
-void find_sources(ThinningBatch<std::uint32_t>& batch) {
-  HWY_DYNAMIC_DISPATCH(find_near)(batch);
-}
-template <>
-void find_sources(ThinningBatch<std::uint64_t>& batch) {
-  HWY_DYNAMIC_DISPATCH(find_wide)(batch);
-}
+template struct ThinningPasses<std::uint32_t>;
+template struct ThinningPasses<std::uint64_t>;
 
 }  // namespace sward::engine
 #endif

@@ -4,8 +4,6 @@
 #define HWY_TARGET_INCLUDE "simulation/window/propose/lives_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
-
 #include "simulation/population/segment_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

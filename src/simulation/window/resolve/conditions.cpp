@@ -1,4 +1,4 @@
-#include "simulation/window/resolve/conditions.hpp"
+#include "simulation/window/resolve/resolve.hpp"
 
 #include <tuple>
 

@@ -1,8 +1,13 @@
 #pragma once
 
+#include "simulation/window/questions.hpp"
 #include "simulation/window/resolve/neighbour_sums.hpp"
+#include "simulation/window/window.hpp"
 
 namespace sward::engine {
+
+// Once every row is on its rank: lists what each new segment and gate depends on.
+void collect_conditions(const Window& window, Segments& segments, Questions& questions);
 
 // Step 4: decides every condition and trial that the known fates allow, until none is left that
 // this rank can decide. Each depends only on earlier ticks, so the outcome is the same in any

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
-#include "run/patterns/mapped_pattern.hpp"
+#include "parallel/communicator.hpp"
 #include "statistics/pattern_summary.hpp"
 
-// What `sward analyze` finds, and the forms in which it is written.
+// What `sward analyze` finds.
 namespace sward {
 
 struct AnalysisColumn {
@@ -29,13 +28,8 @@ struct Analysis {
   std::vector<AnalysisColumn> quadrats{};  // [species][scale]
 };
 
-// Collective: the ranks share out the random patterns.
-Analysis analyze_pattern(const MappedPattern& pattern, const PatternSurvey& survey,
+// Collective: the ranks share out the random patterns. The caller gives the names.
+Analysis analyze_pattern(const PointPattern& points, const PatternSurvey& survey,
                          std::uint64_t envelopes, std::uint64_t seed, const Communicator& group);
-
-std::string analysis_text(const Analysis& analysis);
-std::string analysis_json(const Analysis& analysis);
-std::string analysis_csv(const Analysis& analysis);
-void write_analysis_hdf5(const Analysis& analysis, const std::filesystem::path& file);
 
 }  // namespace sward

@@ -1,4 +1,4 @@
-#include "run/patterns/analysis.hpp"
+#include "patterns/analysis.hpp"
 
 #include <cmath>
 
@@ -47,18 +47,17 @@ class Envelope {
 
 }  // namespace
 
-Analysis analyze_pattern(const MappedPattern& pattern, const PatternSurvey& survey,
+Analysis analyze_pattern(const PointPattern& points, const PatternSurvey& survey,
                          std::uint64_t envelopes, std::uint64_t seed, const Communicator& group) {
-  const auto summary = summarize_pattern(survey, pattern.points);
+  const auto summary = summarize_pattern(survey, points);
   Analysis analysis{
-      pattern.description, pattern.species,     survey, envelopes, seed, summary.count,
-      summary.density,     summary.quadrat_size};
+      {}, {}, survey, envelopes, seed, summary.count, summary.density, summary.quadrat_size};
   const auto observed = summary_columns(summary);
   std::vector<Envelope> bounds;
   bounds.reserve(observed.size());
   for (const auto& column : observed) bounds.emplace_back(envelopes > 0 ? column.values.size() : 0);
   for (std::uint64_t number = group.rank(); number < envelopes; number += group.size()) {
-    const auto random = scattered(survey.domain, pattern.points, seed, number);
+    const auto random = scattered(survey.domain, points, seed, number);
     const auto columns = summary_columns(summarize_pattern(survey, random));
     for (std::size_t i = 0; i < columns.size(); ++i) bounds[i].include(columns[i].values);
   }

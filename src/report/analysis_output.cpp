@@ -1,21 +1,16 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "io/hdf5/hdf5.hpp"
 #include "io/text/text_output.hpp"
-#include "run/patterns/analysis.hpp"
+#include "report/json.hpp"
+#include "report/pattern_output.hpp"
 
 namespace sward {
 namespace {
 
 constexpr std::uint64_t kAnalysisFormatVersion = 1;
-
-std::vector<double> analysis_edges(const RadialBins& bins) {
-  std::vector<double> edges;
-  for (int k = 0; k <= bins.count; ++k) edges.push_back(bins.edge(k));
-  return edges;
-}
 
 std::vector<double> along_axes(const std::vector<Point>& points, int dimension) {
   std::vector<double> flat;
@@ -25,25 +20,14 @@ std::vector<double> along_axes(const std::vector<Point>& points, int dimension) 
 }
 
 std::string times_joined(const Point& size, int dimension) {
-  std::string text;
-  for (int axis = 0; axis < dimension; ++axis) {
-    text += fmt::format("{}{:.6g}", axis > 0 ? " x " : "", size[axis]);
-  }
-  return text;
+  return fmt::format("{:.6g}", fmt::join(size.begin(), size.begin() + dimension, " x "));
 }
 
-// Row-major values as nested lists; `inner` is the shape without its first axis.
-std::string nested_json(std::span<const double> values,
-                        const std::vector<std::size_t>& inner = {}) {
-  std::size_t step = 1;
-  for (const auto length : inner) step *= length;
-  std::string text = "[";
-  for (std::size_t at = 0; at < values.size(); at += step) {
-    if (at > 0) text += ", ";
-    text += inner.empty() ? json_number(values[at])
-                          : nested_json(values.subspan(at, step), {inner.begin() + 1, inner.end()});
-  }
-  return text + "]";
+// Row-major values as lists of this length.
+Json in_rows(const Json& values, std::size_t length) {
+  Json rows = Json::array();
+  for (std::size_t i = 0; i < values.size(); ++i) rows[i / length].push_back(values[i]);
+  return rows;
 }
 
 std::string pair_table(const Analysis& analysis, std::size_t i, std::size_t j) {
@@ -115,29 +99,21 @@ std::string analysis_text(const Analysis& analysis) {
 
 std::string analysis_json(const Analysis& analysis) {
   const auto& survey = analysis.survey;
-  const std::size_t dimension = survey.domain.dimension, bins = survey.bins.count;
-  std::string text = "{\n  \"species\": [";
-  for (const auto& name : analysis.species)
-    text += (text.back() == '[' ? "" : ", ") + json_text(name);
-  text += "]";
-  const auto add = [&](const std::string& name, const std::string& value) {
-    text += ",\n  " + json_text(name) + ": " + value;
-  };
-  add("window_size", nested_json({survey.domain.size.data(), dimension}));
-  add("periodic", survey.periodic ? "true" : "false");
-  add("envelopes", std::to_string(analysis.envelopes));
-  add("seed", std::to_string(analysis.seed));
-  add("count", nested_json(analysis.count));
-  add("density", nested_json(analysis.density));
-  add("r_edges", nested_json(analysis_edges(survey.bins)));
-  for (const auto& column : analysis.pairs) {
-    add(column.name, nested_json(column.values, {analysis.species.size(), bins}));
-  }
-  add("quadrat_size", nested_json(along_axes(analysis.quadrat_size, dimension), {dimension}));
-  for (const auto& column : analysis.quadrats) {
-    add(column.name, nested_json(column.values, {analysis.quadrat_size.size()}));
-  }
-  return text + "\n}\n";
+  const int dimension = survey.domain.dimension;
+  Json all{{"species", analysis.species},
+           {"window_size", along_axes({survey.domain.size}, dimension)},
+           {"periodic", survey.periodic},
+           {"envelopes", analysis.envelopes},
+           {"seed", analysis.seed},
+           {"count", std::vector<std::uint64_t>(analysis.count.begin(), analysis.count.end())},
+           {"density", analysis.density},
+           {"r_edges", survey.bins.edges()}};
+  for (const auto& column : analysis.pairs)
+    all[column.name] = in_rows(in_rows(column.values, survey.bins.count), analysis.species.size());
+  all["quadrat_size"] = in_rows(along_axes(analysis.quadrat_size, dimension), dimension);
+  for (const auto& column : analysis.quadrats)
+    all[column.name] = in_rows(column.values, analysis.quadrat_size.size());
+  return json_line(all) + "\n";
 }
 
 std::string analysis_csv(const Analysis& analysis) {
@@ -169,13 +145,10 @@ void write_analysis_hdf5(const Analysis& analysis, const std::filesystem::path& 
   out.set_integer("envelopes", analysis.envelopes);
   out.set_integer("seed", analysis.seed);
 
-  const auto edges = analysis_edges(survey.bins);
-  std::vector<double> middles;
-  for (std::size_t k = 1; k < edges.size(); ++k) middles.push_back((edges[k - 1] + edges[k]) / 2);
   out.add_axis("species", "species", analysis.species);
   out.add_axis("neighbor", "species of the neighbour", analysis.species);
-  out.add_axis("r", "distance at the middle of the bin", middles);
-  out.add_axis("r_edges", "edges of the bins", edges);
+  out.add_axis("r", "distance at the middle of the bin", survey.bins.middles());
+  out.add_axis("r_edges", "edges of the bins", survey.bins.edges());
   out.add_bare_axis("quadrat", "scale of the quadrats", analysis.quadrat_size.size());
   out.add_bare_axis("axis", "axis of space", dimension);
   const auto add = [&](const AnalysisColumn& column, const std::vector<std::string>& axes) {

@@ -3,7 +3,6 @@
 #include <array>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "patterns/spectral_fit.hpp"
 #include "run/patterns/mapped_pattern.hpp"
@@ -36,10 +35,5 @@ struct PatternFit {
 // Collective: the ranks share out the simulations. The pattern has one species.
 PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, std::uint64_t seed,
                        const Communicator& group);
-
-// What the pattern does not determine, and reasons for doubt.
-std::vector<std::string> fit_notes(const PatternFit& fit);
-std::string fit_text(const PatternFit& fit, const std::string& model_file);
-std::string fit_json(const PatternFit& fit, const std::string& model_file);
 
 }  // namespace sward

@@ -1,13 +1,13 @@
-#include "run/patterns/fit.hpp"
+#include "run/patterns/checked_fit.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/tree.hpp"
 #include "io/text/number_text.hpp"
-#include "io/text/text_output.hpp"
 #include "simulation/realization.hpp"
 
 namespace sward {
@@ -35,6 +35,7 @@ std::string fitted_model(const MappedPattern& pattern, const SpectrumFit& fit) {
   const double side =
       *std::min_element(domain.size.begin(), domain.size.begin() + domain.dimension);
   const double r_max = std::min(5 * std::max(values[0], values[1]), side / 2);
+  const auto quoted_name = nlohmann::json(pattern.species[0]).dump();  // JSON is YAML too
   return fmt::format(
       "# Written by `sward fit`. A pattern does not show the time scale: the unit of time here is\n"
       "# the mean life without competition. For another, multiply birth, death and strength "
@@ -57,7 +58,7 @@ std::string fitted_model(const MappedPattern& pattern, const SpectrumFit& fit) {
       "output:\n"
       "  pairs: {{r_max: {8}, bins: 20}}\n"
       "  snapshots: {{realizations: 1}}\n",
-      json_text(pattern.species[0]), side_list(domain), with_digits(values[kBirthOverDeath], 6),
+      quoted_name, side_list(domain), with_digits(values[kBirthOverDeath], 6),
       with_digits(1 / values[kDispersalScale], 6), with_digits(fit.density(), 6),
       with_digits(values[kStrengthOverDeath], 6), with_digits(1 / values[kCompetitionScale], 6),
       with_digits(end, 2), with_digits(r_max, 2));

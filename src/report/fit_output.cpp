@@ -2,7 +2,8 @@
 
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
-#include "run/patterns/fit.hpp"
+#include "report/json.hpp"
+#include "report/pattern_output.hpp"
 
 namespace sward {
 namespace {
@@ -74,12 +75,7 @@ void note_what_simulation_shows(const PatternFit& fit, std::vector<std::string>&
   }
 }
 
-std::string optional_json(const std::optional<double>& value) {
-  return value ? json_number(*value) : "null";
-}
-
-}  // namespace
-
+// What the pattern does not determine, and reasons for doubt.
 std::vector<std::string> fit_notes(const PatternFit& fit) {
   std::vector<std::string> notes{
       "One pattern cannot determine the time scale: birth, death and strength are known only "
@@ -90,6 +86,8 @@ std::vector<std::string> fit_notes(const PatternFit& fit) {
   note_what_simulation_shows(fit, notes);
   return notes;
 }
+
+}  // namespace
 
 std::string fit_text(const PatternFit& fit, const std::string& model_file) {
   auto text =
@@ -112,22 +110,19 @@ std::string fit_text(const PatternFit& fit, const std::string& model_file) {
 }
 
 std::string fit_json(const PatternFit& fit, const std::string& model_file) {
-  auto text = fmt::format("{{\n  \"species\": {},\n  \"count\": {},\n  \"density\": {},\n",
-                          json_text(fit.species), fit.count, json_number(fit.density));
+  Json all{{"species", fit.species}, {"count", fit.count}, {"density", fit.density}};
   for (const auto parameter : kFitParameters) {
-    const auto& interval = fit.intervals[parameter];
-    text += fmt::format("  \"{}\": {{\"estimate\": {}, \"low\": {}, \"high\": {}}},\n",
-                        kFitKeys[parameter], json_number(fit.estimate[parameter]),
-                        optional_json(interval.low), optional_json(interval.high));
+    const auto& [low, high] = fit.intervals[parameter];
+    all[kFitKeys[parameter]] = {{"estimate", fit.estimate[parameter]},
+                                {"low", low.value_or(NAN)},
+                                {"high", high.value_or(NAN)}};
   }
-  text += fmt::format(
-      "  \"simulations\": {},\n  \"simulated_density\": {},\n  \"goodness_of_fit\": "
-      "{},\n  \"model_file\": {},\n  \"notes\": [",
-      fit.simulations, optional_json(fit.simulated_density), optional_json(fit.goodness_of_fit),
-      json_text(model_file));
-  for (const auto& note : fit_notes(fit))
-    text += (text.back() == '[' ? "\n    " : ",\n    ") + json_text(note);
-  return text + "\n  ]\n}\n";
+  all.update(Json{{"simulations", fit.simulations},
+                  {"simulated_density", fit.simulated_density.value_or(NAN)},
+                  {"goodness_of_fit", fit.goodness_of_fit.value_or(NAN)},
+                  {"model_file", model_file},
+                  {"notes", fit_notes(fit)}});
+  return json_line(all) + "\n";
 }
 
 }  // namespace sward
