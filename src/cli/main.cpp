@@ -3,7 +3,6 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
-#include <optional>
 
 #include "cli/commands.hpp"
 #include "io/text/text_input.hpp"

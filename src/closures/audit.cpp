@@ -1,7 +1,6 @@
 #include "closures/audit.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
 #include <random>

@@ -7,7 +7,6 @@
 #include "run/machine/progress.hpp"
 #include "run/machine/stop_signals.hpp"
 #include "run/run_study.hpp"
-#include "sward/sward.hpp"
 
 namespace sward {
 namespace {

@@ -5,7 +5,6 @@
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/recorder.hpp"
 #include "simulation/population/arrivals.hpp"
-#include "simulation/population/balance.hpp"
 #include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
 #include "simulation/window/place/place.hpp"

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <string>
 
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"

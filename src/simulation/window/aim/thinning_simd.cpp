@@ -1,3 +1,4 @@
+#include "simulation/window/aim/arrows.hpp"
 #include "simulation/window/aim/thinning_lanes.hpp"
 
 #include <bit>
@@ -125,6 +126,30 @@ void find_lanes(ThinningBatch<Count>& batch) {
     batch.rank[c] = lines[batch.of_candidates.line[c]].wrap(batch.rank[c]);
 }
 
+void measure_lanes(RestingPairs& pairs, const Torus& torus, std::span<const Slice> slices,
+                   std::size_t n) {
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    Reals square = real(0), floor = real(0), height = real(0);
+    for (int axis = 0; axis < torus.dimension; ++axis) {
+      const auto steps = hn::BitCast(hn::RebindToSigned<WordTag>(), load(&pairs.offset[axis][i]));
+      const Reals length = hn::Mul(hn::ConvertTo(RealTag(), steps), real(torus.unit[axis]));
+      square = hn::Add(square, hn::Mul(length, length));
+    }
+    store(square, &pairs.square[i]);
+
+    // As Slice::height_at and low_uniform.
+    const Words slice = widen(load(&pairs.slice[i]));
+    for (std::size_t l = 0; l < slices.size(); ++l) {
+      const auto chosen = hn::RebindMask(RealTag(), hn::Eq(slice, word(l)));
+      floor = hn::IfThenElse(chosen, real(slices[l].floor), floor);
+      height = hn::IfThenElse(chosen, real(slices[l].height), height);
+    }
+    const Reals share =
+        hn::Mul(hn::Add(to_reals(load(&pairs.height_bits[i])), real(0.5)), real(0x1p-32));
+    store(hn::Add(floor, hn::Mul(height, share)), &pairs.height[i]);
+  }
+}
+
 // Highway exports no templates.
 std::pair<ThinningPasses<std::uint32_t>, ThinningPasses<std::uint64_t>> all_passes() {
   return {{weigh_lanes, spread_lanes, choose_lanes, find_lanes},
@@ -138,6 +163,11 @@ HWY_AFTER_NAMESPACE();
 namespace sward::engine {
 
 HWY_EXPORT(all_passes);
+HWY_EXPORT(measure_lanes);
+
+void RestingPairs::measure(const Torus& torus, std::span<const Slice> slices, std::size_t n) {
+  HWY_DYNAMIC_DISPATCH(measure_lanes)(*this, torus, slices, n);
+}
 
 template <class Count>
 ThinningPasses<Count> ThinningPasses<Count>::best() {
