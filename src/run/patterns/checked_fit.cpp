@@ -85,16 +85,13 @@ PointPattern simulate_plot(Simulator& simulator, std::uint64_t realization, cons
   PointPattern points;
   const MapWindow window{plot.dimension, {}, plot.size};
   const SnapshotSink keep = [&](std::size_t, const IndividualSource& source) {
-    Individuals individuals = source.blank;
-    individuals.resize(source.count);
-    if (source.count > 0) source.read_next(individuals);
-    for (std::size_t i = 0; i < individuals.size(); ++i) {
-      Point position{};
-      for (int axis = 0; axis < torus.dimension; ++axis) {
-        position[axis] = coordinate(individuals[i].position[axis], torus.size[axis]);
+    source.read_all([&](const Individuals& some) {
+      for (std::size_t i = 0; i < some.size(); ++i) {
+        Point at{};
+        std::ranges::transform(some[i].position, torus.size, at.begin(), coordinate);
+        add_if_inside(window, at, 0, points);
       }
-      add_if_inside(window, position, 0, points);
-    }
+    });
   };
   try {
     simulator.start(realization);
