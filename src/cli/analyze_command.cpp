@@ -10,7 +10,7 @@
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 #include "report/pattern_output.hpp"
-#include "statistics/quadrats.hpp"
+#include "statistics/pattern_summary.hpp"
 
 namespace sward::cli {
 namespace {

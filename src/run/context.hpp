@@ -7,6 +7,7 @@
 #include "io/model_file/model_file.hpp"
 #include "io/result/result_parts.hpp"
 #include "run/jobs.hpp"
+#include "run/machine/throughput.hpp"
 #include "run/plan.hpp"
 #include "run/results/starting_snapshots.hpp"
 #include "sward/sward.hpp"
@@ -38,5 +39,10 @@ struct SectionOutcome {
   bool stopped = false;
   std::string failure{};  // of the first job that could not be finished
 };
+
+SectionOutcome run_simulation(const RunContext& run, const SectionWork& work,
+                              Throughput& throughput);
+SectionOutcome run_moments(const RunContext& run, const SectionWork& work);
+SectionOutcome run_field(const RunContext& run, const SectionWork& work);
 
 }  // namespace sward

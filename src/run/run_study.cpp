@@ -6,17 +6,17 @@
 #include <cstdio>
 
 #include "io/checkpoint/checkpoint.hpp"
-#include "io/result/xdmf.hpp"
+#include "io/result/result_parts.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "parallel/failure.hpp"
 #include "parallel/process_clock.hpp"
+#include "run/context.hpp"
 #include "run/machine/durations.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
 #include "run/results/result_claim.hpp"
 #include "run/results/summary.hpp"
-#include "run/sections.hpp"
 
 namespace sward {
 namespace {

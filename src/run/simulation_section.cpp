@@ -6,9 +6,9 @@
 
 #include "model/schedule.hpp"
 #include "parallel/process_clock.hpp"
+#include "run/context.hpp"
 #include "run/crew.hpp"
 #include "run/results/realization_files.hpp"
-#include "run/sections.hpp"
 
 namespace sward {
 namespace {

@@ -4,9 +4,9 @@
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
+#include "run/context.hpp"
 #include "run/crew.hpp"
 #include "run/results/solver_files.hpp"
-#include "run/sections.hpp"
 
 namespace sward {
 namespace {

@@ -8,7 +8,6 @@
 #include "model/columns.hpp"
 #include "statistics/distance_bins.hpp"
 #include "statistics/neighbour_search.hpp"
-#include "statistics/quadrats.hpp"
 
 namespace sward {
 namespace {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/domain.hpp"
+#include "statistics/cell_order.hpp"
 #include "statistics/pair_counts.hpp"
 
 // What is measured on one mapped pattern; docs/data.md defines each estimate.
@@ -32,5 +33,13 @@ PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern
 // The same species, placed uniformly and independently: a function of the seed and the number.
 PointPattern scattered(const Domain& domain, PointPattern pattern, std::uint64_t seed,
                        std::uint64_t number);
+
+inline constexpr double kMostQuadrats = 1 << 24;
+
+// How many quadrats of about this side tile the domain along each axis.
+std::array<double, 3> quadrats_along(const Domain& domain, double side);
+
+// Fills in quadrat_size and variance_to_mean, from the largest quadrats to the smallest.
+void add_quadrats(const PatternSurvey& survey, const CellOrder& points, PatternSummary& summary);
 
 }  // namespace sward

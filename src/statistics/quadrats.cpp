@@ -1,4 +1,4 @@
-#include "statistics/quadrats.hpp"
+#include "statistics/pattern_summary.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -53,4 +53,8 @@ class PartStore {
 // The paths of the parts that a result holds.
 std::vector<std::string> parts_in(const h5::File& result);
 
+// Writes RESULT.xdmf, by which ParaView reads the snapshots: a time series for each realization.
+// Does nothing if there are none. `result` may be a draft of paths.result.
+void write_xdmf(const h5::File& result, const ResultPaths& paths);
+
 }  // namespace sward

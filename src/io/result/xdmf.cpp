@@ -1,4 +1,4 @@
-#include "io/result/xdmf.hpp"
+#include "io/result/result_parts.hpp"
 
 #include <fmt/core.h>
 

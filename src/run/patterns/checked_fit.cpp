@@ -114,8 +114,7 @@ Refits refit_simulations(const MappedPattern& pattern, const PatternFit& fit, st
   Refits refits{zeros, zeros, {zeros, zeros, zeros, zeros}};
   const auto model = model_to_simulate(pattern, fit, seed);
   const std::uint64_t memory = (std::uint64_t{1} << 30) + 10'000 * fit.count;
-  const auto alone = Communicator::self();
-  Simulator simulator(model, 0, alone, memory);
+  Simulator simulator(model, 0, Communicator::self(), memory);
   for (std::uint64_t k = group.rank(); k < fit.simulations; k += group.size()) {
     const auto points = simulate_plot(simulator, k, model.domain, pattern.domain);
     refits.density[k] = static_cast<double>(points.species.size()) / pattern.domain.volume();

@@ -6,7 +6,6 @@
 
 #include "io/result/result_parts.hpp"
 #include "io/result/result_reader.hpp"
-#include "io/result/xdmf.hpp"
 #include "run/machine/progress.hpp"
 #include "run/machine/throughput.hpp"
 #include "run/results/result_claim.hpp"

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "simulation/phase_timer.hpp"
+#include <chrono>
+
+#include "simulation/realization.hpp"
 #include "simulation/window/aim/aim.hpp"
 #include "simulation/window/commit/commit.hpp"
 #include "simulation/window/propose/propose.hpp"
@@ -8,6 +10,27 @@
 #include "simulation/window/resolve/neighbour_sums.hpp"
 
 namespace sward::engine {
+
+// In the order of EngineProfile::kPhases.
+enum class Phase { start, propose, place, aim, resolve, exchange, commit, measure };
+
+// Books the time since the last call to a phase.
+class PhaseTimer {
+ public:
+  explicit PhaseTimer(EngineProfile& profile) : profile_(profile) {}
+
+  void restart() { last_ = std::chrono::steady_clock::now(); }
+  void book(Phase phase) {
+    const auto before = last_;
+    restart();
+    profile_.seconds[static_cast<std::size_t>(phase)] +=
+        std::chrono::duration<double>(last_ - before).count();
+  }
+
+ private:
+  EngineProfile& profile_;
+  std::chrono::steady_clock::time_point last_;
+};
 
 // Takes a window through its steps, and gives each step what it needs. All calls are collective.
 class Stepper {
