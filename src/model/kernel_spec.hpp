@@ -3,6 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "model/domain.hpp"
+#include "model/formula/formula.hpp"
+
 namespace sward {
 
 enum class KernelShape {
@@ -25,6 +28,9 @@ struct KernelSpec {
   std::optional<double> cutoff{};
   std::vector<double> table_r{};  // increasing; the first value also holds below the first r
   std::vector<double> table_value{};
+  // A displacement is stretch * draw + shift. A constant stretch above 0 is in the lengths already.
+  Point shift{};
+  std::optional<Formula> stretch{};
 
   bool operator==(const KernelSpec&) const = default;
 };

@@ -1,21 +1,44 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "model/domain.hpp"
+#include "model/formula/formula.hpp"
 #include "model/kernel_spec.hpp"
 
-// One validated case of a model file. Species and transitions are referred to by index.
+// One validated case of a model file. Species, transitions and traits are referred to by index.
+//
+// A key that may vary is a number with an optional formula beside it. If the formula is there, the
+// number is a bound of it over the whole run, and is 0 only if the formula is never above 0. The
+// bound of a rate is infinite where only a trait or, for death, a named sum can limit it.
 namespace sward {
 
 enum class Response { linear, exponential, hyperbolic };
 
+struct Trait {
+  std::string name{};
+  std::optional<Interval> range{};
+  Formula initial{};
+  std::optional<Formula> at_birth{};  // otherwise the parent's value
+
+  double clipped(double value) const {
+    return range ? std::clamp(value, range->low, range->high) : value;
+  }
+};
+
+struct Assignment {
+  int trait = 0;
+  Formula value{};
+};
+
 struct InitialPattern {
-  enum class Kind { none, poisson, count, clusters, lattice, points, snapshot };
+  enum class Kind { none, poisson, count, clusters, lattice, points, snapshot, share };
   struct Ball {
     Point center{};
     double radius = 0;
@@ -30,11 +53,20 @@ struct InitialPattern {
   std::vector<Point> points{};   // points: from a table, inside the domain
   std::string snapshot_file{};   // snapshot: an absolute path; the caller brings the individuals
   std::optional<Ball> within{};  // poisson, count, clusters
+  std::optional<Formula> density_formula{};  // poisson; clusters, where it thins their centres
+  // share: each starting individual of `share_of` is of this species instead, with this chance.
+  // The shares of one species exclude each other, and that species is no share itself.
+  double share = 0;
+  int share_of = -1;
+  std::vector<Assignment> traits{};  // in place of Trait::initial, for immigrants too
+  // points: [trait][point], empty for a trait that the table has no column for.
+  std::vector<std::vector<double>> point_traits{};
 };
 
 struct Jump {
   double rate = 0;
   KernelSpec kernel{};
+  std::optional<Formula> rate_formula{};
 };
 
 struct Species {
@@ -50,25 +82,52 @@ struct Species {
   Response death_response = Response::linear;
   Response establishment_response = Response::linear;
   InitialPattern initial{};
+  double establishment = 1;  // the base, for a young of this species; it may exceed 1
+  std::optional<Formula> birth_formula{};
+  std::optional<Formula> death_formula{};
+  std::optional<Formula> establishment_formula{};
+  std::optional<Formula> immigration_formula{};
 };
 
 struct Transition {
   std::string name{};
   int from = 0;
-  int to = 0;
+  int to = 0;  // may be `from`
   double rate = 0;
+  std::optional<Formula> rate_formula{};
+  // In this order: it moves; `set` reads it at the new place, still with its old species and
+  // traits; `accept` reads it as it would be. One that moves over an absorbing edge just dies.
+  std::optional<KernelSpec> kernel{};
+  std::vector<Assignment> set{};
+  std::optional<Formula> accept{};
 };
 
-enum class Affects { death, birth, establishment, transition };
+enum class Affects { death, birth, establishment, transition, sum };
 
 struct Interaction {
-  int target = 0;
-  int source = 0;
+  int target = 0;  // the first of targets()
+  int source = 0;  // the first of sources()
   Affects affects = Affects::death;
   int transition = -1;  // with Affects::transition
   double strength = 0;
   KernelSpec kernel{};
-  bool self = false;
+  bool self = false;  // a target that is among the sources counts itself, at distance 0
+  // `strength` is then its bound farthest from 0, which is finite and has its one sign.
+  std::optional<Formula> strength_formula{};
+  int sum = -1;  // with Affects::sum: indexes Model::sums
+  bool consumes = false;
+  // Increasing; empty unless there are several.
+  std::vector<int> target_list{};
+  std::vector<int> source_list{};
+
+  std::span<const int> targets() const {
+    return target_list.empty() ? std::span(&target, 1) : std::span(target_list);
+  }
+  std::span<const int> sources() const {
+    return source_list.empty() ? std::span(&source, 1) : std::span(source_list);
+  }
+  bool has_target(int species) const { return std::ranges::binary_search(targets(), species); }
+  bool has_source(int species) const { return std::ranges::binary_search(sources(), species); }
 };
 
 struct TimeSettings {
@@ -115,10 +174,20 @@ struct OutputSettings {
     std::optional<double> every{};
     std::uint64_t realizations = 1;
   };
+  struct Total {
+    std::string name{};
+    Formula formula{};  // a named sum is 0 for a species that is not its target
+  };
+  struct Histogram {
+    int trait = 0;  // it has a range, whose upper end belongs to the last bin
+    int bins = 0;
+  };
 
   std::optional<Pairs> pairs{};
   std::optional<Snapshots> snapshots{};
   bool lag_fields = false;
+  std::vector<Total> totals{};
+  std::vector<Histogram> histograms{};
 };
 
 struct Model {
@@ -132,6 +201,8 @@ struct Model {
   std::optional<MomentSettings> moments{};
   std::optional<FieldSettings> field{};
   OutputSettings output{};
+  std::vector<Trait> traits{};
+  std::vector<std::string> sums{};  // the names that interactions give
 };
 
 }  // namespace sward

@@ -16,7 +16,7 @@ double respond(Response response, double base, double x) {
 }
 
 bool acts_on(const Interaction& interaction, int species, Affects rate, int transition) {
-  return interaction.target == species && interaction.affects == rate &&
+  return interaction.affects == rate && interaction.has_target(species) &&
          (rate != Affects::transition || interaction.transition == transition);
 }
 
@@ -30,23 +30,29 @@ Rate rate_of(const Model& model, int species, Affects kind, int transition) {
   Rate rate;
   switch (kind) {
     case Affects::death:
-      rate = {kind, own.death_response, own.death};
+      rate = {kind, own.death_response, own.death, 0, {}, own.death_formula};
       break;
     case Affects::birth:
-      rate = {kind, own.birth_response, own.birth};
+      rate = {kind, own.birth_response, own.birth, 0, {}, own.birth_formula};
       break;
     case Affects::establishment:
-      rate = {kind, own.establishment_response, 1};
+      rate = {kind, own.establishment_response, own.establishment, 0,
+              {},   own.establishment_formula};
       break;
     case Affects::transition:
       rate = {kind, Response::linear, model.transitions[transition].rate};
+      rate.formula = model.transitions[transition].rate_formula;
+      break;
+    case Affects::sum:
       break;
   }
   rate.self = self_effect(model, species, kind, transition);
   for (int k = 0; k < std::ssize(model.interactions); ++k) {
     const Interaction& interaction = model.interactions[k];
     if (interaction.strength == 0 || !acts_on(interaction, species, kind, transition)) continue;
-    rate.influences.push_back({interaction.source, 0, interaction.strength, k});
+    for (const int source : interaction.sources()) {
+      rate.influences.push_back({source, 0, interaction.strength, k});
+    }
   }
   return rate;
 }
@@ -55,6 +61,7 @@ double self_effect(const Model& model, int species, Affects rate, int transition
   double sum = 0;
   for (const auto& interaction : model.interactions) {
     if (!interaction.self || !acts_on(interaction, species, rate, transition)) continue;
+    if (!interaction.has_source(species)) continue;
     const Kernel kernel(interaction.kernel, model.domain, KernelUse::interaction);
     sum += interaction.strength * kernel.value(0);
   }

@@ -23,8 +23,9 @@ struct Rate {
   Affects kind = Affects::death;
   Response response = Response::linear;
   double base = 0;
-  double self = 0;  // what `self: true` adds to the sum
-  std::vector<Influence> influences{};
+  double self = 0;                      // what `self: true` adds to the sum
+  std::vector<Influence> influences{};  // one for each source of each interaction
+  std::optional<Formula> formula{};     // gives the base, of which `base` is then a bound
 
   bool is_linear() const { return response == Response::linear; }
   // The rate when the neighbours add up to x. A linear one is not clipped at zero, unless it is

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "model/formula/formula.hpp"
+
+// A formula as a list of steps, each of which computes one value from earlier ones.
+namespace sward::formula {
+
+inline constexpr std::size_t kMostSteps = 1000;
+
+enum class Operation : std::uint8_t {
+  constant,  // Step::number
+  input,     // the input numbered Step::number
+  negate,
+  abs,
+  floor,
+  sqrt,
+  exp,
+  log,
+  sin,
+  cos,
+  tanh,
+  whole_power,  // to the power Step::number, at least 2
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  min,
+  max,
+  equal,
+  unequal,
+  less,
+  at_most,
+  choose  // if(a, b, c)
+};
+
+constexpr int operands(Operation operation) {
+  if (operation <= Operation::input) return 0;
+  if (operation <= Operation::whole_power) return 1;
+  return operation == Operation::choose ? 3 : 2;
+}
+
+struct Step {
+  Operation operation = Operation::constant;
+  int a = 0, b = 0, c = 0;  // earlier steps
+  double number = 0;
+
+  bool operator==(const Step&) const = default;
+};
+
+// Steps whose product, over that of some others, is a value.
+struct Product {
+  std::vector<int> times{}, over{};
+};
+
+// A division written as (above * shared) / (beside * shared + the sum of `rest`). Bounds are much
+// tighter once `shared` is cancelled, for it then occurs only once.
+struct Saturation {
+  int shared = 0;
+  Product above{}, beside{};
+  std::vector<int> rest{};
+};
+
+struct Program {
+  std::string key{}, text{};
+  std::vector<Variable> inputs{};
+  std::vector<std::string> input_names{};
+  std::vector<Step> steps{};  // the last gives the result; no two are the same
+  std::vector<std::vector<Saturation>> saturations{};  // [step]
+  std::vector<int> repeated_inputs{};  // those that reach the result by several ways
+};
+
+// What one step gives for these operands.
+double apply(const Step& step, double a, double b, double c);
+
+// Finds the saturations and the repeated inputs.
+void prepare_bounds(Program& program);
+
+}  // namespace sward::formula
