@@ -28,20 +28,23 @@ struct Variable {
   Kind kind = Kind::time;
   int index = 0;
 
+  bool is_random() const { return kind == Kind::uniform || kind == Kind::normal; }
   bool operator==(const Variable&) const = default;
 };
 
 // Both ends belong to it, and may be infinite.
 struct Interval {
-  double low = -std::numeric_limits<double>::infinity();
-  double high = std::numeric_limits<double>::infinity();
+  double low, high;
 
   bool operator==(const Interval&) const = default;
 };
 
+inline constexpr Interval kWholeLine{-std::numeric_limits<double>::infinity(),
+                                     std::numeric_limits<double>::infinity()};
+
 // Every value that is a number lies within. If none is, this is the whole line.
 struct Bounds : Interval {
-  bool may_be_nan = false;
+  bool may_be_nan;
 };
 
 struct Extremes {
@@ -94,6 +97,9 @@ class Formula {
   // are used up. An infinite end stands for 1e30, and a bound that still grows there is infinite.
   Extremes extremes(std::span<const Interval> box, double tolerance = 0.02,
                     int most_boxes = 4000) const;
+  // Its bounds.high alone, for half the work.
+  double upper_bound(std::span<const Interval> box, double tolerance = 0.02,
+                     int most_boxes = 4000) const;
 
   // The same, with a function from Variable to its value or its Interval.
   template <class ValueOf>

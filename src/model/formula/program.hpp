@@ -60,8 +60,7 @@ struct Product {
 // A division written as (above * shared) / (beside * shared + the sum of `rest`). Bounds are much
 // tighter once `shared` is cancelled, for it then occurs only once.
 struct Saturation {
-  int shared = 0;
-  Product above{}, beside{};
+  Product shared{}, above{}, beside{};
   std::vector<int> rest{};
 };
 
@@ -76,6 +75,9 @@ struct Program {
 
 // What one step gives for these operands.
 double apply(const Step& step, double a, double b, double c);
+
+// As Formula::bounds, but low > high if no value is a number.
+Bounds bounds_over(const Program& program, std::span<const Interval> box);
 
 // Finds the saturations and the repeated inputs.
 void prepare_bounds(Program& program);
