@@ -16,7 +16,8 @@
 //
 // A key that may vary is a number with an optional formula beside it. If the formula is there, the
 // number is a bound of it over the whole run, and is 0 only if the formula is never above 0. The
-// bound of a rate is infinite where only a trait or, for death, a named sum can limit it.
+// bound of a rate is infinite where only a trait or, for death and establishment, a named sum can
+// limit it.
 namespace sward {
 
 enum class Response { linear, exponential, hyperbolic };
@@ -53,7 +54,7 @@ struct InitialPattern {
   std::vector<Point> points{};   // points: from a table, inside the domain
   std::string snapshot_file{};   // snapshot: an absolute path; the caller brings the individuals
   std::optional<Ball> within{};  // poisson, count, clusters
-  std::optional<Formula> density_formula{};  // poisson; clusters, where it thins their centres
+  std::optional<Formula> density_formula{};  // poisson, clusters: it thins the points
   // share: each starting individual of `share_of` is of this species instead, with this chance.
   // The shares of one species exclude each other, and that species is no share itself.
   double share = 0;
@@ -113,6 +114,7 @@ struct Interaction {
   KernelSpec kernel{};
   bool self = false;  // a target that is among the sources counts itself, at distance 0
   // `strength` is then its bound farthest from 0, which is finite and has its one sign.
+  // A value of the other sign, which rounding may give, counts as 0.
   std::optional<Formula> strength_formula{};
   int sum = -1;  // with Affects::sum: indexes Model::sums
   bool consumes = false;

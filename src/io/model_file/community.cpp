@@ -1,211 +1,172 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
+#include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
-#include "io/model_file/sections.hpp"
 #include "io/text/text_output.hpp"
-#include "model/errors.hpp"
-#include "model/kernel.hpp"
 
 namespace sward::model_file {
 namespace {
 
-// In the order of Response and of Affects.
-const std::vector<std::string> kResponseNames{"linear", "exponential", "hyperbolic"};
-const std::vector<std::string> kRateNames{"death", "birth", "establishment"};
+Response read_response(const Entry& entry) {
+  return static_cast<Response>(std::max(0, entry.or_else("linear").choice(kResponseNames)));
+}
 
-class CommunityReader {
+double read_rate(const Entry& entry, std::optional<Formula>& formula) {
+  return entry.varying(kOfIndividual, kNotNegative, formula);
+}
+
+Species read_species(CaseReading& reading, const Entry& entry) {
+  entry.section({"birth", "death", "establishment", "dispersal", "offspring", "diffusion", "jump",
+                 "immigration", "response", "initial"});
+  Species species{entry.key()};
+  species.birth = read_rate(entry["birth"].or_else("0"), species.birth_formula);
+  species.death = read_rate(entry["death"].or_else("0"), species.death_formula);
+  if (entry["establishment"].given()) {
+    species.establishment = read_rate(entry["establishment"], species.establishment_formula);
+  }
+  if (entry["dispersal"].given())
+    species.dispersal = read_displacement(reading, entry["dispersal"]);
+  species.offspring = reading.species_index(entry["offspring"].or_text(species.name));
+  species.diffusion = entry["diffusion"].or_else("0").number(kNotNegative);
+  if (const auto jump = entry["jump"]; jump.given()) {
+    jump.keys({"rate", "kernel"});
+    species.jump = Jump{.kernel = read_displacement(reading, jump["kernel"])};
+    species.jump->rate = read_rate(jump["rate"], species.jump->rate_formula);
+  }
+  species.immigration =
+      entry["immigration"].or_else("0").varying(kOfSite, kNotNegative, species.immigration_formula);
+  const auto response = entry["response"].section({"birth", "death", "establishment"});
+  species.birth_response = read_response(response["birth"]);
+  species.death_response = read_response(response["death"]);
+  species.establishment_response = read_response(response["establishment"]);
+  if (entry["initial"].given())
+    species.initial = read_initial(reading, entry["initial"], species.name);
+  return species;
+}
+
+Transition read_transition(CaseReading& reading, const Entry& entry) {
+  if (std::count(kRateNames.begin(), kRateNames.end(), entry.key()) > 0) {
+    entry.complain("`affects` already means a rate by this name: choose another");
+  }
+  entry.keys({"from", "to", "rate", "kernel", "set", "accept"});
+  Transition transition{entry.key(), reading.species_index(entry["from"])};
+  transition.rate = read_rate(entry["rate"].or_else("0"), transition.rate_formula);
+  if (entry["kernel"].given()) transition.kernel = read_displacement(reading, entry["kernel"]);
+  transition.set = read_assignments(reading, entry["set"], kChangedTrait);
+  if (entry["accept"].given())
+    transition.accept = entry["accept"].formula(kOfIndividual, kNotNegative);
+  const bool does_more = entry["kernel"].given() || entry["set"].given() || entry["accept"].given();
+  transition.to =
+      does_more && !entry["to"].given() ? transition.from : reading.species_index(entry["to"]);
+  if (!does_more && transition.from >= 0 && transition.from == transition.to) {
+    entry["to"].reject("another species than `from`",
+                       "; only with `kernel`, `set` or `accept` may it stay the same");
+  }
+  return transition;
+}
+
+// What can be checked only once the interactions are known, for the formulas of one species.
+class FormulaChecks {
  public:
-  explicit CommunityReader(CaseReading& reading) : reading_(reading), model_(reading.model) {}
+  FormulaChecks(const CaseReading& reading, int species) : reading_(reading), species_(species) {}
 
-  void read() {
-    const auto& root = reading_.root;
-    const auto species = root["species"].members(kMostSpecies, "species");
-    if (species.empty()) root["species"].reject("at least one species");
-    for (const auto& entry : species) species_names_.push_back(entry.key());
-    for (const auto& entry : species) model_.species.push_back(read_species(entry));
-    if (has_entries(root["transitions"])) {
-      for (const auto& entry : root["transitions"].members(kMostTransitions, "transitions")) {
-        model_.transitions.push_back(read_transition(entry));
-      }
+  void sums(const Entry& entry, const std::optional<Formula>& formula) const {
+    const Model& model = reading_.model;
+    if (!formula || species_ < 0 || reading_.root["interactions"].faulty()) return;
+    for (const Variable& variable : formula->inputs()) {
+      const auto gives_it = [&](const Interaction& one) {
+        return one.sum == variable.index && (one.target < 0 || one.has_target(species_));
+      };
+      if (variable.kind != Variable::Kind::sum || std::ranges::any_of(model.interactions, gives_it))
+        continue;
+      entry.complain(
+          fmt::format("this is evaluated for {}, which is the target of no interaction named `{}`",
+                      in_quotes(model.species[species_].name), model.sums[variable.index]));
     }
-    if (!has_entries(root["interactions"])) return;
-    const auto interactions = root["interactions"].items(
-        0, kMostInteractions,
-        fmt::format("a list of at most {} interactions, each after a dash", kMostInteractions));
-    for (const auto& entry : interactions) model_.interactions.push_back(read_interaction(entry));
-    const auto in_place = born_in_place();
-    for (std::size_t i = 0; i < interactions.size(); ++i) {
-      check_kernel(interactions[i], model_.interactions[i], in_place);
-    }
+  }
+
+  void rate(const Entry& entry, const std::optional<Formula>& formula, double& bound,
+            WithSums rule = WithSums::must_level_off) const {
+    sums(entry, formula);
+    if (formula) bound = bound_of_rate(reading_, entry, *formula, rule);
+  }
+
+  void stretch(const Entry& entry, const KernelSpec& kernel) const {
+    if (kernel.stretch) sums(entry["stretch"], kernel.stretch);
   }
 
  private:
-  // A section whose entries are all commented out is no mistake.
-  static bool has_entries(const Entry& entry) {
-    const auto kind = entry.node().kind;
-    const bool bare = kind != Node::Kind::scalar && entry.node().children.empty();
-    if (bare && !entry.faulty()) entry.node().kind = Node::Kind::absent;
-    return !bare;
-  }
-
-  int species_index(const Entry& entry) const {
-    return species_names_.empty() ? -1 : entry.choice(species_names_, "a species");
-  }
-
-  static Response read_response(const Entry& entry) {
-    return static_cast<Response>(std::max(0, entry.or_else("linear").choice(kResponseNames)));
-  }
-
-  Species read_species(const Entry& entry) {
-    entry.section({"birth", "death", "dispersal", "offspring", "diffusion", "jump", "immigration",
-                   "response", "initial"});
-    Species species{entry.key()};
-    species.birth = entry["birth"].or_else("0").number(kNotNegative);
-    species.death = entry["death"].or_else("0").number(kNotNegative);
-    if (entry["dispersal"].given()) species.dispersal = read_kernel(reading_, entry["dispersal"]);
-    species.offspring = species_index(entry["offspring"].or_text(species.name));
-    species.diffusion = entry["diffusion"].or_else("0").number(kNotNegative);
-    if (const auto jump = entry["jump"]; jump.given()) {
-      jump.keys({"rate", "kernel"});
-      species.jump = Jump{jump["rate"].number(kNotNegative), read_kernel(reading_, jump["kernel"])};
-    }
-    species.immigration = entry["immigration"].or_else("0").number(kNotNegative);
-    const auto response = entry["response"].section({"birth", "death", "establishment"});
-    species.birth_response = read_response(response["birth"]);
-    species.death_response = read_response(response["death"]);
-    species.establishment_response = read_response(response["establishment"]);
-    if (entry["initial"].given()) {
-      species.initial = read_initial(reading_, entry["initial"], species.name);
-    }
-    return species;
-  }
-
-  Transition read_transition(const Entry& entry) {
-    if (std::count(kRateNames.begin(), kRateNames.end(), entry.key()) > 0) {
-      entry.complain("`affects` already means a rate by this name: choose another");
-    }
-    rate_names_.push_back(entry.key());
-    entry.keys({"from", "to", "rate"});
-    Transition transition{entry.key(), species_index(entry["from"]), species_index(entry["to"]),
-                          entry["rate"].or_else("0").number(kNotNegative)};
-    if (transition.from >= 0 && transition.from == transition.to) {
-      entry["to"].reject("another species than `from`");
-    }
-    return transition;
-  }
-
-  Interaction read_interaction(const Entry& entry) {
-    entry.keys({"target", "source", "affects", "strength", "kernel", "self"});
-    Interaction interaction{species_index(entry["target"]), species_index(entry["source"])};
-    const auto affects = entry["affects"].or_else("death");
-    const int rate = reading_.root["transitions"].faulty() ? -1 : affects.choice(rate_names_);
-    const int first_transition = static_cast<int>(kRateNames.size());
-    interaction.affects = static_cast<Affects>(std::clamp(rate, 0, first_transition));
-    interaction.transition = std::max(rate - first_transition, -1);
-    interaction.strength = entry["strength"].number(kAnyNumber);
-    interaction.kernel = read_kernel(reading_, entry["kernel"]);
-    interaction.self = entry["self"].or_else("false").flag();
-    if (interaction.target < 0) return interaction;
-    if (interaction.self && interaction.source >= 0 && interaction.source != interaction.target) {
-      entry["self"].complain("an individual counts itself only if target and source are the same");
-    }
-    if (rate >= 0) check_rate(entry, interaction);
-    return interaction;
-  }
-
-  void check_rate(const Entry& entry, const Interaction& interaction) const {
-    const auto affects = interaction.affects;
-    if (affects == Affects::transition) {
-      const auto& transition = model_.transitions[interaction.transition];
-      if (transition.from < 0 || transition.from == interaction.target) return;
-      return entry["target"].reject(fmt::format("{}, which the transition {} starts from",
-                                                in_quotes(species_names_[transition.from]),
-                                                in_quotes(transition.name)));
-    }
-    const auto& target = model_.species[interaction.target];
-    const auto response = affects == Affects::death   ? target.death_response
-                          : affects == Affects::birth ? target.birth_response
-                                                      : target.establishment_response;
-    const bool may_raise = response == Response::linear
-                               ? affects != Affects::establishment
-                               : response == Response::exponential && affects == Affects::death;
-    if (may_raise || !(interaction.strength > 0)) return;
-    entry["strength"].reject(fmt::format(
-        "at most 0, since the {} of {} has the {} response", kRateNames[static_cast<int>(affects)],
-        in_quotes(target.name), kResponseNames[static_cast<int>(response)]));
-  }
-
-  // Species whose members can share a position: born without dispersal, or changed from such.
-  std::vector<bool> born_in_place() const {
-    std::vector<bool> breeds, in_place(model_.species.size());
-    for (const auto& species : model_.species) breeds.push_back(species.birth > 0);
-    for (const auto& interaction : model_.interactions) {
-      const bool raises_birth = interaction.affects == Affects::birth && interaction.strength > 0;
-      if (raises_birth && interaction.target >= 0) breeds[interaction.target] = true;
-    }
-    for (std::size_t i = 0; i < breeds.size(); ++i) {
-      const auto& parent = model_.species[i];
-      if (breeds[i] && !parent.dispersal && parent.offspring >= 0)
-        in_place[parent.offspring] = true;
-    }
-    for (bool changed = true; std::exchange(changed, false);) {
-      for (const auto& step : model_.transitions) {
-        if (step.from < 0 || step.to < 0 || !in_place[step.from] || in_place[step.to]) continue;
-        in_place[step.to] = changed = true;
-      }
-    }
-    return in_place;
-  }
-
-  void check_kernel(const Entry& entry, const Interaction& interaction,
-                    const std::vector<bool>& in_place) const {
-    const auto& spec = interaction.kernel;
-    const bool valid =
-        !std::isnan(spec.length + spec.exponent + spec.cutoff.value_or(0) + model_.domain.volume());
-    if (!valid || spec.shape == KernelShape::global) return;
-    if (model_.simulation) limit_range(entry["kernel"], spec);
-    if (!is_singular(spec, model_.domain.dimension)) return;
-    const auto infinite =
-        fmt::format("{} is infinite at 0 in {}D", entry["kernel"]["shape"].node().text,
-                    model_.domain.dimension);
-    if (interaction.self) {
-      entry["self"].complain(infinite + ", so an individual cannot count itself");
-    }
-    for (const int i : {interaction.target, interaction.source}) {
-      if (i < 0 || !(model_.species[i].diffusion > 0 || in_place[i])) continue;
-      return entry["kernel"].complain(
-          fmt::format("{}, and {} {}: choose a shape that is finite there", infinite,
-                      in_quotes(species_names_[i]), in_place[i] ? "is born in place" : "diffuses"));
-    }
-  }
-
-  void limit_range(const Entry& entry, const KernelSpec& spec) const {
-    // Building a kernel takes time, and only a fat tail reaches beyond some tens of lengths.
-    const auto& size = model_.domain.size;
-    const double side = *std::min_element(size.begin(), size.begin() + model_.domain.dimension);
-    if (spec.cutoff.value_or(spec.shape == KernelShape::student ? INFINITY : 30 * spec.length) <
-        side * 30)
-      return;
-    try {
-      limit_images(entry, model_.domain,
-                   Kernel(spec, model_.domain, KernelUse::interaction).range(),
-                   ": give it a shorter cutoff, or use the shape global");
-    } catch (const InputError& error) {
-      entry.complain(error.what());
-    }
-  }
-
-  CaseReading& reading_;
-  Model& model_;
-  std::vector<std::string> species_names_;
-  std::vector<std::string> rate_names_ = kRateNames;
+  const CaseReading& reading_;
+  int species_;
 };
+
+void check_formulas(const FormulaChecks& check, const Entry& entry, Species& species) {
+  check.rate(entry["birth"], species.birth_formula, species.birth);
+  check.rate(entry["death"], species.death_formula, species.death, WithSums::may_rise);
+  // A probability levels off by itself, at 1.
+  check.rate(entry["establishment"], species.establishment_formula, species.establishment,
+             WithSums::may_rise);
+  check.rate(entry["immigration"], species.immigration_formula, species.immigration);
+  if (species.dispersal) check.stretch(entry["dispersal"], *species.dispersal);
+  if (!species.jump) return;
+  check.rate(entry["jump"]["rate"], species.jump->rate_formula, species.jump->rate);
+  check.stretch(entry["jump"]["kernel"], species.jump->kernel);
+}
+
+void check_formulas(const CaseReading& reading, const Entry& entry, Transition& transition) {
+  const FormulaChecks before(reading, transition.from), after(reading, transition.to);
+  before.rate(entry["rate"], transition.rate_formula, transition.rate);
+  if (transition.kernel) before.stretch(entry["kernel"], *transition.kernel);
+  for (const Assignment& one : transition.set)
+    before.sums(entry["set"][reading.model.traits[one.trait].name], one.value);
+  after.sums(entry["accept"], transition.accept);
+}
+
+void check_shares(const Model& model, const std::vector<Entry>& entries) {
+  std::vector<double> taken(entries.size());
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const InitialPattern& pattern = model.species[i].initial;
+    if (pattern.kind != InitialPattern::Kind::share || pattern.share_of < 0) continue;
+    const Species& whole = model.species[pattern.share_of];
+    const Entry initial = entries[i]["initial"];
+    const bool has_no_start = whole.initial.kind == InitialPattern::Kind::none &&
+                              !entries[pattern.share_of]["initial"].faulty();
+    if (has_no_start || whole.initial.kind == InitialPattern::Kind::share) {
+      initial["of"].reject("a species that starts from a density, a count, a lattice or a file");
+    }
+    if ((taken[pattern.share_of] += pattern.share) > 1 + 1e-12) {
+      initial["share"].complain(
+          fmt::format("the shares of {} add up to more than 1", in_quotes(whole.name)));
+    }
+  }
+}
 
 }  // namespace
 
-void read_community(CaseReading& reading) { CommunityReader(reading).read(); }
+int CaseReading::species_index(const Entry& entry) const {
+  return species_names.empty() ? -1 : entry.choice(species_names, "a species");
+}
+
+void read_community(CaseReading& reading) {
+  const Entry& root = reading.root;
+  Model& model = reading.model;
+  const auto species = root["species"].members(kMostSpecies, "species");
+  if (species.empty()) root["species"].reject("at least one species");
+  for (const auto& entry : species) reading.species_names.push_back(entry.key());
+  for (const auto& entry : species) model.species.push_back(read_species(reading, entry));
+  check_shares(model, species);
+  const auto transitions = root["transitions"].has_entries()
+                               ? root["transitions"].members(kMostTransitions, "transitions")
+                               : std::vector<Entry>();
+  for (const auto& entry : transitions)
+    model.transitions.push_back(read_transition(reading, entry));
+  read_interactions(reading);
+  for (int i = 0; i < std::ssize(species); ++i)
+    check_formulas({reading, i}, species[i], model.species[i]);
+  for (std::size_t k = 0; k < transitions.size(); ++k)
+    check_formulas(reading, transitions[k], model.transitions[k]);
+}
 
 }  // namespace sward::model_file

@@ -38,6 +38,12 @@ std::string spelling_hint(const std::string& text) {
 
 bool Entry::given() const { return named() && node_->kind != Node::Kind::null; }
 
+bool Entry::has_entries() const {
+  const bool bare = node_->kind != Node::Kind::scalar && node_->children.empty();
+  if (bare && !faulty()) node_->kind = Node::Kind::absent;
+  return !bare;
+}
+
 void Entry::complain(const std::string& cause) const {
   if (!faulty()) problems_->add(node_->line, path_, cause);
 }
@@ -99,8 +105,8 @@ const Entry& Entry::section(const std::vector<std::string>& allowed) const {
 }
 
 Entry Entry::operator[](std::string_view name) const {
-  for (auto& child : node_->children) {
-    if (child.key == name) return {child, child_path(path_, child.key), *problems_};
+  for (auto& node : node_->children) {
+    if (node.key == name) return below(node, node.key);
   }
   throw std::logic_error(fmt::format("{} was not declared as a key of {}", name, path_));
 }
@@ -118,7 +124,7 @@ std::vector<Entry> Entry::members(std::size_t most, const std::string& what) con
     if (!is_fit_name(child.key)) {
       problems_->add(child.line, path_, unfit_name(child.key));
     }
-    entries.emplace_back(child, child_path(path_, child.key.substr(0, kLongestName)), *problems_);
+    entries.push_back(below(child, child.key.substr(0, kLongestName)));
   }
   return entries;
 }
@@ -133,7 +139,7 @@ std::vector<Entry> Entry::items(std::size_t fewest, std::size_t most,
   std::vector<Entry> entries;
   entries.reserve(children.size());
   for (auto& child : children) {
-    entries.emplace_back(child, child_path(path_, std::to_string(entries.size())), *problems_);
+    entries.push_back(below(child, std::to_string(entries.size())));
   }
   return entries;
 }
@@ -153,7 +159,51 @@ const Entry& Entry::or_text(const std::string& text) const {
   return *this;
 }
 
+bool Entry::may_be_formula() const {
+  if (!names_ || node_->kind != Node::Kind::scalar) return false;
+  // A number, well or badly written, gets the message for numbers.
+  auto pointed = std::string(trimmed(node_->text));
+  std::replace(pointed.begin(), pointed.end(), ',', '.');
+  return !pointed.empty() && !parse_number(pointed) && pointed.find(": ") == pointed.npos;
+}
+
+std::optional<Formula> Entry::parsed(const Scope& scope, const std::string& expected) const {
+  node_->is_text = true;
+  try {
+    return parse_formula(node_->text, names_->vocabulary(scope), path_);
+  } catch (const FormulaMistake& mistake) {
+    const bool is_word = node_->text.find_first_of(" (+*/^<>") == std::string::npos;
+    if (is_word) reject(expected, fmt::format("; {}", mistake.what()));
+    complain(fmt::format("{}: {}", mistake.place(node_->text), mistake.what()));
+  } catch (const FaultyName&) {
+    // Its own entry has the message.
+  }
+  node_->kind = Node::Kind::faulty;
+  return std::nullopt;
+}
+
+Formula Entry::formula(const Scope& scope, const Range& range) const {
+  if (!may_be_formula()) return Formula(number(range));
+  const auto result =
+      parsed(scope, range.expected + std::string(scope.site ? ", or a formula" : ""));
+  if (!result) return Formula(std::nan(""));
+  const auto value = result->constant();
+  if (!value || (*value >= range.low && *value <= range.high)) return *result;
+  reject(range.expected,
+         std::isnan(*value) ? ", which is no number" : fmt::format(", which is {:g}", *value));
+  return Formula(std::nan(""));
+}
+
+double Entry::varying(const Scope& scope, const Range& range,
+                      std::optional<Formula>& formula) const {
+  if (!may_be_formula()) return number(range);
+  const Formula result = this->formula(scope, range);
+  if (!result.constant()) formula = result;
+  return result.constant().value_or(0);
+}
+
 double Entry::number(const Range& range) const {
+  if (may_be_formula()) return *formula(kOfParameters, range).constant();
   const auto value = parse_number(trimmed(node_->text));
   if (node_->kind == Node::Kind::scalar && value && *value >= range.low && *value <= range.high) {
     node_->text = yaml_number(*value);
@@ -170,6 +220,19 @@ std::optional<double> Entry::optional_number(const Range& range) const {
 }
 
 std::uint64_t Entry::whole(std::uint64_t low, std::uint64_t high) const {
+  const auto expected = [&] { return fmt::format("a whole number from {} to {}", low, high); };
+  if (may_be_formula()) {
+    const auto result = parsed(kOfParameters, expected());
+    if (!result) return low;
+    // 0.07 * 100 is not quite 7.
+    const double exact = *result->constant(), nearest = std::round(exact);
+    if (std::abs(exact - nearest) <= 1e-14 * nearest && nearest >= static_cast<double>(low) &&
+        nearest <= std::min(0x1p53, static_cast<double>(high))) {
+      return static_cast<std::uint64_t>(nearest);
+    }
+    reject(expected(), fmt::format(", which is {}", exact));
+    return low;
+  }
   const auto digits = trimmed(node_->text);
   std::uint64_t value = 0;
   bool valid =
@@ -181,7 +244,7 @@ std::uint64_t Entry::whole(std::uint64_t low, std::uint64_t high) const {
     value = valid ? static_cast<std::uint64_t>(*real) : 0;
   }
   if (node_->kind != Node::Kind::scalar || !valid || value < low || value > high) {
-    reject(fmt::format("a whole number from {} to {}", low, high));
+    reject(expected());
     return low;
   }
   node_->text = std::to_string(value);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/model_file/names.hpp"
 #include "io/model_file/tree.hpp"
 
 namespace sward::model_file {
@@ -26,8 +27,8 @@ inline constexpr Range kLength{1e-30, 1e30, "a positive number, from 1e-30 to 1e
 // tree, for it writes defaults and the usual spelling of each value back.
 class Entry {
  public:
-  Entry(Node& node, std::string path, Problems& problems)
-      : node_(&node), path_(std::move(path)), problems_(&problems) {}
+  Entry(Node& node, std::string path, Problems& problems, const Names* names = nullptr)
+      : node_(&node), path_(std::move(path)), problems_(&problems), names_(names) {}
 
   // False if absent or null.
   bool given() const;
@@ -35,6 +36,8 @@ class Entry {
   bool named() const { return node_->kind != Node::Kind::absent; }
   bool faulty() const { return node_->kind == Node::Kind::faulty; }
   bool is_map() const { return node_->kind == Node::Kind::map; }
+  // False, and no mistake, also if the entries of a section are all commented out.
+  bool has_entries() const;
   const std::string& key() const { return node_->key; }
   Node& node() const { return *node_; }
 
@@ -55,7 +58,12 @@ class Entry {
   const Entry& or_else(const std::string& yaml) const;
   const Entry& or_text(const std::string& text) const;
 
+  // Any number may be written as a formula of parameters.
   double number(const Range& range) const;
+  // A constant must lie in the range.
+  Formula formula(const Scope& scope, const Range& range) const;
+  // The number; or 0, with the formula set, if the key varies.
+  double varying(const Scope& scope, const Range& range, std::optional<Formula>& formula) const;
   std::optional<double> optional_number(const Range& range) const;
   // `low` after a mistake.
   std::uint64_t whole(std::uint64_t low, std::uint64_t high) const;
@@ -64,12 +72,18 @@ class Entry {
   int choice(const std::vector<std::string>& choices, const std::string& what = "") const;
 
  private:
+  Entry below(Node& node, const std::string& key) const {
+    return {node, child_path(path_, key), *problems_, names_};
+  }
+  bool may_be_formula() const;
+  std::optional<Formula> parsed(const Scope& scope, const std::string& expected) const;
   void reject_key(const Node& child, const Node* previous, const std::vector<std::string>& allowed,
                   std::vector<Node>& known) const;
 
   Node* node_;
   std::string path_;
   Problems* problems_;
+  const Names* names_;
 };
 
 }  // namespace sward::model_file

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
-#include "io/model_file/sections.hpp"
 #include "io/text/text_input.hpp"
 
 namespace sward::model_file {
@@ -31,7 +31,8 @@ constexpr std::array<ShapeKeys, 9> kShapeKeys{{
 }};
 
 // Which other keys there are depends on the shape, so it is looked at first.
-const ShapeKeys* declare_kernel_keys(const Entry& entry) {
+const ShapeKeys* declare_kernel_keys(const Entry& entry,
+                                     const std::vector<std::string>& unless_global) {
   const auto* written = entry.node().find("shape");
   std::vector<std::string> shapes, keys{"shape"};
   const ShapeKeys* shape = nullptr;
@@ -46,7 +47,9 @@ const ShapeKeys* declare_kernel_keys(const Entry& entry) {
     }
     if (known.shape == KernelShape::table) keys.insert(keys.end(), {"file", "columns", "decimal"});
   }
-  if (!shape || shape->shape != KernelShape::global) keys.emplace_back("cutoff");
+  if (!shape || shape->shape != KernelShape::global) {
+    keys.insert(keys.end(), unless_global.begin(), unless_global.end());
+  }
   if (!entry.is_map()) entry.reject("a kernel, such as {shape: gaussian, sigma: 0.04}");
   entry.keys(keys)["shape"].choice(shapes);
   return shape;
@@ -80,7 +83,7 @@ InitialPattern::Ball read_ball(const CaseReading& reading, const Entry& entry) {
       entry["center"].complain(fmt::format("{} is outside the domain, which runs from 0 to {}",
                                            ball.center[axis], domain.size[axis]));
     }
-    if (ball.center[axis] == domain.size[axis]) ball.center[axis] = 0;
+    if (domain.wraps(axis) && ball.center[axis] == domain.size[axis]) ball.center[axis] = 0;
   }
   require_resolvable(reading, entry["radius"], ball.radius);
   return ball;
@@ -111,13 +114,17 @@ void read_initial_file(CaseReading& reading, const Entry& entry, const std::stri
 // Exactly one key says what kind of pattern it is, and each other key suits only some kinds.
 void check_initial_keys(const Entry& entry) {
   std::vector<std::string> kinds;
-  for (const char* key : {"density", "count", "lattice", "file"}) {
+  for (const char* key : {"density", "count", "lattice", "file", "share"}) {
     if (entry[key].faulty()) return;
     if (entry[key].given()) kinds.emplace_back(key);
   }
+  // Immigrants need traits, but no pattern.
+  const auto is_given = [](const Node& node) { return node.kind != Node::Kind::absent; };
+  if (entry["traits"].given() && std::ranges::count_if(entry.node().children, is_given) == 1)
+    return;
   if (kinds.size() != 1) {
     return entry.complain(
-        fmt::format("expected one of density, count, lattice and file, but found {}",
+        fmt::format("expected one of density, count, lattice, file and share, but found {}",
                     kinds.empty() ? "none" : listed(kinds, "and")));
   }
   const auto only_with = [&](const char* key, const std::vector<std::string>& suited) {
@@ -125,6 +132,7 @@ void check_initial_keys(const Entry& entry) {
     entry[key].complain(fmt::format("this goes with {}, not with {}", listed(suited), kinds[0]));
   };
   only_with("clusters", {"density"});
+  only_with("of", {"share"});
   only_with("within", {"density", "count"});
   for (const char* key : {"columns", "decimal", "origin"}) only_with(key, {"file"});
 }
@@ -149,10 +157,7 @@ void limit_individuals(const Model& model, const Entry& entry, const InitialPatt
                   kMostIndividuals));
 }
 
-}  // namespace
-
-KernelSpec read_kernel(CaseReading& reading, const Entry& entry) {
-  const auto* shape = declare_kernel_keys(entry);
+KernelSpec read_shape(CaseReading& reading, const Entry& entry, const ShapeKeys* shape) {
   if (!shape) return {.length = std::nan("")};
   KernelSpec spec{shape->shape};
   if (spec.shape == KernelShape::global) return spec;
@@ -174,16 +179,61 @@ KernelSpec read_kernel(CaseReading& reading, const Entry& entry) {
   return spec;
 }
 
+// A constant stretch only changes the kernel's lengths, which every solver can take.
+void stretch_lengths(const CaseReading& reading, const Entry& entry, double factor,
+                     KernelSpec& spec) {
+  spec.length *= factor;
+  if (spec.cutoff) *spec.cutoff *= factor;
+  for (double& r : spec.table_r) r *= factor;
+  const double shortest = std::min(spec.length, spec.cutoff.value_or(spec.length));
+  if (shortest < kLength.low || spec.length > kLength.high)
+    entry.complain("this takes the kernel's lengths beyond 1e-30 to 1e30");
+  require_resolvable(reading, entry, shortest);
+}
+
+}  // namespace
+
+KernelSpec read_kernel(CaseReading& reading, const Entry& entry) {
+  return read_shape(reading, entry, declare_kernel_keys(entry, {"cutoff"}));
+}
+
+KernelSpec read_displacement(CaseReading& reading, const Entry& entry) {
+  const auto* shape = declare_kernel_keys(entry, {"cutoff", "shift", "stretch"});
+  KernelSpec spec = read_shape(reading, entry, shape);
+  if (!shape || spec.shape == KernelShape::global) return spec;
+  if (entry["shift"].given())
+    spec.shift = reading.per_axis(entry["shift"], {-1e30, 1e30, "a number from -1e30 to 1e30"});
+  if (!entry["stretch"].given()) return spec;
+  spec.stretch = entry["stretch"].formula(kOfIndividual, kNotNegative);
+  if (const auto factor = spec.stretch->constant(); factor > 0) {
+    stretch_lengths(reading, entry["stretch"], *factor, spec);
+    spec.stretch.reset();
+  }
+  return spec;
+}
+
+bool is_sound(const Model& model, const KernelSpec& spec) {
+  return !std::isnan(spec.length + spec.exponent + spec.cutoff.value_or(0) + model.domain.volume());
+}
+
 InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species) {
   using Kind = InitialPattern::Kind;
   entry.keys({"density", "count", "clusters", "within", "lattice", "file", "columns", "decimal",
-              "origin"});
+              "origin", "share", "of", "traits"});
   check_initial_keys(entry);
   InitialPattern pattern;
   if (entry["density"].given()) {
     pattern.kind = Kind::poisson;
-    pattern.density = entry["density"].number(kNotNegative);
+    pattern.density = entry["density"].varying(kOfSite, kNotNegative, pattern.density_formula);
+    if (pattern.density_formula)
+      pattern.density = bound_at_start(reading, entry["density"], *pattern.density_formula);
   }
+  if (entry["share"].given()) {
+    pattern.kind = Kind::share;
+    pattern.share = entry["share"].number({0, 1, "a number from 0 to 1"});
+    pattern.share_of = reading.species_index(entry["of"]);
+  }
+  pattern.traits = read_assignments(reading, entry["traits"], kInitialTrait);
   if (entry["count"].given()) {
     pattern.kind = Kind::count;
     pattern.count = entry["count"].whole(0, static_cast<std::uint64_t>(kMostIndividuals));

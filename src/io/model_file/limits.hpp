@@ -11,6 +11,8 @@ inline constexpr std::size_t kMostValues = 1'000'000;  // with aliases expanded
 inline constexpr std::size_t kMostSpecies = 1000;
 inline constexpr std::size_t kMostTransitions = 10'000;
 inline constexpr std::size_t kMostInteractions = 40'000;
+inline constexpr std::size_t kMostTraits = 64;
+inline constexpr std::size_t kMostNames = 1000;  // of parameters, of named sums, and of totals
 inline constexpr std::size_t kMostClosures = 10'000;
 inline constexpr std::size_t kMostCases = 100'000;
 // Values of the file and rows of its tables, summed over the cases of a sweep.

@@ -11,27 +11,44 @@
 namespace sward::model_file {
 
 inline const std::vector<std::string> kTopLevelKeys{
-    "title",      "domain",  "species", "transitions", "interactions", "time",
-    "simulation", "moments", "field",   "output",      "sweep",        "checksums"};
+    "title", "parameters", "domain",  "maps",  "traits", "species", "transitions", "interactions",
+    "time",  "simulation", "moments", "field", "output", "sweep",   "checksums"};
+
+// In the order of Response and of Affects.
+inline const std::vector<std::string> kResponseNames{"linear", "exponential", "hyperbolic"};
+inline const std::vector<std::string> kRateNames{"death", "birth", "establishment"};
 
 struct CaseReading {
   Entry root;
+  Names& names;
   TableFiles& tables;
   Model model{};
   bool knows_dimension = false;
+  std::vector<std::string> species_names{};
 
+  int species_index(const Entry& entry) const;
   // One number for each axis; NaN after a mistake.
   Point per_axis(const Entry& entry, const Range& range) const;
   std::vector<Entry> axes(const Entry& entry) const;
 };
 
 KernelSpec read_kernel(CaseReading& reading, const Entry& entry);
+// A kernel that may also have `shift` and `stretch`.
+KernelSpec read_displacement(CaseReading& reading, const Entry& entry);
+// Whether it was read without a mistake.
+bool is_sound(const Model& model, const KernelSpec& spec);
+std::vector<Assignment> read_assignments(const CaseReading& reading, const Entry& entry,
+                                         const Scope& scope);
 InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species);
 
+void read_parameters(CaseReading& reading);
 // Domain, time, and what to run and to write.
 void read_settings(CaseReading& reading);
-// Species, transitions and interactions.
+void read_traits(CaseReading& reading);
+void read_totals_and_histograms(CaseReading& reading);
+// Species, transitions, and by the next function interactions.
 void read_community(CaseReading& reading);
+void read_interactions(CaseReading& reading);
 
 // Refuses a distance that spans more periodic images of the domain than can be summed.
 void limit_images(const Entry& entry, const Domain& domain, double range,

@@ -11,8 +11,23 @@
 namespace sward::model_file {
 namespace {
 
+void read_edges(CaseReading& reading, const Entry& entry) {
+  Domain& domain = reading.model.domain;
+  std::vector<Entry> edges(domain.dimension, entry);
+  if (entry.node().kind == Node::Kind::list) {
+    const std::size_t count = reading.knows_dimension ? domain.dimension : 0;
+    edges = entry.items(
+        count, count > 0 ? count : 3,
+        fmt::format("one kind of edge, or a list of {}, one for each axis", domain.dimension));
+  }
+  for (std::size_t axis = 0; axis < edges.size(); ++axis) {
+    domain.edges[axis] =
+        static_cast<Edge>(std::max(0, edges[axis].choice({"periodic", "reflecting", "absorbing"})));
+  }
+}
+
 void read_domain(CaseReading& reading) {
-  const auto size = reading.root["domain"].section({"size"})["size"];
+  const auto size = reading.root["domain"].section({"size", "edges"})["size"];
   const auto sides = size.items(1, 3, "a list of one to three side lengths, such as [1, 1]");
   auto& domain = reading.model.domain;
   reading.knows_dimension = !sides.empty();
@@ -21,6 +36,7 @@ void read_domain(CaseReading& reading) {
   for (std::size_t axis = 0; axis < sides.size(); ++axis) {
     domain.size[axis] = sides[axis].number(kLength);
   }
+  if (const auto edges = reading.root["domain"]["edges"]; edges.given()) read_edges(reading, edges);
 }
 
 std::optional<double> read_interval(const Entry& entry, double end) {
@@ -141,13 +157,25 @@ FieldSettings read_field(const CaseReading& reading, const Entry& entry) {
           entry["nonlocal"].or_else("true").flag()};
 }
 
+RadialBins read_bins(const Entry& pairs) {
+  RadialBins bins{pairs["r_max"].number(kLength),
+                  static_cast<int>(pairs["bins"].or_else("40").whole(1, kMostBins))};
+  bins.logarithmic = pairs["spacing"].given() && pairs["spacing"].choice({"linear", "log"}) == 1;
+  if (bins.logarithmic || pairs["r_min"].given()) {
+    bins.r_min = pairs["r_min"].number(bins.logarithmic ? kLength : kNotNegative);
+  }
+  // Leaves every bin a width that doubles can tell from 0.
+  if (bins.r_min > bins.r_max * (1 - 1e-6))
+    pairs["r_min"].reject(fmt::format("less than r_max, which is {}", bins.r_max));
+  return bins;
+}
+
 OutputSettings read_output(const Model& model, const Entry& entry) {
-  entry.section({"pairs", "snapshots", "lag_fields"});
+  entry.section({"pairs", "snapshots", "lag_fields", "totals", "histograms"});
   OutputSettings output;
   if (const auto pairs = entry["pairs"]; pairs.given()) {
-    pairs.section({"r_max", "bins", "every", "triplets"});
-    const RadialBins bins{pairs["r_max"].number(kLength),
-                          static_cast<int>(pairs["bins"].or_else("40").whole(1, kMostBins))};
+    pairs.section({"r_max", "bins", "every", "triplets", "r_min", "spacing"});
+    const RadialBins bins = read_bins(pairs);
     if (model.simulation) limit_images(pairs["r_max"], model.domain, bins.r_max, "");
     output.pairs = {bins, read_interval(pairs["every"], model.time.end),
                     pairs["triplets"].or_else("false").flag()};

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "io/model_file/limits.hpp"
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/sections.hpp"
@@ -28,10 +30,27 @@ void limit_pair_values(const Entry& root, const Model& model) {
       kMostPairValues));
 }
 
-Model read_case(Node& tree, TableFiles& tables, Problems& problems) {
-  CaseReading reading{Entry(tree, "", problems).keys(kTopLevelKeys), tables};
+// A misspelt parameter in --set or a sweep would otherwise change nothing, without a word.
+void refuse_idle_parameters(const CaseReading& reading, const std::vector<std::string>& in_file) {
+  const Entry section = reading.root["parameters"];
+  if (!section.is_map()) return;
+  for (const Node& node : section.node().children) {
+    if (reading.names.is_used(node.key) || std::ranges::count(in_file, node.key) > 0) continue;
+    section[node.key].complain("the model has no such parameter, and no formula uses it" +
+                               suggestion(node.key, in_file));
+  }
+}
+
+Model read_case(Node& tree, const std::vector<std::string>& parameters_in_file, TableFiles& tables,
+                Problems& problems) {
+  Names names(tree);
+  CaseReading reading{Entry(tree, "", problems, &names).keys(kTopLevelKeys), names, tables};
+  read_parameters(reading);
   read_settings(reading);
+  read_traits(reading);
   read_community(reading);
+  read_totals_and_histograms(reading);
+  refuse_idle_parameters(reading, parameters_in_file);
   limit_pair_values(reading.root, reading.model);
   return std::move(reading.model);
 }
@@ -43,12 +62,14 @@ std::size_t table_rows(const Model& model) {
     if (species.dispersal) rows += species.dispersal->table_r.size();
     if (species.jump) rows += species.jump->kernel.table_r.size();
   }
-  for (const auto& interaction : model.interactions) rows += interaction.kernel.table_r.size();
+  for (const auto& interaction : model.interactions) {
+    rows += interaction.kernel.table_r.size() + interaction.target_list.size() +
+            interaction.source_list.size();
+  }
   return rows;
 }
 
-Node read_document(const std::string& text, const std::vector<std::string>& overrides,
-                   Problems& problems) {
+Node read_document(const std::string& text, Problems& problems) {
   auto root = parse_yaml(text, problems);
   if (root.kind != Node::Kind::map) {
     problems.stop(root.line, fmt::format("{}; expected a model, with the keys domain and species",
@@ -56,9 +77,6 @@ Node read_document(const std::string& text, const std::vector<std::string>& over
   }
   // A place to define anchors.
   std::erase_if(root.children, [](const Node& node) { return node.key.starts_with("x-"); });
-  for (std::size_t i = 0; i < overrides.size(); ++i) {
-    apply_override(root, overrides[i], -1 - static_cast<int>(i), problems);
-  }
   return root;
 }
 
@@ -66,8 +84,11 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
                  const std::vector<std::string>& overrides) {
   Study study;
   Problems problems(name, overrides);
-  auto root =
-      read_document(decode_text(std::move(bytes), name, study.warnings), overrides, problems);
+  auto root = read_document(decode_text(std::move(bytes), name, study.warnings), problems);
+  const auto parameters = Names(root).parameters();
+  for (std::size_t i = 0; i < overrides.size(); ++i) {
+    apply_override(root, overrides[i], -1 - static_cast<int>(i), problems);
+  }
   auto checksums = take_key(root, "checksums");
   tables.expect_checksums({checksums, "checksums", problems});
   const Sweep sweep(take_key(root, "sweep"), tables, problems);
@@ -82,7 +103,7 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
     const auto before = problems.count();
     sweep.apply(index, tree);
     const auto weight = tree.weight();
-    const auto& model = study.cases.emplace_back(read_case(tree, tables, problems));
+    const auto& model = study.cases.emplace_back(read_case(tree, parameters, tables, problems));
     const double values = static_cast<double>(weight + table_rows(model)) * sweep.cases();
     if (sweep.cases() > 1 && values > kMostSweptValues) {
       problems.stop(sweep.line(),

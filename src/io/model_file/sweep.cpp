@@ -45,7 +45,8 @@ std::string step_into(Node*& node, const std::string& walked, const std::string&
     return "";
   }
   node->kind = Node::Kind::map;
-  if (!node->find(key) && !is_last && (walked == "species" || walked == "transitions")) {
+  if (!node->find(key) && !is_last &&
+      (walked == "species" || walked == "transitions" || walked == "traits")) {
     std::vector<std::string> names;
     names.reserve(children.size());
     for (const auto& child : children) names.push_back(child.key);
@@ -96,7 +97,8 @@ std::vector<std::string> swept_paths(const std::string& key) {
 }
 
 bool takes_list(const std::string& path) {
-  static const std::set<std::string> keys{"extent", "points", "center", "origin", "weights"};
+  static const std::set<std::string> keys{"extent",  "points", "center", "origin",
+                                          "weights", "shift",  "range"};
   return path == "domain.size" || keys.contains(path.substr(path.rfind('.') + 1));
 }
 
@@ -120,12 +122,19 @@ const char* changed_coordinate(const Model& a, const Model& b) {
   const auto layout = [](const Model& m) {
     const auto pairs = m.output.pairs.value_or(OutputSettings::Pairs{});
     const auto snapshots = m.output.snapshots.value_or(OutputSettings::Snapshots{{}, 0});
-    return std::tuple(pairs.bins, pairs.every, pairs.triplets, snapshots.every,
+    std::vector<std::tuple<int, int, std::optional<Interval>>> histograms;
+    histograms.reserve(m.output.histograms.size());
+    for (const auto& one : m.output.histograms)
+      histograms.emplace_back(one.trait, one.bins, m.traits[one.trait].range);
+    return std::tuple(histograms, pairs.bins, pairs.every, pairs.triplets, snapshots.every,
                       snapshots.realizations, m.output.lag_fields);
   };
   if (a.domain.dimension != b.domain.dimension) return "the dimension";
   if (!same_names(a.species, b.species, &Species::name)) return "which species there are";
   if (!same_names(a.transitions, b.transitions, &Transition::name)) return "the transitions' names";
+  if (!same_names(a.traits, b.traits, &Trait::name)) return "which traits there are";
+  if (!same_names(a.output.totals, b.output.totals, &OutputSettings::Total::name))
+    return "the totals' names";
   if (a.interactions.size() != b.interactions.size()) return "the number of interactions";
   if (a.time.end != b.time.end || a.time.every != b.time.every) return "the sample times";
   if (!a.simulation != !b.simulation || !a.moments != !b.moments || !a.field != !b.field) {

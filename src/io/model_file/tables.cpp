@@ -125,7 +125,8 @@ std::vector<Point> TableFiles::points(const Entry& entry, const Domain& domain, 
     auto& point = points.emplace_back();
     for (int axis = 0; axis < domain.dimension; ++axis) {
       const double x = file->table.position[axis][row];
-      point[axis] = x < domain.size[axis] ? x : 0;  // on a torus the far edge is the near one
+      // On a torus the far edge is the near one.
+      point[axis] = x < domain.size[axis] ? x : domain.wraps(axis) ? 0 : std::nextafter(x, 0);
     }
   }
   return points;

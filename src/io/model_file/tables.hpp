@@ -22,6 +22,7 @@ class TableFiles {
   TableFiles(std::filesystem::path folder, FileLoader loader)
       : folder_(std::move(folder)), loader_(std::move(loader)) {}
 
+  bool opens_files() const { return loader_ != nullptr; }
   std::string absolute(const std::string& path) const;
   // Reads a `file` entry, and makes it absolute.
   std::string path_of(const Entry& file) const;

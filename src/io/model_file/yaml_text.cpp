@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 #include <sstream>
 
 #include "io/model_file/limits.hpp"
@@ -14,6 +15,7 @@
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
+#include "model/formula/parser.hpp"
 
 namespace sward::model_file {
 namespace {
@@ -53,12 +55,12 @@ class TreeBuilder : public YAML::EventHandler {
     attach(std::move(node), anchor);
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
-                       YAML::EmitterStyle::value) override {
-    open(Node::Kind::list, mark, tag, anchor);
+                       YAML::EmitterStyle::value style) override {
+    open(Node::Kind::list, mark, tag, anchor, style);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
-                  YAML::EmitterStyle::value) override {
-    open(Node::Kind::map, mark, tag, anchor);
+                  YAML::EmitterStyle::value style) override {
+    open(Node::Kind::map, mark, tag, anchor, style);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
@@ -67,6 +69,7 @@ class TreeBuilder : public YAML::EventHandler {
   struct Open {
     Node node;
     YAML::anchor_t anchor = YAML::NullAnchor;
+    bool in_brackets = false;
     Node key{};  // absent while a key is awaited
     std::map<std::string, int> key_lines{};
     std::vector<Node> merged{};
@@ -93,9 +96,9 @@ class TreeBuilder : public YAML::EventHandler {
     return !open_.empty() && open_.back().node.kind == Node::Kind::map &&
            open_.back().key.kind == Node::Kind::absent;
   }
-  std::string path() const {
+  std::string path(std::size_t levels_up = 0) const {
     std::string text;
-    for (const auto& level : open_) {
+    for (const auto& level : std::span(open_).first(open_.size() - levels_up)) {
       if (level.node.kind == Node::Kind::list) {
         text = child_path(text, std::to_string(level.node.children.size()));
       } else if (level.key.kind == Node::Kind::scalar) {
@@ -105,12 +108,36 @@ class TreeBuilder : public YAML::EventHandler {
     return text;
   }
 
-  void open(Node::Kind kind, const YAML::Mark& mark, const std::string& tag,
-            YAML::anchor_t anchor) {
+  void open(Node::Kind kind, const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+            YAML::EmitterStyle::value style) {
     check_tag(mark, tag);
     count(mark, 1);
     require_depth(mark, 1);
-    open_.push_back({{.kind = kind, .line = line_of(mark)}, anchor});
+    open_.push_back(
+        {{.kind = kind, .line = line_of(mark)}, anchor, style == YAML::EmitterStyle::Flow});
+  }
+
+  // YAML reads {rate: max(a, b)} as the value `max(a` and a key `b)`. Puts such a piece back.
+  bool mend_split_formula(Open& level, const Node& piece) {
+    const auto is_open = [](const Node& node) {
+      return node.kind == Node::Kind::scalar && !node.is_text &&
+             node.text.size() <= kLongestFormula &&
+             std::ranges::count(node.text, '(') > std::ranges::count(node.text, ')');
+    };
+    auto& before = level.node.children;
+    if (!level.in_brackets || piece.kind != Node::Kind::scalar || before.empty() ||
+        !is_open(before.back()))
+      return false;
+    Node& value = before.back();
+    value.text += ", " + piece.text;
+    if (is_open(value)) return true;
+    problems_.add(
+        value.line,
+        child_path(path(1), value.key.empty() ? std::to_string(before.size() - 1) : value.key),
+        fmt::format("inside braces or brackets a comma ends the value, and so has split this "
+                    "formula: put it in quotes, as \"{}\"",
+                    value.text));
+    return true;
   }
 
   void close() {
@@ -135,7 +162,7 @@ class TreeBuilder : public YAML::EventHandler {
     if (open_.empty()) return set_root(std::move(node));
     auto& level = open_.back();
     if (level.node.kind == Node::Kind::list) {
-      level.node.children.push_back(std::move(node));
+      if (!mend_split_formula(level, node)) level.node.children.push_back(std::move(node));
     } else if (awaits_key()) {
       level.key = std::move(node);
     } else {
@@ -157,6 +184,7 @@ class TreeBuilder : public YAML::EventHandler {
     if (key.kind != Node::Kind::scalar) {
       return problems_.add(key.line, path(), "a key must be a name; put it in quotes if it is one");
     }
+    if (value.kind == Node::Kind::empty && mend_split_formula(level, key)) return;
     if (key.text == "<<" && !key.is_text) return add_merge(level, std::move(value));
     const auto first = level.key_lines.emplace(key.text, key.line);
     if (!first.second) {

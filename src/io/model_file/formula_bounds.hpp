@@ -1,0 +1,17 @@
+#pragma once
+
+#include "io/model_file/sections.hpp"
+
+// Each gives the number that stands beside a formula in the model, or complains at the entry.
+namespace sward::model_file {
+
+enum class WithSums { must_level_off, may_rise };
+
+// Needs the interactions, which give the named sums their signs.
+double bound_of_rate(const CaseReading& reading, const Entry& entry, const Formula& formula,
+                     WithSums rule);
+double bound_at_start(const CaseReading& reading, const Entry& entry, const Formula& formula);
+double bound_of_strength(const CaseReading& reading, const Entry& entry,
+                         const Interaction& interaction);
+
+}  // namespace sward::model_file
