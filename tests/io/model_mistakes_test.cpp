@@ -63,7 +63,7 @@ TEST(ModelMistakes, EachGetsOneLineWithItsPlaceAndCause) {
 }
 
 TEST(ModelMistakes, AreReportedTogetherInTheOrderOfTheFile) {
-  const auto text = edited(edited(edited(kSoundModel, "10", "-1"), "source", "sorce"), "0.4", "x");
+  const auto text = edited(edited(edited(kSoundModel, "10", "-1"), "source", "sorce"), "0.4", "w");
   EXPECT_THAT(mistakes_in(text + "sweep: {species.b.death: [1, -2, 3]}"),
               ElementsAre(StartsWith("m.yaml:3:"), StartsWith("m.yaml:6:"), StartsWith("m.yaml:7:"),
                           StartsWith("m.yaml:9: species.b.death")));
