@@ -32,6 +32,9 @@ foreach(layer model parallel statistics simulation moments theory closures patte
   endif()
 endforeach()
 
+# Models with formulas are written as model files.
+target_link_libraries(test_simulation PRIVATE sward_io)
+
 # End-to-end tests, one CTest entry per file. Debian's modules belong to its own Python.
 find_program(SWARD_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)

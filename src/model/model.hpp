@@ -116,8 +116,8 @@ struct Interaction {
   // `strength` is then its bound farthest from 0, which is finite and has its one sign.
   // A value of the other sign, which rounding may give, counts as 0.
   std::optional<Formula> strength_formula{};
-  int sum = -1;  // with Affects::sum: indexes Model::sums
-  bool consumes = false;
+  int sum = -1;           // with Affects::sum: indexes Model::sums
+  bool consumes = false;  // the source dies first, so the rest of the event does not see it
   // Increasing; empty unless there are several.
   std::vector<int> target_list{};
   std::vector<int> source_list{};

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "simulation/brute_force.hpp"
@@ -26,18 +27,46 @@ void BruteForce::measure_counts() {
   append_row(record_.transitions, so_far_.transitions);
 }
 
+void BruteForce::measure_totals() {
+  const auto& totals = model_.output.totals;
+  std::vector<double> sums(model_.species.size() * totals.size());
+  for (const Agent& agent : agents_) {
+    for (std::size_t k = 0; k < totals.size(); ++k)
+      sums[agent.species * totals.size() + k] += value(totals[k].formula, agent);
+  }
+  append_row(record_.totals, sums, model_.domain.volume());
+}
+
+void BruteForce::measure_histograms() {
+  for (const auto& [trait, bins] : model_.output.histograms) {
+    const auto [low, high] = *model_.traits[trait].range;
+    std::vector<double> counts(model_.species.size() * bins);
+    for (const Agent& agent : agents_) {
+      // A value on an edge, but for rounding, belongs to the bin above.
+      const int bin = static_cast<int>((agent.traits[trait] - low) / (high - low) * bins + 1e-9);
+      ++counts[agent.species * bins + std::min(bin, bins - 1)];
+    }
+    append_row(record_.histograms, counts, model_.domain.volume());
+  }
+}
+
 void BruteForce::measure_crowding() {
   const std::vector<double> counts = head_counts();
   append_row(record_.pair_time_density, counts, model_.domain.volume());
   crowds_.assign(kernels_.size(), std::vector<double>(agents_.size()));
   for (std::size_t k = 0; k < kernels_.size(); ++k) {
-    const int target = model_.interactions[k].target;
-    double sum = 0;
-    for (int i = 0; i < std::ssize(agents_); ++i) {
-      if (agents_[i].species == target) crowds_[k][i] = kernel_sum(k, agents_[i].position, i);
+    const Interaction& term = model_.interactions[k];
+    double sum = 0, targets = 0;
+    for (std::size_t i = 0; i < agents_.size(); ++i) {
+      if (!term.has_target(agents_[i].species)) continue;
+      for (const Agent& source : agents_) {
+        if (source.id == agents_[i].id || !term.has_source(source.species)) continue;
+        crowds_[k][i] += wrapped_kernel(k, agents_[i].position, source.position);
+      }
       sum += crowds_[k][i];
+      ++targets;
     }
-    record_.crowding.push_back(counts[target] > 0 ? sum / counts[target] : NAN);
+    record_.crowding.push_back(targets > 0 ? sum / targets : NAN);
   }
 }
 
@@ -56,14 +85,21 @@ void BruteForce::measure_pairs() {
       const std::vector<double> distances =
           image_distances(focal.position, partner.position, bins.r_max);
       for (const double distance : distances) {
-        const int bin = static_cast<int>(distance / bins.r_max * bins.count);
-        const double weight =
-            1 / (model_.domain.volume() * bins.shell_volume(model_.domain.dimension, bin));
+        int bin = -1;
+        while (bin + 1 < bins.count && distance >= bins.edge(bin + 1)) ++bin;
+        if (bin < 0) continue;
+        // The volume in which a pair with this offset fits.
+        double room = 1;
+        for (int axis = 0; axis < model_.domain.dimension; ++axis) {
+          const double gap = std::abs(focal.position[axis] - partner.position[axis]);
+          room *= model_.domain.size[axis] - (model_.domain.wraps(axis) ? 0 : gap);
+        }
+        const double weight = 1 / (room * bins.shell_volume(model_.domain.dimension, bin));
         pairs[(focal.species * species_count + partner.species) * bins.count + bin] += weight;
         for (std::size_t k = 0; k < terms; ++k) {
           const Interaction& term = model_.interactions[k];
-          if (term.target != focal.species) continue;
-          const double own = term.source == partner.species
+          if (!term.has_target(focal.species)) continue;
+          const double own = term.has_source(partner.species)
                                  ? wrapped_kernel(k, focal.position, partner.position)
                                  : 0;
           triplets[(k * species_count + partner.species) * bins.count + bin] +=

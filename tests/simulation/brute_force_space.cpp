@@ -6,12 +6,23 @@
 
 namespace sward::test {
 
-Point BruteForce::wrapped(Point position) const {
+// Back into the domain; any wall counts as a mirror here.
+Point BruteForce::folded(Point position) const {
   for (int axis = 0; axis < model_.domain.dimension; ++axis) {
     const double side = model_.domain.size[axis];
-    position[axis] = std::fmod(position[axis], side) + (position[axis] < 0 ? side : 0);
+    double& x = position[axis];
+    x = model_.domain.wraps(axis) ? x - side * std::floor(x / side)
+                                  : std::abs(std::remainder(x, 2 * side));
   }
   return position;
+}
+
+bool BruteForce::is_lost(const Point& position) const {
+  for (int axis = 0; axis < model_.domain.dimension; ++axis) {
+    const bool is_outside = position[axis] < 0 || position[axis] > model_.domain.size[axis];
+    if (is_outside && model_.domain.edges[axis] == Edge::absorbing) return true;
+  }
+  return false;
 }
 
 Point BruteForce::anywhere() {
@@ -25,19 +36,39 @@ Point BruteForce::anywhere() {
 Point BruteForce::scattered(Point from, double sigma) {
   work_ += 3;
   for (int axis = 0; axis < model_.domain.dimension; ++axis) from[axis] += sigma * normal_(random_);
-  return wrapped(from);
+  return from;
 }
 
-Point BruteForce::at_distance(Point from, double distance) {
-  Point direction{};
-  for (int axis = 0; axis < model_.domain.dimension; ++axis) direction[axis] = normal_(random_);
+// Null if it lands beyond an absorbing edge.
+std::optional<Point> BruteForce::displaced(const Agent& agent, const KernelSpec& spec,
+                                           const Kernel& kernel) {
+  if (kernel.is_global()) return anywhere();
+  const double distance =
+      kernel.radius_within(uniform()) * (spec.stretch ? value(*spec.stretch, agent) : 1);
+  const Point direction = scattered({}, 1);
   const double length = std::hypot(direction[0], direction[1], direction[2]);
-  for (int axis = 0; axis < 3; ++axis) from[axis] += distance * direction[axis] / length;
-  return wrapped(from);
+  Point to = agent.position;
+  for (int axis = 0; axis < 3; ++axis)
+    to[axis] += distance * direction[axis] / length + spec.shift[axis];
+  return is_lost(to) ? std::nullopt : std::optional(folded(to));
 }
 
-Point BruteForce::displaced(const Point& from, const Kernel& kernel) {
-  return kernel.is_global() ? anywhere() : at_distance(from, kernel.radius_within(uniform()));
+// The chance that a Brownian bridge stays between two walls is a sum over mirror images.
+bool BruteForce::touches_an_absorbing_edge(const Point& from, const Point& to, double variance) {
+  if (is_lost(to)) return true;
+  for (int axis = 0; axis < model_.domain.dimension; ++axis) {
+    if (model_.domain.edges[axis] != Edge::absorbing) continue;
+    const double side = model_.domain.size[axis], a = from[axis], b = to[axis];
+    const int images = 1 + static_cast<int>(5 * std::sqrt(variance) / side);
+    double stays = 0;
+    for (int k = -images; k <= images; ++k) {
+      stays += std::exp(-2 * k * side * (k * side + b - a) / variance) -
+               std::exp(-2 * (k * side + a) * (k * side + b) / variance);
+    }
+    work_ += 6;
+    if (uniform() >= stays) return true;
+  }
+  return false;
 }
 
 // From a to each periodic image of b that is nearer than `range`.
@@ -48,6 +79,7 @@ const std::vector<double>& BruteForce::image_distances(const Point& a, const Poi
   const auto& side = model_.domain.size;
   std::array<int, 3> first{}, last{};
   for (int axis = 0; axis < model_.domain.dimension; ++axis) {
+    if (!model_.domain.wraps(axis)) continue;
     first[axis] = static_cast<int>(std::ceil((a[axis] - b[axis] - range) / side[axis]));
     last[axis] = static_cast<int>(std::floor((a[axis] - b[axis] + range) / side[axis]));
     if (first[axis] > last[axis]) return distances_;
@@ -80,7 +112,7 @@ double BruteForce::wrapped_maximum(const Kernel& kernel) const {
   const auto& side = model_.domain.size;
   std::array<int, 3> last{};
   for (int axis = 0; axis < model_.domain.dimension; ++axis) {
-    last[axis] = static_cast<int>(2 * kernel.range() / side[axis]);
+    if (model_.domain.wraps(axis)) last[axis] = static_cast<int>(2 * kernel.range() / side[axis]);
   }
   double sum = 0;
   for (int i = 0; i <= last[0]; ++i) {
@@ -94,7 +126,9 @@ double BruteForce::wrapped_maximum(const Kernel& kernel) const {
   return sum;
 }
 
-void BruteForce::seed_species(int species) {
+void BruteForce::draw_maps() {}
+
+std::vector<Point> BruteForce::starting_points(int species) {
   using Kind = InitialPattern::Kind;
   const InitialPattern& initial = model_.species[species].initial;
   const Domain& domain = model_.domain;
@@ -105,15 +139,16 @@ void BruteForce::seed_species(int species) {
   const auto poisson = [&](double mean) -> std::uint64_t {
     return mean > 0 ? std::poisson_distribution<std::uint64_t>(mean)(random_) : 0;
   };
+  std::vector<Point> points = initial.points;
   if (initial.kind == Kind::count) {
     for (auto left = initial.count; left > 0; --left) {
       Point position = anywhere();
       while (!allowed(position)) position = anywhere();
-      add(species, position);
+      points.push_back(position);
     }
   } else if (initial.kind == Kind::poisson) {
     for (auto left = poisson(initial.density * domain.volume()); left > 0; --left) {
-      if (const Point position = anywhere(); allowed(position)) add(species, position);
+      if (const Point position = anywhere(); allowed(position)) points.push_back(position);
     }
   } else if (initial.kind == Kind::clusters) {
     for (auto left = poisson(initial.density * domain.volume() / initial.cluster_size); left > 0;
@@ -121,7 +156,7 @@ void BruteForce::seed_species(int species) {
       const Point center = anywhere();
       if (!allowed(center)) continue;
       for (auto members = poisson(initial.cluster_size); members > 0; --members) {
-        add(species, scattered(center, initial.cluster_sigma));
+        points.push_back(folded(scattered(center, initial.cluster_sigma)));
       }
     }
   } else if (initial.kind == Kind::lattice) {
@@ -129,10 +164,34 @@ void BruteForce::seed_species(int species) {
     for (std::uint64_t site = 0; site < lattice.size(); ++site) {
       Point position = lattice.fraction(site);
       for (int axis = 0; axis < domain.dimension; ++axis) position[axis] *= domain.size[axis];
-      add(species, position);
+      points.push_back(position);
     }
-  } else if (initial.kind == Kind::points) {
-    for (const Point& position : initial.points) add(species, position);
+  }
+  if (!initial.density_formula) return points;
+  std::erase_if(points, [&](const Point& position) {
+    return uniform() * initial.density >= value(*initial.density_formula, {species, position});
+  });
+  return points;
+}
+
+void BruteForce::seed() {
+  for (int species = 0; species < std::ssize(model_.species); ++species) {
+    const auto& columns = model_.species[species].initial.point_traits;
+    const std::vector<Point> points = starting_points(species);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      Agent agent = newcomer(species, points[i]);
+      for (std::size_t k = 0; k < columns.size(); ++k) {
+        if (!columns[k].empty()) agent.traits[k] = model_.traits[k].clipped(columns[k][i]);
+      }
+      double pick = uniform();
+      for (int other = 0; other < std::ssize(model_.species) && pick >= 0; ++other) {
+        const InitialPattern& share = model_.species[other].initial;
+        if (share.share_of != species || (pick -= share.share) >= 0) continue;
+        agent.species = other;
+        assign(share.traits, agent);
+      }
+      add(agent);
+    }
   }
 }
 

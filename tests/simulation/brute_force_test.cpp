@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "simulation/realization.hpp"
+#include "simulation/written_models.hpp"
 #include "support/models.hpp"
 
 // If both simulators follow one law, the difference d of a statistic between a realization of each
@@ -82,7 +83,9 @@ Verdict compare_ensembles(const Ensemble& engine, const Ensemble& brute) {
       {"pair_time_density", &RealizationRecord::pair_time_density},
       {"pair_density", &RealizationRecord::pair_density},
       {"crowding", &RealizationRecord::crowding},
-      {"triplet_term", &RealizationRecord::triplet_term}};
+      {"triplet_term", &RealizationRecord::triplet_term},
+      {"totals", &RealizationRecord::totals},
+      {"histograms", &RealizationRecord::histograms}};
   Verdict verdict;
   for (const auto& [name, field] : fields) {
     EXPECT_EQ((engine[0].*field).size(), (brute[0].*field).size()) << name;
@@ -123,8 +126,8 @@ Ensemble brute_force_ensemble(const Model& model, std::size_t realizations) {
 }
 
 // With fewer than 100 runs z could hardly reach its limit, so a costly model ends sooner instead.
-void expect_agreement(Model model, double work) {
-  SCOPED_TRACE(describe_model(model));
+void expect_agreement(Model model, double work, const std::string& text = "") {
+  SCOPED_TRACE(text.empty() ? describe_model(model) : text);
   while (model.time.end > 0.5 && affordable_runs(model, work) < 50) {
     model.time.every = model.time.end /= 2;
   }
@@ -160,6 +163,17 @@ TEST_P(BruteForceRandom, AgreesWithTheEngine) {
 
 INSTANTIATE_TEST_SUITE_P(Models, BruteForceRandom,
                          testing::Range(0, long_tests_wanted() ? 300 : 8));
+
+class BruteForceWritten : public testing::TestWithParam<WrittenModel> {};
+
+TEST_P(BruteForceWritten, AgreesWithTheEngine) {
+  expect_agreement(GetParam().model(), long_tests_wanted() ? 1.5e8 : 1.2e7, GetParam().text);
+}
+
+INSTANTIATE_TEST_SUITE_P(Models, BruteForceWritten,
+                         testing::ValuesIn(simulated_written_models(long_tests_wanted() ? 300
+                                                                                        : 10)),
+                         [](const auto& instance) { return instance.param.name; });
 
 // Every birth inside the core ends a window.
 TEST(BruteForceComparison, AgreesUnderAHardCore) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "simulation/engine_support.hpp"
+#include "simulation/written_models.hpp"
 #include "support/models.hpp"
 #include "support/ranks.hpp"
 
@@ -8,8 +9,8 @@ namespace sward::test {
 namespace {
 
 // Groups of 1, 3 and 4 ranks run side by side, then of 2 and 6, then all 8.
-void expect_the_same_on_any_ranks(const Model& model) {
-  SCOPED_TRACE(describe_model(model));
+void expect_the_same_on_any_ranks(const Model& model, const std::string& text = "") {
+  SCOPED_TRACE(text.empty() ? describe_model(model) : text);
   const auto world = Communicator::world();
   ASSERT_EQ(world.size(), 8);
   const int rank = world.rank();
@@ -29,6 +30,12 @@ TEST(ParallelEngine, EveryFeatureGivesTheSameBitsOnAnyRanks) {
 TEST(ParallelEngine, RandomModelsGiveTheSameBitsOnAnyRanks) {
   for (int seed = 0; seed < (long_tests_wanted() ? 300 : 12); ++seed)
     expect_the_same_on_any_ranks(random_model(seed));
+}
+
+TEST(ParallelEngine, WrittenModelsGiveTheSameBitsOnAnyRanks) {
+  for (const WrittenModel& written : simulated_written_models(long_tests_wanted() ? 300 : 10)) {
+    expect_the_same_on_any_ranks(written.model(), written.text);
+  }
 }
 
 TEST(ParallelEngine, PopulousModelsGiveTheSameBitsOnAnyRanks) {

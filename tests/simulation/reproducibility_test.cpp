@@ -2,6 +2,7 @@
 #include <set>
 
 #include "simulation/engine_support.hpp"
+#include "simulation/written_models.hpp"
 #include "support/models.hpp"
 
 namespace sward::test {
@@ -10,6 +11,8 @@ namespace {
 TEST(Reproducibility, EveryVectorTargetGivesTheSameBits) {
   std::vector<Model> models = feature_models();
   for (Model& model : populous_models()) models.push_back(std::move(model));
+  for (const WrittenModel& written : simulated_written_models(10))
+    models.push_back(written.model());
   std::set<std::string> targets;
   for (const Model& model : models) {
     const auto expected = record_bits(simulate_once(model));
@@ -24,14 +27,18 @@ TEST(Reproducibility, EveryVectorTargetGivesTheSameBits) {
 }
 
 TEST(Reproducibility, NoScheduleOfOutputChangesTheTrajectory) {
-  for (Model model : feature_models()) {
+  std::vector<Model> models = feature_models();
+  for (const WrittenModel& written : simulated_written_models(10))
+    models.push_back(written.model());
+  for (Model& model : models) {
     const RealizationRecord expected = simulate_once(model);
     model.time.every = 0.013;
-    model.output.pairs.reset();
+    model.output = {};
     EXPECT_EQ(simulate_with_snapshots(model).record.fingerprint, expected.fingerprint)
         << model.title;
 
-    // Nor does going on for longer.
+    // Nor does going on for longer, unless that changes the bound of a formula.
+    if (&model - models.data() >= std::ssize(feature_models())) continue;
     const std::size_t species = model.species.size();
     model.time = {.end = 2 * model.time.end, .every = model.time.end};
     EXPECT_EQ(simulate_once(model).births[species], *(expected.births.end() - species))

@@ -1,0 +1,190 @@
+#include <algorithm>
+#include <cmath>
+
+#include "simulation/brute_force.hpp"
+
+namespace sward::test {
+namespace {
+
+double responded(Response response, double base, double x) {
+  if (response == Response::linear) return std::max(0.0, base + x);
+  return response == Response::exponential ? base * std::exp(x) : base / (1 - x);
+}
+
+}  // namespace
+
+BruteForce::Law BruteForce::law_of(int species, Affects affects, int transition) const {
+  const Species& own = model_.species[species];
+  Law law{own.death, &own.death_formula, own.death_response};
+  if (affects == Affects::birth) law = {own.birth, &own.birth_formula, own.birth_response};
+  if (affects == Affects::establishment)
+    law = {own.establishment, &own.establishment_formula, own.establishment_response};
+  if (affects == Affects::transition)
+    law = {model_.transitions[transition].rate, &model_.transitions[transition].rate_formula};
+  for (std::size_t k = 0; k < model_.interactions.size(); ++k) {
+    const Interaction& term = model_.interactions[k];
+    if (term.affects != affects || !term.has_target(species)) continue;
+    if (affects != Affects::transition || term.transition == transition)
+      law.interactions.push_back(k);
+  }
+  return law;
+}
+
+const BruteForce::Law& BruteForce::law(int species, Action action, int transition) const {
+  if (action == Action::change) return changes_[transition];
+  return (action == Action::die ? deaths_ : action == Action::breed ? births_ : jumps_)[species];
+}
+
+double BruteForce::value(const Formula& formula, const Agent& agent, const Agent* source,
+                         double distance) {
+  work_ += 4;
+  return formula.value_with([&](Variable variable) {
+    using Kind = Variable::Kind;
+    switch (variable.kind) {
+      case Kind::time:
+        return time_;
+      case Kind::place:
+        return agent.position[variable.index];
+      case Kind::map:
+        return 0.0;
+      case Kind::trait:
+      case Kind::target_trait:
+        return agent.traits[variable.index];
+      case Kind::source_trait:
+        return source->traits[variable.index];
+      case Kind::distance:
+        return distance;
+      case Kind::uniform:
+        return uniform();
+      case Kind::normal:
+        return normal_(random_);
+      case Kind::sum:
+        break;
+    }
+    double sum = 0;
+    for (std::size_t k = 0; k < kernels_.size(); ++k) {
+      if (model_.interactions[k].sum == variable.index) sum += interaction_sum(k, agent);
+    }
+    return sum;
+  });
+}
+
+// strength * kernel, over all images of the source.
+double BruteForce::pair_term(std::size_t interaction, const Agent& target, const Agent& source) {
+  const Interaction& term = model_.interactions[interaction];
+  if (!term.has_target(target.species) || !term.has_source(source.species)) return 0;
+  if (!term.strength_formula)
+    return term.strength * wrapped_kernel(interaction, target.position, source.position);
+  const Kernel& kernel = kernels_[interaction];
+  if (kernel.is_global()) {
+    Point gap{};
+    for (int axis = 0; axis < model_.domain.dimension; ++axis) {
+      gap[axis] = source.position[axis] - target.position[axis];
+      if (model_.domain.wraps(axis))
+        gap[axis] = std::remainder(gap[axis], model_.domain.size[axis]);
+    }
+    return value(*term.strength_formula, target, &source, std::hypot(gap[0], gap[1], gap[2])) /
+           model_.domain.volume();
+  }
+  double sum = 0;
+  for (const double distance : image_distances(target.position, source.position, kernel.range())) {
+    sum += value(*term.strength_formula, target, &source, distance) * kernel.value(distance);
+  }
+  return sum;
+}
+
+double BruteForce::self_term(std::size_t interaction, const Agent& target) {
+  const Interaction& term = model_.interactions[interaction];
+  if (!term.self || !term.has_target(target.species) || !term.has_source(target.species)) return 0;
+  return kernel_peaks_[interaction] * (term.strength_formula
+                                           ? value(*term.strength_formula, target, &target, 0)
+                                           : term.strength);
+}
+
+double BruteForce::interaction_sum(std::size_t interaction, const Agent& target) {
+  double sum = self_term(interaction, target);
+  for (const Agent& source : agents_) {
+    if (source.id != target.id) sum += pair_term(interaction, target, source);
+  }
+  return sum;
+}
+
+double BruteForce::rate(const Law& law, const Agent& agent) {
+  double x = 0;
+  for (const std::size_t k : law.interactions) x += interaction_sum(k, agent);
+  const bool varies = law.formula && *law.formula;
+  return responded(law.response, varies ? std::max(0.0, value(**law.formula, agent)) : law.base, x);
+}
+
+// The pair's term if nothing changes it between events; otherwise all that it could become. With
+// one agent twice, its own term.
+Interval BruteForce::pair_range(std::size_t interaction, const Agent& target, const Agent& source) {
+  const Interaction& term = model_.interactions[interaction];
+  if (!term.has_target(target.species) || !term.has_source(source.species)) return {0, 0};
+  if (term.affects == Affects::establishment || (&target == &source && !term.self)) return {0, 0};
+  const bool moves =
+      model_.species[target.species].diffusion > 0 || model_.species[source.species].diffusion > 0;
+  double most = 0;
+  if (moves) {
+    most = term.strength * kernel_maxima_[interaction];
+  } else if (term.strength_formula && term.strength_formula->uses(Variable::Kind::time)) {
+    most = term.strength * wrapped_kernel(interaction, target.position, source.position);
+  } else {
+    most = &target == &source ? self_term(interaction, target)
+                              : pair_term(interaction, target, source);
+    return {most, most};
+  }
+  return {std::min(most, 0.0), std::max(most, 0.0)};
+}
+
+// For an agent that is not in the list: it is about to join (sign 1) or has just left (sign -1).
+void BruteForce::update_ranges(Agent& agent, double sign) {
+  const auto count = [&](std::size_t k, Agent& target, const Agent& source) {
+    const Interval range = pair_range(k, target, source);
+    target.felt[k].low += sign * range.low;
+    target.felt[k].high += sign * range.high;
+  };
+  for (std::size_t k = 0; k < kernels_.size(); ++k) {
+    for (Agent& other : agents_) {
+      count(k, other, agent);
+      if (sign > 0) count(k, agent, other);
+    }
+    if (sign > 0) count(k, agent, agent);
+  }
+}
+
+Interval BruteForce::range_of(Variable variable, const Agent& agent) const {
+  using Kind = Variable::Kind;
+  const bool moves = model_.species[agent.species].diffusion > 0;
+  const int index = variable.index;
+  if (variable.kind == Kind::time) return {time_, next_sample_};
+  if (variable.kind == Kind::trait) return {agent.traits[index], agent.traits[index]};
+  if (variable.kind == Kind::place) {
+    return moves ? Interval{0, model_.domain.size[index]}
+                 : Interval{agent.position[index], agent.position[index]};
+  }
+  Interval sum{0, 0};
+  for (std::size_t k = 0; k < kernels_.size(); ++k) {
+    const Interaction& term = model_.interactions[k];
+    if (term.sum != index) continue;
+    // Terms were added and taken away again, with rounding.
+    const double slack = 1e-9 * std::abs(term.strength) * kernel_maxima_[k];
+    sum.low += std::max(agent.felt[k].low - slack, term.strength < 0 ? -INFINITY : 0.0);
+    sum.high += std::min(agent.felt[k].high + slack, term.strength > 0 ? INFINITY : 0.0);
+  }
+  return sum;
+}
+
+// Every response rises with the base and with x.
+double BruteForce::bound(const Law& law, const Agent& agent) {
+  double x = 0, base = law.base;
+  for (const std::size_t k : law.interactions) x += agent.felt[k].high;
+  if (law.formula && *law.formula) {
+    work_ += 8;
+    const auto range = [&](Variable variable) { return range_of(variable, agent); };
+    base = std::clamp((*law.formula)->bounds_with(range).high, 0.0, law.base);
+  }
+  return responded(law.response, base, x);
+}
+
+}  // namespace sward::test

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+
+// Small models with formulas, edges, traits and consumption, as the text of a model file.
+namespace sward::test {
+
+struct WrittenModel {
+  std::string name;
+  std::string text;  // can be run as it is, from tests/models
+
+  Model model() const;
+  friend std::ostream& operator<<(std::ostream& out, const WrittenModel& one) {
+    return out << one.name;
+  }
+};
+
+// The files of tests/models: one for each feature, and hard mixtures.
+std::vector<WrittenModel> written_models();
+
+// Mixes a random choice of those features, in one to three dimensions.
+WrittenModel random_written_model(std::uint64_t seed);
+
+// Both kinds, without those that the simulation refuses.
+std::vector<WrittenModel> simulated_written_models(int random_count);
+
+}  // namespace sward::test
