@@ -39,7 +39,7 @@ int Decomposition::part_at(int axis, int slab, std::uint64_t x) const {
          1;
 }
 
-Interval Decomposition::interval(int axis, int part) const {
+Arc Decomposition::interval(int axis, int part) const {
   const std::uint64_t first = firsts_[axis][part];
   const std::uint64_t end = (part + 1) % grid_[axis] == 0 ? 0 : firsts_[axis][part + 1];
   return {first, end - first - 1};

@@ -14,7 +14,7 @@ namespace sward {
 using Position = std::array<std::uint64_t, 3>;
 
 // The coordinates first, first + 1, ..., first + span on a periodic axis.
-struct Interval {
+struct Arc {
   std::uint64_t first = 0;
   std::uint64_t span = UINT64_MAX;
 
@@ -22,7 +22,7 @@ struct Interval {
   bool whole() const { return span == UINT64_MAX; }
 };
 
-using Box = std::array<Interval, 3>;
+using Box = std::array<Arc, 3>;
 
 inline bool contains(const Box& box, const Position& position) {
   return box[0].contains(position[0]) && box[1].contains(position[1]) &&
@@ -50,7 +50,7 @@ class Decomposition {
  private:
   // Parts are numbered through all slabs of their axis; those of the first axis are the ranks.
   int part_at(int axis, int slab, std::uint64_t x) const;
-  Interval interval(int axis, int part) const;
+  Arc interval(int axis, int part) const;
   // A sample as its slab and its coordinate on the axis.
   using Key = std::pair<int, std::uint64_t>;
   void balance_axis(const Communicator& group, int axis, const std::vector<Key>& sorted,

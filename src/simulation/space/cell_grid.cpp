@@ -23,7 +23,7 @@ std::uint64_t AxisCells::first_coordinate(std::int64_t of_cell) const {
   return last_before + 1;
 }
 
-Interval AxisCells::widened(const Interval& interval, std::int64_t cells) const {
+Arc AxisCells::widened(const Arc& interval, std::int64_t cells) const {
   const std::int64_t from = cell(interval.first) - cells;
   const std::int64_t to = cell(interval.first + interval.span) + cells + 1;
   if (to - from >= count) return {};
@@ -46,7 +46,7 @@ CellGrid make_cell_grid(const Domain& domain, double width, const Occupancy* occ
   return grid;
 }
 
-AxisFrame::AxisFrame(const AxisCells& axis_cells, const Interval& own, double reach)
+AxisFrame::AxisFrame(const AxisCells& axis_cells, const Arc& own, double reach)
     : cells(axis_cells) {
   const std::int64_t margin = cells.cells_within(reach);
   const std::int64_t first = cells.cell(own.first) - margin;

@@ -43,7 +43,7 @@ struct AxisCells {
   AxisCells coarsened(std::int64_t factor) const;
   std::uint64_t first_coordinate(std::int64_t of_cell) const;
   // The coordinates of all cells within `cells` of an interval that does not wrap.
-  Interval widened(const Interval& interval, std::int64_t cells) const;
+  Arc widened(const Arc& interval, std::int64_t cells) const;
 
   std::uint64_t per_side = 1;
   std::int64_t count = 1;  // fewer than per_side if squeezed
@@ -65,7 +65,7 @@ struct CellSpan {
 // The cells of one axis that a rank needs: those of its box and `reach` around it.
 struct AxisFrame {
   AxisFrame() = default;
-  AxisFrame(const AxisCells& axis_cells, const Interval& own, double reach);
+  AxisFrame(const AxisCells& axis_cells, const Arc& own, double reach);
 
   // At least `count` outside the frame.
   std::int64_t local(std::uint64_t x) const {
