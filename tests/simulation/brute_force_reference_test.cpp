@@ -42,7 +42,7 @@ void expect_reference_values(const std::filesystem::path& file) {
   // A normal deviate passes 4.5 once in 150,000, and the twelve models have 200 values.
   constexpr double kLargestGap = 4.5;
   const Model model = parse_study(read_bytes(file, 1 << 20), file).cases[0];
-  const auto runs = brute_force_runs(model, model.simulation->realizations);
+  const auto runs = brute_force_runs(model, 600);
   model_file::Problems problems(file, {});
   const auto expected = parse_yaml(
       read_bytes(std::filesystem::path(file).replace_extension("json"), 1 << 20), problems);
