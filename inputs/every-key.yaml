@@ -1,10 +1,15 @@
-# Every key of a model file, with its meaning and default. The model runs, but means nothing.
+# Every key of a model file that all solvers take; every-formula.yaml has the rest.
+# Each stands with its meaning and default. The model runs, but means nothing.
 # Lengths and times are in any units that you like. docs/model.md has the definitions and limits.
 title: Every key                      # free text; optional
 x-notes: ignored                      # as is any top-level key that begins with x-: for anchors
 
+parameters:                           # any number below may be a formula of these
+  reach: 0.5
+
 domain:
-  size: [4, 4]                        # one to three sides; periodic
+  size: [4, 4]                        # one to three sides
+  edges: periodic                     # the default; reflecting, absorbing, or a list with one per axis
 
 species:                              # any number, in the order of the output; every key is optional
   grass:
@@ -30,7 +35,7 @@ species:                              # any number, in the order of the output; 
     diffusion: 0.01                   # variance 2 * diffusion * time along each axis; default 0
     jump:                             # default: none
       rate: 0.5
-      kernel: {shape: tophat, radius: 0.5}
+      kernel: {shape: tophat, radius: reach}
     initial: {count: 10}              # exactly so many, placed uniformly
 
 # The other starts:

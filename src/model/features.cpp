@@ -17,6 +17,7 @@ struct Support {
 
 Support support_for(Feature feature) {
   using enum Solver;
+  constexpr const char* kSimulate = "use the simulation section";
   switch (feature) {
     case Feature::confined_start:
       return {"a confined pattern, which is not alike everywhere",
@@ -24,9 +25,135 @@ Support support_for(Feature feature) {
               "use the simulation or field section"};
     case Feature::snapshot_start:
       return {"a snapshot as the start", {simulation, theory}, "give its points as a table"};
+    case Feature::varying_start:
+      return {"a density that is a formula", {}, kSimulate};
+    case Feature::share:
+      return {"a share of another species as the start", {}, kSimulate};
+    case Feature::time_in_rate:
+      return {"a rate that varies in time", {}, kSimulate};
+    case Feature::place_in_rate:
+      return {"a rate that varies with the place", {}, kSimulate};
+    case Feature::map_in_rate:
+      return {"a rate that reads a map", {}, kSimulate};
+    case Feature::sum_in_rate:
+      return {"a formula of a named sum", {}, kSimulate};
+    case Feature::named_sum:
+      return {"a named sum", {}, kSimulate};
+    case Feature::establishment:
+      return {"a base of establishment other than 1", {}, kSimulate};
+    case Feature::varying_immigration:
+      return {"immigration that is a formula", {}, kSimulate};
+    case Feature::varying_strength:
+      return {"a strength that is a formula", {}, kSimulate};
+    case Feature::species_list:
+      return {"a list of species", {}, kSimulate};
+    case Feature::consumption:
+      return {"consumption", {}, kSimulate};
+    case Feature::reflecting_edge:
+      return {"a reflecting edge", {}, kSimulate};
+    case Feature::absorbing_edge:
+      return {"an absorbing edge", {}, kSimulate};
+    case Feature::shift:
+      return {"a shifted kernel", {}, kSimulate};
+    case Feature::stretch:
+      return {"a stretch that varies", {}, kSimulate};
+    case Feature::traits:
+      return {"traits", {}, kSimulate};
+    case Feature::moving_transition:
+      return {"a transition with a kernel", {}, kSimulate};
+    case Feature::accept:
+      return {"a change that may be refused", {}, kSimulate};
+    case Feature::uneven_bins:
+      return {"pair bins that start above 0", {field}, kSimulate};
+    case Feature::totals:
+      return {"totals", {moments, field, theory, closures}, "leave them out"};
   }
   return {"this key", {}, "leave it out"};
 }
+
+class FeatureList {
+ public:
+  explicit FeatureList(const Model& model) : model_(model) {
+    for (const Edge edge : model.domain.edges) {
+      note(edge == Edge::reflecting, Feature::reflecting_edge, "domain.edges");
+      note(edge == Edge::absorbing, Feature::absorbing_edge, "domain.edges");
+    }
+    for (const Trait& trait : model.traits) note(true, Feature::traits, "traits." + trait.name);
+    for (const Species& species : model.species) add(species, "species." + species.name);
+    for (const Transition& step : model.transitions) add(step, "transitions." + step.name);
+    for (std::size_t k = 0; k < model.interactions.size(); ++k)
+      add(model.interactions[k], fmt::format("interactions.{}", k));
+    const auto& pairs = model.output.pairs;
+    note(pairs && !pairs->bins.is_even_from_zero(), Feature::uneven_bins, "output.pairs.r_min");
+    note(!model.output.totals.empty(), Feature::totals, "output.totals");
+  }
+
+  std::vector<FeatureUse> uses;
+
+ private:
+  void note(bool used, Feature feature, const std::string& key) {
+    if (used) uses.push_back({feature, key});
+  }
+
+  void add_sums(const std::optional<Formula>& formula, const std::string& key) {
+    note(formula && formula->uses(Variable::Kind::sum), Feature::sum_in_rate, key);
+  }
+
+  void add_rate(const std::optional<Formula>& formula, const std::string& key) {
+    if (!formula) return;
+    note(formula->uses(Variable::Kind::time), Feature::time_in_rate, key);
+    note(formula->uses(Variable::Kind::place), Feature::place_in_rate, key);
+    note(formula->uses(Variable::Kind::map), Feature::map_in_rate, key);
+    add_sums(formula, key);
+  }
+
+  void add(const KernelSpec& kernel, const std::string& key) {
+    note(kernel.shift != Point{}, Feature::shift, key + ".shift");
+    note(kernel.stretch.has_value(), Feature::stretch, key + ".stretch");
+    add_sums(kernel.stretch, key + ".stretch");
+  }
+
+  void add(const Species& species, const std::string& key) {
+    add_rate(species.birth_formula, key + ".birth");
+    add_rate(species.death_formula, key + ".death");
+    add_rate(species.establishment_formula, key + ".establishment");
+    note(species.establishment != 1 || species.establishment_formula, Feature::establishment,
+         key + ".establishment");
+    note(species.immigration_formula.has_value(), Feature::varying_immigration,
+         key + ".immigration");
+    if (species.dispersal) add(*species.dispersal, key + ".dispersal");
+    if (species.jump) {
+      add_rate(species.jump->rate_formula, key + ".jump.rate");
+      add(species.jump->kernel, key + ".jump.kernel");
+    }
+    const InitialPattern& start = species.initial;
+    note(start.within.has_value(), Feature::confined_start, key + ".initial.within");
+    note(start.kind == InitialPattern::Kind::snapshot, Feature::snapshot_start,
+         key + ".initial.file");
+    note(start.density_formula.has_value(), Feature::varying_start, key + ".initial.density");
+    note(start.kind == InitialPattern::Kind::share, Feature::share, key + ".initial.share");
+  }
+
+  void add(const Transition& step, const std::string& key) {
+    add_rate(step.rate_formula, key + ".rate");
+    note(step.kernel.has_value(), Feature::moving_transition, key + ".kernel");
+    if (step.kernel) add(*step.kernel, key + ".kernel");
+    for (const Assignment& one : step.set)
+      add_sums(one.value, key + ".set." + model_.traits[one.trait].name);
+    note(step.accept.has_value(), Feature::accept, key + ".accept");
+    add_sums(step.accept, key + ".accept");
+  }
+
+  void add(const Interaction& interaction, const std::string& key) {
+    note(interaction.affects == Affects::sum, Feature::named_sum, key + ".name");
+    note(interaction.strength_formula.has_value(), Feature::varying_strength, key + ".strength");
+    note(!interaction.target_list.empty(), Feature::species_list, key + ".target");
+    note(!interaction.source_list.empty(), Feature::species_list, key + ".source");
+    note(interaction.consumes, Feature::consumption, key + ".consumes");
+  }
+
+  const Model& model_;
+};
 
 }  // namespace
 
@@ -45,25 +172,18 @@ constexpr int member_count() {
 
 // If a count fails, a key was added. Unless every solver honours it, give it a Feature and report
 // it below; only then raise the count.
-static_assert(member_count<Model>() == 10 && member_count<Domain>() == 2);
-static_assert(member_count<Species>() == 12 && member_count<Jump>() == 2);
-static_assert(member_count<InitialPattern>() == 9 && member_count<KernelSpec>() == 6);
-static_assert(member_count<Transition>() == 4 && member_count<Interaction>() == 7);
-static_assert(member_count<OutputSettings>() == 3 && member_count<RadialBins>() == 2);
+static_assert(member_count<Model>() == 12 && member_count<Domain>() == 3);
+static_assert(member_count<Species>() == 17 && member_count<Jump>() == 3);
+static_assert(member_count<InitialPattern>() == 14 && member_count<KernelSpec>() == 8);
+static_assert(member_count<Transition>() == 8 && member_count<Interaction>() == 12);
+static_assert(member_count<OutputSettings>() == 5 && member_count<RadialBins>() == 4);
 
-std::vector<FeatureUse> features_of(const Model& model) {
-  std::vector<FeatureUse> uses;
-  const auto note = [&](bool used, Feature feature, const std::string& key) {
-    if (used) uses.push_back({feature, key});
-  };
-  for (const Species& species : model.species) {
-    const std::string key = "species." + species.name;
-    const InitialPattern& start = species.initial;
-    note(start.within.has_value(), Feature::confined_start, key + ".initial.within");
-    note(start.kind == InitialPattern::Kind::snapshot, Feature::snapshot_start,
-         key + ".initial.file");
-  }
-  return uses;
+std::vector<FeatureUse> features_of(const Model& model) { return FeatureList(model).uses; }
+
+bool supports(Solver solver, const Model& model) {
+  return std::ranges::all_of(features_of(model), [&](const FeatureUse& use) {
+    return std::ranges::count(support_for(use.feature).solvers, solver) > 0;
+  });
 }
 
 void require_support(const Model& model, Solver solver) {

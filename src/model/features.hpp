@@ -10,7 +10,32 @@ namespace sward {
 enum class Solver { simulation, moments, field, theory, closures };
 
 // What a model may use beyond constant rates in a periodic box, which every solver takes.
-enum class Feature { confined_start, snapshot_start };
+enum class Feature {
+  confined_start,
+  snapshot_start,
+  varying_start,  // initial.density is a formula
+  share,
+  // In the formula of a birth, death, establishment, jump or transition.
+  time_in_rate,
+  place_in_rate,
+  map_in_rate,
+  sum_in_rate,  // or in `stretch`, `set` or `accept`
+  named_sum,
+  establishment,  // its base is not 1
+  varying_immigration,
+  varying_strength,
+  species_list,
+  consumption,
+  reflecting_edge,
+  absorbing_edge,
+  shift,
+  stretch,
+  traits,
+  moving_transition,
+  accept,
+  uneven_bins,  // pair bins with r_min
+  totals
+};
 
 struct FeatureUse {
   Feature feature;
@@ -18,6 +43,8 @@ struct FeatureUse {
 };
 
 std::vector<FeatureUse> features_of(const Model& model);
+
+bool supports(Solver solver, const Model& model);
 
 // Throws InputError, naming the key and what to use instead, unless the solver is listed for
 // every feature of the model.

@@ -175,6 +175,8 @@ INSTANTIATE_TEST_SUITE_P(Models, BruteForceWritten,
                                                                                         : 10)),
                          [](const auto& instance) { return instance.param.name; });
 
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(BruteForceWritten);
+
 // Every birth inside the core ends a window.
 TEST(BruteForceComparison, AgreesUnderAHardCore) {
   Model model = feature_model("logistic");

@@ -5,6 +5,7 @@
 
 #include "io/model_file/model_file.hpp"
 #include "io/text/text_input.hpp"
+#include "model/features.hpp"
 
 namespace sward::test {
 
@@ -27,6 +28,8 @@ std::vector<WrittenModel> written_models() {
 std::vector<WrittenModel> simulated_written_models(int random_count) {
   std::vector<WrittenModel> models = written_models();
   for (int seed = 0; seed < random_count; ++seed) models.push_back(random_written_model(seed));
+  std::erase_if(models,
+                [](const WrittenModel& one) { return !supports(Solver::simulation, one.model()); });
   return models;
 }
 
