@@ -11,7 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string text(data, data + size);
   const auto meaning = [](const std::string& name) -> Vocabulary::Meaning {
     if (name.size() > 1) return "unknown";
-    return Variable{Variable::Kind::trait, name[0]};
+    return Variable{Variable::Kind::trait, static_cast<unsigned char>(name[0])};
   };
   try {
     const Formula formula = parse_formula(text, {meaning, true});
