@@ -30,16 +30,25 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
   const auto closures = model.moments ? model.moments->closures : std::vector<Closure>{};
   std::vector<std::string> directions{"x", "y", "z"};
   directions.resize(model.domain.dimension);
-  return {{"realization", {"realization", model.simulation ? model.simulation->realizations : 0}},
-          {"closure", named("moment closure", closures, &Closure::label)},
-          {"time", numbered("time", sample_times(model))},
-          {"pair_time", numbered("time", pair_times(model))},
-          {"species", named("species", model.species, &Species::name)},
-          {"neighbor", named("species of the neighbour", model.species, &Species::name)},
-          {"transition", named("transition", model.transitions, &Transition::name)},
-          {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
-          {"r", numbered("distance", pairs ? pairs->bins.middles() : std::vector<double>{})},
-          {"axis", {"direction in space", directions.size(), {}, directions}}};
+  std::map<std::string, RecordAxis> axes{
+      {"realization", {"realization", model.simulation ? model.simulation->realizations : 0}},
+      {"closure", named("moment closure", closures, &Closure::label)},
+      {"time", numbered("time", sample_times(model))},
+      {"pair_time", numbered("time", pair_times(model))},
+      {"species", named("species", model.species, &Species::name)},
+      {"neighbor", named("species of the neighbour", model.species, &Species::name)},
+      {"transition", named("transition", model.transitions, &Transition::name)},
+      {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
+      {"r", numbered("distance", pairs ? pairs->bins.middles() : std::vector<double>{})},
+      {"axis", {"direction in space", directions.size(), {}, directions}},
+      {"total", named("name of the total", model.output.totals, &OutputSettings::Total::name)}};
+  for (const auto& [trait, bins] : model.output.histograms) {
+    const auto [low, high] = *model.traits[trait].range;
+    std::vector<double> middles(bins);
+    for (int k = 0; k < bins; ++k) middles[k] = low + (high - low) * (k + 0.5) / bins;
+    axes[model.traits[trait].name + "_bin"] = numbered("middle of the bin", middles);
+  }
+  return axes;
 }
 
 RecordLayout::RecordLayout(const Model& model) {

@@ -15,6 +15,7 @@ namespace sward {
 struct RealizationRecord {
   std::vector<double> density, births, deaths, immigrations, jumps, transitions;
   std::vector<double> pair_density, crowding, triplet_term, pair_time_density;
+  std::vector<double> totals, histograms;
   std::uint64_t fingerprint = 0;
 };
 
@@ -53,6 +54,16 @@ inline constexpr auto kMeasurements = std::to_array<Measurement>({
      }},
     {&RealizationRecord::pair_time_density, "pair_time_density", "density at the pair times",
      "pair_time species"},
+    {&RealizationRecord::totals, "totals", "sum over the individuals, per unit volume",
+     "time species total", HeldIn::summary},
+    {&RealizationRecord::histograms, "histograms/{}", "individuals per unit volume in a bin of {}",
+     "pair_time species {}_bin", HeldIn::simulation,
+     [](const Model& model) {
+       Measurement::Names traits;
+       for (const auto& one : model.output.histograms)
+         traits.push_back(model.traits[one.trait].name);
+       return traits;
+     }},
 });
 static_assert(sizeof(RealizationRecord) == kMeasurements.size() * sizeof(std::vector<double>) + 8,
               "every table belongs in kMeasurements");

@@ -214,6 +214,7 @@ RealizationRecord BruteForce::run() {
   time_ = 0;
   agents_.clear();
   record_ = {};
+  histograms_.clear();
   for (auto* counts : {&so_far_.births, &so_far_.deaths, &so_far_.immigrations, &so_far_.jumps}) {
     counts->assign(model_.species.size(), 0);
   }

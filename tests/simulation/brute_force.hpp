@@ -113,8 +113,9 @@ class BruteForce {
   std::vector<Agent> agents_;
   std::vector<Event> events_;
   std::vector<double> distances_;
-  std::vector<std::vector<double>> crowds_;  // [interaction][agent], from measure_crowding()
-  RealizationRecord so_far_;                 // the counts of events
+  std::vector<std::vector<double>> crowds_;      // [interaction][agent], from measure_crowding()
+  std::vector<std::vector<double>> histograms_;  // [histogram][pair_time][species][bin]
+  RealizationRecord so_far_;                     // the counts of events
   RealizationRecord record_;
 };
 

@@ -38,6 +38,9 @@ void BruteForce::measure_totals() {
 }
 
 void BruteForce::measure_histograms() {
+  histograms_.resize(model_.output.histograms.size());
+  record_.histograms.clear();
+  auto table = histograms_.begin();
   for (const auto& [trait, bins] : model_.output.histograms) {
     const auto [low, high] = *model_.traits[trait].range;
     std::vector<double> counts(model_.species.size() * bins);
@@ -46,7 +49,8 @@ void BruteForce::measure_histograms() {
       const int bin = static_cast<int>((agent.traits[trait] - low) / (high - low) * bins + 1e-9);
       ++counts[agent.species * bins + std::min(bin, bins - 1)];
     }
-    append_row(record_.histograms, counts, model_.domain.volume());
+    append_row(*table, counts, model_.domain.volume());
+    append_row(record_.histograms, *table++);
   }
 }
 

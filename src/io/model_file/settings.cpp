@@ -177,6 +177,11 @@ OutputSettings read_output(const Model& model, const Entry& entry) {
     pairs.section({"r_max", "bins", "every", "triplets", "r_min", "spacing"});
     const RadialBins bins = read_bins(pairs);
     if (model.simulation) limit_images(pairs["r_max"], model.domain, bins.r_max, "");
+    for (int axis = 0; axis < model.domain.dimension; ++axis) {
+      if (model.domain.wraps(axis) || !(bins.r_max > model.domain.size[axis])) continue;
+      pairs["r_max"].reject(
+          fmt::format("at most {}, the distance between two walls", model.domain.size[axis]));
+    }
     output.pairs = {bins, read_interval(pairs["every"], model.time.end),
                     pairs["triplets"].or_else("false").flag()};
   }
