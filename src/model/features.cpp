@@ -192,8 +192,8 @@ void require_support(const Model& model, Solver solver) {
   for (const auto& [feature, key] : features_of(model)) {
     const auto [what, solvers, instead] = support_for(feature);
     if (std::ranges::count(solvers, solver) > 0) continue;
-    throw InputError(
-        fmt::format("{}: {} cannot take {}; {}", key, kNames.at(int(solver)), what, instead));
+    throw InputError(fmt::format("{}: {} cannot take {}; {}", key, kNames.at(int(solver)), what,
+                                 solver == Solver::simulation ? "leave it out" : instead));
   }
 }
 
