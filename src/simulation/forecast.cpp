@@ -74,8 +74,9 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   forecast.useful_ranks =
       static_cast<int>(std::clamp(forecast.peak_individuals / kFewestPerRank, 1.0, 1e6));
 
-  const double length = first_window_length(rules, population, true);
-  const Crowd crowd{length, std::clamp(forecast.peak_individuals, 1.0, 1e15), domain.size};
+  const double length = first_window_length(rules, population);
+  const double peak = std::clamp(forecast.peak_individuals, 1.0, 1e15);
+  const Crowd crowd{length, peak, cells_for(peak), domain.size};
   const double reach = plan_window(rules, make_channels(rules), crowd).halo_reach;
   const double bytes =
       bytes_per_individual(rules) * share_with_halo(domain, forecast.rank_grid, reach);

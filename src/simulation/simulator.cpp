@@ -43,7 +43,7 @@ class Simulator::Engine {
     }
     settle_in();
     record = layout_.blank_record();
-    clock = {0, 0, first_window_length(rules_, population_, starts_evenly(rules_.model)),
+    clock = {0, 0, first_window_length(rules_, population_),
              std::vector<std::uint64_t>(Tally::Slots(rules_.model).count, 0)};
     timer_.book(Phase::start);
   }
@@ -69,6 +69,7 @@ class Simulator::Engine {
     constexpr Row kWorthFreeing = 1 << 22;
     if (segments.size() > kWorthFreeing && recorder_.copies_pattern(clock, end))
       stepper_.release_work_space();
+    population_before_ = population_;
     profile.events += recorder_.record_window(end, clock, population_, record, snapshots);
     timer_.book(Phase::measure);
 
@@ -76,12 +77,12 @@ class Simulator::Engine {
     fullest_rank_ = load.fullest_rank;
     refuse_overflow(load);
     timer_.book(Phase::commit);
-    clock.window_length = next_window_length(rules_, population_, load);
+    clock.window_length = next_window_length(rules_, population_before_, population_, load);
     clock.time = end;
     ++clock.window;
     if (ranks_.shared() && !finished()) {
       const bool moved = balancer_.balance_if_needed(ranks_, segments, headcount(), fullest_rank_);
-      if (moved || rules_.diffuses) migrate(rules_.model, ranks_, segments);
+      if (moved) migrate(rules_.model, ranks_, segments);
       if (moved) fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
       timer_.book(Phase::place);
     }
@@ -96,15 +97,6 @@ class Simulator::Engine {
   bool finished() const { return clock.window > 0 && clock.time >= rules_.model.time.end; }
 
  private:
-  static bool starts_evenly(const Model& model) {
-    using Kind = InitialPattern::Kind;
-    return std::all_of(model.species.begin(), model.species.end(), [](const Species& species) {
-      const Kind kind = species.initial.kind;
-      return !species.initial.within && kind != Kind::clusters && kind != Kind::points &&
-             kind != Kind::snapshot;
-    });
-  }
-
   std::uint64_t headcount() const {
     return std::accumulate(population_.begin(), population_.end(), std::uint64_t{0});
   }
@@ -167,7 +159,7 @@ class Simulator::Engine {
   RecordLayout layout_{rules_.model};
   double bytes_per_individual_;
   Balancer balancer_;
-  std::vector<std::uint64_t> population_;  // per species, on all ranks
+  std::vector<std::uint64_t> population_, population_before_;  // per species, on all ranks
   std::uint64_t fullest_rank_ = 0;
 };
 

@@ -97,7 +97,7 @@ TEST(VectorRandom, PathsAreBrownianAndCoarseTracesPredictThem) {
       paths.stream = random_words(batch);
       paths.start.fill(kStart);
       paths.tick.fill(tick);
-      paths.trace(RandomKey(5), 3, kBatch, depth);
+      paths.trace(RandomKey(5), 3, kBatch, depth, false);
       return paths;
     };
     const PathBatch early = trace(kEarly, PathBatch::kFullDepth),

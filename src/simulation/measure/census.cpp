@@ -3,17 +3,6 @@
 #include "simulation/window/paths.hpp"
 
 namespace sward::engine {
-namespace {
-
-// A bijection in which every bit of the input reaches every bit of the output.
-std::uint64_t scramble(std::uint64_t x) {
-  constexpr std::uint64_t kOdd = 0x9e3779b97f4a7c15;  // 2^64 over the golden ratio
-  x = (x ^ x >> 32) * kOdd;
-  x = (x ^ x >> 29) * kOdd;
-  return x ^ x >> 32;
-}
-
-}  // namespace
 
 IndividualSource alive_at(const Window& window, const Segments& s, Tick tick) {
   std::uint64_t count = 0;

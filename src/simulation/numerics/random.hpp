@@ -24,7 +24,7 @@ enum class Purpose : std::uint32_t {
   side_event_kind = 11,
   displacement = 12,
   anywhere = 13,  // displacements that forget the starting point
-  path = 14,      // Brownian bridges, per pair of axes
+  path = 14,      // Brownian bridges
   aim = 15,       // per channel and pass
   arrow_count = 16,
   arrow = 17,
@@ -77,6 +77,14 @@ inline double low_uniform(std::uint64_t bits) {
 // Uniform in 0, ..., count - 1.
 inline std::uint64_t scale_down(std::uint64_t bits, std::uint64_t count) {
   return static_cast<std::uint64_t>((static_cast<__uint128_t>(bits) * count) >> 64);
+}
+
+// A bijection in which every bit of the input reaches every bit of the output.
+inline std::uint64_t scramble(std::uint64_t x) {
+  constexpr std::uint64_t kOdd = 0x9e3779b97f4a7c15;  // 2^64 over the golden ratio
+  x = (x ^ x >> 32) * kOdd;
+  x = (x ^ x >> 29) * kOdd;
+  return x ^ x >> 32;
 }
 
 // Counts of any size, for the rare draws that are not made in batches.

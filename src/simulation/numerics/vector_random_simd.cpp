@@ -7,7 +7,9 @@
 #define HWY_TARGET_INCLUDE "simulation/numerics/vector_random_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simulation/numerics/vector_math-inl.hpp"
+#include <hwy/highway.h>
+
+#include "simulation/numerics/bridges-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {
@@ -24,6 +26,13 @@ void exponential_lanes(const std::uint64_t* bits, std::size_t n, double* values)
     store(minus_log(uniform(load(bits + i))), values + i);
 }
 
+void exp_lanes(double* values, std::size_t n) {
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals x = load(values + i), small = exp_minus(hn::Min(hn::Abs(x), real(700)));
+    store(hn::IfThenElse(hn::Gt(x, real(0)), hn::Div(real(1), small), small), values + i);
+  }
+}
+
 void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   for (std::size_t i = 0; i < n; i += lanes()) {
     Reals a, b;
@@ -33,15 +42,29 @@ void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double
   }
 }
 
+HWY_INLINE Words steps_of(Reals turns) {
+  const Reals rest = hn::Sub(turns, hn::Sub(hn::Add(turns, real(kRounder)), real(kRounder)));
+  // Adding 3 leaves rest * 2^51 in the low bits, in two's complement.
+  return hn::ShiftLeft<13>(as_words(hn::Add(rest, real(3))));
+}
+
 void step_lanes(const double* length, const double* heading, double inverse_side, std::size_t n,
                 std::uint64_t* coordinates) {
   for (std::size_t i = 0; i < n; i += lanes()) {
-    const Reals turns = hn::Mul(hn::Mul(load(length + i), load(heading + i)), real(inverse_side));
-    const Reals rest = hn::Sub(turns, hn::Sub(hn::Add(turns, real(kRounder)), real(kRounder)));
-    // Adding 3 leaves rest * 2^51 in the low bits, in two's complement.
-    const Words step = hn::ShiftLeft<13>(as_words(hn::Add(rest, real(3))));
+    const Words step =
+        steps_of(hn::Mul(hn::Mul(load(length + i), load(heading + i)), real(inverse_side)));
     store(hn::Add(load(coordinates + i), hn::IfThenElseZero(hn::FirstN(WordTag(), n - i), step)),
           coordinates + i);
+  }
+}
+
+void chord_lanes(const std::uint32_t* origin, const double* from, const double* to,
+                 const double* deviation, double inverse_side, std::size_t n,
+                 std::uint32_t* moved) {
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals twice = hn::Mul(hn::Add(load(from + i), load(to + i)), load(deviation + i));
+    store(hn::Add(load(origin + i), upper_halves(steps_of(hn::Mul(twice, real(inverse_side / 2))))),
+          moved + i);
   }
 }
 
@@ -82,91 +105,35 @@ bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n
   return !hn::AllFalse(RealTag(), hn::Gt(highest, real(largest)));
 }
 
-// The bracket [low, high] of ticks around the one asked for, and the path at both its ends.
-struct Brackets {
-  Batch<double> low, high, middle;
-  Batch<std::uint64_t> first, second;
-  std::array<Batch<double>, 4> normal;
-  std::array<Batch<double>, 3> at_low, at_high;
-};
-
-// Box-Muller, addressed by the tick of the node.
-void node_normals(const std::array<RandomKey, 2>& keys, const PathBatch& paths, int dimension,
-                  std::size_t n, Brackets& b) {
-  for (int axis = 0; axis < dimension; axis += 2) {
-    philox(keys[axis / 2], paths.stream.data(), n, b.first.data(), b.second.data(),
-           [&](std::size_t i) HWY_ATTR { return as_words(load(&b.middle[i])); });
-    exponential_lanes(b.first.data(), n, b.normal[axis].data());
-    for (std::size_t i = 0; i < n; i += lanes()) {
-      const Reals radius = hn::Sqrt(hn::Mul(real(2), load(&b.normal[axis][i])));
-      Reals x, y;
-      direction(load(&b.second[i]), x, y);
-      store(hn::Mul(radius, x), &b.normal[axis][i]);
-      store(hn::Mul(radius, y), &b.normal[axis + 1][i]);
-    }
-  }
+void trace_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, int depth,
+                 bool centred) {
+  begin_paths(key, paths, dimension, n, centred);
+  double length = kWindowTicks;
+  for (int level = 0; level < depth; ++level) halve_paths(key, paths, dimension, n, length /= 2);
+  read_paths(paths, dimension, n, length);
 }
 
-// At a tick inside a bracket the bridge has mean at_low + share * (at_high - at_low).
-HWY_INLINE void bridge_at(Reals tick, Reals low, Reals high, Reals& share, Reals& variance) {
-  share = hn::Div(hn::Sub(tick, low), hn::Max(hn::Sub(high, low), real(1)));
-  variance = hn::Mul(share, hn::Sub(high, tick));
-}
-
-HWY_INLINE Reals between(Reals from, Reals to, Reals share) {
-  return hn::Add(from, hn::Mul(share, hn::Sub(to, from)));
-}
-
-void halve(const PathBatch& paths, int dimension, std::size_t n, Brackets& b) {
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    const Reals low = load(&b.low[i]), high = load(&b.high[i]), middle = load(&b.middle[i]);
-    Reals share, variance;
-    bridge_at(middle, low, high, share, variance);
-    const Reals deviation = hn::Sqrt(variance);
-    const auto before = hn::Le(load(&paths.tick[i]), middle);
-    store(hn::IfThenElse(before, low, middle), &b.low[i]);
-    store(hn::IfThenElse(before, middle, high), &b.high[i]);
-    for (int axis = 0; axis < dimension; ++axis) {
-      const Reals from = load(&b.at_low[axis][i]), to = load(&b.at_high[axis][i]);
-      const Reals at =
-          hn::Add(between(from, to, share), hn::Mul(deviation, load(&b.normal[axis][i])));
-      store(hn::IfThenElse(before, from, at), &b.at_low[axis][i]);
-      store(hn::IfThenElse(before, at, to), &b.at_high[axis][i]);
-    }
-  }
-}
-
-void trace_lanes(PathBatch& paths, RandomKey window, int dimension, std::size_t n, int depth) {
-  static thread_local Brackets b;
-  const std::array keys{window.derive(Purpose::path, 0), window.derive(Purpose::path, 1)};
-  for (std::size_t i = 0; i < n; i += lanes()) store(real(kWindowTicks), &b.middle[i]);
-  node_normals(keys, paths, dimension, n, b);
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    store(load(&paths.start[i]), &b.low[i]);
-    store(real(kWindowTicks), &b.high[i]);
-    const Reals deviation = hn::Sqrt(hn::Sub(real(kWindowTicks), load(&paths.start[i])));
-    for (int axis = 0; axis < dimension; ++axis) {
-      store(real(0), &b.at_low[axis][i]);
-      store(hn::Mul(deviation, load(&b.normal[axis][i])), &b.at_high[axis][i]);
-    }
-  }
-  for (int level = 0; level < depth; ++level) {
-    for (std::size_t i = 0; i < n; i += lanes()) {
-      // floor((low + high) / 2), by rounding to nearest.
-      const Reals half = hn::Mul(hn::Add(load(&b.low[i]), load(&b.high[i])), real(0.5));
-      const Reals rounded = hn::Add(hn::Sub(half, real(0.25)), real(kRounder));
-      store(hn::Sub(rounded, real(kRounder)), &b.middle[i]);
-    }
-    node_normals(keys, paths, dimension, n, b);
-    halve(paths, dimension, n, b);
-  }
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    Reals share, variance;
-    bridge_at(load(&paths.tick[i]), load(&b.low[i]), load(&b.high[i]), share, variance);
-    store(variance, &paths.variance[i]);
-    for (int axis = 0; axis < dimension; ++axis) {
-      store(between(load(&b.at_low[axis][i]), load(&b.at_high[axis][i]), share),
-            &paths.offset[axis][i]);
+void node_lanes(const PathBatch& paths, RandomKey key, int dimension, std::size_t n, int depth,
+                bool centred, PathAxes* nodes) {
+  const std::size_t parts = std::size_t{1} << depth;
+  const double length = double(kWindowTicks) / double(parts);
+  draw_ends(key, paths, dimension, n, centred, nodes[0], nodes[parts]);
+  for (std::size_t step = parts / 2; step > 0; step /= 2) {
+    for (std::size_t node = step; node < parts; node += 2 * step) {
+      const double middle = double(node) * length, half_length = double(step) * length;
+      const NodeNormals normals(key, paths, dimension, n,
+                                [&](std::size_t) HWY_ATTR { return real(middle); });
+      for (std::size_t i = 0; i < n; i += lanes()) {
+        Reals share, variance;
+        bridge_at(real(middle), hn::Max(real(middle - half_length), load(&paths.start[i])),
+                  real(middle + half_length), share, variance);
+        const Reals deviation = hn::Sqrt(variance);
+        for (int axis = 0; axis < dimension; ++axis) {
+          const Reals mean = between(load(&nodes[node - step][axis][i]),
+                                     load(&nodes[node + step][axis][i]), share);
+          store(hn::Add(mean, hn::Mul(deviation, normals.at(axis, i))), &nodes[node][axis][i]);
+        }
+      }
     }
   }
 }
@@ -181,10 +148,13 @@ namespace sward::engine {
 
 HWY_EXPORT(draw_bits_lanes);
 HWY_EXPORT(exponential_lanes);
+HWY_EXPORT(exp_lanes);
 HWY_EXPORT(direction_lanes);
 HWY_EXPORT(step_lanes);
+HWY_EXPORT(chord_lanes);
 HWY_EXPORT(poisson_lanes);
 HWY_EXPORT(trace_lanes);
+HWY_EXPORT(node_lanes);
 HWY_EXPORT(target_name);
 
 void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
@@ -196,6 +166,8 @@ void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {
   HWY_DYNAMIC_DISPATCH(exponential_lanes)(bits, n, values);
 }
 
+void exponentiate(double* values, std::size_t n) { HWY_DYNAMIC_DISPATCH(exp_lanes)(values, n); }
+
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(direction_lanes)(bits, n, x, y);
 }
@@ -203,6 +175,12 @@ void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y
 void add_steps(const double* length, const double* heading, double inverse_side, std::size_t n,
                std::uint64_t* coordinates) {
   HWY_DYNAMIC_DISPATCH(step_lanes)(length, heading, inverse_side, n, coordinates);
+}
+
+void add_chord_middles(const std::uint32_t* origin, const double* from, const double* to,
+                       const double* deviation, double inverse_side, std::size_t n,
+                       std::uint32_t* moved) {
+  HWY_DYNAMIC_DISPATCH(chord_lanes)(origin, from, to, deviation, inverse_side, n, moved);
 }
 
 void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,
@@ -218,8 +196,13 @@ void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t
   }
 }
 
-void PathBatch::trace(RandomKey window, int dimension, std::size_t n, int depth) {
-  HWY_DYNAMIC_DISPATCH(trace_lanes)(*this, window, dimension, n, depth);
+void PathBatch::trace_nodes(RandomKey key, int dimension, std::size_t n, int depth, bool centred,
+                            PathAxes* nodes) const {
+  HWY_DYNAMIC_DISPATCH(node_lanes)(*this, key, dimension, n, depth, centred, nodes);
+}
+
+void PathBatch::trace(RandomKey key, int dimension, std::size_t n, int depth, bool centred) {
+  HWY_DYNAMIC_DISPATCH(trace_lanes)(*this, key, dimension, n, depth, centred);
 }
 
 const char* vector_target_name() { return HWY_DYNAMIC_DISPATCH(target_name)(); }

@@ -24,15 +24,16 @@ bool share_a_bound(const Rules& rules, const Bundle& bundle) {
     const Interaction& next = rules.model.interactions[k];
     const KernelTable& kernel = *rules.kernels[k];
     if (!pairs.emplace(next.target, next.source).second ||
-        (cause_of(next) == kDeath) != (cause_of(first) == kDeath) ||
+        effect_of(rules, next) != effect_of(rules, first) ||
+        (next.strength < 0 && next.affects != first.affects) ||
         kernel.kernel().spec().shape != first_kernel.kernel().spec().shape ||
         !within(kernel.scale(), first_kernel.scale(), kMostScaleRatio) ||
         !within(pair_diffusion(rules.model, next), pair_diffusion(rules.model, first),
                 kMostDiffusionRatio)) {
       return false;
     }
-    strongest_on[next.target] = std::max(strongest_on[next.target], next.strength);
-    total_from[next.source] += next.strength;
+    strongest_on[next.target] = std::max(strongest_on[next.target], std::abs(next.strength));
+    total_from[next.source] += std::abs(next.strength);
   }
   double bound = 0;
   for (const auto& entry : strongest_on) bound += entry.second;
@@ -61,12 +62,18 @@ Channel make_channel(const Rules& rules, const Bundle& bundle) {
   Channel channel;
   channel.weight.assign(species, 0);
   channel.is_source.assign(species, 0);
+  channel.is_target.assign(species, 0);
   for (const std::size_t k : bundle) {
     const Interaction& interaction = rules.model.interactions[k];
     double& weight = channel.weight[interaction.target];
-    weight = std::max(weight, interaction.strength);
-    channel.is_source[interaction.source] = 1;
-    channel.productive = cause_of(interaction) != kDeath;
+    weight = std::max(weight, std::abs(interaction.strength));
+    channel.is_source[interaction.source] = channel.is_target[interaction.target] = 1;
+    channel.longest_life =
+        std::max(channel.longest_life, 1 / (rules.species[interaction.source].endings.total +
+                                            rules.species[interaction.target].endings.total));
+    channel.effect = effect_of(rules, interaction);
+    channel.affects = interaction.affects;
+    channel.guarded |= rules.rate_under(interaction).method == RateRule::Method::guarded;
     channel.diffusion = std::max(channel.diffusion, pair_diffusion(rules.model, interaction));
   }
 
@@ -74,6 +81,7 @@ Channel make_channel(const Rules& rules, const Bundle& bundle) {
   for (std::size_t s = 0; s < species; ++s) {
     channel.source_slot.push_back(sources);
     sources += channel.is_source[s];
+    channel.source_weight.push_back(channel.is_source[s] * channel.largest_weight());
   }
   for (std::size_t s = 0; s < species; ++s) {
     channel.first_link.push_back(links);
@@ -88,12 +96,12 @@ Channel make_channel(const Rules& rules, const Bundle& bundle) {
     const double weight = channel.weight[interaction.target];
     channel
         .links[channel.first_link[interaction.target] + channel.source_slot[interaction.source]] = {
-        rules.kernels[k], weight / interaction.strength, cause,
-        rules.rate(interaction.target, cause).method == RateRule::Method::guarded};
+        rules.kernels[k], weight / std::abs(interaction.strength), cause,
+        rules.rate_under(interaction).method == RateRule::Method::guarded};
     auto part = std::find_if(channel.parts.begin(), channel.parts.end(),
                              [&](const auto& known) { return known.kernel == rules.kernels[k]; });
     if (part == channel.parts.end()) part = channel.parts.insert(part, {rules.kernels[k], 0});
-    part->factor = std::max(part->factor, interaction.strength / weight);
+    part->factor = std::max(part->factor, std::abs(interaction.strength) / weight);
   }
   return channel;
 }
@@ -122,7 +130,7 @@ std::vector<Channel> make_channels(const Rules& rules) {
   std::map<int, std::vector<Bundle>> by_source;
   for (std::size_t k = 0; k < rules.model.interactions.size(); ++k) {
     const Interaction& interaction = rules.model.interactions[k];
-    if (shoots_arrows(rules, interaction)) by_source[interaction.source].push_back({k});
+    if (effect_of(rules, interaction) != Effect::none) by_source[interaction.source].push_back({k});
   }
   std::vector<Bundle> columns;
   for (const auto& entry : by_source) {

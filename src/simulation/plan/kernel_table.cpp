@@ -4,6 +4,8 @@
 
 namespace sward::engine {
 
+constexpr double kParabolaTolerance = 4e-7;
+
 KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::interaction), shells_{kernel_.range()} {
   if (kernel_.is_global()) {
@@ -11,17 +13,21 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     scale_ = *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
     bounds_ = {{typical_peak_, typical_peak_}};
     parabolas_ = {{typical_peak_, 0, 0}};
+    radii_ = {{0, INFINITY}};
     return;
   }
   inverse_range2_ = 1 / (range() * range());
   scale_ = kernel_.radius_within(0.5);
   typical_peak_ = kernel_.maximum(kernel_.radius_within(0.1), range());
-  const double bulk = kernel_.radius_beyond(1e-3);
-  if (range() > 1.5 * bulk) shells_ = {bulk, kernel_.radius_beyond(3e-5), range()};
+  for (const double left_out : {3e-5, 3e-4, 3e-3, 3e-2}) {
+    const double radius = kernel_.radius_beyond(left_out);
+    if (1.15 * radius < shells_.front()) shells_.insert(shells_.begin(), radius);
+  }
   const double innermost = kernel_.radius_within(1e-4);
   first_bin_ = Bins::bin(innermost * innermost * inverse_range2_) - 1;
   last_entry_ = Bins::bin(1) - first_bin_;
   tabulate_bounds();
+  tabulate_radii();
   tabulate_parabolas();
 }
 
@@ -35,6 +41,15 @@ void KernelTable::interpolate(std::span<double> r2) const {
     const double value = c[0] + t * (c[1] + t * c[2]);
     entry = value >= 0 ? value : exact(entry);
   }
+}
+
+KernelTable::Bounds KernelTable::close_bounds(double r2) const {
+  // Ten times the tolerance that a parabola has met where its error peaks.
+  const double error =
+      10 * kParabolaTolerance * std::max(bounds(r2).upper, bounds(scale_ * scale_).upper);
+  double value = r2;
+  interpolate({&value, 1});
+  return {std::max(0.0, value - error), std::min(value + error, bounds(r2).upper)};
 }
 
 double KernelTable::radius(std::int64_t entry, double fraction) const {
@@ -64,8 +79,22 @@ void KernelTable::tabulate_bounds() {
   }
 }
 
+void KernelTable::tabulate_radii() {
+  constexpr int kOctaves = 24;
+  top_bin_ = Bins::bin(bounds_.front().upper) + 1;
+  const auto inner_edge = [&](std::int64_t entry) { return entry == 0 ? 0 : radius(entry, 0); };
+  std::int64_t above = 0, reached = 0;
+  for (std::int64_t k = 0; k < kOctaves * Bins::kPerOctave; ++k) {
+    while (above < last_entry_ && bounds_[above].lower >= Bins::lower_edge(top_bin_ - k + 1))
+      ++above;
+    while (reached < last_entry_ && bounds_[reached].upper > Bins::lower_edge(top_bin_ - k))
+      ++reached;
+    radii_.push_back({inner_edge(above) * (1 - 1e-9), inner_edge(reached) * (1 + 1e-9)});
+  }
+  radii_.back().upper = range() * (1 + 1e-9);
+}
+
 void KernelTable::tabulate_parabolas() {
-  constexpr double kTolerance = 4e-7;
   parabolas_.assign(last_entry_ + 1, {-1, 0, 0});
   parabolas_.back() = {0, 0, 0};
   const std::vector<double> breakpoints = kernel_.breakpoints();
@@ -77,7 +106,8 @@ void KernelTable::tabulate_parabolas() {
     const std::array<double, 3> c{low, 4 * middle - 3 * low - high, 2 * (low - 2 * middle + high)};
     // The error peaks near t = 0.2. In the tails it is weighed against the bulk of the kernel.
     const double error = std::abs(c[0] + 0.2 * (c[1] + 0.2 * c[2]) - value(0.2));
-    if (error <= kTolerance * std::max(low, bounds(scale_ * scale_).upper)) parabolas_[entry] = c;
+    if (error <= kParabolaTolerance * std::max(low, bounds(scale_ * scale_).upper))
+      parabolas_[entry] = c;
   }
 }
 

@@ -51,6 +51,13 @@ class KernelTable {
   const Bounds& bounds(double r2) const { return bounds_[index(r2 * inverse_range2_)]; }
   View view() const { return {this, bounds_.data(), inverse_range2_, first_bin_, last_entry_}; }
   double exact(double r2) const;
+  // The kernel is above a height at all distances below `lower`, and at none from `upper` on.
+  const Bounds& radii(double height) const {
+    return radii_[std::clamp<std::int64_t>(top_bin_ - Bins::bin(height), 0,
+                                           std::ssize(radii_) - 1)];
+  }
+  // For this distance alone, and mostly within a few millionths of each other.
+  Bounds close_bounds(double r2) const;
   // Replaces squared distances by values, for measurements. They are right to 1e-6 of the value, or
   // of that at scale() if that is larger.
   void interpolate(std::span<double> r2) const;
@@ -65,6 +72,7 @@ class KernelTable {
   std::size_t index(double x) const { return entry_at(x, first_bin_, last_entry_); }
   double radius(std::int64_t entry, double fraction) const;
   void tabulate_bounds();
+  void tabulate_radii();
   void tabulate_parabolas();
 
   Kernel kernel_;
@@ -75,6 +83,8 @@ class KernelTable {
   std::int64_t last_entry_ = 0;
   std::vector<double> shells_;
   std::vector<Bounds> bounds_;
+  std::int64_t top_bin_ = 0;
+  std::vector<Bounds> radii_;                     // by falling height
   std::vector<std::array<double, 3>> parabolas_;  // negative where no parabola fits
 };
 

@@ -6,14 +6,13 @@
 namespace sward::engine {
 namespace {
 
-// Finer cells bound kernels more tightly, which pays while they all fit in the cache.
-constexpr double kCellsPerIndividual = 2.5, kCellsAmongFew = 5, kFewIndividuals = 5000;
 constexpr double kWideCells = 4096;
 // Counting one more box for every target costs as much as this many candidates.
-constexpr double kSliceCost = 0.05;
-// Candidates per pair and window above which close pairs get clocks of their own, and the level
-// at which the envelope is then cut.
-constexpr double kCloseFrom = 1, kCloseCut = 0.15;
+constexpr double kSliceCost = 0.12;
+// Candidates per pair and window above which close pairs get clocks of their own.
+constexpr double kCloseFrom = 4;
+// Looking at one row, and giving a pair its clock, cost as much as this many candidates.
+constexpr double kLookCost = 0.2, kPairCost = 3;
 
 Slice slice_out_to(const Domain& domain, double radius, double margin) {
   Slice slice{0, 0, radius, radius + margin};
@@ -34,9 +33,11 @@ double box_population(const Domain& domain, const Crowd& crowd, double cell, con
 }
 
 // The cheapest staircase over the envelope up to `top`, with steps at whole numbers of cells.
-std::vector<Slice> cheapest_slices(const Domain& domain, const Channel& channel, const Crowd& crowd,
+std::vector<Slice> cheapest_slices(const Rules& rules, const Channel& channel, const Crowd& crowd,
                                    double cell, double top) {
-  const double margin = stray(channel.diffusion, crowd.window_length), range = channel.range();
+  const Domain& domain = rules.model.domain;
+  const double margin = rules.stray(channel.diffusion, crowd.window_length),
+               range = channel.range();
   std::vector<Slice> steps{Slice{top}};
   for (double cells = std::floor(margin / cell) + 1; std::isfinite(range);
        cells = std::ceil(cells * 1.15)) {
@@ -48,7 +49,7 @@ std::vector<Slice> cheapest_slices(const Domain& domain, const Channel& channel,
   }
   steps.push_back(slice_out_to(domain, range, margin));
 
-  const double exposure = channel.largest_weight() * crowd.window_length;
+  const double exposure = channel.exposure(crowd.window_length);
   std::vector<double> cost(steps.size(), std::numeric_limits<double>::infinity());
   std::vector<std::size_t> above(steps.size(), 0);
   cost[0] = 0;
@@ -82,19 +83,43 @@ double radius_below(const Channel& channel, double height) {
   return outside;
 }
 
-ChannelPlan plan_channel(const Domain& domain, const Channel& channel, const Crowd& crowd,
+// Cutting the envelope lower leaves fewer candidates, and more pairs with clocks.
+void plan_close_pairs(const Domain& domain, const Channel& channel, double cell, double exposure,
+                      ChannelPlan& plan) {
+  double least = INFINITY;
+  for (const double candidates_per_pair : {0.5, 0.15, 0.05}) {
+    const double floor = candidates_per_pair / exposure, radius = radius_below(channel, floor);
+    const auto cube = [&](double side) {
+      return domain.dimension == 1   ? side
+             : domain.dimension == 2 ? side * side
+                                     : side * side * side;
+    };
+    const double cost = candidates_per_pair * cube((2 * std::ceil(radius / cell) + 1) * cell) +
+                        kLookCost * cube(2 * radius + cell) +
+                        kPairCost * ball_volume(domain.dimension, radius);
+    if (cost >= least) continue;
+    least = cost;
+    plan.close_floor = floor;
+    plan.close_radius = radius;
+  }
+}
+
+ChannelPlan plan_channel(const Rules& rules, const Channel& channel, const Crowd& crowd,
                          double cell) {
+  const Domain& domain = rules.model.domain;
   ChannelPlan plan;
   double top = channel.envelope(0);
-  const double exposure = channel.largest_weight() * crowd.window_length;
-  if (top * exposure > kCloseFrom && channel.diffusion == 0 && std::isfinite(channel.range())) {
-    top = plan.close_floor = kCloseCut / exposure;
-    plan.close_radius = radius_below(channel, top);
+  const double exposure = channel.exposure(crowd.window_length);
+  if (top * exposure > kCloseFrom && channel.effect != Effect::veto && channel.diffusion == 0 &&
+      std::isfinite(channel.range())) {
+    plan_close_pairs(domain, channel, cell, exposure, plan);
+    top = plan.close_floor;
   }
   // A halo this wide would hold a sizeable share of everyone.
   const double most_near = std::max(kWideCells, crowd.individuals / 256);
-  for (const Slice& slice : cheapest_slices(domain, channel, crowd, cell, top)) {
-    const bool wide = box_population(domain, crowd, cell, slice) > most_near;
+  for (const Slice& slice : cheapest_slices(rules, channel, crowd, cell, top)) {
+    const bool wide =
+        box_population(domain, crowd, cell, slice) > most_near || slice.reach > crowd.near_reach;
     (wide ? plan.wide : plan.near).push_back(slice);
   }
   return plan;
@@ -115,6 +140,11 @@ double cell_width(int dimension, const std::array<double, 3>& extent, double fin
   return width;
 }
 
+double cells_for(double individuals) {
+  constexpr double kCellsPerIndividual = 2.5, kCellsAmongFew = 5, kFewIndividuals = 5000;
+  return (individuals < kFewIndividuals ? kCellsAmongFew : kCellsPerIndividual) * individuals + 16;
+}
+
 double finest_cell(const Rules& rules) {
   double finest = std::numeric_limits<double>::infinity();
   for (const KernelTable* kernel : rules.kernels) {
@@ -127,21 +157,15 @@ WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
                        const Crowd& crowd) {
   const Domain& domain = rules.model.domain;
   WindowPlan plan;
-  plan.cell =
-      cell_width(domain.dimension, crowd.extent, finest_cell(rules),
-                 (crowd.individuals < kFewIndividuals ? kCellsAmongFew : kCellsPerIndividual) *
-                         crowd.individuals +
-                     16);
+  plan.cell = cell_width(domain.dimension, crowd.extent, finest_cell(rules), crowd.cells);
   plan.wide_cell = cell_width(domain.dimension, crowd.extent, 0, kWideCells);
-  for (const SumTerm* term : rules.sum_terms) {
-    plan.sum_reach = std::max(plan.sum_reach,
-                              term->kernel->range() + stray(term->diffusion, crowd.window_length));
+  for (const SumPool& pool : rules.pools) {
+    plan.halo_reach =
+        std::max(plan.halo_reach, plan.sums.emplace_back(plan_sums(rules, pool, crowd)).reach);
   }
-  plan.halo_reach = plan.sum_reach;
   for (const Channel& channel : channels) {
     const ChannelPlan& added =
-        plan.channels.emplace_back(plan_channel(domain, channel, crowd, plan.cell));
-    plan.has_close_pairs |= added.close_radius > 0;
+        plan.channels.emplace_back(plan_channel(rules, channel, crowd, plan.cell));
     plan.halo_reach = std::max(plan.halo_reach, added.close_radius);
     if (!added.near.empty()) plan.halo_reach = std::max(plan.halo_reach, added.near.back().reach);
   }

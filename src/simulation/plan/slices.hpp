@@ -5,12 +5,9 @@
 #include <vector>
 
 #include "simulation/plan/channels.hpp"
+#include "simulation/plan/sum_plan.hpp"
 
 namespace sward::engine {
-
-// How far two Brownian individuals can come closer along an axis within `time`. It fails with a
-// probability below 1e-12 per arrow.
-inline double stray(double diffusion, double time) { return 7.5 * std::sqrt(2 * diffusion * time); }
 
 // A horizontal slice of a channel's envelope: the heights from `floor` to `floor + height`, which
 // only pairs within `radius` reach. Each slice is a Poisson process of its own.
@@ -37,7 +34,9 @@ struct ChannelPlan {
 struct Crowd {
   double window_length = 0;
   double individuals = 0;
+  double cells = 0;                       // the most to sort them into
   std::array<double, 3> extent{1, 1, 1};  // the occupied length of each axis
+  double near_reach = INFINITY;  // slices that reach farther are wide, however few they meet
 
   auto operator<=>(const Crowd&) const = default;
 };
@@ -46,13 +45,15 @@ struct WindowPlan {
   double cell = 0;        // the least width of the cells that sources are sorted into
   double wide_cell = 0;   // the same for wide slices
   double halo_reach = 0;  // of near slices, close pairs and sums
-  double sum_reach = 0;
-  bool has_close_pairs = false;
   std::vector<ChannelPlan> channels;
+  std::vector<SumPlan> sums;  // by pool
 };
 
 // The width, at least `finest`, at which the extent holds no more than `most` cells.
 double cell_width(int dimension, const std::array<double, 3>& extent, double finest, double most);
+
+// Finer cells bound kernels more tightly, which pays while they all fit in the cache.
+double cells_for(double individuals);
 
 // Cells finer than this would bound no kernel more tightly; infinite without interactions.
 double finest_cell(const Rules& rules);

@@ -12,6 +12,10 @@ namespace {
 constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 0.4;
 // Rows are larger in three dimensions, so large populations there take fewer, to save memory.
 constexpr double kManyIndividuals = 1e5, kWantedSegmentsOfMany = 0.45;
+// A birth that needs a sum counts more: all the others in its window make that sum dearer.
+constexpr double kSummedWeight = 2;
+// From one window to the next.
+constexpr double kMostGrowth = 16;
 // The fixed cost of a window, in individuals.
 constexpr double kOverhead = 20;
 
@@ -25,15 +29,33 @@ double starts_of(const SpeciesRules& species) {
   return species.side_events.total + std::max(0.0, species.endings.total - deaths);
 }
 
+// The species that are there, or can come from those or from outside.
+std::vector<bool> possible_species(const Rules& rules, std::span<const std::uint64_t> population) {
+  const Model& model = rules.model;
+  std::vector<bool> possible;
+  for (std::size_t s = 0; s < population.size(); ++s)
+    possible.push_back(population[s] > 0 || model.species[s].immigration > 0);
+  for (bool grew = std::ranges::count(possible, false) > 0; std::exchange(grew, false);) {
+    const auto lead = [&](int from, int to) {
+      if (possible[from] && !possible[to]) possible[to] = grew = true;
+    };
+    for (int s = 0; s < std::ssize(possible); ++s) lead(s, rules.species[s].offspring);
+    for (const Transition& change : model.transitions) lead(change.from, change.to);
+  }
+  return possible;
+}
+
 // The rate that a window's length must stay below the inverse of, even if nobody has it yet.
-double fastest_clock(const Rules& rules) {
+double fastest_clock(const Rules& rules, const std::vector<bool>& possible) {
   // What one individual may expect in a window: doublings of a lineage that breeds on, jumps and
   // transitions in a row, and young that do not breed yet. Each bounds the rows that it can bring.
   constexpr double kMostGenerations = 2, kMostChanges = 32, kMostYoung = 1024;
   // Neighbours may raise a death rate this many times before the window must stop.
   constexpr double kRoomToRise = 8;
   double fastest = 0;
-  for (const SpeciesRules& species : rules.species) {
+  for (std::size_t s = 0; s < possible.size(); ++s) {
+    if (!possible[s]) continue;
+    const SpeciesRules& species = rules.species[s];
     const double multiplication =
         std::sqrt(species.birth.clock *
                   std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
@@ -46,7 +68,10 @@ double fastest_clock(const Rules& rules) {
   }
   for (std::size_t k = 0; k < rules.kernels.size(); ++k) {
     const Interaction& interaction = rules.model.interactions[k];
-    if (!shoots_arrows(rules, interaction) || cause_of(interaction) == kBirth) continue;
+    if (!possible[interaction.target] || !possible[interaction.source]) continue;
+    if (effect_of(rules, interaction) == Effect::none || interaction.strength < 0 ||
+        cause_of(interaction) == kBirth)
+      continue;
     // Close pairs at rest shorten the window themselves, if and when they meet.
     if (pair_diffusion(rules.model, interaction) == 0 && !rules.kernels[k]->is_global()) continue;
     fastest =
@@ -66,7 +91,11 @@ double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> popu
   for (int s = 0; s < std::ssize(population); ++s) {
     const auto count = double(population[s]);
     add(model.species[s].immigration * model.domain.volume(), s);
-    add(count * rules.species[s].birth.clock, rules.species[s].offspring);
+    const SpeciesRules& own = rules.species[s];
+    const bool summed =
+        own.birth.method == RateRule::Method::guarded ||
+        rules.species[own.offspring].establishment.method == RateRule::Method::guarded;
+    add(count * own.birth.clock * (summed ? kSummedWeight : 1), own.offspring);
     first += count * (starts_of(rules.species[s]) - rules.species[s].birth.clock);
   }
   for (std::size_t t = 0; t < model.transitions.size(); ++t) {
@@ -79,9 +108,8 @@ double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> popu
       (individuals < kManyIndividuals || model.domain.dimension < 3 ? kWantedSegments
                                                                     : kWantedSegmentsOfMany) *
       (individuals + kOverhead);
-  const bool extinct = individuals == 0 && first == 0;
-  const double fastest =
-      std::max({extinct ? 0 : fastest_clock(rules), first / room, std::sqrt(second / (2 * room))});
+  const double fastest = std::max({fastest_clock(rules, possible_species(rules, population)),
+                                   first / room, std::sqrt(second / (2 * room))});
   // Only a run that is over in a sliver of one window needs its end to keep ticks fine enough.
   return std::min(1 / fastest, model.time.end > 0 ? 1024 * model.time.end : 1);
 }
@@ -98,7 +126,7 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
     const KernelTable& kernel = *rules.kernels[k];
     double pairs = double(population[interaction.target]) * double(population[interaction.source]);
     for (int axis = 0; axis < model.domain.dimension; ++axis) {
-      const double width = 2 * (1.4 * kernel.scale() + stray(diffusion, length));
+      const double width = 2 * (1.4 * kernel.scale() + rules.stray(diffusion, length));
       pairs *= std::min(1.0, width / model.domain.size[axis]);
     }
     candidates += pairs * std::abs(interaction.strength) * kernel.typical_peak();
@@ -110,7 +138,7 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
 double shorten_for_diffusion(const Rules& rules, std::span<const std::uint64_t> population,
                              double longest) {
   if (!rules.diffuses) return longest;
-  constexpr double kCandidateCost = 3;  // relative to carrying one individual through a window
+  constexpr double kCandidateCost = 1.7;  // relative to carrying one individual through a window
   const auto cost = [&](double length) {
     return 1 / length + kCandidateCost * straying_candidates(rules, population, length);
   };
@@ -146,7 +174,94 @@ double window_length_within(const Rules& rules, std::span<const std::uint64_t> p
   return round_coarsely(std::min({length, limit, limit_from_cooperation(rules, population)}), 8);
 }
 
+// By the mean field: productive arrows per unit of time, and per newcomer and unit of time.
+struct ArrowPressure {
+  ArrowPressure(const Rules& rules, std::span<const std::uint64_t> population) {
+    if (!rules.productive) return;
+    const std::vector<bool> possible = possible_species(rules, population);
+    for (const Interaction& interaction : rules.model.interactions) {
+      if (effect_of(rules, interaction) != Effect::propose || !possible[interaction.target] ||
+          !possible[interaction.source])
+        continue;
+      const double per_pair = interaction.strength / rules.model.domain.volume();
+      const auto targets = double(population[interaction.target]),
+                 sources = double(population[interaction.source]);
+      arrows += per_pair * (targets + 1) * (sources + 1);
+      // A newborn may be a target in its turn, and any newcomer a source.
+      const int newcomer = rules.successor(interaction.target, cause_of(interaction));
+      const bool stays_put =
+          rules.species[interaction.source].is_idle() && newcomer != interaction.source;
+      breeding = std::max(breeding, per_pair * ((stays_put ? 0 : targets) +
+                                                (newcomer == interaction.target ? sources : 0)));
+    }
+  }
+
+  double arrows = 0, breeding = 0;
+};
+
+// All generations over the first, if each arrow brings x more in a whole window: (e^x - 1) / x.
+double generations_factor(double x) {
+  double power = 1 + x / 64;
+  for (int squaring = 0; squaring < 6; ++squaring) power *= power;
+  return x < 1e-6 ? 1 : (power - 1) / x;
+}
+
+// A longer window spreads the cost of carrying everyone through it, but most arrows of later
+// generations come from proposals that fail. This finds the factor on its length that costs least.
+double growth_for_arrows(const Rules& rules, std::span<const std::uint64_t> before,
+                         std::span<const std::uint64_t> population, const WindowLoad& load) {
+  // In rows brought by arrows: the cost of one individual in a window, and of the window itself.
+  constexpr double kCarryingCost = 0.1, kWindowCost = 300;
+  // The mean field counts as much as so many rows that were seen.
+  constexpr double kPriorRows = 20;
+  const ArrowPressure then(rules, before), now(rules, population);
+  if (now.arrows == 0) return INFINITY;
+  const auto first = double(load.first_arrow_rows);
+  double seen = 0;
+  for (double step = 16; step > 0.01; step /= 2) {
+    if (first * generations_factor(seen + step) < double(load.arrow_rows)) seen += step;
+  }
+  const double x = (first * seen + kPriorRows * now.breeding * load.length) / (first + kPriorRows);
+  const double expected = (first + kLeastRowsOfNewcomer) * now.arrows / then.arrows;
+  const double individuals = headcount(population);
+  const auto rows = [&](double growth) {
+    return expected * growth * generations_factor(x * growth);
+  };
+  const auto cost = [&](double growth) {
+    return (kCarryingCost * individuals + kWindowCost + rows(growth)) / growth;
+  };
+  // Well short of the depth and the rows that would end the window.
+  const double most_rows = 0.6 * double(most_arrow_rows(std::uint64_t(individuals)));
+  double growth = std::min(kMostGrowth, kDeepestProposal / 6.0 / x);
+  while (rows(growth) > most_rows || cost(0.85 * growth) < cost(growth)) growth *= 0.85;
+  return growth;
+}
+
+// The most that the kernel's sum over a species is at the start, in the mean, around anyone.
+double starting_crowding(const Model& model, int species, double count, const KernelTable& kernel) {
+  using Kind = InitialPattern::Kind;
+  const InitialPattern& pattern = model.species[species].initial;
+  const double on_one_spot = count * kernel.typical_peak();
+  if (pattern.kind == Kind::points || pattern.kind == Kind::snapshot) return on_one_spot;
+  const double volume = std::min(
+      model.domain.volume(),
+      pattern.within ? ball_volume(model.domain.dimension, pattern.within->radius) : INFINITY);
+  return std::min(on_one_spot, count / volume + pattern.cluster_size * kernel.typical_peak());
+}
+
 }  // namespace
+
+std::uint64_t rows_of_newcomer(const SpeciesRules& species, double length) {
+  // On average it has half the window before it.
+  return kLeastRowsOfNewcomer +
+         static_cast<std::uint64_t>(std::min(starts_of(species) * length / 2 + 0.5, 1e9));
+}
+
+std::uint64_t most_arrow_rows(std::uint64_t individuals) {
+  // A small population may have more, since they cost little beside the window itself.
+  constexpr std::uint64_t kFreeRows = 2000;
+  return individuals + individuals / 2 + kFreeRows;
+}
 
 double round_coarsely(double value, int steps) {
   int exponent = 0;
@@ -154,37 +269,36 @@ double round_coarsely(double value, int steps) {
   return std::ldexp(std::floor(mantissa * 2 * steps) / (2 * steps), exponent);
 }
 
-double first_window_length(const Rules& rules, std::span<const std::uint64_t> population,
-                           bool spread_evenly) {
+double first_window_length(const Rules& rules, std::span<const std::uint64_t> population) {
   const Model& model = rules.model;
   double load = 0;  // per unit time, as a share of what a window should hold
   for (std::size_t k = 0; k < model.interactions.size(); ++k) {
     const Interaction& interaction = model.interactions[k];
     if (interaction.strength <= 0) continue;
-    // At worst, everyone stands on one spot.
-    const double kernel =
-        spread_evenly ? 1 / model.domain.volume() : rules.kernels[k]->typical_peak();
-    const double pairs =
-        double(population[interaction.target]) * double(population[interaction.source]);
-    load += pairs * interaction.strength * kernel /
+    const auto pairs_around = [&](int around, int of) {
+      return double(population[around]) *
+             starting_crowding(model, of, double(population[of]), *rules.kernels[k]);
+    };
+    const double pairs = std::min(pairs_around(interaction.target, interaction.source),
+                                  pairs_around(interaction.source, interaction.target));
+    load += pairs * interaction.strength /
             (cause_of(interaction) == kDeath ? kWantedEvents : kWantedProposals);
   }
-  return window_length_within(rules, population, (headcount(population) + kOverhead) / load);
+  const double limit = std::min((headcount(population) + kOverhead) / load,
+                                1 / ArrowPressure(rules, population).breeding);
+  return window_length_within(rules, population, limit);
 }
 
-double next_window_length(const Rules& rules, std::span<const std::uint64_t> population,
-                          const WindowLoad& load) {
+double next_window_length(const Rules& rules, std::span<const std::uint64_t> before,
+                          std::span<const std::uint64_t> population, const WindowLoad& load) {
   const double room = double(load.individuals) + kOverhead;
-  double growth = std::min({16.0, kWantedEvents * room / double(load.events),
-                            kWantedProposals * room / double(load.proposals)});
-  // Chains of proposals warn of a hot spot that the averages hide.
-  if (load.deepest > 0) {
-    growth = std::min(growth, load.deepest >= 8 ? 1 : load.deepest >= 4 ? 1.5 : 4);
-  }
-  if (load.share_run < 1 && std::isinf(load.longest_next))
+  double growth = std::min(kMostGrowth, kWantedEvents * room / double(load.events));
+  if (load.share_run == 1) {
+    growth = std::min(growth, growth_for_arrows(rules, before, population, load));
+  } else if (std::isinf(load.longest_next)) {
     growth = std::min(growth, std::max(load.share_run, 0x1p-20));
-  const double limit = std::min(growth * load.length, load.longest_next);
-  return window_length_within(rules, population, limit);
+  }
+  return window_length_within(rules, population, std::min(growth * load.length, load.longest_next));
 }
 
 }  // namespace sward::engine

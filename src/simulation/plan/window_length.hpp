@@ -12,29 +12,34 @@ namespace sward::engine {
 
 // What the last window needed, over all ranks.
 struct WindowLoad {
-  double length = 0;               // as planned
-  double share_run = 1;            // below 1 if a stopping time ended it
-  std::uint64_t individuals = 0;   // at its start
-  std::uint64_t events = 0;        // arrows and trials
-  std::uint64_t proposals = 0;     // segments proposed by arrows
-  int deepest = 0;                 // the most arrows behind one proposal
+  double length = 0;                   // as planned
+  double share_run = 1;                // below 1 if a stopping time ended it
+  std::uint64_t individuals = 0;       // at its start
+  std::uint64_t events = 0;            // arrows and trials
+  std::uint64_t first_arrow_rows = 0;  // that the first generation of arrows brought
+  std::uint64_t arrow_rows = 0;        // and all generations
   double longest_next = INFINITY;  // for the next window, if a rate too high for this one ended it
   std::uint64_t fullest_rank = 0;  // the most individuals on one rank at its end
 };
 
 // A proposal with this many arrows behind it ends the window, as do this many births that
 // arrows propose for one actor.
-inline constexpr int kDeepestProposal = 12, kMostBirthsPerActor = 10;
+inline constexpr int kDeepestProposal = 24, kMostBirthsPerActor = 10;
 // So does a rate that would need this many trials of one individual.
 inline constexpr double kMostTrials = 1024;
 // No clock may run faster, per window, so that two events that race almost never share a tick.
 inline constexpr double kFastestClock = 0x1p15;
 
-// `spread_evenly` says that the mean field describes the start.
-double first_window_length(const Rules& rules, std::span<const std::uint64_t> population,
-                           bool spread_evenly);
-double next_window_length(const Rules& rules, std::span<const std::uint64_t> population,
-                          const WindowLoad& load);
+// An arrow's proposal brings a gate, a segment, and what that segment's own clocks start.
+inline constexpr std::uint64_t kLeastRowsOfNewcomer = 2;
+std::uint64_t rows_of_newcomer(const SpeciesRules& species, double length);
+// A window ends once its arrows have brought so many.
+std::uint64_t most_arrow_rows(std::uint64_t individuals);
+
+// Populations are by species: at the start, and `before` and after the window of `load`.
+double first_window_length(const Rules& rules, std::span<const std::uint64_t> population);
+double next_window_length(const Rules& rules, std::span<const std::uint64_t> before,
+                          std::span<const std::uint64_t> population, const WindowLoad& load);
 
 // Rounds down to one of `steps` values per octave, so that plans can be reused.
 double round_coarsely(double value, int steps);

@@ -19,9 +19,11 @@ struct RowLink {
 // Rows on their way to another rank, each with its home: the rank and row that decide its fate.
 using Parcel = std::vector<std::byte>;
 
-inline void pack(const Segments& segments, const RowLink& row_and_home, Parcel& parcel) {
+// `Link` is a RowLink, or extends one by a note for the receiver.
+template <class Link>
+void pack(const Segments& segments, const Link& row_and_home, Parcel& parcel) {
   const std::size_t before = parcel.size();
-  parcel.resize(before + sizeof(RowLink) + segments.bytes_per_row());
+  parcel.resize(before + sizeof(Link) + segments.bytes_per_row());
   std::byte* next = &parcel[before];
   const auto put = [&](const auto& value) {
     std::memcpy(std::exchange(next, next + sizeof value), &value, sizeof value);
@@ -31,18 +33,19 @@ inline void pack(const Segments& segments, const RowLink& row_and_home, Parcel& 
 }
 
 // Appends the rows as they were packed, and calls arrived with each new row and its home.
-template <class Arrived>
+template <class Link = RowLink, class Arrived>
 void unpack(const Parcel& parcel, Segments& segments, Arrived arrived) {
   const std::byte* next = parcel.data();
   const auto get = [&](auto& value) {
     std::memcpy(&value, std::exchange(next, next + sizeof value), sizeof value);
   };
-  const std::size_t count = parcel.size() / (sizeof(RowLink) + segments.bytes_per_row());
+  const std::size_t count = parcel.size() / (sizeof(Link) + segments.bytes_per_row());
   for (Row row = segments.append(count), end = segments.size(); row < end; ++row) {
-    RowLink link{};
+    Link link{};
     get(link);
     Segments::for_each_column(segments, [&](auto& column) { get(column[row]); });
-    arrived(RowLink{row, link.rank, link.remote_row});
+    link.row = row;
+    arrived(link);
   }
 }
 
@@ -58,13 +61,14 @@ struct Ranks {
   // Adds copies of other ranks' rows, whose fates are not known here yet.
   RowRange add_ghosts(const Parcel& parcel, Segments& segments, Role role) {
     const Row first = segments.size();
-    unpack(parcel, segments, [&](const RowLink& link) {
-      segments.role[link.row] = role;
-      segments.fate[link.row].sure = 0;
-      segments.parent[link.row] = kNoRow;
-      ghosts.push_back(link);
-    });
+    unpack(parcel, segments, [&](const RowLink& link) { make_ghost(link, segments, role); });
     return {first, segments.size()};
+  }
+  void make_ghost(const RowLink& link, Segments& segments, Role role) {
+    segments.role[link.row] = role;
+    segments.fate[link.row].sure = 0;
+    segments.parent[link.row] = kNoRow;
+    ghosts.push_back(link);
   }
   RowLink own(Row row) const { return {row, group().rank(), row}; }
   // Of a row in `ghosts`.

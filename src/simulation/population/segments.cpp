@@ -6,6 +6,7 @@ namespace sward::engine {
 
 Segments::Segments(const Rules& rules)
     : Points(rules.model.domain.dimension),
+      species_count(rules.species.size()),
       has_labels(rules.continues),
       has_depths(rules.productive) {
   const std::vector<CarriedColumn> columns = carried_columns(rules.model);

@@ -92,6 +92,7 @@ struct Segments : Points {
     Column<std::uint64_t> words{};
   };
 
+  const std::size_t species_count;
   const bool has_labels, has_depths;
   Row survivors = 0;               // the first rows: those alive at the window's start
   std::vector<RowRange> families;  // blocks of the first rows, each followed by its descendants

@@ -123,7 +123,8 @@ std::span<const Row> CellIndex::sort_along_strips(const Frame& frame,
 }
 
 // A counting sort, whose cursors end up as the starts of the next cells.
-void CellIndex::build(const Frame& frame, const Points& points, Column<Row>& members) {
+std::size_t CellIndex::build_unordered(const Frame& frame, const Points& points,
+                                       Column<Row>& members) {
   find_cells(frame, points, members);
   const std::size_t lines = frame.lines();
   std::uint32_t *starts = starts_.data(), *cursors = starts + lines, *counts = cursors + lines;
@@ -146,7 +147,7 @@ void CellIndex::build(const Frame& frame, const Points& points, Column<Row>& mem
     for (std::size_t cell = 0; cell < frame.size(); ++cell) counts[cell] += cursors[cell];
   }
   scatter(members, cursors);
-  order_shared_cells(points, shared_count);
+  return shared_count;
 }
 
 // A portion at a time, which stays in the cache, and by size, which keeps branches predictable.
@@ -238,6 +239,53 @@ void CellIndex::gather(const Position& position, const std::array<CellSpan, 3>& 
       if (end > length) append(line[0], line[(end - length) * lines]);
     }
   }
+}
+
+template <int D>
+std::uint32_t CellIndex::runs_in(const Points& points, Row centre, const CellReach& reach,
+                                 Column<CellRun>& runs) const {
+  std::array<std::int64_t, 3> first{}, count{1, 1, 1};
+#pragma GCC unroll 3
+  for (int axis = 0; axis < D; ++axis) {
+    const AxisFrame& cells = frame_.axes[axis];
+    count[axis] = cells.count;
+    if (reach.whole[axis]) continue;
+    const std::uint64_t x = points.position[axis][centre];
+    first[axis] = cells.local(x - reach.steps[axis]);
+    const std::int64_t width = cells.local(x + reach.steps[axis]) + 1 - first[axis];
+    count[axis] = width > 0 ? width : width + cells.count;
+  }
+  const std::int64_t length = frame_.axes[0].count, across = frame_.axes[1].count,
+                     depth = frame_.axes[2].count;
+  const std::int64_t end = first[0] + count[0], lines = across * depth;
+  runs.resize(2 * count[1] * count[2]);
+  CellRun* next = runs.data();
+  std::uint32_t rows = 0;
+  const auto add_lines = [&](std::int64_t from, std::int64_t to) {
+    const std::uint32_t *starts = &starts_[from * lines], *ends = &starts_[to * lines];
+    for (std::int64_t z = first[2]; z < first[2] + count[2]; ++z) {
+      for (std::int64_t y = first[1]; y < first[1] + count[1]; ++y) {
+        const std::int64_t line = (D < 3       ? 0
+                                   : z < depth ? z
+                                               : z - depth) *
+                                      across +
+                                  (y < across ? y : y - across);
+        *next++ = {starts[line], ends[line]};
+        rows += ends[line] - starts[line];
+      }
+    }
+  };
+  add_lines(first[0], std::min(end, length));
+  if (end > length) add_lines(0, end - length);
+  runs.resize(next - runs.data());
+  return rows;
+}
+
+std::uint32_t CellIndex::find_runs(const Points& points, Row centre, const CellReach& reach,
+                                   Column<CellRun>& runs) const {
+  if (points.dimension == 2) return runs_in<2>(points, centre, reach, runs);
+  return points.dimension == 1 ? runs_in<1>(points, centre, reach, runs)
+                               : runs_in<3>(points, centre, reach, runs);
 }
 
 void CellIndex::release() {

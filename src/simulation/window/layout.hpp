@@ -16,6 +16,10 @@ class Layout {
               std::uint64_t individuals);
 
   const WindowPlan& plan() const { return *plan_; }
+  // For an index of so many rows on all ranks: fewer get coarser cells, which are quicker to fill.
+  const WindowPlan& plan_for_members(const Window& window, std::uint64_t members) const;
+  // Enough for every plan of this window.
+  double halo_reach() const { return halo_reach_; }
   const CellGrid& grid() const { return grid_; }
   // Other cells over the same occupied part of the domain.
   CellGrid grid_of_width(const Domain& domain, double width) const {
@@ -23,10 +27,12 @@ class Layout {
   }
 
  private:
-  const WindowPlan& plan_for(const Window& window, const Crowd& crowd);
+  const WindowPlan& plan_for(const Window& window, const Crowd& crowd) const;
 
-  std::map<Crowd, WindowPlan> known_plans_;
+  mutable std::map<Crowd, WindowPlan> known_plans_;
   const WindowPlan* plan_ = nullptr;
+  Crowd crowd_;
+  double halo_reach_ = 0;
   Occupancy occupancy_;
   bool squeezed_ = false;
   CellGrid grid_;

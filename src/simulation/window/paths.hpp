@@ -12,17 +12,15 @@ class Paths {
     batch_.stream[slot] = segments.stream[row];
     batch_.start[slot] = segments.start[row];
     batch_.tick[slot] = tick;
-    variance_[slot] =
-        2 * window.rules.species[segments.species[row]].diffusion * window.tick_length();
+    deviation_[slot] = window.deviation[segments.species[row]];
   }
 
   // Follows the first n paths through `depth` halvings of the window.
   void trace(const Window& window, std::size_t n, int depth = PathBatch::kFullDepth) {
-    batch_.trace(window.key, window.torus.dimension, n, depth);
-    for (std::size_t i = 0; i < n; ++i) deviation_[i] = std::sqrt(variance_[i]);
+    batch_.trace(window.path_key, window.torus.dimension, n, depth, window.rules.anchors);
   }
 
-  // From the segment's starting point.
+  // From the row's position.
   double offset(std::size_t slot, int axis) const {
     return deviation_[slot] * batch_.offset[axis][slot];
   }
@@ -31,14 +29,38 @@ class Paths {
               coordinates);
   }
   // What deeper halvings would still add, per axis.
-  double open_variance(std::size_t slot) const { return variance_[slot] * batch_.variance[slot]; }
+  double open_variance(std::size_t slot) const {
+    return deviation_[slot] * deviation_[slot] * batch_.variance[slot];
+  }
+
+  // For the first n paths, without ticks: see PathBatch::trace_nodes. Offsets are in deviations.
+  void trace_nodes(const Window& window, std::size_t n, int depth, PathAxes* nodes) {
+    batch_.trace_nodes(window.path_key, window.torus.dimension, n, depth, window.rules.anchors,
+                       nodes);
+  }
+  const double* deviations() const { return deviation_.data(); }
+
+  // For rows that are still where they start.
+  void move_to_anchors(const Window& window, Segments& segments, RowRange rows) {
+    // The anchor is as far from the start as the path's end is from the anchor.
+    if (window.rules.anchors) move_rows(window, segments, rows, kWindowTicks);
+  }
+  void move_rows(const Window& window, Segments& segments, RowRange rows, Tick tick) {
+    for (Row first = rows.first; first < rows.end; first += kBatch) {
+      const std::size_t n = std::min<std::size_t>(kBatch, rows.end - first);
+      for (std::size_t i = 0; i < n; ++i) ask(i, window, segments, first + i, tick);
+      trace(window, n, depth_for(tick));
+      for (int axis = 0; axis < segments.dimension; ++axis)
+        move(window.torus, axis, n, &segments.position[axis][first]);
+    }
+  }
 
   // No halving is needed at the end of the window.
   static int depth_for(Tick tick) { return tick == kWindowTicks ? 0 : PathBatch::kFullDepth; }
 
  private:
   PathBatch batch_;
-  Batch<double> variance_, deviation_;  // per tick
+  Batch<double> deviation_;  // per tick
 };
 
 }  // namespace sward::engine

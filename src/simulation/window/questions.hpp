@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "simulation/population/segments.hpp"
 
 namespace sward::engine {
@@ -27,22 +25,38 @@ struct Trial {
   Row subject;
   Row actor;
   Tick tick;
+  int stage;  // of the sums: earlier ones have been too rough
   const RateRule* rate;
   Hurdle hurdle;
 };
 
+// The subject begins only if no veto falls on it: they come as arrows at the actor, at one tick.
+struct Petition {
+  Row subject;
+  Row actor;
+  Tick tick;
+  Affects rate;
+  double factor;  // on their number
+};
+
 // What proposing and aiming leave open, and resolving answers.
 struct Questions {
-  bool empty() const { return births.empty() && kills.empty() && trials.empty(); }
+  bool empty() const { return births.empty() && kills.empty() && vetoes.empty() && trials.empty(); }
   void clear() {
     births.clear();
     kills.clear();
+    vetoes.clear();
     trials.clear();
+    petitions.clear();
+    events.clear();
   }
 
   Column<Condition> births;  // the subject begins only if the witness is alive
   Column<Condition> kills;   // the subject ends if the witness is alive
-  std::vector<Trial> trials;
+  Column<Condition> vetoes;  // the subject never begins if the witness is alive
+  Column<Trial> trials;
+  Column<Petition> petitions;  // until their vetoes are drawn
+  Column<Row> events;          // new segments that serve as their own gates
 };
 
 }  // namespace sward::engine

@@ -15,15 +15,18 @@ Stepper::Stepper(const Rules& rules, Segments& segments, Ranks& ranks, PhaseTime
       ranks_(ranks),
       timer_(timer),
       most_rows_(most_rows),
-      proposer_(window_, segments, questions_),
-      aimer_(window_, layout_, segments, ranks, space_, questions_.kills),
-      sums_(window_, layout_, segments, space_),
+      runaway_(window_, segments, ranks.group()),
+      proposer_(window_, ranks, segments, questions_),
+      aimer_(window_, layout_, segments, ranks, space_, questions_, stop_),
+      sums_(window_, layout_, segments, space_.members),
+      judge_(window_, segments, sums_),
       committer_(window_, layout_, segments, space_) {}
 
 // docs/method.md tells the same story, and docs/glossary.md explains its words.
 bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individuals) {
   open(key, length, individuals);
   add_immigrants(window_, ranks_.own_box(), segments_);
+  paths_.move_to_anchors(window_, segments_, {segments_.survivors, segments_.size()});
   proposer_.run_clocks(0);
   timer_.book(Phase::propose);
 
@@ -42,11 +45,21 @@ void Stepper::open(RandomKey key, double length, std::uint64_t individuals) {
   window_.horizon = kWindowTicks;
   stop_ = {};
   load_ = {.length = length, .individuals = individuals};
-  runaway_.reset();
+  runaway_.open(individuals);
   questions_.clear();
   ranks_.ghosts.clear();
   ranks_.followers.clear();
-  aimer_.proposals().clear();
+  aimer_.open();
+  if (window_.rules.diffuses) {
+    window_.path_key = key.derive(Purpose::path);
+    window_.deviation.clear();
+    for (const SpeciesRules& species : window_.rules.species) {
+      window_.deviation.push_back(std::sqrt(2 * species.diffusion * window_.tick_length()));
+    }
+    s.start.assign(s.size(), 0);
+    paths_.move_to_anchors(window_, s, {0, s.size()});
+    migrate(window_.rules.model, ranks_, s);
+  }
   s.survivors = s.size();
   s.families.clear();
   s.resize(s.size());
@@ -59,7 +72,7 @@ void Stepper::open(RandomKey key, double length, std::uint64_t individuals) {
 void Stepper::place(Row first) {
   if (!ranks_.shared()) return;
   send_to_owners(ranks_, segments_, std::max(first, segments_.survivors));
-  const double reach = layout_.plan().halo_reach;
+  const double reach = layout_.halo_reach();
   if (reach > 0) {
     const Halo halo(ranks_.decomposition, ranks_.group().rank(), layout_.grid(), reach);
     exchange_halo(window_.rules, ranks_, segments_, halo, first);
@@ -69,40 +82,73 @@ void Stepper::place(Row first) {
 
 // Repeats steps 1 to 3 for the pairs that involve a newcomer, until there is none.
 bool Stepper::propose_by_arrows() {
-  constexpr int kRowsPerProposal = 3;  // its gate, its segment, and about one descendant
-  const Segments& s = segments_;
-  for (Row first_new = 0, generation = 0;; ++generation) {
-    const Row end = s.size();
-    aimer_.aim(true, {0, end}, {first_new, end}, 2 * generation + 1, stop_);
-    if (generation > 0)
-      aimer_.aim(true, {first_new, end}, {0, first_new}, 2 * generation + 2, stop_);
+  Column<Proposal>& waiting = aimer_.proposals();
+  for (Row first_new = 0;;) {
+    const std::size_t earlier = waiting.size();
+    if (first_new == 0)
+      changed_by_.assign(window_.rules.has_sure_changes ? segments_.size() : 0, kNever);
+    aimer_.aim_generation(first_new);
+    drop_forestalled(waiting, earlier);
     timer_.book(Phase::aim);
 
-    Column<Proposal>& proposals = aimer_.proposals();
-    const auto [most_proposals, minus_earliest_stop, most_rows] = ranks_.group().max_of(std::array{
-        std::ssize(proposals), -std::int64_t{runaway_.note(s, window_.horizon, proposals)},
-        s.size() + kRowsPerProposal * std::ssize(proposals)});
-    if (most_proposals == 0) return true;
-    if (static_cast<std::uint64_t>(most_rows) > most_rows_) return false;
-    window_.horizon = static_cast<Tick>(-minus_earliest_stop);
-    const auto too_late = [&](const Proposal& proposal) { return proposal.tick > window_.horizon; };
-    proposals.resize(std::remove_if(proposals.begin(), proposals.end(), too_late) -
-                     proposals.begin());
-    load_.proposals += proposals.size();
+    const RunawayWatch::Verdict verdict = runaway_.review(waiting, earlier, aimer_.first_sources());
+    if (verdict.waiting_rows == 0) return true;
+    window_.horizon = verdict.horizon;
+    const std::size_t rows = take_out(waiting, verdict.adopt_until);
+    // Asking costs a reduction, and so waits until one rank alone could run out.
+    if (load_.individuals + runaway_.rows() > most_rows_ / 4 &&
+        ranks_.group().any(rows > most_rows_))
+      return false;
 
-    first_new = s.size();
-    proposer_.adopt(proposals);
-    proposals.clear();
+    first_new = segments_.size();
+    proposer_.adopt(adopted_);
     timer_.book(Phase::propose);
     place(first_new);
   }
 }
 
+// Once an arrow of a source that is surely alive has changed its target, later ones are void.
+void Stepper::drop_forestalled(Column<Proposal>& waiting, std::size_t first_new) {
+  if (!window_.rules.has_sure_changes) return;
+  const Segments& s = segments_;
+  const std::span<Proposal> fresh = std::span(waiting).subspan(first_new);
+  for (const Proposal& arrow : fresh) {
+    const bool is_sure = s.start[arrow.source] == 0 &&
+                         !window_.rules.species[s.species[arrow.source]].ends_by_others;
+    if (!is_sure || arrow.actor >= changed_by_.size() || arrow.cause == kBirth ||
+        window_.rules.rate(0, arrow.cause).method != RateRule::Method::plain)
+      continue;
+    changed_by_[arrow.actor] = std::min(changed_by_[arrow.actor], arrow.tick);
+  }
+  std::size_t kept = first_new;
+  for (const Proposal& arrow : fresh) {
+    waiting[kept] = arrow;
+    kept += arrow.actor < changed_by_.size() && arrow.tick > changed_by_[arrow.actor] ? 0 : 1;
+  }
+  waiting.resize(kept);
+}
+
+// Moves the proposals up to a tick to adopted_, and drops those beyond the horizon. Returns about
+// how many rows this rank will then have.
+std::size_t Stepper::take_out(Column<Proposal>& waiting, Tick until) {
+  constexpr int kRowsPerProposal = 3;  // its gate, its segment, and about one descendant
+  adopted_.clear();
+  std::size_t kept = 0;
+  for (const Proposal& proposal : waiting) {
+    if (proposal.tick <= until) {
+      adopted_.push_back(proposal);
+    } else if (proposal.tick <= window_.horizon) {
+      waiting[kept++] = proposal;
+    }
+  }
+  waiting.resize(kept);
+  return segments_.size() + kRowsPerProposal * adopted_.size();
+}
+
 // The arrows that end lives. They bring no newcomers, so one pass is enough.
 void Stepper::aim_at_everyone() {
-  const RowRange everyone{0, segments_.size()};
-  aimer_.aim(false, everyone, everyone, 0, stop_);
-  if (layout_.plan().has_close_pairs) agree_on_stop();
+  aimer_.aim_kills();
+  if (aimer_.met_close_pairs()) agree_on_stop();
   if (window_.rules.guards) {
     proposer_.adopt(aimer_.proposals());
     aimer_.proposals().clear();
@@ -126,15 +172,17 @@ void Stepper::agree_on_stop() {
 void Stepper::resolve_everywhere() {
   swap_idle_memory();
   collect_conditions(window_, segments_, questions_);
-  load_.events = questions_.kills.size() + questions_.trials.size();
+  aimer_.aim_vetoes(questions_.petitions);
+  timer_.book(Phase::aim);
+  load_.events = questions_.kills.size() + questions_.petitions.size() + questions_.trials.size();
   doubt_fates(questions_, segments_.fate.data());
-  bool waiting = resolve(questions_, segments_.fate.data(), sums_);
+  bool waiting = resolve(questions_, segments_.fate.data(), judge_);
   timer_.book(Phase::resolve);
   if (ranks_.shared()) {
     FateExchange exchange(ranks_, segments_, questions_);
     while (exchange.swap_news(waiting)) {
       timer_.book(Phase::exchange);
-      waiting = resolve(questions_, segments_.fate.data(), sums_);
+      waiting = resolve(questions_, segments_.fate.data(), judge_);
       timer_.book(Phase::resolve);
     }
     timer_.book(Phase::exchange);
@@ -152,16 +200,14 @@ void Stepper::swap_idle_memory() {
 
 WindowLoad Stepper::commit() {
   committer_.commit(ranks_.own_box());
-  std::array sums{load_.events, load_.proposals};
-  ranks_.group().sum_each(std::span<std::uint64_t>(sums));
-  const auto [deepest, minus_longest_next, fullest_rank] = ranks_.group().max_of(
-      std::array{double(runaway_.deepest()), -stop_.longest_next, double(segments_.size())});
+  const auto [minus_longest_next, fullest_rank] =
+      ranks_.group().max_of(std::array{-stop_.longest_next, double(segments_.size())});
   return {.length = load_.length,
           .share_run = double(window_.horizon) / kWindowTicks,
           .individuals = load_.individuals,
-          .events = sums[0],
-          .proposals = sums[1],
-          .deepest = int(deepest),
+          .events = ranks_.group().sum(load_.events),
+          .first_arrow_rows = runaway_.first_rows(),
+          .arrow_rows = runaway_.rows(),
           .longest_next = -minus_longest_next,
           .fullest_rank = std::uint64_t(fullest_rank)};
 }

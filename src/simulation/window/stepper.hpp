@@ -7,7 +7,7 @@
 #include "simulation/window/commit/commit.hpp"
 #include "simulation/window/propose/propose.hpp"
 #include "simulation/window/propose/runaway.hpp"
-#include "simulation/window/resolve/neighbour_sums.hpp"
+#include "simulation/window/resolve/trials.hpp"
 
 namespace sward::engine {
 
@@ -54,6 +54,8 @@ class Stepper {
   void open(RandomKey key, double length, std::uint64_t individuals);
   void place(Row first);
   bool propose_by_arrows();
+  void drop_forestalled(Column<Proposal>& waiting, std::size_t first_new);
+  std::size_t take_out(Column<Proposal>& waiting, Tick until);
   void aim_at_everyone();
   void agree_on_stop();
   void resolve_everywhere();
@@ -67,12 +69,16 @@ class Stepper {
   Questions questions_;
   StopRequest stop_;
   WindowLoad load_;  // this rank's share
+  Column<Proposal> adopted_;
+  Column<Tick> changed_by_;  // for each row of the first generation
+  Paths paths_;
   Layout layout_;
   IndexSpace space_;
   RunawayWatch runaway_;
   Proposer proposer_;
   Aimer aimer_;
   NeighbourSums sums_;
+  TrialJudge judge_;
   Committer committer_;
 };
 

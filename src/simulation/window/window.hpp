@@ -20,9 +20,10 @@ struct Window {
   const std::vector<Channel> channels;
   const Torus torus;
 
-  RandomKey key;
+  RandomKey key, path_key;
   double length = 0;
-  Tick horizon = kWindowTicks;  // earlier if a stopping time ends the window
+  std::vector<double> deviation;  // by species: of its diffusion along an axis in one tick
+  Tick horizon = kWindowTicks;    // earlier if a stopping time ends the window
 };
 
 // A wish to end the window at a tick from which some rate is too high for it.

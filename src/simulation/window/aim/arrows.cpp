@@ -1,25 +1,34 @@
 #include "simulation/window/aim/arrows.hpp"
 
 namespace sward::engine {
+
 namespace {
 
-// A Gaussian offset in up to three dimensions exceeds this many deviations with probability 1e-13.
-constexpr double kSureDeviations = 8;
+// A candidate's height times this is on the scale of the link's kernel.
+double height_ratio(const AimPass& pass, const Link& link, std::size_t target, std::size_t source) {
+  return pass.from_sources
+             ? link.ratio * pass.channel.source_weight[source] / pass.channel.weight[target]
+             : link.ratio;
+}
 
 }  // namespace
 
-void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
-                       const Candidates& candidates) {
-  std::size_t n = keep_coexisting(candidates);
-  const bool at_rest = channel.diffusion == 0 && slices.back().image_count() == 1;
+void ArrowJudge::judge(const AimPass& pass, Candidates& candidates) {
+  const Channel& channel = pass.channel;
+  // A target's events fall strictly before its own end.
+  std::size_t n = keep_coexisting(candidates, pass.from_sources ? 1 : 0);
+  if (pass.from_sources)
+    std::swap_ranges(&candidates.target[0], &candidates.target[candidates.size],
+                     &candidates.source[0]);
+  const bool at_rest = channel.diffusion == 0 && pass.slices.back().image_count() == 1;
   with_dimension(window_.torus.dimension, [&](auto d) {
-    n = at_rest ? keep_hits_at_rest<d()>(channel, slices, candidates, n)
-                : keep_hits_in_general<d()>(channel, slices, candidates, n);
+    n = at_rest ? keep_hits_at_rest<d()>(pass, candidates, n)
+                : keep_hits_in_general<d()>(pass, candidates, n);
   });
 
   // Nobody is their own neighbour, in whichever segment or copy.
   const std::uint64_t* ids = segments_.ids().data();
-  if (channel.productive || window_.rules.guards) {
+  if (channel.is_productive() || channel.guarded) {
     for (std::size_t i = 0; i < n; ++i) {
       const Candidate arrow = candidates.get(kept_[i]);
       if (ids[arrow.source] != ids[arrow.target])
@@ -27,29 +36,36 @@ void ArrowJudge::judge(const Channel& channel, std::span<const Slice> slices,
     }
     return;
   }
-  std::size_t size = kills_.size();
-  kills_.resize(size + n);
-  Condition* conditions = kills_.data();
+  const bool vetoes = channel.effect == Effect::veto;
+  Column<Condition>& list = vetoes ? questions_.vetoes : questions_.kills;
+  const Row* subjects = vetoes ? candidates.subject.data() : candidates.target.data();
+  std::size_t size = list.size();
+  list.resize(size + n);
+  Condition* conditions = list.data();
   for (std::size_t i = 0; i < n; ++i) {
     const Candidate arrow = candidates.get(kept_[i]);
-    conditions[size] = {arrow.target, arrow.source, arrow.tick};
+    conditions[size] = {subjects[kept_[i]], arrow.source, arrow.tick};
     size += ids[arrow.source] != ids[arrow.target] ? 1 : 0;
   }
-  kills_.resize(size);
+  list.resize(size);
 }
 
 void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick tick) {
   const Segments& s = segments_;
+  if (s.role[target] != Role::resident) return foreign.push_back({&channel, target, source, tick});
   const Link& link = channel.link(s.species[target], s.species[source]);
   if (link.cause == kDeath && !link.guarded) {
-    kills_.push_back({target, source, tick});
+    questions_.kills.push_back({target, source, tick});
     return;
   }
-  const std::uint64_t stream = window_.key.draw(s.stream[target], s.stream[source] + tick).first;
+  // The pair and the tick are random already, so they need only be mixed.
+  const std::uint64_t stream =
+      scramble(scramble(s.stream[target] + window_.key.value()) + s.stream[source]) ^
+      scramble(tick);
   proposals.push_back({stream, target, source, tick, link.cause});
 }
 
-std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
+std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates, Tick spare) {
   const Tick* starts = segments_.start.data();
   const Fate* fates = segments_.fate.data();
   std::size_t n = 0;
@@ -58,14 +74,15 @@ std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates) {
     const Row source = candidates.source[c];
     kept_[n] = c;
     // start < tick <= end, in one comparison.
-    n += fates[source].maybe - candidates.tick[c] < fates[source].maybe - starts[source] ? 1 : 0;
+    const Tick end = fates[source].maybe - spare;
+    n += end - candidates.tick[c] < end - starts[source] ? 1 : 0;
   }
   return n;
 }
 
 template <int D>
-std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
-                                          const Candidates& candidates, std::size_t n) {
+std::size_t ArrowJudge::keep_hits_at_rest(const AimPass& pass, const Candidates& candidates,
+                                          std::size_t n) {
   const Segments& s = segments_;
   const std::array x{s.position[0].data(), s.position[1].data(), s.position[2].data()};
   for (std::size_t i = 0; i < n; ++i) {
@@ -76,7 +93,7 @@ std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<cons
     at_rest_.slice[i] = candidates.slice[c];
     at_rest_.height_bits[i] = candidates.height_bits[c];
   }
-  at_rest_.measure(window_.torus, slices, n);
+  at_rest_.measure(window_.torus, pass.slices, n);
 
   std::size_t hits = 0;
   const auto keep_hits = [&](auto link_of) {
@@ -87,34 +104,36 @@ std::size_t ArrowJudge::keep_hits_at_rest(const Channel& channel, std::span<cons
       hits += kernel.exceeds(at_rest_.square[i], at_rest_.height[i] * ratio);
     }
   };
-  if (channel.links.size() == 1) {
-    keep_hits([only = channel.links.front().kernel->view()](std::uint32_t) {
+  if (pass.channel.links.size() == 1) {
+    keep_hits([only = pass.channel.links.front().kernel->view()](std::uint32_t) {
       return std::pair(only, 1.0);
     });
   } else {
     keep_hits([&](std::uint32_t c) {
-      const Link& link =
-          channel.link(s.species[candidates.target[c]], s.species[candidates.source[c]]);
-      return std::pair(link.kernel->view(), link.ratio);
+      const std::size_t target = s.species[candidates.target[c]],
+                        source = s.species[candidates.source[c]];
+      const Link& link = pass.channel.link(target, source);
+      return std::pair(link.kernel->view(), height_ratio(pass, link, target, source));
     });
   }
   return hits;
 }
 
 template <int D>
-void ArrowJudge::list_pending(const Channel& channel, std::span<const Slice> slices,
-                              const Candidates& candidates, std::size_t n) {
+void ArrowJudge::list_pending(const AimPass& pass, const Candidates& candidates,
+                              std::span<const std::uint32_t> numbers) {
   const Segments& s = segments_;
   const Torus torus = window_.torus;
-  const bool has_images = slices.back().image_count() > 1;
-  pending_.size = n;
-  for (std::uint32_t i = 0; i < n; ++i) {
-    const Candidate c = candidates.get(kept_[i]);
-    const Link& link = channel.link(s.species[c.target], s.species[c.source]);
+  const bool has_images = pass.slices.back().image_count() > 1;
+  pending_.size = numbers.size();
+  for (std::uint32_t i = 0; i < numbers.size(); ++i) {
+    const Candidate c = candidates.get(numbers[i]);
+    const Link& link = pass.channel.link(s.species[c.target], s.species[c.source]);
     open_[i] = i;
-    pending_.candidate[i] = kept_[i];
+    pending_.candidate[i] = numbers[i];
     pending_.kernel[i] = link.kernel;
-    pending_.height[i] = slices[c.slice].height_at(low_uniform(c.height_bits)) * link.ratio;
+    pending_.height[i] = pass.slices[c.slice].height_at(low_uniform(c.height_bits)) *
+                         height_ratio(pass, link, s.species[c.target], s.species[c.source]);
     double image = to_uniform(c.image_bits);
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis) {
@@ -123,7 +142,7 @@ void ArrowJudge::list_pending(const Channel& channel, std::span<const Slice> sli
       pending_.period[axis][i] = torus.side[axis];
       pending_.inverse_period[axis][i] = torus.inverse_side[axis];
       if (!has_images) continue;
-      const double images = slices[c.slice].images[axis];
+      const double images = pass.slices[c.slice].images[axis];
       const auto turns = static_cast<double>(static_cast<std::int64_t>(image * images));
       image = image * images - turns;
       pending_.offset[axis][i] += turns * torus.side[axis];
@@ -145,9 +164,11 @@ void ArrowJudge::measure_pending(const Candidates& candidates, std::optional<int
       if (depth) {
         paths_.ask(k, window_, segments_, c.target, c.tick);
         paths_.ask(n + k, window_, segments_, c.source, c.tick);
-      } else {
+      } else if (window_.rules.diffuses) {
         const auto spread = [&](Row row) {
-          return window_.rules.species[s.species[row]].diffusion * (c.tick - s.start[row]);
+          const double ticks =
+              window_.rules.anchors ? (kWindowTicks - s.start[row]) / 4.0 : c.tick - s.start[row];
+          return window_.rules.species[s.species[row]].diffusion * ticks;
         };
         variances_[first + k] = 2 * tick_length * (spread(c.target) + spread(c.source));
       }
@@ -194,17 +215,66 @@ void ArrowJudge::settle_pending(std::size_t& hits) {
   pending_.size = open;
 }
 
-// Many candidates are clear before any path is drawn, and nearly all long before the last halving.
+// Moves the arrows to the front of kept_ and returns their number; the n that stay open follow.
 template <int D>
-std::size_t ArrowJudge::keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
-                                             const Candidates& candidates, std::size_t n) {
-  constexpr std::array<std::optional<int>, 6> kDepths{std::nullopt,         0, 3, 8, 16,
-                                                      PathBatch::kFullDepth};
-  list_pending<D>(channel, slices, candidates, n);
-  std::size_t hits = 0;
-  for (const std::optional<int> depth : kDepths) {
+std::size_t ArrowJudge::sift_moving(const AimPass& pass, const Candidates& candidates,
+                                    std::size_t& n) {
+  const Segments& s = segments_;
+  const Torus torus = window_.torus;
+  const double* deviations = window_.deviation.data();
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::uint32_t c = moving_.number[i] = kept_[i];
+    const std::array rows{candidates.target[c], candidates.source[c]};
+    const std::array species{s.species[rows[0]], s.species[rows[1]]};
+#pragma GCC unroll 2
+    for (int end = 0; end < 2; ++end) {
+      moving_.paths[end].stream[i] = s.stream[rows[end]];
+      moving_.paths[end].start[i] = s.start[rows[end]];
+      moving_.paths[end].tick[i] = candidates.tick[c];
+      moving_.deviation[end][i] = deviations[species[end]];
+    }
+#pragma GCC unroll 3
+    for (int axis = 0; axis < D; ++axis)
+      moving_.offset[axis][i] =
+          torus.offset(axis, s.position[axis][rows[0]], s.position[axis][rows[1]]);
+    const Link& link = pass.channel.link(species[0], species[1]);
+    const auto [inner, outer] = link.kernel->radii(
+        pass.slices[candidates.slice[c]].height_at(low_uniform(candidates.height_bits[c])) *
+        height_ratio(pass, link, species[0], species[1]));
+    moving_.inner[i] = inner;
+    moving_.outer[i] = outer;
+  }
+  moving_.size = n;
+  const std::size_t hits = moving_.sift(window_, kept_.data());
+  n = moving_.size;
+  std::copy_n(moving_.number.data(), n, &kept_[hits]);
+  return hits;
+}
+
+template <int D>
+std::size_t ArrowJudge::keep_hits_in_general(const AimPass& pass, const Candidates& candidates,
+                                             std::size_t n) {
+  const bool moves = pass.channel.diffusion > 0;
+  const bool sifted =
+      moves && pass.slices.back().image_count() == 1 && std::isfinite(pass.slices.back().radius);
+  std::size_t hits = sifted ? sift_moving<D>(pass, candidates, n) : 0;
+  list_pending<D>(pass, candidates, {&kept_[hits], n});
+  // Many are clear before any path is drawn, and nearly all long before the last halving.
+  constexpr std::array<std::optional<int>, 6> kDepths{std::nullopt, 2,  5,
+                                                      10,           18, PathBatch::kFullDepth};
+  for (const std::optional<int> depth :
+       std::span(kDepths).subspan(sifted ? kDepths.size() - 1 : 0)) {
+    if (pending_.size == 0) break;
     measure_pending<D>(candidates, depth);
-    settle_pending(hits);
+    if (moves) {
+      settle_pending(hits);
+      continue;
+    }
+    for (std::size_t i = 0; i < pending_.size; ++i) {
+      kept_[hits] = pending_.candidate[i];
+      hits += pending_.kernel[i]->view().exceeds(squares_[i], pending_.height[i]) ? 1 : 0;
+    }
+    break;
   }
   return hits;
 }

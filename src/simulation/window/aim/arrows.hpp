@@ -4,7 +4,8 @@
 #include <span>
 
 #include "simulation/plan/slices.hpp"
-#include "simulation/window/aim/candidates.hpp"
+#include "simulation/window/aim/moving_pairs.hpp"
+#include "simulation/window/aim/thinning.hpp"
 #include "simulation/window/paths.hpp"
 #include "simulation/window/questions.hpp"
 
@@ -23,14 +24,21 @@ struct RestingPairs {
 // Keeps the candidates that are arrows, as conditions or as proposals.
 class ArrowJudge {
  public:
-  ArrowJudge(const Window& window, const Segments& segments, Column<Condition>& kills)
-      : window_(window), segments_(segments), kills_(kills) {}
+  ArrowJudge(const Window& window, const Segments& segments, Questions& questions)
+      : window_(window), segments_(segments), questions_(questions) {}
 
-  void judge(const Channel& channel, std::span<const Slice> slices, const Candidates& candidates);
+  void judge(const AimPass& pass, Candidates& candidates);
   void add_arrow(const Channel& channel, Row target, Row source, Tick tick);
 
   // What arrows have proposed so far.
   Column<Proposal> proposals;
+  // Arrows at targets of other ranks, to be sent there.
+  struct Foreign {
+    const Channel* channel;
+    Row target, source;
+    Tick tick;
+  };
+  std::vector<Foreign> foreign;
 
  private:
   // Candidates whose distances are known only up to the Brownian paths.
@@ -43,25 +51,27 @@ class ArrowJudge {
     std::array<Batch<double>, 3> offset, period, inverse_period;
   };
 
-  std::size_t keep_coexisting(const Candidates& candidates);
+  std::size_t keep_coexisting(const Candidates& candidates, Tick spare);
   template <int D>
-  std::size_t keep_hits_at_rest(const Channel& channel, std::span<const Slice> slices,
-                                const Candidates& candidates, std::size_t n);
+  std::size_t keep_hits_at_rest(const AimPass& pass, const Candidates& candidates, std::size_t n);
   template <int D>
-  std::size_t keep_hits_in_general(const Channel& channel, std::span<const Slice> slices,
-                                   const Candidates& candidates, std::size_t n);
+  std::size_t keep_hits_in_general(const AimPass& pass, const Candidates& candidates,
+                                   std::size_t n);
   template <int D>
-  void list_pending(const Channel& channel, std::span<const Slice> slices,
-                    const Candidates& candidates, std::size_t n);
+  std::size_t sift_moving(const AimPass& pass, const Candidates& candidates, std::size_t& n);
+  template <int D>
+  void list_pending(const AimPass& pass, const Candidates& candidates,
+                    std::span<const std::uint32_t> numbers);
   template <int D>
   void measure_pending(const Candidates& candidates, std::optional<int> depth);
   void settle_pending(std::size_t& hits);
 
   const Window& window_;
   const Segments& segments_;
-  Column<Condition>& kills_;
+  Questions& questions_;
   Batch<std::uint32_t> kept_;  // indices of candidates
   RestingPairs at_rest_;
+  MovingPairs moving_;
   Batch<double> squares_;
   Batch<double> variances_;           // per axis, of what is still unknown of the pair's motion
   Batch<double> nearest_, farthest_;  // squared distances that it allows

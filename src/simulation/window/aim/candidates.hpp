@@ -10,6 +10,7 @@ namespace sward::engine {
 struct Candidate {
   Row target;
   Row source;
+  Row subject;  // of a veto
   Tick tick;
   std::uint32_t slice;
   std::uint64_t height_bits;  // the lower half picks its height within the slice
@@ -19,11 +20,12 @@ struct Candidate {
 // The same, as columns.
 struct Candidates {
   Candidate get(std::size_t c) const {
-    return {target[c], source[c], tick[c], slice[c], height_bits[c], image_bits[c]};
+    return {target[c], source[c], subject[c], tick[c], slice[c], height_bits[c], image_bits[c]};
   }
   void set(std::size_t c, const Candidate& to) {
     target[c] = to.target;
     source[c] = to.source;
+    subject[c] = to.subject;
     tick[c] = to.tick;
     slice[c] = to.slice;
     height_bits[c] = to.height_bits;
@@ -31,7 +33,7 @@ struct Candidates {
   }
 
   std::size_t size = 0;
-  Batch<Row> target, source;
+  Batch<Row> target, source, subject;
   Batch<Tick> tick;
   Batch<std::uint32_t> slice;
   Batch<std::uint64_t> height_bits, image_bits;

@@ -1,6 +1,7 @@
 #include "simulation/window/aim/close_pairs.hpp"
 
 #include "simulation/plan/window_length.hpp"
+#include "simulation/population/select.hpp"
 #include "simulation/space/images.hpp"
 
 namespace sward::engine {
@@ -13,14 +14,25 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
   if (from >= last || s.ids()[source] == s.ids()[target]) return;
 
   const Link& link = pass.channel.link(s.species[target], s.species[source]);
-  double excess = 0;
-  images.for_each(offset_between(window.torus, s.position_of(target), s.position_of(source)),
-                  [&](double r2) {
-                    excess += std::max(0.0, link.kernel->exact(r2) / link.ratio - plan.close_floor);
-                  });
-  const double rate = excess * pass.channel.weight[s.species[target]];
-  if (rate == 0) return;
+  const Point offset = offset_between(window.torus, s.position_of(target), s.position_of(source));
+  const auto uniform = [&](std::uint64_t k) {
+    return to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
+  };
   const double fastest = link.guarded ? kMostTrials : kFastestClock;
+  const auto rate_from = [&](auto value_at) {
+    double excess = 0;
+    images.for_each(offset, [&](double r2) {
+      excess += std::max(0.0, value_at(r2) / link.ratio - plan.close_floor);
+    });
+    return excess * pass.channel.weight[s.species[target]];
+  };
+  // Most pairs have no arrow even at a bound from the table: the first wait is at least u / rate.
+  const double bound =
+      rate_from([&](double r2) { return link.kernel->bounds(r2).upper; }) * window.length;
+  if (bound < fastest && uniform(0) > bound * (last - from) / kWindowTicks) return;
+
+  const double rate = rate_from([&](double r2) { return link.kernel->exact(r2); });
+  if (rate == 0) return;
   if (link.cause != kBirth && rate * window.length > fastest)
     return stop.ask(from, fastest / 2 / rate);
 
@@ -32,8 +44,7 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
   const double per_tick = rate * window.tick_length();
   Tick tick = from;
   for (std::uint64_t k = 0; k < most; ++k) {
-    const double u = to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
-    const double wait = static_cast<double>(-std::log(static_cast<long double>(u))) / per_tick;
+    const double wait = static_cast<double>(-std::log(1.0L - uniform(k))) / per_tick;
     tick = tick_after(tick, std::min<double>(wait, kWindowTicks));
     if (tick > last) break;
     judge.add_arrow(pass.channel, target, source, tick);
@@ -43,29 +54,29 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
 }  // namespace
 
 void aim_close_pairs(const Window& window, const Segments& s, const AimPass& pass,
-                     const ChannelPlan& plan, const CellIndex& sources, ArrowJudge& judge,
+                     const ChannelPlan& plan, const CellIndex& members, ArrowJudge& judge,
                      StopRequest& stop) {
-  const auto spans = sources.frame().spans(plan.close_radius);
+  const CellReach reach(members.frame(), window.torus, plan.close_radius);
   const Images images(window.torus, plan.close_radius);
   const double radius2 = plan.close_radius * plan.close_radius;
-  Column<Row> nearby;
-  const auto aim_rows = [&](auto d, RowRange rows) {
-    for (Row target = rows.first; target < rows.end; ++target) {
-      if (s.role[target] != Role::resident || pass.channel.weight[s.species[target]] == 0) continue;
-      const Position position = s.position_of(target);
-      sources.gather(position, spans, nearby);
-      std::size_t close = 0;
-      for (const Row source : nearby) {
-        nearby[close] = source;
-        close += int{squared_distance<d()>(window.torus, position, s, source) < radius2} &
-                 int{source != target};
+  const auto& aims = pass.from_sources ? pass.channel.is_source : pass.channel.is_target;
+  Column<Row> rows;
+  Column<CellRun> runs;
+  select_rows(s, pass.rows, aims.data(), Role::resident, rows);
+  with_dimension(s.dimension, [&](auto d) {
+    for (const Row row : rows) {
+      members.find_runs(s, row, reach, runs);
+      const Position position = s.position_of(row);
+      for (const CellRun run : runs) {
+        for (const Row other : members.rows().subspan(run.first, run.end - run.first)) {
+          if (squared_distance<d()>(window.torus, position, s, other) >= radius2 || other == row)
+            continue;
+          aim_pair(window, s, pass, plan, images, pass.from_sources ? other : row,
+                   pass.from_sources ? row : other, judge, stop);
+        }
       }
-      for (std::size_t i = 0; i < close; ++i)
-        aim_pair(window, s, pass, plan, images, target, nearby[i], judge, stop);
     }
-  };
-  s.sweep(pass.targets,
-          [&](RowRange rows) { with_dimension(s.dimension, [&](auto d) { aim_rows(d, rows); }); });
+  });
 }
 
 }  // namespace sward::engine

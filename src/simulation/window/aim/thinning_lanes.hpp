@@ -52,8 +52,8 @@ struct ThinningPasses {
   static ThinningPasses best();
 
   // Fills the columns per target, up to `mean`.
-  void (*weigh_targets)(ThinningBatch<Count>&, const Window&, const Segments&, const Channel&,
-                        const Frame&);
+  void (*weigh_targets)(ThinningBatch<Count>&, const Window&, const Segments&,
+                        const std::vector<double>& weights, const Frame&);
   // Lists the next of the counted candidates with their targets' columns; false if none is left.
   bool (*spread_targets)(ThinningBatch<Count>&);
   // From their random bits, gives candidates a tick, a slice and, for 32-bit counts, a rank.

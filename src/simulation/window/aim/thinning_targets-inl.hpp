@@ -28,7 +28,7 @@ HWY_INLINE Halves padded_cells(const AxisFrame& axis, const std::uint64_t* x) {
 
 template <class Count>
 void locate_targets(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
-                    const Channel& channel, const Frame& frame) {
+                    const std::vector<double>& weights, const Frame& frame) {
   // Rows that are no targets look at a box that surely lies inside the table.
   const auto safe = batch.slices.back().shape.corner;
   for (std::size_t i = 0; i < batch.rows; i += lanes()) {
@@ -47,7 +47,7 @@ void locate_targets(ThinningBatch<Count>& batch, const Window& window, const Seg
     const Halves open = hn::IfThenElseZero(resident, open_tick_lanes(start, end, window.horizon));
     store(start, &batch.targets.start[i]);
     store(open, &batch.targets.open_ticks[i]);
-    const Reals weight = per_species(channel.weight, s, row, resident);
+    const Reals weight = per_species(weights, s, row, resident);
     store(hn::Mul(weight, hn::Mul(to_reals(open), real(window.tick_length()))), &batch.mean[i]);
   }
 }
@@ -71,8 +71,8 @@ void count_sources(ThinningBatch<Count>& batch) {
 
 template <class Count>
 void weigh_lanes(ThinningBatch<Count>& batch, const Window& window, const Segments& s,
-                 const Channel& channel, const Frame& frame) {
-  locate_targets(batch, window, s, channel, frame);
+                 const std::vector<double>& weights, const Frame& frame) {
+  locate_targets(batch, window, s, weights, frame);
   with_dimension(batch.dimension, [&](auto d) HWY_ATTR { count_sources<d()>(batch); });
   for (std::size_t i = 0; i < batch.rows; i += lanes()) {
     const auto weight = [&](const auto& slice) HWY_ATTR {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "simulation/population/ranks.hpp"
-#include "simulation/space/cell_index.hpp"
 #include "simulation/window/aim/arrows.hpp"
+#include "simulation/window/aim/roster.hpp"
 #include "simulation/window/aim/thinning.hpp"
 
 namespace sward::engine {
@@ -18,8 +18,9 @@ class WideSources {
         judge_(judge),
         thinning_(window, segments) {}
 
-  // Collective. `members` are this rank's sources, and are used up.
-  void aim(const AimPass& pass, const CellGrid& grid, Column<Row>& members);
+  // Both are collective. `members` are this rank's, and are used up.
+  void list(const CellGrid& grid, Column<Row>& members, WideRoster& roster);
+  void aim(const AimPass& pass, const WideRoster& roster);
 
  private:
   struct Request {
@@ -27,16 +28,14 @@ class WideSources {
     std::uint32_t slot;
   };
 
-  void find_keepers(const CellGrid& grid);
-  void hand_to_keepers(const CellGrid& grid, Column<Row>& members);
-  void count_everywhere();
-  void set_remote_aside(Candidates& candidates, const std::uint64_t* places,
-                        Mail<Request>& requests, Mail<Candidate>& waiting) const;
-  void fetch_and_judge(const AimPass& pass, const Mail<Request>& requests,
+  void find_keepers(const CellGrid& grid, WideRoster& roster) const;
+  void hand_to_keepers(const CellGrid& grid, Column<Row>& members, WideRoster& roster);
+  void count_everywhere(WideRoster& roster) const;
+  void set_remote_aside(const WideRoster& roster, Candidates& candidates,
+                        const std::uint64_t* places, Mail<Request>& requests,
+                        Mail<Candidate>& waiting) const;
+  void fetch_and_judge(const AimPass& pass, const WideRoster& roster, const Mail<Request>& requests,
                        const Mail<Candidate>& waiting);
-  Row listed(const Request& request) const {
-    return index_.rows()[index_.starts()[request.cell] + request.slot];
-  }
 
   const Window& window_;
   Segments& segments_;
@@ -44,12 +43,6 @@ class WideSources {
   ArrowJudge& judge_;
   Thinning<std::uint64_t> thinning_;
   Candidates answered_;
-  CellIndex index_;
-  std::vector<int> keepers_;      // per cell
-  Column<std::uint64_t> starts_;  // over all ranks
-  std::vector<std::pair<std::uint64_t, std::uint32_t>>
-      by_start_;  // of the cells that are not empty
-  BoxCounts<std::uint64_t> counts_;
 };
 
 }  // namespace sward::engine

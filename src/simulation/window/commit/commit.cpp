@@ -1,5 +1,9 @@
 #include "simulation/window/commit/commit.hpp"
 
+#include <cstring>
+
+#include "simulation/population/select.hpp"
+
 namespace sward::engine {
 namespace {
 
@@ -16,41 +20,75 @@ void keep_rows(Column<T>& column, std::span<const Row> rows, Column<Spare>& spar
   kept.swap_memory(spare);
 }
 
+// For rows in increasing order.
+template <class T>
+void close_gaps(Column<T>& column, std::span<const Row> rows) {
+  constexpr std::size_t kRun = 8;
+  T* values = column.data();
+  std::size_t i = 0;
+  for (; i + kRun <= rows.size(); i += kRun) {
+    if (rows[i + kRun - 1] == rows[i] + kRun - 1) {
+      std::array<T, kRun> run;
+      std::memcpy(run.data(), values + rows[i], sizeof run);
+      std::memcpy(values + i, run.data(), sizeof run);
+    } else {
+      for (std::size_t k = i; k < i + kRun; ++k) values[k] = values[rows[k]];
+    }
+  }
+  for (; i < rows.size(); ++i) values[i] = values[rows[i]];
+}
+
 }  // namespace
 
 void Committer::commit(const Box& own) {
+  Segments& s = segments_;
+  Column<Row>& rows = space_.members;
+  const bool sorts = needs_sorting(s.size() - s.survivors);
+  rows.resize(s.size());
+  std::size_t n = 0;
+  const auto list = [&](RowRange range) {
+    n += find_living(s, range, window_.horizon, rows.data() + n);
+  };
+  sorts ? s.sweep({0, s.size()}, list) : list({0, s.size()});
+  rows.resize(n);
+
+  if (s.has_labels && !window_.rules.diffuses) s.stream.swap_memory(s.label);
+  if (sorts) sort_in_space(own);
+  const auto keep = [&](auto& column, auto& spare) {
+    sorts ? keep_rows(column, rows, spare) : close_gaps(column, rows);
+  };
+  for (int axis = 0; axis < s.dimension; ++axis) keep(s.position[axis], s.fate);
+  keep(s.stream, s.fate);
+  for (Segments::Carried& column : s.carried) keep(column.words, s.fate);
+  keep(s.species, s.cause);
+  if (window_.rules.diffuses) {
+    keep(s.start, s.parent);
+    paths_.move_rows(window_, s, {0, Row(n)}, window_.horizon);
+    if (s.has_labels) {
+      keep(s.label, s.fate);
+      s.stream.swap_memory(s.label);
+    }
+  }
+  s.resize(n);
+}
+
+bool Committer::needs_sorting(std::size_t newcomers) {
   // Below this everything fits in the cache in any order.
   constexpr std::size_t kSortedFrom = 8192;
-  Segments& s = segments_;
-  space_.members.resize(s.size());
-  Row* alive = space_.members.data();
-  std::size_t n = 0;
-  segments_.sweep({0, s.size()}, [&, horizon = window_.horizon](RowRange rows) {
-    const Role* roles = s.role.data();
-    const Tick* starts = s.start.data();
-    const Fate* fates = s.fate.data();
-    std::size_t kept = n;
-    for (Row row = rows.first; row < rows.end; ++row) {
-      alive[kept] = row;
-      kept += lives_after(roles[row], starts[row], fates[row], horizon) ? 1 : 0;
-    }
-    n = kept;
-  });
-  space_.members.resize(n);
-  const std::span<const Row> rows = n < kSortedFrom ? space_.members : in_spatial_order(own);
-  if (window_.rules.diffuses) follow_paths(rows);
-
-  for (int axis = 0; axis < s.dimension; ++axis) keep_rows(s.position[axis], rows, s.fate);
-  if (s.has_labels) s.stream.swap_memory(s.label);
-  keep_rows(s.stream, rows, s.fate);
-  for (Segments::Carried& column : s.carried) keep_rows(column.words, rows, s.fate);
-  keep_rows(s.species, rows, s.cause);
-  s.resize(n);
+  constexpr double kMostDisorder = 0.4, kCellsOutOfPlace = 16;
+  disorder_ += double(newcomers) / (segments_.survivors + 1.0);
+  double steps = 0;  // squared, in a window
+  for (const double deviation : window_.deviation)
+    steps = std::max(steps, deviation * deviation * kWindowTicks);
+  disorder_ += steps / std::pow(kCellsOutOfPlace * layout_.plan().cell, 2);
+  if (segments_.survivors < kSortedFrom || disorder_ < kMostDisorder) return false;
+  disorder_ = 0;
+  return true;
 }
 
 // Only for the cache's sake: no result depends on the order of rows. Tiles follow each other along
 // narrow strips, so that the neighbours of the last few thousand rows are still in the cache.
-std::span<const Row> Committer::in_spatial_order(const Box& own) {
+void Committer::sort_in_space(const Box& own) {
   using Sizes = std::array<std::int64_t, 3>;
   constexpr std::array<Sizes, 3> kCellsPerTile{{{64, 1, 1}, {2, 32, 1}, {2, 16, 2}}};
   constexpr std::array<std::array<std::int64_t, 2>, 3> kTilesPerStrip{{{1, 1}, {16, 1}, {4, 16}}};
@@ -58,21 +96,20 @@ std::span<const Row> Committer::in_spatial_order(const Box& own) {
   CellGrid tiles = layout_.grid();
   for (int axis = 0; axis < dimension; ++axis)
     tiles[axis] = tiles[axis].coarsened(kCellsPerTile[dimension - 1][axis]);
-  return space_.index.sort_along_strips(Frame(tiles, own, 0), kTilesPerStrip[dimension - 1],
-                                        segments_, space_.members);
-}
+  const std::span<const Row> sorted = space_.index.sort_along_strips(
+      Frame(tiles, own, 0), kTilesPerStrip[dimension - 1], segments_, space_.members);
 
-void Committer::follow_paths(std::span<const Row> rows) {
-  for (std::size_t done = 0; done < rows.size(); done += kBatch) {
-    const std::size_t n = std::min(kBatch, rows.size() - done);
-    for (std::size_t i = 0; i < n; ++i)
-      paths_.ask(i, window_, segments_, rows[done + i], window_.horizon);
-    paths_.trace(window_, n, Paths::depth_for(window_.horizon));
-    for (int axis = 0; axis < window_.torus.dimension; ++axis) {
-      for (std::size_t i = 0; i < n; ++i) {
-        segments_.position[axis][rows[done + i]] +=
-            window_.torus.step(axis, paths_.offset(i, axis));
-      }
+  // Those without clocks go first, so that they can be passed over in whole batches.
+  const std::vector<SpeciesRules>& species = window_.rules.species;
+  Row* next = space_.members.data();
+  if (std::ranges::none_of(species, &SpeciesRules::is_idle)) {
+    std::ranges::copy(sorted, next);
+    return;
+  }
+  for (const bool idle : {true, false}) {
+    for (const Row row : sorted) {
+      *next = row;
+      next += species[segments_.species[row]].is_idle() == idle ? 1 : 0;
     }
   }
 }

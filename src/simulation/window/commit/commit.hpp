@@ -15,14 +15,15 @@ class Committer {
   void commit(const Box& own);
 
  private:
-  std::span<const Row> in_spatial_order(const Box& own);
-  void follow_paths(std::span<const Row> rows);
+  bool needs_sorting(std::size_t newcomers);
+  void sort_in_space(const Box& own);
 
   const Window& window_;
   const Layout& layout_;
   Segments& segments_;
   IndexSpace& space_;
   Paths paths_;
+  double disorder_ = 1;  // the share of the rows that are out of place
 };
 
 }  // namespace sward::engine

@@ -10,6 +10,7 @@ void receive_newcomers(Ranks& ranks, Segments& segments, const Parcel& parcel) {
   const std::span<const RowLink> arrivals = std::span(ranks.followers).subspan(known);
   for (const RowLink& arrival : arrivals) {
     const Row parent = segments.parent[arrival.row];
+    if (parent == kNoRow) continue;
     const auto companion = std::ranges::lower_bound(arrivals, parent, {}, &RowLink::remote_row);
     if (companion != arrivals.end() && companion->remote_row == parent) {
       segments.parent[arrival.row] = companion->row;
@@ -49,8 +50,7 @@ void exchange_halo(const Rules& rules, Ranks& ranks, Segments& segments, const H
   halo.distribute(
       segments, first,
       [&](Row row) {
-        return segments.role[row] == Role::resident &&
-               rules.species[segments.species[row]].is_source;
+        return segments.role[row] == Role::resident && rules.species[segments.species[row]].in_halo;
       },
       [&](int rank, Row row) { pack(segments, ranks.own(row), outbox[rank]); });
   for (const auto& letter : ranks.exchanger.deliver(outbox)) {

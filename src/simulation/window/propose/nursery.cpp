@@ -18,33 +18,56 @@ Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal)
 }
 
 void Nursery::create(std::span<const Proposal> proposals) {
-  const bool gated = window_.rules.guards || window_.rules.productive;
+  const Rules& rules = window_.rules;
   for (std::size_t done = 0; done < proposals.size(); done += kBatch) {
     const auto batch = proposals.subspan(done, std::min(kBatch, proposals.size() - done));
-    const std::size_t n = gated ? pass_gates(batch) : batch.size();
-    const Proposal* fertile = gated ? fertile_.data() : batch.data();
+    const std::size_t n = rules.guards ? set_deaths_aside(batch) : batch.size();
+    const Proposal* fertile = rules.guards ? fertile_.data() : batch.data();
     const Row first = segments_.append(n);
     inherit(fertile, n, first);
-    if (gated) std::copy_n(parents_.data(), n, &segments_.parent[first]);
-    if (window_.rules.diffuses) follow_paths(fertile, n, first);
+    if (rules.diffuses) follow_paths(fertile, n, first);
     with_dimension(window_.torus.dimension, [&](auto d) { displace<d()>(fertile, n, first); });
+    paths_.move_to_anchors(window_, segments_, {first, Row(first + n)});
+    if (rules.guards || rules.productive) add_gates(fertile, n, first);
   }
 }
 
-// Keeps the proposals that start a segment, each with the row that it then depends on.
-std::size_t Nursery::pass_gates(std::span<const Proposal> proposals) {
+// A death starts no segment, and so is only a gate. Keeps the other proposals.
+std::size_t Nursery::set_deaths_aside(std::span<const Proposal> proposals) {
   std::size_t n = 0;
   for (const Proposal& proposal : proposals) {
-    const int species = segments_.species[proposal.actor];
-    const bool plain =
-        proposal.cause == kJump ||
-        window_.rules.rate(species, proposal.cause).method == RateRule::Method::plain;
-    parents_[n] = plain && proposal.source == kNoRow ? proposal.actor
-                                                     : add_gate(segments_, questions_, proposal);
-    fertile_[n] = proposal;
-    n += proposal.cause == kDeath ? 0 : 1;
+    if (proposal.cause == kDeath) {
+      add_gate(segments_, questions_, proposal);
+    } else {
+      fertile_[n++] = proposal;
+    }
   }
   return n;
+}
+
+// An event is decided on its actor's rank. Its segment serves as its gate if both are to stay here.
+void Nursery::add_gates(const Proposal* proposals, std::size_t n, Row first) {
+  Segments& s = segments_;
+  const Box own = ranks_.own_box();
+  const bool shared = ranks_.shared();
+  for (Row i = 0, row = first; i < n; ++i, ++row) {
+    Proposal proposal = proposals[i];
+    if (proposal.source == kNoRow &&
+        (proposal.cause == kJump ||
+         window_.rules.rate(s.species[proposal.actor], proposal.cause).method ==
+             RateRule::Method::plain))
+      continue;
+    if (shared &&
+        !(contains(own, s.position_of(row)) && contains(own, s.position_of(proposal.actor)))) {
+      proposal.stream = s.stream[row];
+      const Row gate = add_gate(s, questions_, proposal);
+      s.parent[row] = gate;
+      continue;
+    }
+    questions_.events.push_back(row);
+    if (proposal.source != kNoRow)
+      questions_.births.push_back({row, proposal.source, proposal.tick});
+  }
 }
 
 void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "simulation/population/ranks.hpp"
 #include "simulation/window/paths.hpp"
 #include "simulation/window/questions.hpp"
 
@@ -14,13 +15,14 @@ Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal)
 // own clocks have yet to run.
 class Nursery {
  public:
-  Nursery(const Window& window, Segments& segments, Questions& questions)
-      : window_(window), segments_(segments), questions_(questions) {}
+  Nursery(const Window& window, const Ranks& ranks, Segments& segments, Questions& questions)
+      : window_(window), ranks_(ranks), segments_(segments), questions_(questions) {}
 
   void create(std::span<const Proposal> proposals);
 
  private:
-  std::size_t pass_gates(std::span<const Proposal> proposals);
+  std::size_t set_deaths_aside(std::span<const Proposal> proposals);
+  void add_gates(const Proposal* proposals, std::size_t n, Row first);
   void inherit(const Proposal* proposals, std::size_t n, Row first);
   void follow_paths(const Proposal* proposals, std::size_t n, Row first);
   template <int D>
@@ -31,11 +33,11 @@ class Nursery {
   static constexpr double kMostTurns = 0x1p30;
 
   const Window& window_;
+  const Ranks& ranks_;
   Segments& segments_;
   Questions& questions_;
   Paths paths_;
   Batch<Proposal> fertile_;
-  Batch<Row> parents_;
   Batch<std::uint64_t> length_bits_, direction_bits_;
   Batch<double> lengths_;
   std::array<Batch<double>, 3> heading_;

@@ -1,6 +1,17 @@
 #include "simulation/window/propose/propose.hpp"
 
+#include "simulation/population/select.hpp"
+
 namespace sward::engine {
+
+Proposer::Proposer(const Window& window, const Ranks& ranks, Segments& segments,
+                   Questions& questions)
+    : window_(window), segments_(segments), nursery_(window, ranks, segments, questions) {
+  for (const SpeciesRules& species : window.rules.species) {
+    has_clocks_.push_back(species.is_idle() ? 0 : 1);
+    has_idle_ |= species.is_idle();
+  }
+}
 
 void Proposer::run_clocks(Row first) {
   // Descendants are made while their ancestors are still in the cache.
@@ -22,6 +33,7 @@ void Proposer::run_clocks(Row first) {
       proposals_.clear();
       for (Row batch = from; batch < to; batch += kBatch) {
         const std::size_t n = std::min<std::size_t>(kBatch, to - batch);
+        if (rest_if_idle(batch, n)) continue;
         draw_lives(batch, n);
         propose_side_events(batch, n);
         if (window_.rules.continues) propose_successors(batch, n);
@@ -40,6 +52,17 @@ void Proposer::adopt(std::span<const Proposal> proposals) {
   const Row first = segments_.size();
   nursery_.create(proposals);
   run_clocks(first);
+}
+
+// Those without clocks are kept together, so that whole batches need no random numbers.
+bool Proposer::rest_if_idle(Row first, std::size_t n) {
+  Segments& s = segments_;
+  Row next = first;
+  if (!has_idle_ || first + n > s.survivors ||
+      find_rows(s, next, first + n, has_clocks_.data(), Role::resident, kBatch, busy_.data()) > 0)
+    return false;
+  std::fill_n(&s.fate[first], n, Fate{kNever, kNever});
+  return true;
 }
 
 void Proposer::draw_lives(Row first, std::size_t n) {

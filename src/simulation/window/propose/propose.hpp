@@ -18,8 +18,7 @@ struct LifeBatch {
 // Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
 class Proposer {
  public:
-  Proposer(const Window& window, Segments& segments, Questions& questions)
-      : window_(window), segments_(segments), nursery_(window, segments, questions) {}
+  Proposer(const Window& window, const Ranks& ranks, Segments& segments, Questions& questions);
 
   // For the rows from `first` on.
   void run_clocks(Row first);
@@ -27,6 +26,7 @@ class Proposer {
   void adopt(std::span<const Proposal> proposals);
 
  private:
+  bool rest_if_idle(Row first, std::size_t n);
   void draw_lives(Row first, std::size_t n);
   void propose_side_events(Row first, std::size_t n);
   void propose_successors(Row first, std::size_t n);
@@ -34,6 +34,9 @@ class Proposer {
   const Window& window_;
   Segments& segments_;
   Nursery nursery_;
+  std::vector<std::uint8_t> has_clocks_;  // by species
+  bool has_idle_ = false;
+  Batch<Row> busy_;
   RandomKey life_key_, side_key_;
   Column<Proposal> proposals_;
   Expansion expansion_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/window/resolve/neighbour_sums.hpp"
+#include "simulation/window/sums/neighbour_sums.hpp"
 
 namespace sward::engine {
 
@@ -8,7 +8,7 @@ namespace sward::engine {
 // who could be near it, and candidates are drawn at that bound.
 struct DeathBound {
   Row row;
-  double rate;
+  double x;  // with `self`
 };
 
 // Asks to stop at the first tick at which a bound, counting only those who have started, grows too

@@ -17,16 +17,15 @@ struct FateNews {
 
 FateExchange::FateExchange(Ranks& ranks, Segments& s, const Questions& questions)
     : exchanger_(ranks.exchanger), fates_(s.fate) {
-  std::vector<Row> witnesses;
-  for (const Column<Condition>* list : {&questions.births, &questions.kills}) {
-    for (const Condition& condition : *list) witnesses.push_back(condition.witness);
+  std::vector<bool> is_witness(s.size());
+  for (const Column<Condition>* list : {&questions.births, &questions.kills, &questions.vetoes}) {
+    for (const Condition& condition : *list) is_witness[condition.witness] = true;
   }
-  std::sort(witnesses.begin(), witnesses.end());
 
   Mail<Subscription> outbox;
   for (const RowLink& ghost : ranks.ghosts) {
     const bool summed = s.role[ghost.row] == Role::halo && !questions.trials.empty();
-    if (summed || std::binary_search(witnesses.begin(), witnesses.end(), ghost.row)) {
+    if (summed || is_witness[ghost.row]) {
       outbox[ghost.rank].push_back({ghost.remote_row, ghost.row});
     }
   }

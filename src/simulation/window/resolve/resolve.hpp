@@ -1,8 +1,6 @@
 #pragma once
 
-#include "simulation/window/questions.hpp"
-#include "simulation/window/resolve/neighbour_sums.hpp"
-#include "simulation/window/window.hpp"
+#include "simulation/window/resolve/trials.hpp"
 
 namespace sward::engine {
 
@@ -12,7 +10,7 @@ void collect_conditions(const Window& window, Segments& segments, Questions& que
 // Step 4: decides every condition and trial that the known fates allow, until none is left that
 // this rank can decide. Each depends only on earlier ticks, so the outcome is the same in any
 // order, and nothing is ever taken back. Returns whether some still wait for other ranks.
-bool resolve(Questions& questions, Fate* fates, NeighbourSums& sums);
+bool resolve(Questions& questions, Fate* fates, TrialJudge& judge);
 
 // Lowers `sure` to what the open conditions and trials allow; needed once before resolve().
 void doubt_fates(const Questions& questions, Fate* fates);

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "simulation/window/sums/neighbour_sums.hpp"
+
+namespace sward::engine {
+
+// Decides trials from brackets of their sums, which it tightens only until the answer is the same
+// for all that they hold.
+class TrialJudge {
+ public:
+  TrialJudge(const Window& window, Segments& segments, NeighbourSums& sums)
+      : window_(window), segments_(segments), sums_(sums) {}
+
+  // Removes those that it can decide, and says whether there were any. It leaves their subjects as
+  // sure as can be, so the caller must doubt the fates again.
+  bool decide(Column<Trial>& trials);
+
+ private:
+  void locate_actors(std::size_t n);
+  enum class Outcome { passes, fails, waits, unclear };
+  void try_stage(std::span<const Trial> trials, std::span<const SumQuery> queries, int stage,
+                 Outcome* outcomes);
+  void try_all_stages(std::span<Trial> trials, std::span<const SumQuery> queries,
+                      Outcome* outcomes);
+
+  const Window& window_;
+  Segments& segments_;
+  NeighbourSums& sums_;
+  Batch<Trial> ready_;
+  std::array<Batch<std::uint64_t>, 3> places_;
+  Batch<SumQuery> queries_;
+  Batch<Outcome> outcomes_;
+  std::array<Bracket, kScanQueries> raised_{}, lowered_{};
+  Paths paths_;
+  Column<Row> passed_;
+};
+
+}  // namespace sward::engine

@@ -1,0 +1,168 @@
+#include "simulation/window/sums/neighbour_sums.hpp"
+
+#include <numeric>
+
+#include "simulation/space/images.hpp"
+
+namespace sward::engine {
+namespace {
+
+// Each stage scans more shells of the kernel. From the third on, it also looks at single sources:
+// those whose rough bracket is wider than a tolerance, with their paths followed to a depth.
+struct SumStage {
+  std::size_t more_shells;
+  float tolerance;  // of the kernel's typical peak
+  int depth;
+};
+constexpr int kFirstListingStage = 2;
+constexpr std::size_t kAllShells = 99;
+constexpr float kEveryone = -1;
+constexpr std::array<SumStage, NeighbourSums::kExactStage + 1> kSumStages{
+    {{0, 0, 0},
+     {1, 0, 0},
+     {2, 1e-2F, 9},
+     {3, 1e-4F, 18},
+     {kAllShells, 0, PathBatch::kFullDepth},
+     {kAllShells, kEveryone, PathBatch::kFullDepth}}};
+
+}  // namespace
+
+NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
+                             Column<Row>& members)
+    : window_(window), layout_(layout), segments_(segments), members_(members) {
+  for (const SumPool& pool : window.rules.pools) indices_.emplace_back(window, segments, pool);
+}
+
+void NeighbourSums::prepare(const Box& own) {
+  actor_depth_ = 0;
+  has_tails_ = false;
+  for (std::size_t k = 0; k < indices_.size(); ++k) {
+    const SumPlan& plan = layout_.plan().sums[k];
+    indices_[k].build(layout_, plan, own, members_);
+    has_tails_ |= plan.first_shell + 1 < indices_[k].pool().kernel->shells().size();
+    actor_depth_ = std::max(actor_depth_, plan.halvings + SumPlan::kActorHalvings);
+  }
+}
+
+void NeighbourSums::update_fates() {
+  for (SumIndex& index : indices_) index.update_fates();
+}
+
+void NeighbourSums::add(const SumTerm& term, std::span<const SumQuery> queries, int stage,
+                        Bracket* sums) {
+  SumIndex& index = indices_[term.pool];
+  const KernelTable& kernel = *index.pool().kernel;
+  const SumStage& how = kSumStages[stage];
+  const std::size_t shell =
+      std::min(index.plan().first_shell + how.more_shells, kernel.shells().size() - 1);
+  const Scan& scan = index.scan(term, queries, shell, stage >= kFirstListingStage);
+  std::array<Bracket, kScanQueries>& near = scanned_;
+  if (stage < kFirstListingStage) {
+    scan.bracket(near.data());
+  } else {
+    near[0] = scan.bracket_and_list(how.tolerance, rows_);
+    sums->add(add_listed(term, queries[0], how.depth, stage == kExactStage));
+  }
+  for (std::size_t q = 0; q < queries.size(); ++q) {
+    sums[q].add(near[q], term.strongest * kernel.typical_peak());
+    sums[q].high += term.strongest * index.tail(q, shell);
+  }
+}
+
+Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, int depth,
+                                  bool exact) {
+  const Segments& s = segments_;
+  const SumPool& pool = window_.rules.pools[term.pool];
+  const KernelTable& kernel = *pool.kernel;
+  find_offsets(pool, query, depth);
+  const Images images(window_.torus, kernel.range());
+  Bracket sum;
+  values_.clear();
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    const Point& offset = offsets_[i];
+    KernelTable::Bounds value{0, 0};
+    if (blurs_[i] > 0) {
+      const double r =
+          std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
+      const double nearest = std::max(0.0, r - blurs_[i]), farthest = r + blurs_[i];
+      value = {kernel.bounds(farthest * farthest).lower,
+               kernel.bounds(nearest * nearest).upper + pool.farther_images};
+    } else {
+      images.for_each(offset, [&](double r2) {
+        const double precise = exact ? kernel.exact(r2) : 0;
+        const auto [lower, upper] =
+            exact ? KernelTable::Bounds{precise, precise} : kernel.close_bounds(r2);
+        value = {value.lower + lower, value.upper + upper};
+      });
+    }
+    const double strength = term.strength[s.species[rows_[i]]];
+    if (query.tick > s.fate[rows_[i]].sure) {
+      sum.open += strength * value.upper;
+    } else if (exact) {
+      values_.push_back(strength * value.upper);
+    } else {
+      sum.add({value.lower, value.upper}, strength);
+    }
+  }
+  if (exact) {
+    // In an order that does not depend on the rows.
+    std::ranges::sort(values_);
+    sum.low = sum.high = std::accumulate(values_.begin(), values_.end(), 0.0);
+  }
+  sum.high += sum.open;
+  // Only the exact sum with nobody open may come out as one number; the rest allow for rounding.
+  const double slack = exact && sum.open == 0 ? 0 : 1e-9;
+  return {sum.low * (1 - slack), sum.high * (1 + slack), sum.open};
+}
+
+// The shortest offsets from the actor to the listed rows, and how far they may still be off.
+void NeighbourSums::find_offsets(const SumPool& pool, const SumQuery& query, int depth) {
+  const Segments& s = segments_;
+  const Torus torus = window_.torus;
+  const std::size_t n = rows_.size();
+  offsets_.assign(n, Point{});
+  blurs_.assign(n, 0);
+  for (int axis = 0; axis < torus.dimension; ++axis) {
+    const std::uint64_t* x = s.position[axis].data();
+    for (std::size_t i = 0; i < n; ++i)
+      offsets_[i][axis] = torus.offset(axis, x[query.actor], x[rows_[i]]);
+  }
+  if (pool.diffusion() == 0) return;
+  for (std::size_t done = 0; done < n; done += kBatch - 1) {
+    const std::size_t count = std::min(kBatch - 1, n - done);
+    for (std::size_t i = 0; i < count; ++i) paths_.ask(i, window_, s, rows_[done + i], query.tick);
+    paths_.ask(count, window_, s, query.actor, query.tick);
+    paths_.trace(window_, count + 1, depth);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (int axis = 0; axis < torus.dimension; ++axis) {
+        double& length = offsets_[done + i][axis];
+        length += paths_.offset(i, axis) - paths_.offset(count, axis);
+        length -= torus.side[axis] * Torus::nearest(length * torus.inverse_side[axis]);
+      }
+      blurs_[done + i] =
+          kSureDeviations * std::sqrt(paths_.open_variance(i) + paths_.open_variance(count));
+    }
+  }
+}
+
+void NeighbourSums::add_ceilings(const SumTerm& term, std::span<const SumQuery> queries,
+                                 double* sums) {
+  SumIndex& index = indices_[term.pool];
+  const std::size_t shell = index.plan().first_shell;
+  std::array<double, kScanQueries> near{};
+  index.scan(term, queries, shell, false)
+      .ceiling(static_cast<float>(term.strongest * index.pool().kernel->typical_peak()),
+               near.data());
+  for (std::size_t q = 0; q < queries.size(); ++q)
+    sums[q] += near[q] + term.strongest * index.tail(q, shell);
+}
+
+std::span<const Row> NeighbourSums::possible_sources(const SumTerm& term, Row actor) {
+  SumIndex& index = indices_[term.pool];
+  const SumQuery query{actor, kNever, segments_.position_of(actor)};
+  index.scan(term, {&query, 1}, index.pool().kernel->shells().size() - 1, true)
+      .bracket_and_list(kEveryone, rows_);
+  return rows_;
+}
+
+}  // namespace sward::engine

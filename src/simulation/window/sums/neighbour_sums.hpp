@@ -1,0 +1,60 @@
+#pragma once
+
+#include <deque>
+
+#include "simulation/window/questions.hpp"
+#include "simulation/window/sums/sum_index.hpp"
+
+namespace sward::engine {
+
+// Sums of strength * kernel over the living neighbours, as brackets that tighten stage by stage.
+// Each bracket holds the sum of the last stage, which is exact and the same on any ranks and lanes.
+class NeighbourSums {
+ public:
+  static constexpr int kExactStage = 5;
+
+  // `members` is work space.
+  NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
+                Column<Row>& members);
+
+  // Indexes the sources, once all of them are placed.
+  void prepare(const Box& own);
+  void update_fates();
+  int actor_depth() const { return actor_depth_; }
+
+  // The first stage after this one that can tighten a bracket.
+  int next_stage(int stage) const { return stage == 0 && !has_tails_ ? 2 : stage + 1; }
+
+  // Adds the term to each query's bracket, without its sign. Only the first two stages take several
+  // queries at once, and then up to kScanQueries.
+  void add(const SumTerm& term, std::span<const SumQuery> queries, int stage, Bracket* sums);
+
+  // Adds bounds that hold for all of each actor's open ticks, and are the same on any ranks and
+  // lanes.
+  void add_ceilings(const SumTerm& term, std::span<const SumQuery> queries, double* sums);
+  // Everyone who may count in it; valid until the next call.
+  std::span<const Row> possible_sources(const SumTerm& term, Row actor);
+
+ private:
+  Bracket add_listed(const SumTerm& term, const SumQuery& query, int depth, bool exact);
+  void find_offsets(const SumPool& pool, const SumQuery& query, int depth);
+
+  const Window& window_;
+  const Layout& layout_;
+  const Segments& segments_;
+  Column<Row>& members_;
+  std::deque<SumIndex> indices_;  // by pool
+  int actor_depth_ = 0;
+  bool has_tails_ = false;  // that the first stage only bounds
+
+  std::array<Bracket, kScanQueries> scanned_{};
+
+  // Per listed source.
+  Column<Row> rows_;
+  Column<Point> offsets_;
+  Column<double> blurs_;
+  std::vector<double> values_;
+  Paths paths_;
+};
+
+}  // namespace sward::engine
