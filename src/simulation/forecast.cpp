@@ -40,8 +40,9 @@ double mean_field_peak(const Model& model, Densities density) {
   return peak;
 }
 
-// Each of some twenty columns ends in a huge page that is half used.
-double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6); }
+// Each of some twenty columns ends in a huge page that is half used, and the engine's own code and
+// tables take some too.
+double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6) + 14e6; }
 
 // The share of the domain that one rank's box and its halo cover.
 double share_with_halo(const Domain& domain, const std::array<int, 3>& grid, double reach) {
@@ -84,7 +85,7 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   forecast.peak_bytes_per_rank = with_page_rounding(forecast.peak_individuals * bytes);
   forecast.method =
       fmt::format("exact, in windows of {:.3g} at first, with a halo of {:.3g}{}", length, reach,
-                  rules.guards ? "; some rates need sums over all neighbours" : "");
+                  !rules.pools.empty() ? "; some rates need sums over all neighbours" : "");
   return forecast;
 }
 

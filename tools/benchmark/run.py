@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
-USUAL = ("speed", "scale", "messages", "moments", "analyze")
+USUAL = ("speed", "suite", "search", "scale", "messages", "moments", "analyze")
 
 
 def use_local_mpi_settings() -> None:
@@ -23,7 +23,11 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=USUAL,
                         help=f"of {', '.join(USUAL)} (the default) and huge")
     parser.add_argument("--build", type=Path, default=PROJECT / "build", help="the build folder")
+    parser.add_argument("--against", type=Path, metavar="BUILD",
+                        help="another version's build folder, to run the suite in turn with")
     arguments = parser.parse_args()
+    if arguments.against:
+        os.environ["SWARD_OTHER_BUILD"] = str(arguments.against.resolve())
     for part in arguments.parts:
         if part not in (*USUAL, "huge"):
             parser.error(f"there is no part '{part}'")

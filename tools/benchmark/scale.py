@@ -35,6 +35,9 @@ def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
         ("1e7 individuals", f"{describe(many)}; {many.rate / few.rate:.2f} of the rate at 1e5"),
         ("two ranks, one domain", on_two_ranks(runner, "large", ["time.end=90"])),
         ("two ranks, an invasion", on_two_ranks(runner, "invasion", ["time.end=60"])),
+        ("two ranks, lowered-birth",
+         on_two_ranks(runner, "suite/lowered-birth", [square(80), "time.end=30"])),
+        ("two ranks, sis", on_two_ranks(runner, "suite/sis", [square(1000), "time.end=15"])),
         ("two ranks, an ensemble",
          on_two_ranks(runner, "small", ["simulation.realizations=10000"])),
     ]

@@ -12,7 +12,6 @@ constexpr double kVectorRows = 16;
 double round_up_coarsely(double value) { return 1 / round_coarsely(1 / value, 2); }
 
 void plan_paths(const Domain& domain, const SumPool& pool, double length, SumPlan& plan) {
-  constexpr int kMostHalvings = 4;
   constexpr double kWantedBlur = 0.07;  // of the kernel's scale
   // Coordinates keep 32 bits.
   const double rounding =
@@ -25,7 +24,7 @@ void plan_paths(const Domain& domain, const SumPool& pool, double length, SumPla
   const auto blur = [&] {
     return kSureDeviations * std::sqrt(std::ldexp(2 * diffusion * length, -plan.halvings) / 4);
   };
-  while (plan.halvings < kMostHalvings && blur() > kWantedBlur * pool.kernel->scale())
+  while (plan.halvings < SumPlan::kMostHalvings && blur() > kWantedBlur * pool.kernel->scale())
     ++plan.halvings;
   plan.blur = round_up_coarsely(blur() + rounding);
   plan.rough_blur =

@@ -16,6 +16,7 @@ inline constexpr double kSureDeviations = 8;
 struct SumPlan {
   // An actor's path is followed through so many more halvings than the sources'.
   static constexpr int kActorHalvings = 4;
+  static constexpr int kMostHalvings = 4;
 
   double cell = 0;              // along the first axis
   std::int64_t line_cells = 1;  // a line is so many of those wide
