@@ -9,10 +9,15 @@ namespace {
 constexpr double kWideCells = 4096;
 // Counting one more box for every target costs as much as this many candidates.
 constexpr double kSliceCost = 0.12;
-// Candidates per pair and window above which close pairs get clocks of their own.
-constexpr double kCloseFrom = 4;
-// Looking at one row, and giving a pair its clock, cost as much as this many candidates.
-constexpr double kLookCost = 0.2, kPairCost = 3;
+// Looking for one row's close pairs, at each row that it meets, and giving a pair its clock cost as
+// much as this many candidates at the full exposure.
+constexpr double kCloseCost = 7, kLookCost = 0.3, kPairCost = 5;
+constexpr double kMostCandidatesPerPair = 8;
+
+struct Staircase {
+  std::vector<Slice> slices;
+  double cost = 0;  // in candidates, for one row that aims
+};
 
 Slice slice_out_to(const Domain& domain, double radius, double margin) {
   Slice slice{0, 0, radius, radius + margin};
@@ -33,8 +38,8 @@ double box_population(const Domain& domain, const Crowd& crowd, double cell, con
 }
 
 // The cheapest staircase over the envelope up to `top`, with steps at whole numbers of cells.
-std::vector<Slice> cheapest_slices(const Rules& rules, const Channel& channel, const Crowd& crowd,
-                                   double cell, double top) {
+Staircase cheapest_slices(const Rules& rules, const Channel& channel, const Crowd& crowd,
+                          double cell, double top) {
   const Domain& domain = rules.model.domain;
   const double margin = rules.stray(channel.diffusion, crowd.window_length),
                range = channel.range();
@@ -71,7 +76,7 @@ std::vector<Slice> cheapest_slices(const Rules& rules, const Channel& channel, c
     chosen.back().height = steps[above[j]].floor - steps[j].floor;
   }
   std::reverse(chosen.begin(), chosen.end());
-  return chosen;
+  return {chosen, cost.back()};
 }
 
 double radius_below(const Channel& channel, double height) {
@@ -83,41 +88,45 @@ double radius_below(const Channel& channel, double height) {
   return outside;
 }
 
-// Cutting the envelope lower leaves fewer candidates, and more pairs with clocks.
-void plan_close_pairs(const Domain& domain, const Channel& channel, double cell, double exposure,
-                      ChannelPlan& plan) {
-  double least = INFINITY;
-  for (const double candidates_per_pair : {0.5, 0.15, 0.05}) {
-    const double floor = candidates_per_pair / exposure, radius = radius_below(channel, floor);
-    const auto cube = [&](double side) {
-      return domain.dimension == 1   ? side
-             : domain.dimension == 2 ? side * side
-                                     : side * side * side;
-    };
-    const double cost = candidates_per_pair * cube((2 * std::ceil(radius / cell) + 1) * cell) +
-                        kLookCost * cube(2 * radius + cell) +
-                        kPairCost * ball_volume(domain.dimension, radius);
-    if (cost >= least) continue;
-    least = cost;
+// Cutting the envelope lower leaves fewer candidates, and more pairs with clocks of their own.
+Staircase cut_for_close_pairs(const Rules& rules, const Channel& channel, const Crowd& crowd,
+                              double cell, ChannelPlan& plan) {
+  const Domain& domain = rules.model.domain;
+  Staircase best = cheapest_slices(rules, channel, crowd, cell, channel.envelope(0));
+  if (channel.effect == Effect::veto || channel.diffusion > 0 || !std::isfinite(channel.range()))
+    return best;
+  for (const double candidates_per_pair : {0.5, 0.15, 0.05, 0.015}) {
+    const double floor = candidates_per_pair / channel.exposure(crowd.window_length);
+    if (best.cost <= kCloseCost || floor >= channel.envelope(0)) continue;
+    const double radius = radius_below(channel, floor);
+    double looked_at = crowd.individuals,
+           close = crowd.individuals * ball_volume(domain.dimension, radius);
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      looked_at *= std::min(1.0, (2 * radius + cell) / crowd.extent[axis]);
+      close /= crowd.extent[axis];
+    }
+    Staircase cut = cheapest_slices(rules, channel, crowd, cell, floor);
+    cut.cost += kCloseCost + kLookCost * looked_at + kPairCost * close;
+    // Only pairs with clocks can end a window when their rate is too high for its ticks.
+    const bool must_cut =
+        plan.close_radius == 0 &&
+        channel.envelope(0) * channel.exposure(crowd.window_length) > kMostCandidatesPerPair;
+    if (cut.cost >= best.cost && !must_cut) continue;
+    best = cut;
     plan.close_floor = floor;
     plan.close_radius = radius;
   }
+  return best;
 }
 
 ChannelPlan plan_channel(const Rules& rules, const Channel& channel, const Crowd& crowd,
                          double cell) {
   const Domain& domain = rules.model.domain;
   ChannelPlan plan;
-  double top = channel.envelope(0);
-  const double exposure = channel.exposure(crowd.window_length);
-  if (top * exposure > kCloseFrom && channel.effect != Effect::veto && channel.diffusion == 0 &&
-      std::isfinite(channel.range())) {
-    plan_close_pairs(domain, channel, cell, exposure, plan);
-    top = plan.close_floor;
-  }
+  const Staircase stairs = cut_for_close_pairs(rules, channel, crowd, cell, plan);
   // A halo this wide would hold a sizeable share of everyone.
   const double most_near = std::max(kWideCells, crowd.individuals / 256);
-  for (const Slice& slice : cheapest_slices(rules, channel, crowd, cell, top)) {
+  for (const Slice& slice : stairs.slices) {
     const bool wide =
         box_population(domain, crowd, cell, slice) > most_near || slice.reach > crowd.near_reach;
     (wide ? plan.wide : plan.near).push_back(slice);
