@@ -65,6 +65,40 @@ TEST(ExtremeModels, ALooseBoundOnExponentialDeathIsNoOverflow) {
   EXPECT_GT(simulate_once(model).density.back(), 990);
 }
 
+// Hosts that all reach each other, in a domain so large that the mean field sees no danger.
+TEST(ExtremeModels, AnOutbreakNeedsMemoryInProportionToItsHosts) {
+  constexpr std::uint64_t kHosts = 3000, kMemory = 2000 * kHosts;
+  for (const double cases_per_case : {3.0, 20.0, 1000.0}) {
+    Model model = motionless({2, {1000, 1000, 1}},
+                             {{500, 500, 0}, {500, 500, 0}, {500, 500, 0}, {500, 500, 0}});
+    model.species[0].death = 1;
+    model.species.push_back({.name = "host",
+                             .offspring = 1,
+                             .initial = {.kind = InitialPattern::Kind::count,
+                                         .count = kHosts,
+                                         .within = InitialPattern::Ball{{500, 500, 0}, 1}}});
+    model.transitions = {{"infection", 1, 0, 0}};
+    model.interactions = {{1,
+                           0,
+                           Affects::transition,
+                           0,
+                           cases_per_case * ball_volume(2, 3) / kHosts,
+                           {KernelShape::tophat, 3}}};
+    model.time = {.end = 50, .every = 50};
+    Simulator simulator(model, 0, Communicator::self(), kMemory);
+    simulator.start(0);
+    // As if a quiet past had allowed a long window.
+    RealizationClock clock = simulator.clock();
+    clock.window_length = 50;
+    const auto individuals = read_individuals(simulator.individuals());
+    simulator.resume(0, clock, simulator.record(), source_of(model, individuals));
+    while (!simulator.finished()) simulator.advance();
+    EXPECT_LT(simulator.clock().window, 200);
+    // It takes off with a chance of 1 - 3^-4 or more, and then spares 6% at most.
+    EXPECT_GT(simulator.record().transitions.back(), 0.9 * kHosts);
+  }
+}
+
 TEST(ExtremeModels, AThinAxisDoesNotScatterTheOthers) {
   Model model = motionless({2, {1000, 1e-9, 1}}, {{500, 0, 0}});
   model.species[0].birth = 3;

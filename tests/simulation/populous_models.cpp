@@ -39,7 +39,16 @@ std::vector<Model> populous_models() {
   bugs.species[0].initial.kind = InitialPattern::Kind::clusters;
   bugs.species[0].initial.cluster_size = 30;
   bugs.species[0].initial.cluster_sigma = 0.1;
-  return {plane, cube, line, global, infection, invasion, bugs};
+
+  Model outbreak = enlarged("unequal_hosts", "outbreak_with_fat_tails", {2, {12, 9, 1}}, 40);
+  outbreak.interactions[0] = {0, 2, Affects::transition, 0, 0.3, {KernelShape::student, 0.1, 1}};
+  outbreak.output.pairs.reset();
+  Model sums = enlarged("diffusing_linear_birth", "diffusing_sums", {2, {12, 9, 1}}, 40);
+  Model raised = enlarged("exponential_death", "raised_death_in_space", {3, {6, 5, 4}}, 40);
+  raised.interactions[0] = {.strength = 0.01, .kernel = {KernelShape::exponential, 0.05}};
+  Model vetoes = enlarged("exponential_birth", "vetoes_from_afar", {2, {15, 9, 1}}, 40);
+  vetoes.interactions.push_back({0, 0, Affects::birth, -1, -0.005, {KernelShape::global}});
+  return {outbreak, sums, raised, vetoes, plane, cube, line, global, infection, invasion, bugs};
 }
 
 }  // namespace sward::test

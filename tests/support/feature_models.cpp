@@ -155,6 +155,71 @@ Features rate_features() {
        }}};
 }
 
+// Each takes a path through the engine that the plain features miss.
+Features path_features() {
+  const auto diffusing = [](Model& m) {
+    for (Species& species : m.species) species.diffusion = 0.004;
+  };
+  return {{"strong_exponential_birth",
+           [](Model& m) {
+             lower_rate(m, Affects::birth, Response::exponential);
+             m.interactions[0] = {0, 0, Affects::birth, -1, -0.02, {Shape::bessel, 0.05}};
+           }},
+          {"diffusing_linear_birth",
+           [=](Model& m) {
+             lower_rate(m, Affects::birth, Response::linear);
+             diffusing(m);
+           }},
+          {"diffusing_vetoes",
+           [=](Model& m) {
+             lower_rate(m, Affects::birth, Response::hyperbolic);
+             m.interactions[0].self = true;
+             diffusing(m);
+           }},
+          {"diffusing_exponential_death",
+           [=](Model& m) {
+             m.species[0].death_response = Response::exponential;
+             diffusing(m);
+           }},
+          {"unequal_sums",
+           [](Model& m) {
+             lower_rate(m, Affects::establishment, Response::linear);
+             add_second_species(m, 20).birth = 0.5;
+             m.interactions[0].kernel = {Shape::student, 0.05, 2};
+             m.interactions.push_back(
+                 {0, 1, Affects::establishment, -1, -0.005, m.interactions[0].kernel});
+           }},
+          {"diffusing_epidemic",
+           [=](Model& m) {
+             make_epidemic(m);
+             diffusing(m);
+           }},
+          {"unequal_hosts",
+           [](Model& m) {
+             add_second_species(m, 30);
+             m.species.push_back({.name = "c",
+                                  .death = 1,
+                                  .offspring = 2,
+                                  .initial = {.kind = Pattern::count, .count = 4}});
+             m.transitions = {{"first", 0, 2, 0}, {"second", 1, 2, 0}};
+             m.interactions = {{0, 2, Affects::transition, 0, 0.04, {Shape::gaussian, 0.1}},
+                               {1, 2, Affects::transition, 1, 0.025, {Shape::gaussian, 0.12}}};
+           }},
+          // The mean field allows a window in which the proposals run away.
+          {"outbreak_in_a_crowd", [](Model& m) {
+             m.domain = {2, {30, 20, 1}};
+             m.species[0] = {.name = "a",
+                             .initial = {.kind = Pattern::count,
+                                         .count = 40,
+                                         .within = InitialPattern::Ball{{3, 3, 0}, 0.3}}};
+             add_second_species(m, 0).immigration = 0.02;
+             m.species[1].death = 8;
+             m.transitions = {{"infection", 0, 1, 0}};
+             m.interactions = {{0, 1, Affects::transition, 0, 30, {Shape::tophat, 4}}};
+             m.output.pairs.reset();
+           }}};
+}
+
 Features pattern_features() {
   const auto start = [](const InitialPattern& pattern) {
     return [pattern](Model& m) { m.species[0].initial = pattern; };
@@ -178,8 +243,8 @@ Features pattern_features() {
 
 std::vector<Model> feature_models() {
   std::vector<Model> models;
-  for (const auto& group :
-       {geometry_features(), movement_features(), rate_features(), pattern_features()}) {
+  for (const auto& group : {geometry_features(), movement_features(), rate_features(),
+                            path_features(), pattern_features()}) {
     for (const auto& feature : group) {
       models.push_back(small_logistic_model());
       models.back().title = feature.first;
