@@ -179,6 +179,10 @@ Features path_features() {
           {"diffusing_exponential_death",
            [=](Model& m) {
              m.species[0].death_response = Response::exponential;
+             // Few, since the brute force bounds the rate as if all stood on one spot.
+             m.species[0].birth = 0.35;
+             m.species[0].initial = {.kind = Pattern::count, .count = 6};
+             m.interactions[0] = {.strength = 0.08, .kernel = {Shape::tophat, 0.3}};
              diffusing(m);
            }},
           {"unequal_sums",
