@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -34,14 +35,21 @@ struct CarriedColumn {
   std::uint64_t (*at_origin)(const Individual&) = nullptr;
 };
 
+inline constexpr const char* kTraitMeaning = "trait";
+
 // The one list of columns. It drives inheritance, messages between ranks, snapshots, checkpoints
 // and the memory forecast.
 inline std::vector<CarriedColumn> carried_columns(const Model& model) {
-  return {{.name = "founder",
-           .meaning = "identity of the first ancestor",
-           .is_used = model.output.snapshots.has_value(),
-           .at_origin = [](const Individual& one) { return one.id; }}};
+  std::vector<CarriedColumn> columns{{.name = "founder",
+                                      .meaning = "identity of the first ancestor",
+                                      .is_used = model.output.snapshots.has_value(),
+                                      .at_origin = [](const Individual& one) { return one.id; }}};
+  for (const Trait& trait : model.traits) columns.push_back({trait.name, kTraitMeaning, true});
+  return columns;
 }
+
+// Where the traits begin in that list.
+inline constexpr std::size_t kFirstTraitColumn = 1;
 
 // Some individuals, as the words that a checkpoint holds: position, id, columns and species.
 class Individuals {
@@ -74,6 +82,10 @@ class Individuals {
   }
   std::uint64_t carried(std::size_t i, std::size_t column) const {
     return row(i)[dimension_ + 1 + column];
+  }
+  std::size_t traits() const { return columns() - kFirstTraitColumn; }
+  double trait(std::size_t i, std::size_t trait) const {
+    return std::bit_cast<double>(carried(i, kFirstTraitColumn + trait));
   }
 
   std::vector<std::uint64_t> words;

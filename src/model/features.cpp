@@ -26,9 +26,9 @@ Support support_for(Feature feature) {
     case Feature::snapshot_start:
       return {"a snapshot as the start", {simulation, theory}, "give its points as a table"};
     case Feature::varying_start:
-      return {"a density that is a formula", {}, kSimulate};
+      return {"a density that is a formula", {simulation}, kSimulate};
     case Feature::share:
-      return {"a share of another species as the start", {}, kSimulate};
+      return {"a share of another species as the start", {simulation}, kSimulate};
     case Feature::time_in_rate:
       return {"a rate that varies in time", {}, kSimulate};
     case Feature::place_in_rate:
@@ -42,7 +42,7 @@ Support support_for(Feature feature) {
     case Feature::establishment:
       return {"a base of establishment other than 1", {}, kSimulate};
     case Feature::varying_immigration:
-      return {"immigration that is a formula", {}, kSimulate};
+      return {"immigration that is a formula", {simulation}, kSimulate};
     case Feature::varying_strength:
       return {"a strength that is a formula", {}, kSimulate};
     case Feature::species_list:
@@ -64,9 +64,7 @@ Support support_for(Feature feature) {
     case Feature::accept:
       return {"a change that may be refused", {}, kSimulate};
     case Feature::uneven_bins:
-      return {"pair bins that start above 0", {field}, kSimulate};
-    case Feature::totals:
-      return {"totals", {moments, field, theory, closures}, "leave them out"};
+      return {"pair bins that start above 0", {simulation, field}, kSimulate};
   }
   return {"this key", {}, "leave it out"};
 }
@@ -85,7 +83,6 @@ class FeatureList {
       add(model.interactions[k], fmt::format("interactions.{}", k));
     const auto& pairs = model.output.pairs;
     note(pairs && !pairs->bins.is_even_from_zero(), Feature::uneven_bins, "output.pairs.r_min");
-    note(!model.output.totals.empty(), Feature::totals, "output.totals");
   }
 
   std::vector<FeatureUse> uses;

@@ -33,8 +33,7 @@ enum class Feature {
   traits,
   moving_transition,
   accept,
-  uneven_bins,  // pair bins with r_min
-  totals
+  uneven_bins  // pair bins with r_min
 };
 
 struct FeatureUse {

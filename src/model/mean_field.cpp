@@ -39,6 +39,13 @@ double expected_density(const InitialPattern& initial, const Domain& domain) {
 Densities initial_densities(const Model& model) {
   Densities n;
   for (const Species& own : model.species) n.push_back(expected_density(own.initial, model.domain));
+  const Densities whole = n;
+  for (std::size_t i = 0; i < n.size(); ++i) {
+    const InitialPattern& initial = model.species[i].initial;
+    if (initial.kind != InitialPattern::Kind::share) continue;
+    n[i] = initial.share * whole[initial.share_of];
+    n[initial.share_of] = std::max(n[initial.share_of] - n[i], 0.0);
+  }
   return n;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/formula/ranges.hpp"
 #include "model/mean_field.hpp"
 #include "parallel/decomposition.hpp"
 #include "simulation/plan/slices.hpp"
@@ -44,6 +45,18 @@ double mean_field_peak(const Model& model, Densities density) {
 // tables take some too.
 double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6) + 14e6; }
 
+// A formula's bound would overstate how many arrive.
+Model with_mean_arrivals(Model model) {
+  for (Species& species : model.species) {
+    InitialPattern& start = species.initial;
+    if (start.density_formula && !start.within)
+      start.density = rough_mean(model, *start.density_formula, {0, 0});
+    if (species.immigration_formula)
+      species.immigration = rough_mean(model, *species.immigration_formula, {0, model.time.end});
+  }
+  return model;
+}
+
 // The share of the domain that one rank's box and its halo cover.
 double share_with_halo(const Domain& domain, const std::array<int, 3>& grid, double reach) {
   double share = 1;
@@ -61,7 +74,8 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const Rules rules(model);
   const Domain& domain = model.domain;
   SimulationForecast forecast;
-  Densities density = initial_densities(model);
+  const Model typical = with_mean_arrivals(model);
+  Densities density = initial_densities(typical);
   std::vector<std::uint64_t> population;
   for (double& n : density) {
     if (std::isnan(n)) n = 0;  // a snapshot that the caller has not counted
@@ -70,7 +84,7 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
     forecast.initial_individuals += n * domain.volume();
     population.push_back(static_cast<std::uint64_t>(std::min(count, 1e15)));
   }
-  forecast.peak_individuals = mean_field_peak(model, density) * domain.volume();
+  forecast.peak_individuals = mean_field_peak(typical, density) * domain.volume();
   forecast.rank_grid = rank_grid(domain, ranks_per_realization);
   forecast.useful_ranks =
       static_cast<int>(std::clamp(forecast.peak_individuals / kFewestPerRank, 1.0, 1e6));

@@ -41,6 +41,7 @@ class Simulator::Engine {
       segments.stream[row] = identity.draw(segments.stream[row], segments.position[0][row]).first;
       segments.originate(row);
     }
+    complete_start(stepper_.window(), segments, key_);
     settle_in();
     record = layout_.blank_record();
     clock = {0, 0, first_window_length(rules_, population_),
@@ -58,6 +59,7 @@ class Simulator::Engine {
   void advance(const SnapshotSink& snapshots) {
     timer_.restart();
     const std::uint64_t individuals = headcount();
+    stepper_.set_start_time(clock.time);
     if (double(fullest_rank_) * bytes_per_individual_ > double(memory_per_rank_) ||
         !stepper_.decide_lives(key_.derive(Purpose::window, clock.window), clock.window_length,
                                individuals)) {

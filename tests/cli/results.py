@@ -67,8 +67,9 @@ def contents(path):
         values = {name: dataset[()] for name, dataset in datasets(result).items()}
     for folder in [name[:-2] for name in values if name.endswith("/id")]:
         order = np.argsort(values[folder + "id"])
-        for column in ("id", "founder", "species", "position"):
-            values[folder + column] = values[folder + column][order]
+        for name in values:
+            if name.startswith(folder) and name[len(folder):] not in ("axis", "individual"):
+                values[name] = values[name][order]
     return values
 
 

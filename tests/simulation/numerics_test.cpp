@@ -2,6 +2,7 @@
 
 #include "simulation/engine_support.hpp"
 #include "simulation/numerics/exact_sum.hpp"
+#include "simulation/numerics/float_sums.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/numerics/vector_random.hpp"
 #include "simulation/window/aim/thinning_lanes.hpp"
@@ -162,6 +163,15 @@ TEST(ExactSums, KeepSmallTermsBesideHugeOnes) {
   ExactSums sums(1);
   for (const double term : {0x1p59, 0.375, -0x1p59, -1.25}) sums.add(0, term);
   EXPECT_EQ(sums.totals(Communicator::self())[0], -0.875);
+}
+
+TEST(FloatSums, LoseNothingAtAnySize) {
+  engine::FloatSums sums(4);
+  for (const double term : {1e308, 1e308, 5e-324, -1e308, -1e308}) sums.add(0, term);
+  for (const double term : {-0.1, 1e30, -0.25, -1e30}) sums.add(1, term);
+  for (int k = 0; k < 100'000; ++k) sums.add(2, 0x1.fffffffffffffp-70);
+  EXPECT_EQ(sums.totals(Communicator::self()),
+            (std::vector{5e-324, -0.1 - 0.25, 100'000 * 0x1.fffffffffffffp-70, 0.0}));
 }
 
 }  // namespace

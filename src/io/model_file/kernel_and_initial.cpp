@@ -108,7 +108,7 @@ void read_initial_file(CaseReading& reading, const Entry& entry, const std::stri
     entry["origin"].complain("this is more than 1e12 sides of the domain from 0");
   }
   pattern.kind = InitialPattern::Kind::points;
-  pattern.points = reading.tables.points(entry, reading.model.domain, origin, species);
+  reading.tables.points(entry, reading.model, origin, species, pattern);
 }
 
 // Exactly one key says what kind of pattern it is, and each other key suits only some kinds.

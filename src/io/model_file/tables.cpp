@@ -1,6 +1,6 @@
 #include "io/model_file/tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -90,25 +90,29 @@ KernelSpec TableFiles::kernel(const Entry& entry) {
   return spec ? *spec : KernelSpec{KernelShape::table, 1, 0, {}, {0, 1}, {1, 1}};
 }
 
-std::vector<Point> TableFiles::points(const Entry& entry, const Domain& domain, const Point& origin,
-                                      const std::string& species) {
+void TableFiles::points(const Entry& entry, const Model& model, const Point& origin,
+                        const std::string& species, InitialPattern& pattern) {
+  const Domain& domain = model.domain;
+  std::vector<std::string> traits(model.traits.size());
+  std::ranges::transform(model.traits, traits.begin(), &Trait::name);
   std::vector<std::string> columns{"x", "y", "z"};
   columns.resize(domain.dimension);
   columns.emplace_back("species");
+  columns.insert(columns.end(), traits.begin(), traits.end());
   const auto options = read_table_options(entry, columns);
   const auto path = path_of(entry["file"]);
   MapWindow window{domain.dimension, origin};
-  auto identity = table_identity(entry);
+  auto identity = fmt::format("{} {}", table_identity(entry), fmt::join(traits, " "));
   for (int axis = 0; axis < domain.dimension; ++axis) {
     window.high[axis] = decimal_difference(origin[axis], -domain.size[axis]);
-    if (!(window.high[axis] > origin[axis])) return {};
+    if (!(window.high[axis] > origin[axis])) return;
     identity += fmt::format(" {} {}", origin[axis], domain.size[axis]);
   }
-  if (!loader_ || path.empty()) return {};
+  if (!loader_ || path.empty()) return;
   auto* file = read_once(points_, identity, entry["file"], [&] {
-    return Points{read_point_table(load(path), path, window, options, warnings_), path};
+    return Points{read_point_table(load(path), path, window, options, warnings_, traits), path};
   });
-  if (!file) return {};
+  if (!file) return;
 
   const auto& names = file->table.species_names;
   const std::size_t wanted = std::find(names.begin(), names.end(), species) - names.begin();
@@ -116,20 +120,32 @@ std::vector<Point> TableFiles::points(const Entry& entry, const Domain& domain, 
     entry["file"].complain(fmt::format("{} has no row of the species {}, only of {}{}", path,
                                        in_quotes(species), listed(names, "and"),
                                        suggestion(species, names)));
-    return {};
+    return;
   }
   file->used.insert(species);
-  std::vector<Point> points;
+  pattern.point_traits.resize(traits.size());
   for (std::size_t row = 0; row < file->table.position[0].size(); ++row) {
     if (!names.empty() && file->table.species[row] != wanted) continue;
-    auto& point = points.emplace_back();
+    for (std::size_t k = 0; k < traits.size(); ++k) {
+      if (!file->table.traits[k].empty())
+        pattern.point_traits[k].push_back(file->table.traits[k][row]);
+    }
+    auto& point = pattern.points.emplace_back();
     for (int axis = 0; axis < domain.dimension; ++axis) {
       const double x = file->table.position[axis][row];
       // On a torus the far edge is the near one.
       point[axis] = x < domain.size[axis] ? x : domain.wraps(axis) ? 0 : std::nextafter(x, 0);
     }
   }
-  return points;
+  for (std::size_t k = 0; k < traits.size(); ++k) {
+    const auto clipped = std::ranges::count_if(pattern.point_traits[k], [&](double value) {
+      return model.traits[k].clipped(value) != value;
+    });
+    if (clipped == 0) continue;
+    warnings_.push_back(fmt::format(
+        "{}: {} values of {} for {} lie outside the trait's range, and are clipped to it", path,
+        clipped, traits[k], in_quotes(species)));
+  }
 }
 
 void TableFiles::expect_checksums(const Entry& entry) {

@@ -9,6 +9,7 @@
 
 #include "io/model_file/entry.hpp"
 #include "io/table/point_table.hpp"
+#include "model/model.hpp"
 
 namespace sward::model_file {
 
@@ -29,8 +30,9 @@ class TableFiles {
 
   // These take the map with `file`, `columns` and `decimal`.
   KernelSpec kernel(const Entry& entry);
-  std::vector<Point> points(const Entry& entry, const Domain& domain, const Point& origin,
-                            const std::string& species);
+  // Fills in the pattern's points and their traits.
+  void points(const Entry& entry, const Model& model, const Point& origin,
+              const std::string& species, InitialPattern& pattern);
 
   // The top-level key `checksums`: what the files must be, and afterwards what they were.
   void expect_checksums(const Entry& entry);

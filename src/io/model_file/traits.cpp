@@ -21,7 +21,8 @@ std::optional<Interval> read_trait_range(const Entry& entry) {
 
 Trait read_trait(const CaseReading& reading, const Entry& entry) {
   reading.names.check(entry, entry.key(), "a trait");
-  static const std::vector<std::string> taken{"id", "founder", "position", "species", "time"};
+  static const std::vector<std::string> taken{"id",      "founder",    "position",
+                                              "species", "individual", "axis"};
   if (std::ranges::count(taken, entry.key()) > 0) {
     entry.complain("snapshots already use this name: choose another");
   }

@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "io/result/result_reader.hpp"
+#include "model/columns.hpp"
 #include "model/errors.hpp"
 
 namespace sward {
@@ -39,6 +40,17 @@ std::string xdmf_geometry(const h5::Shape& shape, const std::string& source) {
       shape[0], item);
 }
 
+std::string xdmf_traits(const h5::Group& snapshot, std::uint64_t count, const std::string& source) {
+  std::string text;
+  for (const std::string& name : snapshot.near_datasets()) {
+    if (snapshot.dataset(name).text("long_name") != kTraitMeaning) continue;
+    text += fmt::format(
+        "    <Attribute Name=\"{}\" Center=\"Node\">{}</Attribute>\n", name,
+        xdmf_item(std::to_string(count), "Float", 8, fmt::format("{}/{}", source, name)));
+  }
+  return text;
+}
+
 std::string xdmf_grid(const h5::Group& snapshot, const std::string& source) {
   const auto shape = snapshot.dataset("position").shape();
   if (shape[0] == 0) return "";  // readers refuse an empty grid
@@ -48,9 +60,10 @@ std::string xdmf_grid(const h5::Group& snapshot, const std::string& source) {
       "    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{}\" NodesPerElement=\"1\"/>\n"
       "    {}\n"
       "    <Attribute Name=\"species\" Center=\"Node\">{}</Attribute>\n"
-      "   </Grid>\n",
+      "{}   </Grid>\n",
       snapshot.number("time"), shape[0], xdmf_geometry(shape, source + "/position"),
-      xdmf_item(std::to_string(shape[0]), "Int", 4, source + "/species"));
+      xdmf_item(std::to_string(shape[0]), "Int", 4, source + "/species"),
+      xdmf_traits(snapshot, shape[0], source));
 }
 
 }  // namespace

@@ -114,9 +114,15 @@ class LayoutFinder {
     } else if (!request_.label.empty()) {
       dialect.label = locate(names, request_.label);
     }
+    for (const auto& column : request_.optional_numbers) {
+      dialect.optional_numbers.push_back(options_.columns.contains(column) ? require(names, column)
+                                                                           : locate(names, column));
+    }
     for (const auto& column : request_.unused) {
       for (std::size_t i = 0; i < names.size(); ++i) {
-        const bool used = std::count(dialect.numbers.begin(), dialect.numbers.end(), i) > 0;
+        const bool used = std::ranges::count(dialect.numbers, i) +
+                              std::ranges::count(dialect.optional_numbers, std::optional(i)) >
+                          0;
         if (used || !names_column(names[i], column)) continue;
         warn(header, fmt::format("column {} is not used in {}D", column, request_.numbers.size()));
       }
@@ -133,6 +139,8 @@ class LayoutFinder {
       fail(first, fmt::format("there is no header in which to find {}", in_quotes(text)));
     }
     dialect.label = options_.position(request_.label);
+    for (const auto& column : request_.optional_numbers)
+      dialect.optional_numbers.push_back(options_.position(column));
     const bool ends_with_names = !request_.label.empty() && dialect.width == count + 1 &&
                                  (dialect.label == count || !holds_number(first.cells[count]));
     const bool evident = dialect.width == count || ends_with_names;
@@ -159,6 +167,9 @@ class LayoutFinder {
   void refuse_shared_columns(const Dialect& dialect) const {
     auto used = dialect.numbers;
     if (dialect.label) used.push_back(*dialect.label);
+    for (const auto& column : dialect.optional_numbers) {
+      if (column && std::ranges::count(used, *column) == 0) used.push_back(*column);
+    }
     std::sort(used.begin(), used.end());
     const auto& row = sample_.rows[sample_.header.value_or(sample_.data)];
     if (used.back() >= dialect.width) {

@@ -15,6 +15,7 @@ struct Dialect {
   std::uint32_t first_line = 1;        // of the data
   std::size_t width = 0;               // cells in a row
   std::vector<std::size_t> numbers{};  // the cell of each requested column
+  std::vector<std::optional<std::size_t>> optional_numbers{};
   std::optional<std::size_t> label{};
 };
 

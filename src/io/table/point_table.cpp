@@ -18,10 +18,11 @@ Domain MapWindow::domain() const {
 }
 
 PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
-                            const TableOptions& options, std::vector<std::string>& warnings) {
+                            const TableOptions& options, std::vector<std::string>& warnings,
+                            const std::vector<std::string>& traits) {
   const std::vector<std::string> axes{"x", "y", "z"};
   const auto last_axis = axes.begin() + window.dimension;
-  const TableRequest request{{axes.begin(), last_axis}, "species", {last_axis, axes.end()}};
+  const TableRequest request{{axes.begin(), last_axis}, "species", {last_axis, axes.end()}, traits};
   auto table = read_table(std::move(bytes), name, request, options, warnings);
 
   const auto size = window.domain().size;
@@ -41,7 +42,8 @@ PointTable read_point_table(std::string bytes, const std::string& name, const Ma
   }
   problems.throw_if_any();
 
-  PointTable points{{}, std::move(table.labels), std::move(table.label)};
+  PointTable points{
+      {}, std::move(table.labels), std::move(table.label), std::move(table.optional_numbers)};
   std::move(table.numbers.begin(), table.numbers.end(), points.position.begin());
   return points;
 }

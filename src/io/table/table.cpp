@@ -41,6 +41,7 @@ class RowReader {
 
   void read(std::string_view text, char decimal_mark) {
     table_.numbers.resize(dialect_.numbers.size());
+    table_.optional_numbers.resize(dialect_.optional_numbers.size());
     RecordReader reader(text, dialect_.separator);
     for (Record row; reader.next(row);) {
       if (row.line < dialect_.first_line) continue;
@@ -122,14 +123,27 @@ class RowReader {
 
   void add(const Record& row, char decimal_mark) {
     const auto cell = [&](std::size_t i) { return i < row.cells.size() ? row.cells[i] : Cell{}; };
-    for (std::size_t k = 0; k < dialect_.numbers.size(); ++k) {
-      const auto text = cell(dialect_.numbers[k]).raw;
+    const auto add_number = [&](std::size_t i, const std::string& column,
+                                std::vector<double>& values) {
+      const auto text = cell(i).raw;
       const auto number = read_cell_number(text, decimal_mark);
-      if (!number) return refuse(row.line, request_.numbers[k], text);
+      if (!number) {
+        refuse(row.line, column, text);
+        return false;
+      }
       if (const char m = number->decimal_mark) marks_[m == ','].decimal.note(row.line, text);
       if (const char m = number->open_mark) marks_[m == ','].open.note(row.line, text);
       if (const char m = number->group_mark) marks_[m == ','].grouping.note(row.line, text);
-      table_.numbers[k].push_back(number->value);
+      values.push_back(number->value);
+      return true;
+    };
+    for (std::size_t k = 0; k < dialect_.numbers.size(); ++k) {
+      if (!add_number(dialect_.numbers[k], request_.numbers[k], table_.numbers[k])) return;
+    }
+    for (std::size_t k = 0; k < dialect_.optional_numbers.size(); ++k) {
+      const auto& place = dialect_.optional_numbers[k];
+      if (place && !add_number(*place, request_.optional_numbers[k], table_.optional_numbers[k]))
+        return;
     }
     if (dialect_.label) add_label(row.line, cell(*dialect_.label));
     table_.line.push_back(row.line);

@@ -29,13 +29,15 @@ struct TableRequest {
   std::vector<std::string> numbers{};
   std::string label{};                // an optional column of names
   std::vector<std::string> unused{};  // the user is told if these are there
+  std::vector<std::string> optional_numbers{};
 };
 
 struct Table {
-  std::vector<std::vector<double>> numbers{};  // [requested column][row], all finite
-  std::vector<std::string> labels{};           // sorted; empty without that column
-  std::vector<std::uint32_t> label{};          // [row], an index into labels
-  std::vector<std::uint32_t> line{};           // [row]
+  std::vector<std::vector<double>> numbers{};           // [requested column][row], all finite
+  std::vector<std::string> labels{};                    // sorted; empty without that column
+  std::vector<std::uint32_t> label{};                   // [row], an index into labels
+  std::vector<std::uint32_t> line{};                    // [row]
+  std::vector<std::vector<double>> optional_numbers{};  // likewise; empty for a column not there
 };
 
 // Gives at least one row, or throws InputError. Whatever is passed over gets a warning.

@@ -80,13 +80,14 @@ StartingSnapshots::StartingSnapshots(const Study& study, const Communicator& wor
     for (const Species& species : model.species) {
       if (!starts_from_snapshot(species)) continue;
       const std::string& path = species.initial.snapshot_file;
-      if (!files_.contains(path)) survey(path, world);
+      if (!files_.contains(path)) survey(path, model, world);
       check_fit(model, species);
     }
   }
 }
 
-void StartingSnapshots::survey(const std::string& path, const Communicator& world) {
+void StartingSnapshots::survey(const std::string& path, const Model& model,
+                               const Communicator& world) {
   File& file = files_[path];
   fail_together(world, [&] {
     const auto keys = list_snapshots(open_result(path));
@@ -103,13 +104,21 @@ void StartingSnapshots::survey(const std::string& path, const Communicator& worl
     file.domain = reader.domain;
     file.species = reader.species;
     file.counts.resize(reader.species.size());
-    for_each_piece(reader, Share(reader.count, world), [&](const SnapshotPiece& piece) {
+    const Share share(reader.count, world);
+    const std::vector<CarriedColumn> columns = carried_columns(model);
+    std::uint64_t first = share.first;
+    for_each_piece(reader, share, [&](const SnapshotPiece& piece) {
+      std::vector<Words> traits;
+      for (std::size_t c = kFirstTraitColumn; c < columns.size(); ++c)
+        traits.push_back(reader.read(columns[c], {{first}, {piece.id.size()}}));
+      first += piece.id.size();
       for (std::size_t row = 0; row < piece.id.size(); ++row) {
         ++file.counts[piece.species[row]];
         std::uint64_t hash = checksum_term(piece.species[row], piece.id[row]);
         for (int axis = 0; axis < reader.domain.dimension; ++axis) {
           hash = checksum_term(hash, std::bit_cast<std::uint64_t>(piece.position[axis][row]));
         }
+        for (const Words& trait : traits) hash = checksum_term(hash, trait[row]);
         file.checksum += hash;
       }
     });

@@ -42,7 +42,7 @@ class StartingSnapshots {
     std::size_t index_of(const std::string& name) const;
   };
 
-  void survey(const std::string& path, const Communicator& world);
+  void survey(const std::string& path, const Model& model, const Communicator& world);
   void check_fit(const Model& model, const Species& species) const;
 
   std::map<std::string, File> files_;

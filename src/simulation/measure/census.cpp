@@ -43,6 +43,9 @@ std::uint64_t fingerprint(const Communicator& group, const IndividualSource& sou
       const Individual one = individuals[i];
       std::uint64_t hash = scramble(one.species + 1);
       for (const std::uint64_t x : one.position) hash = scramble(hash + x);
+      for (std::size_t k = 0; k < individuals.traits(); ++k) {
+        hash = scramble(hash + individuals.carried(i, kFirstTraitColumn + k));
+      }
       sum += hash;
     }
   });

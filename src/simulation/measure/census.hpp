@@ -11,7 +11,7 @@ IndividualSource alive_at(const Window& window, const Segments& segments, Tick t
 // This rank's individuals between windows.
 IndividualSource individuals_of(const Model& model, const Segments& segments);
 
-// Collective: a hash of everyone's species and position, in any order.
+// Collective: a hash of everyone's species, position and traits, in any order.
 std::uint64_t fingerprint(const Communicator& group, const IndividualSource& source);
 
 }  // namespace sward::engine

@@ -6,7 +6,8 @@
 #include "model/schedule.hpp"
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/crowding.hpp"
-#include "statistics/pair_counts.hpp"
+#include "simulation/measure/pairs.hpp"
+#include "simulation/measure/totals.hpp"
 
 namespace sward::engine {
 namespace {
@@ -26,27 +27,6 @@ IndexRange times_due(const std::vector<double>& times, const RealizationClock& c
 
 std::span<double> row_of(std::vector<double>& table, std::size_t row, std::size_t rows) {
   return std::span(table).subspan(row * (table.size() / rows), table.size() / rows);
-}
-
-// Uses up the sample.
-void measure_pair_density(const Model& model, const Communicator& group, Sample& sample,
-                          std::span<double> densities) {
-  const RadialBins& bins = model.output.pairs->bins;
-  PointPattern pattern{{}, {sample.species.begin(), sample.species.end()}, sample.owned};
-  sample.stream.release();
-  for (int axis = 0; axis < sample.dimension; ++axis) {
-    pattern.position[axis].reserve(pattern.species.size());
-    for (const std::uint64_t x : sample.position[axis]) {
-      pattern.position[axis].push_back(coordinate(x, model.domain.size[axis]));
-    }
-    sample.position[axis].release();
-  }
-  auto counts = count_pairs(model.domain, pattern, static_cast<int>(model.species.size()), bins);
-  group.sum_each(std::span(counts));
-  for (std::size_t i = 0; i < counts.size(); ++i) {
-    const double shell = bins.shell_volume(sample.dimension, static_cast<int>(i % bins.count));
-    densities[i] = double(counts[i]) / (model.domain.volume() * shell);
-  }
 }
 
 }  // namespace
@@ -86,8 +66,14 @@ std::uint64_t Recorder::record_window(double end, RealizationClock& clock,
   };
   tally_.count(ticks_, population);
 
-  for (std::size_t k = samples.first; k < samples.end; ++k)
-    record_counts(k, index_at(sample_times_[k]), clock, record);
+  for (std::size_t k = samples.first; k < samples.end; ++k) {
+    const double time = sample_times_[k];
+    record_counts(k, index_at(time), clock, record);
+    if (record.totals.empty()) continue;
+    measure_totals(window_, ranks_, alive_at(window_, segments_, tick_at(time)), time,
+                   tally_.population(index_at(time)),
+                   row_of(record.totals, k, sample_times_.size()));
+  }
   for (std::size_t k = pairs.first; k < pairs.end; ++k) {
     record_pattern(k, tick_at(pair_times_[k]), tally_.population(index_at(pair_times_[k])), record);
   }
@@ -149,6 +135,13 @@ void Recorder::record_pattern(std::size_t sample, Tick tick,
   const std::uint64_t individuals =
       std::accumulate(population.begin(), population.end(), std::uint64_t{0});
   const auto& pairs = model_.output.pairs;
+  std::span<double> tables = record.histograms;
+  for (const auto& histogram : model_.output.histograms) {
+    const std::size_t width = population.size() * histogram.bins;
+    measure_histogram(model_, ranks_.group(), alive_at(window_, segments_, tick), histogram,
+                      tables.subspan(sample * width, width));
+    tables = tables.subspan(pair_times_.size() * width);
+  }
   if (!measures_pattern(individuals)) return;
 
   // The cells do not depend on the pair bins, so neither does the rounding of the crowding.

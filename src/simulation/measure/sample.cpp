@@ -1,42 +1,66 @@
 #include "simulation/measure/sample.hpp"
 
+#include <utility>
+
 #include "simulation/plan/slices.hpp"
 #include "simulation/space/halo.hpp"
 
 namespace sward::engine {
 namespace {
 
-void append_points(Points& points, std::span<const Individual> individuals) {
-  Row row = points.size();
-  points.resize_points(row + individuals.size());
-  for (const Individual& individual : individuals) {
-    points.set_position(row, individual.position);
-    points.species[row] = individual.species;
-    points.stream[row++] = individual.id;
+// Individuals on their way into a sample, with the traits that it keeps.
+struct Party {
+  std::vector<Individual> individuals;
+  std::vector<double> traits;  // [individual][trait]
+};
+
+void append_party(Sample& sample, const Party& party) {
+  Row row = sample.size();
+  sample.resize_points(row + party.individuals.size());
+  for (const Individual& individual : party.individuals) {
+    sample.set_position(row, individual.position);
+    sample.species[row] = individual.species;
+    sample.stream[row++] = individual.id;
+  }
+  for (std::size_t i = 0; i < party.traits.size(); ++i)
+    sample.traits[i % sample.traits.size()].push_back(party.traits[i]);
+}
+
+// Collective.
+void deliver_parties(Ranks& ranks, std::map<int, Party> outbox, Sample& sample) {
+  Mail<Individual> individuals;
+  Mail<double> traits;
+  for (auto& [rank, party] : outbox) {
+    individuals[rank] = std::move(party.individuals);
+    traits[rank] = std::move(party.traits);
+  }
+  if (!sample.traits.empty()) traits = ranks.exchanger.deliver(traits);
+  for (auto& [rank, letter] : ranks.exchanger.deliver(individuals)) {
+    append_party(sample, {std::move(letter), std::move(traits[rank])});
   }
 }
 
 }  // namespace
 
 Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive,
-               std::uint64_t individuals, double reach, double cell)
-    : Points(window.torus.dimension) {
+               std::uint64_t individuals, double reach, double cell, bool with_traits)
+    : Points(window.torus.dimension), traits(with_traits ? window.rules.model.traits.size() : 0) {
   const Box own = ranks.own_box();
   const bool strayed = ranks.shared() && window.rules.diffuses;
-  Mail<Individual> outbox;
-  std::vector<Individual> here;
+  std::map<int, Party> outbox;
   alive.read_all([&](const Individuals& portion) {
-    here.clear();
+    Party here;
+    here.individuals.reserve(portion.size());
     for (std::size_t i = 0; i < portion.size(); ++i) {
       const Individual one = portion[i];
       const bool stays = !strayed || contains(own, one.position);
-      (stays ? here : outbox[ranks.decomposition.owner(one.position)]).push_back(one);
+      Party& party = stays ? here : outbox[ranks.decomposition.owner(one.position)];
+      party.individuals.push_back(one);
+      for (std::size_t k = 0; k < traits.size(); ++k) party.traits.push_back(portion.trait(i, k));
     }
-    append_points(*this, here);
+    append_party(*this, here);
   });
-  if (strayed) {
-    for (const auto& letter : ranks.exchanger.deliver(outbox)) append_points(*this, letter.second);
-  }
+  if (strayed) deliver_parties(ranks, std::exchange(outbox, {}), *this);
   owned = size();
 
   const Domain& domain = window.rules.model.domain;
@@ -54,14 +78,15 @@ Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive
   frame = Frame(grid, own, reach);
   if (!ranks.shared()) return;
 
-  outbox.clear();
   Halo(ranks.decomposition, ranks.group().rank(), grid, reach)
       .distribute(
           *this, 0, [](Row) { return true; },
           [&](int rank, Row row) {
-            outbox[rank].push_back({position_of(row), stream[row], species[row]});
+            Party& party = outbox[rank];
+            party.individuals.push_back({position_of(row), stream[row], species[row]});
+            for (const auto& trait : traits) party.traits.push_back(trait[row]);
           });
-  for (const auto& letter : ranks.exchanger.deliver(outbox)) append_points(*this, letter.second);
+  deliver_parties(ranks, std::move(outbox), *this);
 }
 
 }  // namespace sward::engine

@@ -11,8 +11,9 @@ namespace sward::engine {
 struct Sample : Points {
   // Collective. `cell` is the width of the cells in which the neighbours will be looked for.
   Sample(const Window& window, Ranks& ranks, const IndividualSource& alive,
-         std::uint64_t individuals, double reach, double cell);
+         std::uint64_t individuals, double reach, double cell, bool with_traits = false);
 
+  std::vector<std::vector<double>> traits;  // [trait][row], if asked for
   Row owned = 0;
   Occupancy occupancy;
   Frame frame;

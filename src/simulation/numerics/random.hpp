@@ -32,6 +32,9 @@ enum class Purpose : std::uint32_t {
   trial = 20,
   establishment = 21,
   raised_death = 22,
+  thinning = 50,       // of arrivals whose density varies
+  initial_trait = 51,  // per trait
+  share = 52,
 };
 
 struct RandomBits {

@@ -1,73 +1,23 @@
 #include "simulation/population/arrivals.hpp"
 
-#include <functional>
-
 #include "model/lattice.hpp"
+#include "simulation/population/scatter.hpp"
 
 namespace sward::engine {
 namespace {
 
-using PointSink = std::function<void(const Position&, std::uint64_t id)>;
-
-// Scatters an exact number of uniform points by halving the torus again and again, and hands out
-// those in `share`. Halves that miss the share are never visited.
-class UniformScatter {
- public:
-  UniformScatter(const Torus& torus, RandomKey key, const Box& share, PointSink sink)
-      : torus_(torus),
-        count_key_(key.derive(Purpose::point_count)),
-        point_key_(key.derive(Purpose::point)),
-        share_(share),
-        sink_(std::move(sink)) {}
-
-  void scatter(std::uint64_t count) { visit(Box{}, 1, count); }
-  void scatter_poisson(double mean) { scatter(draw_poisson(count_key_, 0, mean)); }
-
- private:
-  void visit(const Box& part, std::uint64_t node, std::uint64_t count) {
-    constexpr std::uint64_t kLeafPoints = 256;
-    int longest = 0;
-    for (int axis = 0; axis < torus_.dimension; ++axis) {
-      if (!part[axis].contains(share_[axis].first) && !share_[axis].contains(part[axis].first))
-        return;
-      if (length(part, axis) >= length(part, longest)) longest = axis;
-    }
-    if (count <= kLeafPoints) return fill(part, node, count);
-    const std::uint64_t in_lower = draw_half(count_key_, node, count);
-    Box half = part;
-    half[longest].span /= 2;
-    visit(half, 2 * node, in_lower);
-    half[longest].first += half[longest].span + 1;
-    visit(half, 2 * node + 1, count - in_lower);
-  }
-
-  void fill(const Box& part, std::uint64_t node, std::uint64_t count) {
-    for (std::uint64_t k = 0; k < count; ++k) {
-      const RandomBits a = point_key_.draw(node, 2 * k), b = point_key_.draw(node, 2 * k + 1);
-      const Position bits{a.first, a.second, b.first};
-      Position position{};
-      for (int axis = 0; axis < torus_.dimension; ++axis) {
-        position[axis] = part[axis].first + (bits[axis] & part[axis].span);
-      }
-      if (contains(share_, position)) sink_(position, b.second);
-    }
-  }
-
-  double length(const Box& part, int axis) const {
-    return double(part[axis].span) * torus_.unit[axis];
-  }
-
-  const Torus& torus_;
-  RandomKey count_key_, point_key_;
-  Box share_;
-  PointSink sink_;
-};
+// Of a coordinate within the domain. At a wall, rounding must not carry it round to the other one.
+std::uint64_t position_at(const Window& window, int axis, double x) {
+  if (window.rules.model.domain.wraps(axis)) return window.torus.step(axis, x);
+  return static_cast<std::uint64_t>(std::clamp(x / window.torus.side[axis], 0.0, 1 - 0x1p-53) *
+                                    0x1p64);
+}
 
 // Where a random pattern may lie: a ball, inside a box that is no larger than the domain.
 class Confinement {
  public:
-  Confinement(const Torus& torus, const std::optional<InitialPattern::Ball>& ball)
-      : torus_(torus), ball_(ball) {}
+  Confinement(const Window& window, const std::optional<InitialPattern::Ball>& ball)
+      : window_(window), torus_(window.torus), ball_(ball) {}
 
   double box_volume() const {
     double volume = 1;
@@ -80,23 +30,33 @@ class Confinement {
     if (!ball_) return true;
     double r2 = 0;
     for (int axis = 0; axis < torus_.dimension; ++axis) {
-      const double offset = (to_uniform(position[axis]) - 0.5) * width(axis);
-      position[axis] = torus_.step(axis, ball_->center[axis] + offset);
+      const double offset =
+          (to_uniform(position[axis]) - 0.5) * width(axis) + (above(axis) - below(axis)) / 2;
+      position[axis] = position_at(window_, axis, ball_->center[axis] + offset);
       r2 += offset * offset;
     }
     return r2 < ball_->radius * ball_->radius;
   }
 
  private:
-  double width(int axis) const {
-    return ball_ ? std::min(torus_.side[axis], 2 * ball_->radius) : torus_.side[axis];
+  // How far the box reaches from the centre.
+  double below(int axis) const {
+    return std::min(ball_->radius, wraps(axis) ? torus_.side[axis] / 2 : ball_->center[axis]);
   }
+  double above(int axis) const {
+    return wraps(axis) ? below(axis)
+                       : std::min(ball_->radius, torus_.side[axis] - ball_->center[axis]);
+  }
+  double width(int axis) const { return ball_ ? below(axis) + above(axis) : torus_.side[axis]; }
+  bool wraps(int axis) const { return window_.rules.model.domain.wraps(axis); }
 
+  const Window& window_;
   const Torus& torus_;
   std::optional<InitialPattern::Ball> ball_;
 };
 
-// A Thomas cluster: a Poisson number of Gaussian offsets from its centre.
+// A Thomas cluster: a Poisson number of Gaussian offsets from its centre. Any wall folds them back,
+// which keeps the density even.
 PointSink cluster_maker(const Window& window, const InitialPattern& pattern, RandomKey key,
                         const PointSink& add) {
   KernelSpec gaussian;
@@ -110,7 +70,14 @@ PointSink cluster_maker(const Window& window, const InitialPattern& pattern, Ran
       for (int axis = 0; axis < window.torus.dimension; ++axis) {
         const RandomBits bits = member_key.draw(id, 4 * k + axis);
         const double length = sampler->distance(bits.first);
-        position[axis] += window.torus.step(axis, bits.second % 2 == 0 ? length : -length);
+        const double offset = bits.second % 2 == 0 ? length : -length,
+                     side = window.torus.side[axis];
+        position[axis] =
+            window.rules.model.domain.wraps(axis)
+                ? centre[axis] + window.torus.step(axis, offset)
+                : position_at(
+                      window, axis,
+                      std::abs(std::remainder(coordinate(centre[axis], side) + offset, 2 * side)));
       }
       add(position, member_key.draw(id, 4 * k + 3).first);
     }
@@ -121,33 +88,50 @@ void add_random_pattern(const Window& window, const Ranks& ranks, const InitialP
                         RandomKey key, const PointSink& add) {
   const bool counted = pattern.kind == InitialPattern::Kind::count;
   const bool clustered = pattern.kind == InitialPattern::Kind::clusters;
-  const PointSink place = clustered ? cluster_maker(window, pattern, key, add) : add;
-  const Confinement confinement(window.torus, pattern.within);
-  UniformScatter points(window.torus, key, ranks.own_box(),
-                        [&](Position position, std::uint64_t id) {
-                          for (std::uint64_t attempt = 0; !confinement.map(position); ++attempt) {
-                            if (!counted) return;
-                            for (int axis = 0; axis < window.torus.dimension; ++axis) {
-                              position[axis] = key.draw(id, 3 * attempt + axis).first;
-                            }
-                          }
-                          place(position, id);
-                        });
-  if (counted) return points.scatter(pattern.count);
-  points.scatter_poisson(pattern.density * confinement.box_volume() /
-                         (clustered ? pattern.cluster_size : 1));
+  const Scatter scatter(window, key, ranks.own_box());
+  const auto& density = pattern.density_formula;
+  const auto add_below = [&](const Position& position, std::uint64_t id, double height) {
+    if (height < density->value_with(Site{window, 0, position})) add(position, id);
+  };
+  if (density && !clustered && !pattern.within)
+    return scatter.under(*density, pattern.density, {0, 0}, 1, add_below);
+  const PointSink thinned = [&, heights = key.derive(Purpose::thinning, 1)](
+                                const Position& position, std::uint64_t id) {
+    add_below(position, id, pattern.density * to_uniform(heights.draw(id).first));
+  };
+  const PointSink& keep = density ? thinned : add;
+  const PointSink place = clustered ? cluster_maker(window, pattern, key, keep) : keep;
+  const Confinement confinement(window, pattern.within);
+  const PointSink confine = [&](Position position, std::uint64_t id) {
+    for (std::uint64_t attempt = 0; !confinement.map(position); ++attempt) {
+      if (!counted) return;
+      for (int axis = 0; axis < window.torus.dimension; ++axis)
+        position[axis] = key.draw(id, 3 * attempt + axis).first;
+    }
+    place(position, id);
+  };
+  if (counted) return scatter.uniform(pattern.count, confine);
+  scatter.poisson(
+      pattern.density * confinement.box_volume() / (clustered ? pattern.cluster_size : 1), confine);
+}
+
+// Each rank takes a stretch of a list.
+std::uint64_t listed_per_rank(const Ranks& ranks, std::uint64_t count) {
+  return count / ranks.group().size() + 1;
+}
+std::uint64_t first_listed(const Ranks& ranks, std::uint64_t count) {
+  return listed_per_rank(ranks, count) * ranks.group().rank();
 }
 
 void add_listed_points(const Window& window, const Ranks& ranks, std::uint64_t count,
                        const std::function<Point(std::uint64_t)>& point, RandomKey key,
                        const PointSink& add) {
-  const std::uint64_t share = count / ranks.group().size() + 1,
-                      first = share * ranks.group().rank();
+  const std::uint64_t share = listed_per_rank(ranks, count), first = first_listed(ranks, count);
   for (std::uint64_t k = first; k < std::min(count, first + share); ++k) {
     const Point coordinates = point(k);
     Position position{};
     for (int axis = 0; axis < window.torus.dimension; ++axis)
-      position[axis] = window.torus.step(axis, coordinates[axis]);
+      position[axis] = position_at(window, axis, coordinates[axis]);
     add(position, key.draw(k).first);
   }
 }
@@ -158,7 +142,30 @@ Row add_parentless(Segments& segments, const Position& position, std::uint64_t i
   segments.stream[row] = id;
   segments.species[row] = species;
   segments.originate(row);
+  for (std::size_t k = 0; k < segments.traits; ++k) segments.set_trait(k, row, NAN);
   return row;
+}
+
+// Gives each trait that is still NaN its initial value, and clips them all.
+void complete_traits(const Window& window, RandomKey key, double time, Segments& segments,
+                     Row row) {
+  const Model& model = window.rules.model;
+  const std::vector<Assignment>& own = model.species[segments.species[row]].initial.traits;
+  const Site site{window, time, segments.position_of(row)};
+  for (int k = 0; k < std::ssize(model.traits); ++k) {
+    double value = segments.trait(k, row);
+    if (std::isnan(value)) {
+      const auto special = std::ranges::find(own, k, &Assignment::trait);
+      value = (special == own.end() ? model.traits[k].initial : special->value)
+                  .value_with([&](Variable input) {
+                    if (!input.is_random()) return site(input);
+                    return random_input(
+                        input.kind,
+                        key.draw(segments.stream[row], k * Formula::kMostInputs + input.index));
+                  });
+    }
+    segments.set_trait(k, row, model.traits[k].clipped(value));
+  }
 }
 
 }  // namespace
@@ -174,9 +181,17 @@ void add_initial_patterns(const Window& window, const Ranks& ranks, Segments& se
       add_parentless(segments, position, id, species);
     };
     if (pattern.kind == Kind::points) {
+      const Row first_row = segments.size();
       add_listed_points(
           window, ranks, pattern.points.size(), [&](std::uint64_t k) { return pattern.points[k]; },
           key, add);
+      const std::uint64_t first_point = first_listed(ranks, pattern.points.size());
+      for (std::size_t k = 0; k < pattern.point_traits.size(); ++k) {
+        const std::vector<double>& column = pattern.point_traits[k];
+        for (Row row = first_row; !column.empty() && row < segments.size(); ++row) {
+          segments.set_trait(k, row, column[first_point + (row - first_row)]);
+        }
+      }
     } else if (pattern.kind == Kind::lattice) {
       const Lattice lattice(model.domain, pattern.spacing);
       const auto site = [&](std::uint64_t k) {
@@ -185,8 +200,37 @@ void add_initial_patterns(const Window& window, const Ranks& ranks, Segments& se
         return point;
       };
       add_listed_points(window, ranks, lattice.size(), site, key, add);
-    } else if (pattern.kind != Kind::none && pattern.kind != Kind::snapshot) {
+    } else if (pattern.kind == Kind::poisson || pattern.kind == Kind::count ||
+               pattern.kind == Kind::clusters) {
       add_random_pattern(window, ranks, pattern, key, add);
+    }
+  }
+}
+
+void complete_start(const Window& window, Segments& segments, RandomKey realization) {
+  const Model& model = window.rules.model;
+  std::vector<std::vector<int>> shares(model.species.size());
+  bool has_shares = false;
+  for (int species = 0; species < std::ssize(model.species); ++species) {
+    const InitialPattern& pattern = model.species[species].initial;
+    if (pattern.kind != InitialPattern::Kind::share) continue;
+    shares[pattern.share_of].push_back(species);
+    has_shares = true;
+  }
+  if (!has_shares && model.traits.empty()) return;
+  const RandomKey trait_key = realization.derive(Purpose::initial_trait, 0),
+                  share_trait_key = realization.derive(Purpose::initial_trait, 1),
+                  share_key = realization.derive(Purpose::share);
+  for (Row row = 0; row < segments.size(); ++row) {
+    complete_traits(window, trait_key, 0, segments, row);
+    double pick = to_uniform(share_key.draw(segments.stream[row]).first);
+    for (const int species : shares[segments.species[row]]) {
+      const InitialPattern& pattern = model.species[species].initial;
+      if ((pick -= pattern.share) >= 0) continue;
+      segments.species[row] = species;
+      for (const Assignment& own : pattern.traits) segments.set_trait(own.trait, row, NAN);
+      complete_traits(window, share_trait_key, 0, segments, row);
+      break;
     }
   }
 }
@@ -196,17 +240,33 @@ void add_immigrants(const Window& window, const Box& own, Segments& segments) {
   for (std::size_t species = 0; species < model.species.size(); ++species) {
     if (model.species[species].immigration == 0) continue;
     const RandomKey key = window.key.derive(Purpose::immigration, species);
-    UniformScatter points(window.torus, key, own, [&](const Position& position, std::uint64_t id) {
+    const RandomKey trait_key = key.derive(Purpose::initial_trait);
+    const auto tick_of = [&](std::uint64_t id) {
+      return tick_within(0, kWindowTicks, key.draw(id).first);
+    };
+    const auto add = [&](const Position& position, std::uint64_t id) {
       const Row row = add_parentless(segments, position, id, species);
-      segments.start[row] = tick_within(0, kWindowTicks, key.draw(id).first);
+      segments.start[row] = tick_of(id);
+      complete_traits(window, trait_key, window.time_at(segments.start[row]), segments, row);
       segments.role[row] = Role::resident;
       segments.cause[row] = kImmigration;
       segments.parent[row] = kNoRow;
       if (segments.has_labels) segments.label[row] = id;
       if (segments.has_depths) segments.depth[row] = 0;
-    });
-    points.scatter_poisson(model.species[species].immigration * model.domain.volume() *
-                           window.length);
+    };
+    const Scatter scatter(window, key, own);
+    const double most = model.species[species].immigration;
+    const auto& rate = model.species[species].immigration_formula;
+    if (!rate) {
+      scatter.poisson(most * model.domain.volume() * window.length, add);
+      continue;
+    }
+    scatter.under(
+        *rate, most, {window.time_at(0), window.time_at(kWindowTicks)}, window.length,
+        [&](const Position& position, std::uint64_t id, double height) {
+          if (height < rate->value_with(Site{window, window.time_at(tick_of(id)), position}))
+            add(position, id);
+        });
   }
 }
 

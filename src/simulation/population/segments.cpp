@@ -8,7 +8,8 @@ Segments::Segments(const Rules& rules)
     : Points(rules.model.domain.dimension),
       species_count(rules.species.size()),
       has_labels(rules.continues),
-      has_depths(rules.productive) {
+      has_depths(rules.productive),
+      traits(rules.model.traits.size()) {
   const std::vector<CarriedColumn> columns = carried_columns(rules.model);
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (columns[c].is_used) carried.push_back({columns[c], c});

@@ -67,6 +67,20 @@ struct Segments : Points {
   // `id` is the row's id, which only a running window keeps apart from its stream.
   void copy_out(Row row, std::uint64_t id, Individuals& to, std::size_t i) const;
 
+  // Traits are the last of the carried columns, as the bits of doubles.
+  Column<std::uint64_t>& trait_words(std::size_t trait) {
+    return carried[carried.size() - traits + trait].words;
+  }
+  const Column<std::uint64_t>& trait_words(std::size_t trait) const {
+    return carried[carried.size() - traits + trait].words;
+  }
+  double trait(std::size_t trait, Row row) const {
+    return std::bit_cast<double>(trait_words(trait)[row]);
+  }
+  void set_trait(std::size_t trait, Row row, double value) {
+    trait_words(trait)[row] = std::bit_cast<std::uint64_t>(value);
+  }
+
   // The ids that users see; equal for segments of one life.
   const Column<std::uint64_t>& ids() const { return has_labels ? label : stream; }
   bool alive_after(Row row, Tick tick) const {
@@ -94,6 +108,7 @@ struct Segments : Points {
 
   const std::size_t species_count;
   const bool has_labels, has_depths;
+  const std::size_t traits;
   Row survivors = 0;               // the first rows: those alive at the window's start
   std::vector<RowRange> families;  // blocks of the first rows, each followed by its descendants
   Column<Tick> start;

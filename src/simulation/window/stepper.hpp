@@ -40,6 +40,9 @@ class Stepper {
           std::uint64_t most_rows);
 
   const Window& window() const { return window_; }
+  void set_maps(std::span<const MapGrid> maps) { window_.maps = maps; }
+  // Of the next window.
+  void set_start_time(double time) { window_.start_time = time; }
 
   // Steps 1 to 5: afterwards every life up to the window's horizon is known. Returns false, having
   // decided nothing, if the proposals outgrew the memory.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/map/map_grid.hpp"
 #include "simulation/numerics/random.hpp"
 #include "simulation/plan/channels.hpp"
 #include "simulation/population/segments.hpp"
@@ -12,6 +13,10 @@ struct Window {
       : rules(model_rules), channels(make_channels(rules)), torus(rules.model.domain) {}
 
   double tick_length() const { return length * (1.0 / kWindowTicks); }
+  // The last window runs past the model's end, where a formula may have no value or no bound.
+  double time_at(Tick tick) const {
+    return std::min(start_time + tick * tick_length(), rules.model.time.end);
+  }
   Tick open_ticks(const Segments& segments, Row row) const {
     return engine::open_ticks(segments.start[row], segments.fate[row].maybe, horizon);
   }
@@ -20,7 +25,10 @@ struct Window {
   const std::vector<Channel> channels;
   const Torus torus;
 
+  std::span<const MapGrid> maps;  // of this realization
+
   RandomKey key, path_key;
+  double start_time = 0;
   double length = 0;
   std::vector<double> deviation;  // by species: of its diffusion along an axis in one tick
   Tick horizon = kWindowTicks;    // earlier if a stopping time ends the window
