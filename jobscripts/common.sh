@@ -1,23 +1,32 @@
 # shellcheck shell=bash
 # Shared by the job scripts. Settings for a cluster belong in site.sh.
 
+# Settings of srun, unless the user or site.sh gives others. When a rank dies, the rest are ended a
+# minute later; but not at once, as ranks that stop cleanly exit with 75, one after another.
+export SLURM_KILL_BAD_EXIT=${SLURM_KILL_BAD_EXIT:-0} SLURM_WAIT=${SLURM_WAIT:-60}
+# With the tree fence of SLURM 22.05, ranks on several nodes crash at random as MPI starts.
+export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
+
 launcher=()
 # shellcheck source=jobscripts/site.sh
 . "$SWARD_JOBSCRIPTS/site.sh"
 
 # run_sward ARGUMENT...: `sward run --resume` on all tasks of the job, returning its exit code.
-# SLURM sends its warning signal to this shell alone; srun and mpirun both pass it on to the ranks.
+# SLURM sends its warning signal to this shell alone. It goes on to the ranks as a file, since a
+# signal would kill some launchers, and any rank that has not yet started.
 run_sward() {
-  local status=0 interrupted=1
-  "${launcher[@]}" sward run --resume "$@" &
+  local status=0 interrupted=1 stop_file=$PWD/.sward-stop-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}
+  rm -f "$stop_file"
+  trap 'interrupted=1; echo "Got SIGUSR1; stopping." >&2; touch "$stop_file" || true' USR1
+  "${launcher[@]}" sward run --resume --stop-file "$stop_file" "$@" &
   local launcher_id=$!
-  trap 'interrupted=1; kill -USR1 "$launcher_id" 2>/dev/null' USR1
   # A signal ends `wait`, though not the run.
   while ((interrupted)); do
     interrupted=0
     wait "$launcher_id" && status=0 || status=$?
   done
   trap '' USR1
+  rm -f "$stop_file"
   return "$status"
 }
 

@@ -3,7 +3,6 @@
 # until it is done.
 #   jobscripts/submit moments MODEL.yaml [options of sward run]
 #SBATCH --job-name=sward-moments
-#SBATCH --nodes=1
 #SBATCH --ntasks=32
 #SBATCH --mem-per-cpu=2G
 #SBATCH --time=08:00:00

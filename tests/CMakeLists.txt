@@ -35,15 +35,21 @@ endforeach()
 # Models with formulas are written as model files.
 target_link_libraries(test_simulation PRIVATE sward_io)
 
+# Short enough for an emulator: whether this build gives the same bits as any other.
+add_test(NAME simulation.pinned COMMAND test_simulation --gtest_filter=Pinned*)
+set_tests_properties(simulation.pinned PROPERTIES ENVIRONMENT
+  "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/pinned")
+
 # End-to-end tests, one CTest entry per file. Debian's modules belong to its own Python.
 find_program(SWARD_PYTHON python3 HINTS /usr/bin REQUIRED)
+list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE "test_" "cli." name ${name})
   add_test(NAME ${name} COMMAND ${SWARD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES TIMEOUT 7200 SKIP_RETURN_CODE 77 ENVIRONMENT
-    "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE}")
+    "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE};SWARD_EMULATOR=${emulator}")
 endforeach()
 
 # Compiled here only to keep it sound; fuzz/run-table-fuzzer.sh links it with libFuzzer.

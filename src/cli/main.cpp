@@ -76,10 +76,12 @@ void flush_results() {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   using namespace sward;
   const cli::Arguments words(argv + 1, argv + argc);
-  // Before MPI starts, which on a large cluster takes long enough for a signal to arrive.
-  std::optional<StopSignals> signals;
-  if (!words.empty() && words.front() == "run") signals.emplace();
+  // Before MPI starts, which on a large cluster takes long enough for a signal to arrive, and to
+  // the very end: SLURM may send SIGTERM to the last ranks once the first has left with exit 75.
+  const bool stops_cleanly = !words.empty() && words.front() == "run";
+  if (stops_cleanly) StopSignals::install_handlers();
   return with_mpi([&](int) {
+    if (stops_cleanly) StopSignals::install_handlers();  // MPICH's ch3 has taken SIGUSR1
     const int exit_code = cli::dispatch(words, Communicator::world());
     cli::flush_results();
     return exit_code;

@@ -64,9 +64,11 @@ int run_command(const Arguments& arguments, const Communicator& world) {
       .flag("resume", "continue the result if there is one, else start")
       .option("wall-time", "HH:MM:SS", "stop cleanly before this; by default SLURM's limit")
       .option("checkpoint-every", "HH:MM:SS", "save unfinished work this often; default 00:15:00")
+      .option("stop-file", "FILE", "stop cleanly once this file exists")
       .option("shard", "I/N", "do the I-th of N shares of the work, I from 0")
       .flag("quiet", "no progress");
   if (!line.parse(arguments, world)) return 0;
+  if (world.rank() == 0) StopSignals::watch(line.text("stop-file").value_or(""));
   const RunRequest request{line.files()[0], run_options_of(line), command_text("run", arguments)};
   const RunOutcome outcome = run_study(load_study(line, world), request, world);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));

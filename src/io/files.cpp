@@ -2,10 +2,13 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/sendfile.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <random>
 
+#include "io/checkpoint/checksum.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 #include "parallel/process_clock.hpp"
@@ -24,6 +27,28 @@ int with_descriptor(const std::filesystem::path& path, const std::function<int(i
   const int error = action(descriptor) == 0 ? 0 : errno;
   ::close(descriptor);
   return error;
+}
+
+// Like a system call. std::filesystem::copy_file may report a full disk as an input/output error.
+int copy_bytes(int from, int into) {
+  constexpr std::size_t kAtOnce = 1 << 30;
+  ssize_t copied = 0;
+  // This takes no time where the file system can share blocks, but not every one offers it.
+  while (::copy_file_range(from, nullptr, into, nullptr, kAtOnce, 0) > 0) continue;
+  while ((copied = ::sendfile(into, from, nullptr, kAtOnce)) > 0) continue;
+  return static_cast<int>(copied);
+}
+
+// What the names of a file's drafts begin with; short enough to leave room for the rest.
+std::string draft_prefix(const std::filesystem::path& target) {
+  const std::string name = target.filename();
+  return (name.size() <= 200 ? name : fmt::format("{:016x}", checksum_of(name))) + ".partial";
+}
+
+bool is_draft_of(const std::filesystem::path& target, const std::string& name) {
+  const std::string prefix = draft_prefix(target);
+  return name.starts_with(prefix) &&
+         name.find_first_not_of("-0123456789abcdef", prefix.size()) == std::string::npos;
 }
 
 }  // namespace
@@ -65,9 +90,27 @@ void remove_path(const std::filesystem::path& path) {
   throw_if_set(error, path, "remove");
 }
 
-Draft::Draft(std::filesystem::path target) : target_(std::move(target)), path_(path_for(target_)) {
+void remove_stale_drafts(const ResultPaths& paths) {
+  namespace fs = std::filesystem;
+  std::vector<fs::path> stale;
+  std::error_code none;
+  for (const auto& entry : fs::directory_iterator(fs::absolute(paths.result).parent_path(), none)) {
+    const std::string name = entry.path().filename();
+    if (is_draft_of(paths.result, name) || is_draft_of(paths.xdmf(), name)) stale.push_back(entry);
+  }
+  for (const auto& folder : {paths.checkpoints(), paths.parts()}) {
+    for (const auto& entry : fs::recursive_directory_iterator(folder, none)) {
+      if (entry.path().extension().string().starts_with(".partial")) stale.push_back(entry);
+    }
+  }
+  for (const auto& path : stale) fs::remove(path, none);
+}
+
+Draft::Draft(std::filesystem::path target) : target_(std::move(target)) {
+  static std::random_device random;
+  path_ = target_.parent_path() /
+          fmt::format("{}-{:08x}{:08x}", draft_prefix(target_), random(), random());
   if (target_.has_parent_path()) make_folders(target_.parent_path());
-  remove_path(path_);  // rather than truncate it: ranks of a killed job may still have it open
 }
 
 Draft::~Draft() {
@@ -76,11 +119,18 @@ Draft::~Draft() {
 }
 
 void Draft::start_as_copy_of(const std::filesystem::path& source) const {
-  std::error_code error;
-  std::filesystem::copy_file(source, path_, error);
-  throw_if_set(error, target_, "write");
-  std::filesystem::permissions(path_, std::filesystem::perms::owner_write,
-                               std::filesystem::perm_options::add, error);
+  namespace fs = std::filesystem;
+  const int from = ::open(source.c_str(), O_RDONLY | O_CLOEXEC);
+  if (from < 0) throw_if_set({errno, std::generic_category()}, source, "read");
+  const auto mode = static_cast<mode_t>(fs::status(source).permissions() | fs::perms::owner_write);
+  const int into = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, mode);
+  int error = into < 0 || copy_bytes(from, into) != 0 ? errno : 0;
+  // NFS may report a full disk only now.
+  if (into >= 0 && ::close(into) != 0 && error == 0) error = errno;
+  ::close(from);
+  throw_if_set({error, std::generic_category()}, target_, "write");
+  std::error_code ignored;
+  fs::permissions(path_, static_cast<fs::perms>(mode), ignored);
 }
 
 void Draft::publish(Sync when, const std::filesystem::path& previous) {
@@ -97,14 +147,16 @@ void Draft::publish(Sync when, const std::filesystem::path& previous) {
 
 SharedDraft::SharedDraft(const std::filesystem::path& target, const Communicator& group,
                          const std::function<void(const h5::File&)>& lay_out)
-    : group_(group), path_(Draft::path_for(target)) {
+    : group_(group) {
   on_first_rank(group, [&] {
     draft_ = std::make_unique<Draft>(target);
+    path_ = draft_->path();
     auto file = h5::File::create(path_, target);
     lay_out(file);
     file.close();
     reserve_space(path_, std::filesystem::file_size(path_), target);
   });
+  group.broadcast(path_);
   file_ = std::make_unique<h5::File>(h5::File::share(path_, group, target));
 }
 

@@ -13,6 +13,8 @@ namespace sward {
 
 // A result and what lies beside it.
 struct ResultPaths {
+  static constexpr std::size_t kLongestSuffix = sizeof ".checkpoints" - 1;
+
   std::filesystem::path result;
 
   std::filesystem::path lock() const { return beside(".lock"); }
@@ -34,7 +36,11 @@ void make_folders(const std::filesystem::path& folder);
 // Removes a file or a folder, if it is there.
 void remove_path(const std::filesystem::path& path);
 
-// A file that is written aside and takes its name only when whole.
+// Removes the drafts that killed jobs left. Only for the holder of the result's lock.
+void remove_stale_drafts(const ResultPaths& paths);
+
+// A file that is written aside and takes its name only when whole. Each draft has a new name, as
+// an NFS client may still take an old one for the file that it once stood for.
 class Draft {
  public:
   explicit Draft(std::filesystem::path target);
@@ -46,10 +52,6 @@ class Draft {
   void start_as_copy_of(const std::filesystem::path& source) const;
   // The file that it replaces is kept as `previous`, if that is given.
   void publish(Sync when, const std::filesystem::path& previous = {});
-
-  static std::filesystem::path path_for(const std::filesystem::path& target) {
-    return target.string() + ".partial";
-  }
 
  private:
   std::filesystem::path target_;
@@ -68,7 +70,7 @@ class SharedDraft {
 
  private:
   Communicator group_;
-  std::filesystem::path path_;
+  std::string path_;
   std::unique_ptr<Draft> draft_;  // on rank 0
   std::unique_ptr<h5::File> file_;
 };

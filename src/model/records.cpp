@@ -18,7 +18,8 @@ std::vector<std::string> species_names(const Model& model) {
 }
 
 std::map<std::string, RecordAxis> axes_of(const Model& model) {
-  const auto numbered = [](const char* meaning, const std::vector<double>& values) {
+  const auto numbered = [](const char* meaning, std::vector<double> values) {
+    std::ranges::transform(values, values.begin(), as_decimal);
     return RecordAxis{meaning, values.size(), values};
   };
   const auto named = [](const char* meaning, const auto& items, auto member) {

@@ -1,10 +1,17 @@
 #include "parallel/mpi_session.hpp"
 
+#include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
+
+#include <cstdlib>
 
 namespace sward {
 
 MpiSession::MpiSession() {
+  // sward uses no shared file pointers. For their sake these parts of Open MPI would make a file
+  // for each rank at every open, and leave some after a kill. A setting of the user's stays.
+  ::setenv("OMPI_MCA_sharedfp", "^lockedfile,individual", 0);
   int running = 0;
   MPI_Initialized(&running);
   started_here_ = running == 0;
@@ -20,6 +27,25 @@ std::string mpi_library_version() {
   int length = 0;
   MPI_Get_library_version(text.data(), &length);
   return text.substr(0, text.find_first_of(std::string(",\n\0", 3)));
+}
+
+std::optional<LauncherMismatch> launcher_mismatch() {
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  // In this order, as mpirun starts its own daemons by srun.
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    const char* started = std::getenv(name);
+    if (started == nullptr) continue;
+    if (size > 1 || std::strtol(started, nullptr, 10) <= 1) break;
+    const char* task = std::getenv("SLURM_TASK_PID");
+    return LauncherMismatch{
+        fmt::format("the launcher started {} tasks, but MPI sees each alone, so it does not match "
+                    "this build's {}. Use the mpirun of that MPI, or another of 'srun --mpi=list'; "
+                    "if the tasks are meant to be separate runs, unset {}",
+                    started, mpi_library_version(), name),
+        name[0] == 'S' && task != nullptr && task != std::to_string(::getpid())};
+  }
+  return std::nullopt;
 }
 
 }  // namespace sward

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 namespace sward {
@@ -18,5 +19,12 @@ class MpiSession {
 
 // Such as "Open MPI v4.1.4".
 std::string mpi_library_version();
+
+// The launcher started several tasks, and MPI has not joined them.
+struct LauncherMismatch {
+  std::string message;
+  bool by_way_of_script;  // which may well give each task a run of its own
+};
+std::optional<LauncherMismatch> launcher_mismatch();
 
 }  // namespace sward

@@ -53,7 +53,7 @@ class DensityTables {
     if (result.has("moments")) closures_ = result.dataset("moments/closure").read_texts();
     if (result.has("summary/average_from")) from_ = result.dataset("summary/average_from").read();
     for (std::uint64_t index = 0; result.has("simulation") && index < cases_; ++index) {
-      summaries_.push_back(summarize_case(result, index, Summarize::densities));
+      summaries_.push_back(summarize_densities(result, index));
     }
   }
 

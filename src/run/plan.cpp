@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/records.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
@@ -86,13 +87,25 @@ Demand largest_demand(const Study& study, const StartingSnapshots& starts, Secti
   const auto holder = world.min(std::int64_t{holds_it ? world.rank() : world.size() - 1});
   world.broadcast(demand.description, static_cast<int>(holder));
   world.broadcast_bytes(&demand.largest, sizeof demand.largest, static_cast<int>(holder));
-  demand.peak_bytes = peak;
-  demand.first_bytes = world.max(demand.first_bytes);
+  const double record = section == Section::field ? 0 : record_bytes(study.cases.front());
+  demand.peak_bytes = peak + record;
+  demand.first_bytes = world.max(demand.first_bytes) + record;
   demand.useful_ranks = static_cast<int>(world.max(std::int64_t{demand.useful_ranks}));
   return demand;
 }
 
 }  // namespace
+
+double record_bytes(const Model& model) {
+  // The most is at a resume: the header as words and as bytes, its archive, and the record.
+  constexpr double kCopies = 4;
+  // The summary takes other datasets a slice at a time, but the densities whole.
+  constexpr double kCopiesOfDensity = 10;
+  double values = 0;
+  for (const auto& dataset : RecordLayout(model).datasets)
+    values += (dataset.name == "density" ? kCopiesOfDensity : kCopies) * double(dataset.size);
+  return sizeof(double) * values;
+}
 
 int quickest_group_size(std::uint64_t jobs, int ranks, int useful_ranks) {
   const auto duration = [&](int size) {

@@ -10,11 +10,13 @@
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "parallel/failure.hpp"
+#include "parallel/mpi_session.hpp"
 #include "parallel/process_clock.hpp"
 #include "run/context.hpp"
 #include "run/machine/durations.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
+#include "run/results/lost_parts.hpp"
 #include "run/results/result_claim.hpp"
 #include "run/results/summary.hpp"
 
@@ -23,7 +25,8 @@ namespace {
 
 // Below this, opening a result on every rank takes longer than summarising it on one.
 constexpr double kSharedSummaryBytes = 8e6;
-constexpr double kClosingBytesPerSecond = 1e8;
+// Closing reads the result for its summary, and copies it.
+constexpr double kClosingBytesPerSecond = 5e7;
 
 void check_run_options(const RunOptions& options, int ranks) {
   if (options.overwrite && options.resume) {
@@ -36,6 +39,11 @@ void check_run_options(const RunOptions& options, int ranks) {
   if (options.shard >= options.shard_count) {
     throw InputError(fmt::format("--shard {}/{}: shards count from 0, so I must be below N",
                                  options.shard, options.shard_count));
+  }
+  // Tasks that each take a shard are separate runs on purpose.
+  if (const auto mismatch = options.shard_count > 1 ? std::nullopt : launcher_mismatch()) {
+    if (!mismatch->by_way_of_script) throw InputError(mismatch->message);
+    print_warning(mismatch->message);
   }
 }
 
@@ -70,12 +78,18 @@ class StudyRun {
     RunOutcome outcome{paths_.result, claim_.found == ResultClaim::Found::complete};
     if (outcome.was_complete) return outcome;
     try {
+      reopen_incomplete_tasks();
       find_pending_jobs();
-      work(outcome);
+      const bool went_through = work(outcome);
+      // A job that went on from a checkpoint may lack what it wrote before that.
+      if (reopen_incomplete_tasks() && went_through) {
+        find_pending_jobs();
+        work(outcome);
+      }
       summarize();
       on_first_rank(world_, [&] { close_result(outcome); });
     } catch (...) {
-      mark_as_failed(paths_);
+      claim_.failure_mark.set(paths_.result);
       if (claim_.lock && world_.size() > 1) claim_.lock->keep_until_exit();
       throw;
     }
@@ -126,6 +140,17 @@ class StudyRun {
     paths_.result = path;
     world_.broadcast_bytes(&claim_.found, sizeof claim_.found);
     world_.broadcast_bytes(&claim_.owner, sizeof claim_.owner);
+    world_.broadcast_bytes(&claim_.failure_mark, sizeof claim_.failure_mark);
+  }
+
+  bool reopen_incomplete_tasks() const {
+    if (claim_.found != ResultClaim::Found::unfinished) return false;
+    bool any = false;
+    on_first_rank(world_, [&] {
+      for (const Section section : identity_.sections)
+        any = reopen_tasks_that_lost_parts(study_, section, paths_, claim_.owner) || any;
+    });
+    return world_.any(any);
   }
 
   // Rank 0 reads the disk for all, so that all agree.
@@ -181,7 +206,8 @@ class StudyRun {
     std::fputs(line.c_str(), stderr);
   }
 
-  void work(RunOutcome& outcome) {
+  // Returns false if it was stopped, or gave up a job.
+  bool work(RunOutcome& outcome) {
     RunContext run{study_,
                    options_,
                    starts_,
@@ -190,8 +216,9 @@ class StudyRun {
                    claim_.owner,
                    h5::File::share(paths_.result, world_),
                    deadline()};
+    bool stopped = false;
     for (const SectionWork& work : work_) {
-      if (work.pending.jobs.empty()) continue;
+      if (stopped || work.pending.jobs.empty()) continue;
       announce(work);
       const Section section = work.list.section();
       const SectionOutcome done = section == Section::simulation
@@ -199,13 +226,14 @@ class StudyRun {
                                   : section == Section::moments ? run_moments(run, work)
                                                                 : run_field(run, work);
       if (outcome.failure.empty()) outcome.failure = done.failure;
-      if (done.stopped) break;
+      stopped = done.stopped;
     }
     // Closing is also what shows each rank the others' values.
     run.result.close();
     if (world_.size() > 1) {
       fail_together(world_, [&] { sync_file(paths_.result, Sync::after_first_second); });
     }
+    return !stopped && outcome.failure.empty();
   }
 
   void summarize() const {

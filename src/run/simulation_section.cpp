@@ -8,6 +8,7 @@
 #include "parallel/process_clock.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
+#include "run/machine/memory.hpp"
 #include "run/results/realization_files.hpp"
 
 namespace sward {
@@ -29,10 +30,13 @@ class RealizationRunner {
       begun = true;
       if (crew_.drive(task, steps_of(task))) record(task, true);
     } catch (const PopulationExplosion& explosion) {
-      if (begun) record(task, false);
-      crew_.give_up(task, explosion.what());
-      exploded_cases_.insert(task.case_index);
-      put_simulator_away();
+      give_up(task, begun, explosion.what());
+    } catch (const std::bad_alloc&) {
+      if (crew_.group().size() > 1) throw;  // the others know nothing of it
+      give_up(task, begun,
+              fmt::format("the population exploded: at time {:.6g} it outgrew the memory that a "
+                          "rank may use",
+                          begun ? simulator_->clock().time : 0));
     }
   }
 
@@ -43,6 +47,22 @@ class RealizationRunner {
 
  private:
   const Model& model() const { return run_.study.cases[case_index_]; }
+
+  void give_up(const Task& task, bool begun, const std::string& cause) {
+    if (begun) record(task, false);
+    crew_.give_up(task, cause);
+    exploded_cases_.insert(task.case_index);
+    put_simulator_away();
+  }
+
+  // A growing column asks for up to three times the addresses that it uses. One rank alone can run
+  // into `ulimit -v` and give up, but a group must agree to do so beforehand.
+  double memory_for_population() const {
+    constexpr double kAddressesPerByte = 3.5;
+    const double memory = work_.plan.memory_per_rank - record_bytes_;
+    if (crew_.group().size() == 1) return memory;
+    return std::min(memory, crew_.group().min(free_address_space()) / kAddressesPerByte);
+  }
 
   void put_simulator_away() {
     if (simulator_) add_to(profile_, simulator_->profile());
@@ -55,7 +75,8 @@ class RealizationRunner {
     case_index_ = index;
     snapshot_times_ = snapshot_times(model());
     simulator_ = std::make_unique<Simulator>(
-        model(), index, crew_.group(), static_cast<std::uint64_t>(work_.plan.memory_per_rank));
+        model(), index, crew_.group(),
+        static_cast<std::uint64_t>(std::max(memory_for_population(), 0.0)));
   }
 
   void begin(const Task& task) {
@@ -107,6 +128,7 @@ class RealizationRunner {
   const SectionWork& work_;
   Crew& crew_;
   RecordLayout layout_{run_.study.cases.front()};  // the same in every case
+  double record_bytes_ = record_bytes(run_.study.cases.front());
   std::unique_ptr<Simulator> simulator_;
   std::uint64_t case_index_ = 0;
   std::vector<double> snapshot_times_;

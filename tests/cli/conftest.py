@@ -55,7 +55,8 @@ class Sward:
 
     def command(self, *arguments, ranks=1):
         launcher = [os.environ.get("SWARD_MPIEXEC", "mpirun"), "-n", ranks] if ranks > 1 else []
-        return [str(word) for word in [*launcher, self.program, *arguments]]
+        emulator = os.environ.get("SWARD_EMULATOR", "").split()
+        return [str(word) for word in [*launcher, *emulator, self.program, *arguments]]
 
     def start(self, *arguments, ranks=1, env=None, under=(), **options):
         """Starts it in the background, in a session of its own, and perhaps `under` a command."""
@@ -75,13 +76,17 @@ class Sward:
     @staticmethod
     def processes(process):
         """The ids of a started process and of the ranks that it launched."""
-        found = []
+        found = set()
+        family = {}
         for entry in filter(str.isdigit, os.listdir("/proc")):
             try:
-                if os.getsid(int(entry)) == process.pid:
-                    found.append(int(entry))
+                fields = Path(f"/proc/{entry}/stat").read_text().rpartition(")")[2].split()
             except OSError:
                 continue
+            family[int(entry)] = {int(fields[1]), int(fields[3])}  # its parent and session
+        # MPICH gives each rank a session of its own.
+        while more := {pid for pid, kin in family.items() if kin & {process.pid, *found}} - found:
+            found |= more
         return sorted(found)
 
     def kill(self, process):

@@ -1,9 +1,11 @@
 """Models and comparisons that the tests of runs share."""
 
+import subprocess
 import time
 
 import h5py
 import numpy as np
+import pytest
 
 # Small, and with something of everything that a result holds.
 PLANTS = """
@@ -95,6 +97,11 @@ def files_in(folder):
 def messages(run):
     """sward's own errors and warnings, without those of mpirun."""
     return [line for line in run.stderr.splitlines() if line.startswith("sward: ")]
+
+
+def require_namespaces():
+    if subprocess.run(["unshare", "-rm", "true"], stderr=subprocess.DEVNULL).returncode != 0:
+        pytest.skip("needs user and mount namespaces")
 
 
 def wait_until(condition, process=None, seconds=120):

@@ -4,14 +4,13 @@ import os
 import random
 import resource
 import signal
-import subprocess
 import time
 
 import h5py
 import numpy as np
 import pytest
-from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages, status,
-                     wait_until)
+from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages,
+                     require_namespaces, status, wait_until)
 
 OFTEN = ["--checkpoint-every", "00:00:00.002"]
 # Enough individuals that a realization outlasts that interval.
@@ -125,11 +124,6 @@ def test_a_write_that_fails_on_one_rank_ends_all_with_one_message(sward, per_rea
     # A rank that cannot write cannot mark the result either, but the others of its group can.
     assert status(sward.folder / "m.h5") == ("running" if per_realization == 1 else "failed")
     sward("run", "m.yaml", "--resume", *ONE_STEP, expect=75)
-
-
-def require_namespaces():
-    if subprocess.run(["unshare", "-rm", "true"], stderr=subprocess.DEVNULL).returncode != 0:
-        pytest.skip("needs user and mount namespaces")
 
 
 @pytest.mark.parametrize("kibibytes, ranks", [(16, 1), (300, 1), (300, 2), (900, 2)])

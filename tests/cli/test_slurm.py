@@ -1,9 +1,12 @@
-"""The job scripts under a real SLURM, on a cluster of one node in a network namespace."""
+"""The job scripts under a real SLURM, on three nodes in namespaces of their own."""
 
 import os
 import shutil
+import signal
 import subprocess
+import tempfile
 import time
+from pathlib import Path
 
 import pytest
 from results import ENDLESS, PLANTS, assert_same, contents, status, wait_until
@@ -11,86 +14,146 @@ from results import ENDLESS, PLANTS, assert_same, contents, status, wait_until
 pytestmark = [pytest.mark.long, pytest.mark.skipif(
     os.geteuid() != 0 or not shutil.which("slurmctld"), reason="needs root, slurm-wlm and munge")]
 
+ON_THREE_NODES = ["--nodes=3", "--ntasks=3"]
+# Some seconds of work, so that a test can act while it runs.
+LARGE = ["--set", "domain.size=[20,20]", "--set", "time={end: 600}", "--set",
+         "simulation.realizations=1", "--set", "output.snapshots={}"]
+
 
 class Cluster:
-    def __init__(self, process, home):
-        self.process, self.home = process, home
+    def __init__(self, sward, home):
+        self.script, self.home = sward.source / "tests/cli/slurm_nodes.sh", home
+        # The script sets up MPI for its own network.
+        self.environment = {k: v for k, v in sward.environment.items() if not k.startswith("OMPI_")}
+        self.environment.update(SLURM_NODES_DIR=str(self.home), SLURM_NODES_CONF="KillOnBadExit=1")
 
-    def __call__(self, sward, *words, check=True):
-        return subprocess.run(
-            ["nsenter", "--target", str(self.process.pid), "--net", *map(str, words)], check=check,
-            cwd=sward.folder, text=True, stdout=subprocess.PIPE, timeout=60,
-            env={**sward.environment, "SLURM_CONF": str(self.home / "slurm.conf")}).stdout
+    def control(self, action):
+        subprocess.run([self.script, action], env=self.environment, check=True, timeout=120)
 
-    def submit(self, sward, *words, scripts=None):
-        return self(sward, (scripts or sward.source / "jobscripts") / "submit", *words).split()
+    def __call__(self, sward, *words):
+        return subprocess.run([self.script, "run", *map(str, words)], check=True, cwd=sward.folder,
+                              text=True, stdout=subprocess.PIPE, timeout=60,
+                              env=self.environment).stdout
 
-    def await_state(self, sward, job, *states):
+    def submit(self, sward, *words, site=None):
+        scripts = shutil.copytree(sward.source / "jobscripts", sward.folder / "my scripts",
+                                  dirs_exist_ok=True)
+        if site:
+            sward.write("my scripts/site.sh", site + "\n")
+        return self(sward, scripts / "submit", *words).split()
+
+    def await_state(self, sward, job, state, restarts=None):
         """Returns the fields of `scontrol show job`."""
         fields = {}
 
         def arrived():
-            time.sleep(0.3)
+            time.sleep(0.5)
             words = self(sward, "scontrol", "show", "job", job).split()
             fields.update(word.split("=", 1) for word in words if "=" in word)
-            return fields["JobState"] in (*states, "FAILED", "TIMEOUT", "CANCELLED")
+            return fields["JobState"] in ("COMPLETED", "FAILED", "TIMEOUT", "CANCELLED") or (
+                fields["JobState"] == state and restarts in (None, int(fields["Restarts"])))
 
-        wait_until(arrived, seconds=600)
-        assert fields["JobState"] in states, [log.read_text() for log in sward.folder.glob("*.out")]
+        wait_until(arrived, seconds=300)
+        assert fields["JobState"] == state, [log.read_text() for log in sward.folder.glob("*.out")]
         return fields
+
+    def finish_requeued(self, sward, job):
+        self.await_state(sward, job, "PENDING", restarts=1)
+        self(sward, "scontrol", "update", f"JobId={job}", "StartTime=now")
+        self.await_state(sward, job, "COMPLETED")
+
+    def ranks_on(self, node):
+        marks = {f"SLURM_NODES_DIR={self.home}".encode(), f"SLURMD_NODENAME={node}".encode()}
+        for process in Path("/proc").glob("[0-9]*"):
+            try:
+                if (process / "comm").read_text() == "sward\n" and marks <= {
+                        *(process / "environ").read_bytes().split(b"\0")}:
+                    yield int(process.name)
+            except OSError:
+                continue
 
 
 @pytest.fixture(scope="module")
-def slurm(module_sward):
-    home = module_sward.folder
-    with open(home / "log", "w") as log:
-        process = subprocess.Popen(
-            ["unshare", "--net", module_sward.source / "tests/cli/slurm_cluster.sh", home],
-            stdout=log, stderr=log)
-    cluster = Cluster(process, home)
-    try:
-        wait_until((home / "started").exists, process)
-        wait_until(lambda: time.sleep(0.3) or "idle" in cluster(module_sward, "sinfo", check=False))
-        yield cluster
-        cluster(module_sward, "scancel", "--partition=all")
-        wait_until(lambda: time.sleep(0.3) or not cluster(module_sward, "squeue", "--noheader"))
-    finally:
-        process.terminate()
-        process.wait(60)
+def cluster(module_sward):
+    # Munge needs a folder that all can enter, which pytest's own is not.
+    with tempfile.TemporaryDirectory(prefix="slurm") as home:
+        nodes = Cluster(module_sward, home)
+        nodes.control("start")
+        yield nodes
+        nodes.control("stop")
 
 
-@pytest.mark.parametrize("script, sbatch_option, options", [
-    ("ensemble", "--ntasks=3", []), ("moments", "--ntasks=2", ["--only", "moments"]),
-    ("array", "--ntasks=1", [])])
-def test_a_job_script_gives_the_result_of_a_plain_run(slurm, sward, script, sbatch_option, options):
+@pytest.fixture
+def slurm(cluster, sward):
+    yield cluster
+    cluster(sward, "scancel", "--partition=all")
+
+
+@pytest.fixture(scope="module")
+def large(module_sward):
+    module_sward("run", module_sward.write("m.yaml", ENDLESS), *LARGE)
+    return contents(module_sward.folder / "m.h5")
+
+
+def start_large(slurm, sward, site=None):
+    (job,) = slurm.submit(sward, *ON_THREE_NODES, "large-domain", sward.write("m.yaml", ENDLESS),
+                          *LARGE, "--checkpoint-every", "00:00:00.3", site=site)
+    wait_until((sward.folder / "m.h5.checkpoints/simulation-0-0.h5").exists)
+    return job
+
+
+@pytest.mark.parametrize("script, sbatch_options, options", [
+    ("ensemble", ["--ntasks=5"], []), ("moments", ["--ntasks=6"], ["--only", "moments"]),
+    ("array", ["--ntasks=2", "--array=0-2"], [])])
+def test_a_job_script_gives_the_result_of_a_plain_run(slurm, sward, script, sbatch_options,
+                                                      options):
     sward("run", sward.write("m.yaml", PLANTS), "-o", "plain.h5", *options)
-    shards = ["--array=0-2"] if script == "array" else []
-    jobs = slurm.submit(sward, sbatch_option, *shards, script, "m.yaml")
-    slurm.await_state(sward, jobs[-1], "COMPLETED")
+    jobs = slurm.submit(sward, *sbatch_options, "--comment=ours", script, "m.yaml")
+    assert slurm.await_state(sward, jobs[-1], "COMPLETED")["Comment"] == "ours"
     assert_same(contents(sward.folder / "m.h5"), contents(sward.folder / "plain.h5"))
 
 
-@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
-def test_a_large_domain_stops_on_a_signal_and_requeues_itself(slurm, sward, launcher):
-    scripts = shutil.copytree(sward.source / "jobscripts", sward.folder / "my scripts")
-    sward.write("my scripts/site.sh", f"launcher=({launcher})\n")
-    model = [sward.write("m.yaml", ENDLESS), "--set", "domain.size=[30,30]", "--set",
-             "time={end: 300}", "--set", "simulation.realizations=1"]
-    (job,) = slurm.submit(sward, "--ntasks=2", "large-domain", *model, scripts=scripts)
-    wait_until((sward.folder / "m.h5").exists)
+# The cluster has KillOnBadExit=1, which would end the last rank before it could exit with 75.
+LAST_RANK_LINGERS = """srun --mpi=pmix sh -c '"$@"; c=$?; sleep $((SLURM_PROCID * 2)); exit $c' -"""
+
+
+@pytest.mark.parametrize("launcher", [LAST_RANK_LINGERS, "mpirun"], ids=["srun", "mpirun"])
+def test_a_large_domain_stops_on_a_signal_and_requeues_itself(slurm, sward, large, launcher):
+    job = start_large(slurm, sward, site=f"launcher=({launcher})")
     slurm(sward, "scancel", "--batch", "--signal=USR1", job)
-    assert slurm.await_state(sward, job, "PENDING")["Restarts"] == "1"
-    assert status(sward.folder / "m.h5") == "stopped"
-    slurm(sward, "scontrol", "update", f"JobId={job}", "StartTime=now")
-    sward("run", *model, "-o", "plain.h5")
-    slurm.await_state(sward, job, "COMPLETED")
+    slurm.finish_requeued(sward, job)
     log = (sward.folder / f"slurm-{job}.out").read_text()
-    assert "stopped by SIGUSR1" in log and "going on from 1 checkpoint" in log
-    assert_same(contents(sward.folder / "m.h5"), contents(sward.folder / "plain.h5"))
+    assert "sward: stopped by" in log and "going on from 1 checkpoint" in log
+    assert_same(contents(sward.folder / "m.h5"), large)
+
+
+def test_a_job_ends_when_the_ranks_of_a_node_die(slurm, sward, large):
+    site = "launcher=(srun --mpi=pmix)\nSLURM_WAIT=3"
+    job = start_large(slurm, sward, site=site)
+    (rank,) = slurm.ranks_on("n3")
+    os.kill(rank, signal.SIGKILL)
+    slurm.await_state(sward, job, "FAILED")
+    slurm.await_state(sward, start_large(slurm, sward, site=site), "COMPLETED")
+    assert_same(contents(sward.folder / "m.h5"), large)
+
+
+def test_a_job_goes_on_after_slurm_has_lost_a_node(slurm, sward, large):
+    job = start_large(slurm, sward)
+    slurm(sward, "scontrol", "update", "NodeName=n2", "State=DOWN", "Reason=test")
+    slurm(sward, "scontrol", "update", "NodeName=n2", "State=RESUME")
+    slurm.finish_requeued(sward, job)
+    assert_same(contents(sward.folder / "m.h5"), large)
+
+
+def test_a_job_requeues_itself_at_its_time_limit(slurm, sward):
+    (job,) = slurm.submit(sward, *ON_THREE_NODES, "--time=1", "large-domain",
+                          sward.write("m.yaml", ENDLESS))
+    slurm.await_state(sward, job, "PENDING", restarts=1)
+    assert status(sward.folder / "m.h5") == "stopped"
 
 
 def test_a_run_stops_by_itself_before_the_limit_of_its_job(slurm, sward):
     job = slurm(sward, "sbatch", "--parsable", "--time=1", "--wrap",
-                f"srun --mpi=pmix sward run {sward.write('m.yaml', ENDLESS)}").strip()
+                f"sleep 45; srun --mpi=pmix sward run {sward.write('m.yaml', ENDLESS)}").strip()
     assert slurm.await_state(sward, job, "FAILED")["ExitCode"] == "75:0"
     assert "stopped before the time limit" in (sward.folder / f"slurm-{job}.out").read_text()

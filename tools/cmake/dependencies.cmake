@@ -3,7 +3,7 @@ find_package(MPI REQUIRED COMPONENTS C CXX)
 
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
-if(NOT HDF5_IS_PARALLEL)
+if(NOT (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))  # the second since HDF5 2
   message(FATAL_ERROR "sward needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
 endif()
 
@@ -31,3 +31,8 @@ endfunction()
 sward_import(fftw fftw3-mpi.h fftw3_mpi fftw3)
 sward_import(highway hwy/highway.h hwy)
 sward_import(random123 Random123/philox.h)
+# Vectors of unknown length cannot be members or elements, so on ARM the engine uses NEON.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  target_compile_definitions(sward_external::highway INTERFACE
+                             "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()

@@ -1,3 +1,6 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <utility>
 
@@ -23,6 +26,25 @@ Scoped access_properties() {
 
 std::string name_in_messages(const std::filesystem::path& path, const std::string& shown_as) {
   return shown_as.empty() ? path.string() : shown_as;
+}
+
+// ROMIO takes all before a colon for a type of file system, and Open MPI adds to a file's name to
+// name others. Such a file is opened through /proc instead.
+bool troubles_mpi(const std::filesystem::path& path) {
+  return path.native().find(':') != std::string::npos || path.filename().native().size() > 150;
+}
+
+// With the same number on every rank, since MPI expects one name; -1 if any cannot open the file.
+int common_descriptor(const std::filesystem::path& path, const Communicator& group) {
+  int descriptor = ::open(path.c_str(), O_RDWR | O_CLOEXEC);
+  for (;;) {
+    const std::int64_t highest = group.max(std::int64_t{descriptor});
+    const std::int64_t lowest = group.min(std::int64_t{descriptor});
+    if (lowest == highest) return descriptor;
+    if (lowest >= 0 && descriptor == highest) continue;
+    const int moved = lowest < 0 ? -1 : ::fcntl(descriptor, F_DUPFD_CLOEXEC, int(highest));
+    ::close(std::exchange(descriptor, moved));
+  }
 }
 
 }  // namespace
@@ -58,7 +80,11 @@ File File::share(const std::filesystem::path& path, const Communicator& group,
   const auto access = access_properties();
   const bool collective = group.size() > 1;
   if (collective) H5Pset_fapl_mpio(access, group.native(), MPI_INFO_NULL);
-  return {checked_in(name, H5Fopen(path.c_str(), H5F_ACC_RDWR, access), "write"), name, collective};
+  const int alias = collective && troubles_mpi(path) ? common_descriptor(path, group) : -1;
+  const std::string route = alias < 0 ? path.string() : "/proc/self/fd/" + std::to_string(alias);
+  const hid_t file = H5Fopen(route.c_str(), H5F_ACC_RDWR, access);
+  if (alias >= 0) ::close(alias);
+  return {checked_in(name, file, "write"), name, collective};
 }
 
 void File::close() {

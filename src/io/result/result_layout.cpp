@@ -7,6 +7,7 @@
 #include "io/text/text_output.hpp"
 #include "model/kernel.hpp"
 #include "model/records.hpp"
+#include "model/schedule.hpp"
 
 namespace sward {
 namespace {
@@ -206,8 +207,11 @@ void lay_out_result(const h5::File& file, const Study& study,
         group.make_group(dataset.name.substr(0, slash));
       group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
     }
-    if (group.has("r"))
-      group.add_axis("r_edges", "edges of the distance bins", model.output.pairs->bins.edges());
+    if (group.has("r")) {
+      std::vector<double> edges = model.output.pairs->bins.edges();
+      std::ranges::transform(edges, edges.begin(), as_decimal);
+      group.add_axis("r_edges", "edges of the distance bins", edges);
+    }
     add_swept_keys(group, study);
     write_case_facts(group, study);
   }

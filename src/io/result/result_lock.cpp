@@ -23,6 +23,21 @@ namespace {
 // The ranks of a killed mpirun live on for a second or so.
 constexpr double kLockPatienceSeconds = 3;
 
+// The lock is fcntl's, as flock holds on one node only under GPFS.
+struct flock whole_file_lock() {
+  struct flock lock {};
+  lock.l_type = F_WRLCK;
+  lock.l_whence = SEEK_SET;
+  return lock;
+}
+
+// The first release locked with flock, and a job of it may still be running.
+bool is_flocked(int descriptor) {
+  if (::flock(descriptor, LOCK_SH | LOCK_NB) != 0) return errno == EWOULDBLOCK;
+  ::flock(descriptor, LOCK_UN);
+  return false;
+}
+
 bool is_still_named(int descriptor, const std::filesystem::path& path) {
   struct stat held {};
   struct stat named {};
@@ -55,6 +70,7 @@ ResultLock::ResultLock(const ResultPaths& paths) : path_(paths.lock()) {
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
   sign_lock(descriptor_);
+  if (effective_) remove_stale_drafts(paths);
 }
 
 bool ResultLock::try_to_take(const ResultPaths& paths) {
@@ -66,8 +82,10 @@ bool ResultLock::try_to_take(const ResultPaths& paths) {
     if (error == ENOSPC || error == EDQUOT) throw RunError(message);
     throw InputError(message);
   }
-  const bool taken = ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0;
-  effective_ = taken || errno == EWOULDBLOCK || errno == EINTR;
+  auto lock = whole_file_lock();
+  const bool flocked = is_flocked(descriptor_);
+  const bool taken = !flocked && ::fcntl(descriptor_, F_SETLK, &lock) == 0;
+  effective_ = flocked || taken || errno == EAGAIN || errno == EACCES || errno == EINTR;
   // The last holder may have removed the file between our opening and locking it.
   if (!effective_ || (taken && is_still_named(descriptor_, path_))) return true;
   ::close(std::exchange(descriptor_, -1));
@@ -83,7 +101,9 @@ ResultLock::~ResultLock() {
 bool is_being_written(const ResultPaths& paths) {
   const int descriptor = ::open(paths.lock().c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return false;
-  const bool held = ::flock(descriptor, LOCK_SH | LOCK_NB) != 0;
+  auto lock = whole_file_lock();
+  const bool held =
+      ::fcntl(descriptor, F_GETLK, &lock) != 0 || lock.l_type != F_UNLCK || is_flocked(descriptor);
   ::close(descriptor);
   return held;
 }

@@ -26,7 +26,7 @@ class ResultLock {
   bool effective_ = true;
 };
 
-// Whether a living job holds the lock.
+// Whether a living job holds the lock. Not for the holder, which would lose it by asking.
 bool is_being_written(const ResultPaths& paths);
 
 }  // namespace sward

@@ -8,7 +8,7 @@
 namespace sward {
 namespace {
 
-// Up to this size a result holds its parts itself, and is changed by way of a copy.
+// Up to this size a result holds its parts itself.
 constexpr std::uint64_t kSmallResultBytes = std::uint64_t{256} << 20;
 constexpr const char* kLinkNotice = "README.txt";
 
@@ -64,7 +64,18 @@ void PartStore::join(const h5::File& result, const std::filesystem::path& part,
   }
 }
 
-void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)>& change) const {
+bool PartStore::holds(const h5::File& result, const std::string& place) const {
+  std::error_code ignored;
+  if (std::filesystem::exists(folder_ / (place + ".h5"), ignored)) return true;
+  try {
+    return result.has(place) && result.group(place).id() >= 0;
+  } catch (const RunError&) {
+    return false;  // a link to a file that is gone
+  }
+}
+
+void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)>& change,
+                            const std::function<void(const Draft&)>& finish) const {
   const auto parts = list();
   const std::uint64_t own_bytes = std::filesystem::file_size(paths_.result);
   std::uint64_t all_bytes = own_bytes;
@@ -75,25 +86,19 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
         << paths_.result.filename().string()
         << " links to the files in this folder. Keep the folder beside it, under this name.\n";
   }
-  const auto edit = [&](const std::filesystem::path& path) {
-    // A disk that filled up half way would break the layout, and HDF5 crashes if it does in a copy.
-    const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 16384 * (parts.size() + 4);
-    reserve_space(path, needed, paths_.result);
-    auto file = h5::File::edit(path, paths_.result);
-    for (const auto& part : parts) join(file, part, as_copies);
-    change(file);
-    file.close();
-    std::filesystem::resize_file(path, std::filesystem::file_size(path));  // returns what was left
-  };
-  if (own_bytes <= kSmallResultBytes) {
-    Draft draft(paths_.result);
-    draft.start_as_copy_of(paths_.result);
-    edit(draft.path());
-    draft.publish(when);
-  } else {
-    edit(paths_.result);
-    sync_file(paths_.result, when);
-  }
+  Draft draft(paths_.result);
+  draft.start_as_copy_of(paths_.result);
+  // HDF5 crashes if the disk fills up while it copies.
+  const std::uint64_t needed = (as_copies ? all_bytes : own_bytes) + 16384 * (parts.size() + 4);
+  reserve_space(draft.path(), needed, paths_.result);
+  auto file = h5::File::edit(draft.path(), paths_.result);
+  for (const auto& part : parts) join(file, part, as_copies);
+  change(file);
+  file.close();
+  if (finish) finish(draft);
+  // This returns the space that was left.
+  std::filesystem::resize_file(draft.path(), std::filesystem::file_size(draft.path()));
+  draft.publish(when);
   if (as_copies) remove_path(paths_.parts());
 }
 

@@ -36,8 +36,13 @@ class PartStore {
              const std::function<void(const h5::Group&)>& lay_out) const;
 
   // Changes the result's layout or attributes, and adds the parts to it: copies while all is
-  // small, and links beyond that. On the calling rank alone, while no other writes.
-  void edit_result(Sync when, const std::function<void(const h5::File&)>& change) const;
+  // small, and links beyond that. It is all done to a draft, which `finish` gets once it is closed.
+  // On the calling rank alone, while no other writes.
+  void edit_result(Sync when, const std::function<void(const h5::File&)>& change,
+                   const std::function<void(const Draft&)>& finish = {}) const;
+
+  // Whether the part is in the folder, or can be read from the result.
+  bool holds(const h5::File& result, const std::string& place) const;
 
   // Whether some result, perhaps since renamed, links to the parts.
   bool is_linked() const;

@@ -62,12 +62,6 @@ double slurm_memory_limit() {
   return mebibytes > 0 ? mebibytes * kMebibyte : kNoMemoryLimit;
 }
 
-double free_address_space() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kNoMemoryLimit;
-  return static_cast<double>(limit.rlim_cur) - proc_bytes("/proc/self/status", "VmSize:", 0);
-}
-
 }  // namespace
 
 MemoryBudget::MemoryBudget(const Communicator& world)
@@ -84,6 +78,12 @@ double MemoryBudget::per_rank(int working_ranks) const {
 }
 
 double resident_bytes() { return proc_bytes("/proc/self/status", "VmRSS:", 0); }
+
+double free_address_space() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kNoMemoryLimit;
+  return static_cast<double>(limit.rlim_cur) - proc_bytes("/proc/self/status", "VmSize:", 0);
+}
 
 std::string describe_bytes(double bytes) {
   constexpr std::array kUnits{"B", "KiB", "MiB", "GiB", "TiB", "PiB"};

@@ -26,6 +26,9 @@ class MemoryBudget {
 // What this process holds now.
 double resident_bytes();
 
+// What `ulimit -v` still allows this process; infinite without a limit.
+double free_address_space();
+
 // For people, such as "1.5 GiB".
 std::string describe_bytes(double bytes);
 

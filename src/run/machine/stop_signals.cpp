@@ -1,8 +1,12 @@
 #include "run/machine/stop_signals.hpp"
 
+#include <unistd.h>
+
 #include <atomic>
 #include <cstdint>
 #include <ctime>
+
+#include "parallel/process_clock.hpp"
 
 namespace sward {
 namespace {
@@ -10,6 +14,8 @@ namespace {
 std::atomic<int> last_stop_signal{0};
 std::atomic<std::int64_t> first_interrupt_ms{0};
 int stop_signal_users = 0;
+std::string stop_file;
+double next_look_for_stop_file = 0;
 
 void note_stop_signal(int signal) {
   last_stop_signal = signal;
@@ -29,11 +35,16 @@ void note_stop_signal(int signal) {
 
 StopSignals::StopSignals() {
   if (stop_signal_users++ == 0) first_interrupt_ms = last_stop_signal = 0;
-  for (std::size_t k = 0; k < kHandled.size(); ++k) {
+  for (std::size_t k = 0; k < kHandled.size(); ++k) sigaction(kHandled[k], nullptr, &before_[k]);
+  install_handlers();
+}
+
+void StopSignals::install_handlers() {
+  for (const int signal : kHandled) {
     struct sigaction action {};
-    action.sa_handler = kHandled[k] == SIGXFSZ ? SIG_IGN : note_stop_signal;
+    action.sa_handler = signal == SIGXFSZ ? SIG_IGN : note_stop_signal;
     action.sa_flags = SA_RESTART;
-    sigaction(kHandled[k], &action, &before_[k]);
+    sigaction(signal, &action, nullptr);
   }
 }
 
@@ -42,9 +53,19 @@ StopSignals::~StopSignals() {
   for (std::size_t k = 0; k < kHandled.size(); ++k) sigaction(kHandled[k], &before_[k], nullptr);
 }
 
-int StopSignals::received() { return last_stop_signal.load(std::memory_order_relaxed); }
+void StopSignals::watch(const std::string& file) { stop_file = file; }
+
+int StopSignals::received() {
+  constexpr double kSecondsBetweenLooks = 0.5;
+  if (!stop_file.empty() && process_seconds() >= next_look_for_stop_file) {
+    next_look_for_stop_file = process_seconds() + kSecondsBetweenLooks;
+    if (::access(stop_file.c_str(), F_OK) == 0) last_stop_signal = kStopFile;
+  }
+  return last_stop_signal.load(std::memory_order_relaxed);
+}
 
 const char* StopSignals::name_of(int signal) {
+  if (signal == kStopFile) return "its --stop-file";
   if (signal == SIGUSR1) return "SIGUSR1";
   return signal == SIGTERM ? "SIGTERM" : "SIGINT";
 }

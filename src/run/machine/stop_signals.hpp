@@ -2,6 +2,7 @@
 
 #include <array>
 #include <csignal>
+#include <string>
 
 namespace sward {
 
@@ -14,7 +15,13 @@ class StopSignals {
   StopSignals(const StopSignals&) = delete;
   StopSignals& operator=(const StopSignals&) = delete;
 
-  // The number of the last one that this process got, or 0.
+  // The same for the rest of the process.
+  static void install_handlers();
+  // From now on, this file asks for a stop once it exists.
+  static void watch(const std::string& file);
+
+  // The number of the last one that this process got, or kStopFile, or 0.
+  static constexpr int kStopFile = 1000;
   static int received();
   static const char* name_of(int signal);
 

@@ -1,6 +1,7 @@
 #include "run/results/result_claim.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "io/checkpoint/checksum.hpp"
 #include "io/result/result_parts.hpp"
@@ -14,14 +15,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Set aside, so that even a full disk lets a result say that it failed.
-constexpr std::uint64_t kRoomToMarkFailure = 16384;
-
 bool says_complete(const h5::File& result) {
   try {
     return result.text("status") == "complete";
   } catch (const RunError&) {
-    return false;  // a kill interrupted its change; resuming writes it anew
+    return false;  // the first release could be killed while changing it; resuming writes it anew
   }
 }
 
@@ -59,14 +57,19 @@ bool inspect_for_resuming(const ResultPaths& paths, const ResultIdentity& identi
 void check_disk_space(const ResultPaths& paths, double bytes) {
   std::error_code unknown;
   const auto space = fs::space(fs::absolute(paths.result).parent_path(), unknown);
-  if (unknown || space.capacity == 0 || bytes <= static_cast<double>(space.available)) return;
+  if (unknown || space.capacity == 0) return;
+  const auto free = static_cast<double>(space.available);
+  if (bytes <= free && 2 * bytes > free) {
+    print_warning(fmt::format("{}: takes {} and as much again while the run ends, but {} is free",
+                              paths.result.string(), describe_bytes(bytes), describe_bytes(free)));
+  }
+  if (bytes <= free) return;
   throw RunError(fmt::format("{}: no space on the disk: the result needs {}, and {} is free",
-                             paths.result.string(), describe_bytes(bytes),
-                             describe_bytes(static_cast<double>(space.available))));
+                             paths.result.string(), describe_bytes(bytes), describe_bytes(free)));
 }
 
-void create_result(const ResultPaths& paths, const Study& study, const ResultIdentity& identity,
-                   const std::string& command, int ranks) {
+FailureMark create_result(const ResultPaths& paths, const Study& study,
+                          const ResultIdentity& identity, const std::string& command, int ranks) {
   check_disk_space(paths, result_bytes(study, identity.sections));
   Draft draft(paths.result);
   auto result = h5::File::create(draft.path(), paths.result);
@@ -75,11 +78,12 @@ void create_result(const ResultPaths& paths, const Study& study, const ResultIde
   if (!study.cases[0].title.empty()) result.set_text("title", study.cases[0].title);
   lay_out_result(result, study, identity.sections);
   result.close();
-  reserve_space(draft.path(), fs::file_size(draft.path()) + kRoomToMarkFailure, paths.result);
+  const auto mark = FailureMark::start_running(draft.path(), paths.result);
   // In this order, no kill leaves a result with the wrong side files, or without its own.
   remove_path(paths.result);
   remove_side_files(paths);
   draft.publish(Sync::after_first_second);
+  return mark;
 }
 
 }  // namespace
@@ -90,6 +94,13 @@ ResultPaths paths_for_output(const fs::path& output) {
       fs::is_symlink(output, ignored) ? fs::weakly_canonical(output, ignored) : output;
   if (!path.has_filename() || (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))) {
     throw InputError(fmt::format("'{}': the result must be an ordinary file", output.string()));
+  }
+  const long most = ::pathconf(fs::absolute(path).parent_path().c_str(), _PC_NAME_MAX);
+  const long spare = most - long{ResultPaths::kLongestSuffix};
+  if (most > 0 && std::ssize(path.filename().native()) > spare) {
+    throw InputError(
+        fmt::format("'{}': the name is too long; the files beside it leave it {} bytes",
+                    output.string(), spare));
   }
   return {path};
 }
@@ -112,10 +123,12 @@ ResultClaim claim_result(const ResultPaths& paths, const Study& study,
     const bool complete = inspect_for_resuming(paths, identity, claim.owner);
     claim.found = complete ? ResultClaim::Found::complete : ResultClaim::Found::unfinished;
     if (complete) return claim;
-    PartStore(paths, claim.owner).edit_result(Sync::always, [&](const h5::File& result) {
-      stamp_run(result, command, ranks);
-    });
-    reserve_space(paths.result, fs::file_size(paths.result) + kRoomToMarkFailure, paths.result);
+    PartStore(paths, claim.owner)
+        .edit_result(
+            Sync::always, [&](const h5::File& result) { stamp_run(result, command, ranks); },
+            [&](const Draft& draft) {
+              claim.failure_mark = FailureMark::start_running(draft.path(), paths.result);
+            });
     return claim;
   }
   if (exists && !options.overwrite) {
@@ -127,7 +140,7 @@ ResultClaim claim_result(const ResultPaths& paths, const Study& study,
                      ": holds the snapshots of an earlier result of this name; remove it, or "
                      "choose another name with -o");
   }
-  create_result(paths, study, identity, command, ranks);
+  claim.failure_mark = create_result(paths, study, identity, command, ranks);
   return claim;
 }
 

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "io/model_file/model_file.hpp"
+#include "io/result/failure_mark.hpp"
 #include "io/result/result_lock.hpp"
 #include "run/results/result_state.hpp"
 #include "sward/sward.hpp"
@@ -16,6 +17,7 @@ struct ResultClaim {
   std::unique_ptr<ResultLock> lock;
   Found found = Found::nothing;
   std::uint64_t owner = 0;  // see RunContext
+  FailureMark failure_mark{};
 };
 
 // Follows a symbolic link. Throws InputError unless a result could be written there.

@@ -1,9 +1,6 @@
 #include "run/results/result_state.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 
@@ -67,7 +64,6 @@ std::vector<std::string> ResultIdentity::differences_to(const ResultIdentity& no
 }
 
 void stamp_run(const h5::File& result, const std::string& command, int ranks) {
-  result.set_text("status", "running");
   result.remove_attribute("failure");
   for (const auto& [name, value] : build_info()) result.set_text(name, value);
   result.set_text("command", command);
@@ -94,23 +90,6 @@ std::string describe_done(const h5::File& result) {
                                  section == Section::simulation ? "realizations" : noun));
   }
   return listed(counts, "and");
-}
-
-void mark_as_failed(const ResultPaths& paths) noexcept {
-  const int descriptor = ::open(paths.result.c_str(), O_RDWR | O_CLOEXEC);
-  if (descriptor < 0) return;
-  try {
-    // In place, as other ranks may still be writing values; so only with room for the new text.
-    if (::flock(descriptor, LOCK_EX | LOCK_NB) == 0 &&
-        ::posix_fallocate(descriptor, ::lseek(descriptor, 0, SEEK_END), 8192) == 0) {
-      auto result = h5::File::edit(paths.result);
-      if (result.text("status") == "running") result.set_text("status", "failed");
-      result.close();
-    }
-  } catch (const std::exception&) {
-    // The status stays `running`, as after a kill.
-  }
-  ::close(descriptor);
 }
 
 }  // namespace sward

@@ -24,7 +24,7 @@ struct ResultIdentity {
   std::vector<std::string> differences_to(const ResultIdentity& now) const;
 };
 
-// Marks a result as running, and notes this build and command.
+// Notes this build and command.
 void stamp_run(const h5::File& result, const std::string& command, int ranks);
 
 // By row; see JobList::row_of.
@@ -32,8 +32,5 @@ std::vector<bool> done_rows(const h5::File& result, Section section);
 
 // Such as "37 of 200 realizations and 0 of 3 moment solves".
 std::string describe_done(const h5::File& result);
-
-// If it can, and whichever ranks do so at once; never throws.
-void mark_as_failed(const ResultPaths& paths) noexcept;
 
 }  // namespace sward

@@ -5,6 +5,7 @@
 #include <functional>
 #include <limits>
 #include <span>
+#include <utility>
 
 namespace sward {
 namespace {
@@ -46,6 +47,17 @@ class RunningMeans {
   std::vector<Cell> cells_;
 };
 
+// Part of one realization's row of a dataset: all that lies under these first indices.
+struct Slice {
+  std::string name;
+  h5::Shape index{};
+
+  h5::Selection within(h5::Shape row) const {
+    row.insert(row.end(), index.begin(), index.end());
+    return h5::Selection::at(row);
+  }
+};
+
 // The finished realizations of one case.
 class FinishedRows {
  public:
@@ -57,25 +69,45 @@ class FinishedRows {
   const h5::Group& group() const { return group_; }
   std::uint64_t count() const { return std::ranges::count(done_, 1); }
   std::size_t length(const std::string& axis) const { return group_.dataset(axis).shape().at(0); }
-  std::size_t width(const std::string& name) const {
-    const auto shape = group_.dataset(name).shape();
-    return h5::element_count({shape.begin() + 2, shape.end()});
+  h5::Shape shape(const std::string& name) const {
+    const auto all = group_.dataset(name).shape();
+    return {all.begin() + 2, all.end()};
+  }
+  std::size_t width(const Slice& slice) const {
+    const auto all = shape(slice.name);
+    return h5::element_count({all.begin() + std::ssize(slice.index), all.end()});
   }
 
-  // Calls `visit` with one row of each dataset, for each realization in turn.
-  void for_each(const std::vector<std::string>& names,
+  // The dataset in slices of bounded size, cut along its first two axes at most.
+  std::vector<Slice> slices(const std::string& name) const {
+    std::vector<Slice> cut{{name}};
+    const auto lengths = shape(name);
+    for (std::size_t axis = 0; axis < 2 && axis + 2 < lengths.size(); ++axis) {
+      if (width(cut[0]) <= kSummaryValuesAtOnce) break;
+      for (const Slice& whole : std::exchange(cut, {})) {
+        for (std::uint64_t k = 0; k < lengths[axis]; ++k)
+          cut.emplace_back(whole).index.push_back(k);
+      }
+    }
+    return cut;
+  }
+
+  // Calls `visit` with one row of each slice, for each realization in turn.
+  void for_each(const std::vector<Slice>& slices,
                 const std::function<void(const std::vector<Row>&)>& visit) const {
-    const auto step = std::max<std::uint64_t>(kSummaryValuesAtOnce / width(names.front()), 1);
-    std::vector<std::vector<double>> blocks(names.size());
-    std::vector<Row> rows(names.size());
+    const auto step = std::max<std::uint64_t>(kSummaryValuesAtOnce / width(slices.front()), 1);
+    std::vector<std::vector<double>> blocks(slices.size());
+    std::vector<Row> rows(slices.size());
     for (std::uint64_t first = 0; first < done_.size(); first += step) {
       const auto number = std::min<std::uint64_t>(step, done_.size() - first);
       if (std::ranges::count(std::span(done_).subspan(first, number), 1) == 0) continue;
-      for (std::size_t k = 0; k < names.size(); ++k) {
-        blocks[k] = group_.dataset(names[k]).read({{case_index_, first}, {1, number}});
+      for (std::size_t k = 0; k < slices.size(); ++k) {
+        auto box = slices[k].within({case_index_, first});
+        box.count[1] = number;
+        blocks[k] = group_.dataset(slices[k].name).read(box);
       }
       for (std::uint64_t row = 0; row < number; ++row) {
-        for (std::size_t k = 0; k < names.size(); ++k) {
+        for (std::size_t k = 0; k < slices.size(); ++k) {
           const std::size_t cells = blocks[k].size() / number;
           rows[k] = Row(blocks[k]).subspan(row * cells, cells);
         }
@@ -84,10 +116,10 @@ class FinishedRows {
     }
   }
 
-  template <class Transform>
-  Estimate mean_of(const std::string& name, Transform transform) const {
-    RunningMeans means(width(name));
-    for_each({name}, [&](const std::vector<Row>& rows) {
+  template <class Transform = std::identity>
+  Estimate mean_of(const Slice& slice, Transform transform = {}) const {
+    RunningMeans means(width(slice));
+    for_each({slice}, [&](const std::vector<Row>& rows) {
       for (std::size_t cell = 0; cell < rows[0].size(); ++cell) {
         means.add(cell, transform(rows[0][cell]));
       }
@@ -108,7 +140,7 @@ Estimate average_density(const FinishedRows& finished, double from) {
   const std::size_t first = std::ranges::lower_bound(times, from * (1 - 1e-12)) - times.begin();
   const std::size_t species_count = finished.length("species");
   RunningMeans means(species_count);
-  finished.for_each({"density"}, [&](const std::vector<Row>& rows) {
+  finished.for_each({Slice{"density"}}, [&](const std::vector<Row>& rows) {
     for (std::size_t species = 0; species < species_count; ++species) {
       double sum = 0;
       for (auto time = first; time < times.size(); ++time) {
@@ -122,12 +154,15 @@ Estimate average_density(const FinishedRows& finished, double from) {
 
 // g = <C_ij> / (<N_i> <N_j>), as in the moment equations. Its error is that of the mean of each
 // realization's first-order effect on it, C_ij / (<N_i> <N_j>) - g (N_i / <N_i> + N_j / <N_j>).
-Estimate pair_correlation(const FinishedRows& finished, const Estimate& pairs) {
-  const auto density = finished.mean_of("pair_time_density", std::identity{}).mean;
+Estimate pair_correlation(const FinishedRows& finished, const Slice& slice, const Estimate& pairs) {
+  Slice densities{"pair_time_density", slice.index};
+  densities.index.resize(std::min<std::size_t>(slice.index.size(), 1));
+  const auto density = finished.mean_of(densities).mean;
   const std::size_t species = finished.length("species");
   const std::size_t bins = finished.length("r");
+  const std::size_t first_species = slice.index.size() > 1 ? slice.index[1] : 0;
   const auto ends_of = [&](std::size_t cell) {
-    const std::size_t i = cell / bins / species;
+    const std::size_t i = first_species + cell / bins / species;
     return std::pair{i, i / species * species + cell / bins % species};
   };
   std::vector<double> g(pairs.mean.size());
@@ -137,7 +172,7 @@ Estimate pair_correlation(const FinishedRows& finished, const Estimate& pairs) {
     g[cell] = product > 0 ? pairs.mean[cell] / product : kNoValue;
   }
   RunningMeans effects(g.size());
-  finished.for_each({"pair_density", "pair_time_density"}, [&](const std::vector<Row>& rows) {
+  finished.for_each({slice, densities}, [&](const std::vector<Row>& rows) {
     for (std::size_t cell = 0; cell < g.size(); ++cell) {
       const auto [i, j] = ends_of(cell);
       effects.add(cell, rows[0][cell] / (density[i] * density[j]) -
@@ -149,26 +184,12 @@ Estimate pair_correlation(const FinishedRows& finished, const Estimate& pairs) {
 
 }  // namespace
 
-CaseSummary summarize_case(const h5::File& result, std::uint64_t case_index, Summarize what) {
+CaseSummary summarize_densities(const h5::File& result, std::uint64_t case_index) {
   const FinishedRows finished(result, case_index);
-  CaseSummary summary{finished.count(), {}};
-  auto& estimates = summary.estimates;
-  estimates["density"] = finished.mean_of("density", std::identity{});
+  CaseSummary summary{finished.count(), {{"density", finished.mean_of({"density"})}}};
   if (result.has("summary/average_from")) {
     const auto from = result.dataset("summary/average_from").read(h5::Selection::at({case_index}));
-    estimates["average_density"] = average_density(finished, from[0]);
-  }
-  if (what == Summarize::densities) return summary;
-
-  estimates["surviving"] = finished.mean_of("density", [](double n) { return n > 0 ? 1.0 : 0.0; });
-  estimates["density_if_surviving"] =
-      finished.mean_of("density", [](double n) { return n > 0 ? n : kNoValue; });
-  for (const auto& name : finished.group().near_datasets()) {
-    if (!estimates.contains(name) && result.has("summary/" + name + "_sem"))
-      estimates[name] = finished.mean_of(name, std::identity{});
-  }
-  if (estimates.contains("pair_density")) {
-    estimates["pair_correlation"] = pair_correlation(finished, estimates["pair_density"]);
+    summary.estimates["average_density"] = average_density(finished, from[0]);
   }
   return summary;
 }
@@ -177,14 +198,29 @@ void write_summary(const h5::File& result, const Communicator& group) {
   if (!result.has("summary")) return;
   const auto stored = result.group("summary");
   const auto counts = stored.dataset("realizations");
+  auto averaged = result.group("simulation").near_datasets();
+  std::erase_if(averaged,
+                [&](const auto& name) { return name == "density" || !stored.has(name + "_sem"); });
   for (std::uint64_t index = group.rank(); index < counts.shape()[0]; index += group.size()) {
-    const CaseSummary summary = summarize_case(result, index, Summarize::everything);
-    const auto row = h5::Selection::at({index});
-    for (const auto& [name, estimate] : summary.estimates) {
-      stored.dataset(name).write(row, estimate.mean);
-      stored.dataset(name + "_sem").write(row, estimate.sem);
+    const auto store = [&](const Slice& place, const Estimate& estimate) {
+      stored.dataset(place.name).write(place.within({index}), estimate.mean);
+      stored.dataset(place.name + "_sem").write(place.within({index}), estimate.sem);
+    };
+    const CaseSummary summary = summarize_densities(result, index);
+    for (const auto& [name, estimate] : summary.estimates) store({name}, estimate);
+    const FinishedRows finished(result, index);
+    store({"surviving"}, finished.mean_of({"density"}, [](double n) { return n > 0 ? 1.0 : 0.0; }));
+    store({"density_if_surviving"},
+          finished.mean_of({"density"}, [](double n) { return n > 0 ? n : kNoValue; }));
+    for (const auto& name : averaged) {
+      for (const Slice& slice : finished.slices(name)) {
+        const Estimate mean = finished.mean_of(slice);
+        store(slice, mean);
+        if (name != "pair_density") continue;
+        store({"pair_correlation", slice.index}, pair_correlation(finished, slice, mean));
+      }
     }
-    counts.write(row, std::span(&summary.realizations, 1));
+    counts.write(h5::Selection::at({index}), std::span(&summary.realizations, 1));
   }
 }
 

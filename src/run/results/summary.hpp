@@ -22,9 +22,8 @@ struct CaseSummary {
   std::map<std::string, Estimate> estimates;  // by dataset of /summary
 };
 
-enum class Summarize { densities, everything };
-
-CaseSummary summarize_case(const h5::File& result, std::uint64_t case_index, Summarize what);
+// The density, and its average over time if the model asks for one.
+CaseSummary summarize_densities(const h5::File& result, std::uint64_t case_index);
 
 // Fills /summary. The ranks of the group, which share the file, each take some of the cases.
 void write_summary(const h5::File& result, const Communicator& group);

@@ -1,0 +1,53 @@
+"""What other versions of the libraries need, and whether the packaging keeps up with the build."""
+
+import re
+import runpy
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+
+@pytest.mark.parametrize("provides_parallel", ["ON", "OFF"])
+def test_hdf5_2_is_accepted_if_it_is_parallel(sward, provides_parallel):
+    sward.write("FindHDF5.cmake", f"set(HDF5_PROVIDES_PARALLEL {provides_parallel})")
+    sward.write("FindMPI.cmake", "")
+    sward.write("CMakeLists.txt", f"""
+        cmake_minimum_required(VERSION 3.20)
+        project(trial CXX)
+        set(CMAKE_MODULE_PATH ${{PROJECT_SOURCE_DIR}})
+        include("{sward.source}/tools/cmake/dependencies.cmake")""")
+    run = subprocess.run(["cmake", "-B", "build", "."], cwd=sward.folder, text=True,
+                         capture_output=True)
+    assert (run.returncode == 0) == (provides_parallel == "ON"), run.stderr
+    assert ("HDF5 built with MPI" in run.stderr) == (provides_parallel == "OFF")
+
+
+def test_the_spack_package_names_every_library_of_the_build(sward, monkeypatch):
+    named = set()
+    monkeypatch.setitem(sys.modules, "spack.package", SimpleNamespace(
+        CMakePackage=object, version=named.add, variant=lambda *_, **__: None,
+        depends_on=lambda spec, **_: named.add(re.match(r"[\w-]+", spec)[0])))
+    runpy.run_path(sward.source / "tools/packaging/spack/packages/sward/package.py")
+    build = (sward.source / "tools/cmake/dependencies.cmake").read_text()
+    needed = re.findall(r"^(?:find_package|sward_import)\(([\w-]+)", build, re.MULTILINE)
+    in_spack = {"Eigen3": "eigen", "nlohmann_json": "nlohmann-json", "TIFF": "libtiff"}
+    assert len(needed) >= 10 and {in_spack.get(name, name.lower()) for name in needed} <= named
+    project = (sward.source / "CMakeLists.txt").read_text()
+    assert re.search(r"sward VERSION (\S+)", project)[1] in named
+
+
+@pytest.mark.long
+def test_the_steps_of_the_apptainer_definition_install_a_program_that_passes_its_test(sward):
+    """Outside a container, with its folders moved into the test's own."""
+    text = (sward.source / "tools/packaging/sward.def").read_text()
+    for folder in ("/opt", "/usr/local", "/var"):
+        text = text.replace(folder, f"{sward.folder}{folder}")
+    parts = dict(re.findall(r"^%(\w+).*\n((?:    .*\n)+)", text, re.MULTILINE))
+    (sward.folder / "opt/sward-source").mkdir(parents=True)
+    for line in parts["files"].splitlines():
+        subprocess.run(["cp", "-r", *line.split()], cwd=sward.source, check=True)
+    subprocess.run(["bash", "-c", parts["post"]], check=True)
+    subprocess.run(["sh", "-c", parts["test"]], check=True, env={
+        **sward.environment, "PATH": f"{sward.folder}/usr/local/bin:/usr/bin:/bin"})

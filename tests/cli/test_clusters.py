@@ -1,0 +1,133 @@
+"""What other file systems, MPIs and launchers do, acted out on one machine."""
+
+import os
+import shutil
+import signal
+import subprocess
+
+import pytest
+from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages, status,
+                     wait_until)
+
+
+@pytest.fixture(scope="module")
+def shim(module_sward):
+    """The environment in which sward meets one of the parts of cluster_shim.c."""
+    library = module_sward.folder / "shim.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
+                    module_sward.source / "tests/cli/cluster_shim.c", "-ldl"], check=True)
+    return lambda part: {"LD_PRELOAD": str(library), "SHIM": part,
+                         "ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0"}
+
+
+@pytest.fixture(scope="module")
+def expected(module_sward):
+    module_sward("run", module_sward.write("m.yaml", PLANTS))
+    return contents(module_sward.folder / "m.h5")
+
+
+def endless_run(sward, *options, **more):
+    process = sward.start("run", sward.write("m.yaml", ENDLESS), *options, **more)
+    wait_until((sward.folder / "m.h5").exists, process)
+    return process
+
+
+def test_a_second_job_is_refused_where_flock_holds_on_one_node(sward, shim):
+    elsewhere = shim("flock-on-another-node")
+    endless_run(sward, env=elsewhere)
+    assert "killed" not in sward("show", "m.h5", env=elsewhere).stdout
+    rival = sward("run", "m.yaml", "--overwrite", *ONE_STEP, env=elsewhere, expect=2)
+    assert "another job is writing it" in rival.stderr
+
+
+def test_no_two_drafts_have_the_same_name(sward, shim):
+    run = sward("run", sward.write("m.yaml", ENDLESS), "--set", "time={end: 30}",
+                "--checkpoint-every", "00:00:00.000001", env=shim("log-renames"))
+    drafts = [line for line in run.stderr.splitlines() if ".partial" in line]
+    assert len(set(drafts)) == len(drafts) > 10
+
+
+def test_the_drafts_of_a_killed_run_are_removed(sward):
+    sward("run", sward.write("m.yaml", ENDLESS), *ONE_STEP, expect=75)
+    stale = [sward.write(name, "") for name in (
+        "m.h5.partial", "m.h5.partial-00ff", "m.h5.checkpoints/simulation-0-3.h5.partial-1a")]
+    others = [sward.write(name, "") for name in ("m.h5.partial.txt", "am.h5.partial-00ff")]
+    sward("run", "m.yaml", "--resume", *ONE_STEP, expect=75)
+    assert not any(path.exists() for path in stale) and all(path.exists() for path in others)
+
+
+def test_a_killed_run_leaves_no_files_of_mpi(sward):
+    process = endless_run(sward, "--checkpoint-every", "00:00:00.05", ranks=2)
+    wait_until((sward.folder / "m.h5.checkpoints").exists, process)
+    sward.kill(process)
+    assert files_in(sward.folder) == ["m.h5", "m.h5.checkpoints", "m.h5.lock", "m.yaml"]
+
+
+@pytest.mark.parametrize("name, io", [
+    ("a" * 240 + ".h5", "ompio"), ("run-12:30.h5", "romio321"), ("ufs:x/a b%d.h5", "romio321"),
+    ("run-12:30.h5", "ompio")], ids=["long", "colon", "colon in a folder", "colon with ompio"])
+def test_any_name_works_on_several_ranks(sward, expected, name, io):
+    (sward.folder / name).parent.mkdir(exist_ok=True)
+    run = ["run", sward.write("m.yaml", PLANTS), "-o", name, "--ranks-per-realization", 2]
+    sward(*run, *ONE_STEP, ranks=2, env={"OMPI_MCA_io": io}, expect=75)
+    sward(*run, "--resume", ranks=2, env={"OMPI_MCA_io": io})
+    assert_same(contents(sward.folder / name), expected)
+
+
+def test_a_name_that_leaves_no_room_for_the_side_files_is_refused(sward):
+    run = sward("run", sward.write("m.yaml", PLANTS), "-o", "a" * 241 + ".h5", expect=2)
+    assert "the name is too long" in run.stderr and files_in(sward.folder) == ["m.yaml"]
+
+
+def test_sigusr1_is_heard_though_mpi_takes_it(sward, shim):
+    process = endless_run(sward, env=shim("mpi-takes-usr1"))
+    process.send_signal(signal.SIGUSR1)
+    sward.finish(process, expect=75, timeout=30)
+
+
+def test_a_late_sigterm_does_not_change_the_exit_code(sward, shim):
+    sward("run", sward.write("m.yaml", ENDLESS), *ONE_STEP, env=shim("sigterm-at-exit"), expect=75)
+
+
+def test_a_launcher_of_another_mpi_is_named(sward):
+    run = ["run", sward.write("m.yaml", PLANTS), "--only", "field", "--overwrite"]
+    four = {"SLURM_STEP_NUM_TASKS": "4"}
+    (message,) = messages(sward(*run, env=four, expect=2))
+    assert "started 4 tasks" in message and files_in(sward.folder) == ["m.yaml"]
+    # Tasks may be separate runs on purpose.
+    assert not messages(sward(*run, "--shard", "0/4", env=four))
+    assert "warning" in messages(sward(*run, env={**four, "SLURM_TASK_PID": "1"}))[0]
+    assert not messages(sward(*run, env=four, ranks=2))
+
+
+def script(sward, name, text):
+    (sward.folder / "bin").mkdir(exist_ok=True)
+    sward.write(f"bin/{name}", f"#!/bin/sh\n{text}\n").chmod(0o755)
+    return {"PATH": f"{sward.folder / 'bin'}:{sward.environment['PATH']}"}
+
+
+def test_the_warning_reaches_the_ranks_past_a_launcher_that_is_a_script(sward):
+    scripts = shutil.copytree(sward.source / "jobscripts", sward.folder / "scripts")
+    sward.write("scripts/site.sh", "launcher=(launch)\n")
+    script(sward, "launch", '"$@"\nexit $?')
+    env = script(sward, "scontrol", 'echo "$@" >requeued')
+    sward.program = scripts / "large-domain.sbatch"
+    job = sward.start(sward.write("m.yaml", ENDLESS), under=["bash"], env={
+        **env, "SWARD_JOBSCRIPTS": str(scripts), "SLURM_JOB_ID": "7", "SLURM_NTASKS": "1",
+        "SLURM_JOB_END_TIME": "9" * 10})
+    wait_until((sward.folder / "m.h5").exists, job)
+    os.kill(job.pid, signal.SIGUSR1)
+    sward.finish(job, expect=75, timeout=30)
+    assert status(sward.folder / "m.h5") == "stopped"
+    assert (sward.folder / "requeued").read_text() == "requeue 7\n"
+    assert not list(sward.folder.glob(".sward-stop*"))
+
+
+def test_the_merge_job_gets_the_options_that_concern_it(sward):
+    env = script(sward, "sbatch", 'echo "$@" >>submitted; echo 7')
+    sward.program = sward.source / "jobscripts/submit"
+    sward("--account=ours", "--array=0-3", "--ntasks=8", "--qos=low", "array",
+          sward.write("m.yaml", PLANTS), env=env)
+    merge = (sward.folder / "submitted").read_text().splitlines()[1].split()
+    assert {"--account=ours", "--qos=low", "--dependency=afterok:7"} <= {*merge}
+    assert not {"--array=0-3", "--ntasks=8"} & {*merge}
