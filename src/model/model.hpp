@@ -11,6 +11,7 @@
 #include "model/domain.hpp"
 #include "model/formula/formula.hpp"
 #include "model/kernel_spec.hpp"
+#include "model/map/map.hpp"
 
 // One validated case of a model file. Species, transitions and traits are referred to by index.
 //
@@ -205,6 +206,7 @@ struct Model {
   OutputSettings output{};
   std::vector<Trait> traits{};
   std::vector<std::string> sums{};  // the names that interactions give
+  std::vector<MapSpec> maps{};
 };
 
 }  // namespace sward

@@ -9,6 +9,7 @@
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
+#include "run/machine/map_memory.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
 #include "run/plan.hpp"
@@ -54,7 +55,8 @@ std::string section_report(const Study& study, const StartingSnapshots& starts, 
     text += "  largest: " + describe_task(study, section, demand.largest) + "\n";
   }
   for (const auto& line : split(demand.description, '\n')) text += "  " + line + "\n";
-  const double program = resident_bytes() + kOutputOverheadBytes;
+  const double program =
+      resident_bytes() + kOutputOverheadBytes + file_map_bytes_to_add(study, request.ranks, world);
   text += fmt::format("  memory per rank: {} ({} at the start)\n",
                       describe_bytes(program + demand.peak_bytes),
                       describe_bytes(program + demand.first_bytes));
@@ -72,6 +74,7 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
   const auto sections = sections_of(study.cases.front());
   std::string text = fmt::format("The model is valid: {}, planned for {}.\n",
                                  counted(study.cases.size(), "case"), counted(ranks, "rank"));
+  text += describe_map_memory(study);
   for (const Section section : sections) {
     // The machine that will run it is not this one.
     const PlanRequest request{1, ranks, section == Section::simulation ? ranks_per_realization : 0,
@@ -81,7 +84,7 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
   if (sections.empty()) {
     text += "It has no simulation, moments or field section for 'sward run'.\n";
   } else {
-    double parts = 0;
+    double parts = map_bytes_on_disk(study);
     for (const Model& model : study.cases) parts += part_bytes(model, starts);
     text += fmt::format("output size on disk: {}", describe_bytes(result_bytes(study, sections)));
     if (parts > 0)

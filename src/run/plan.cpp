@@ -9,6 +9,7 @@
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
+#include "run/machine/map_memory.hpp"
 #include "run/machine/progress.hpp"
 #include "simulation/realization.hpp"
 
@@ -45,6 +46,13 @@ Demand demand_of(const SolverForecast& forecast) {
           text};
 }
 
+Demand with_random_maps(Demand demand, const Model& model, int ranks) {
+  const double bytes = random_map_bytes_per_rank(model, ranks);
+  demand.first_bytes += bytes;
+  demand.peak_bytes += bytes;
+  return demand;
+}
+
 void keep_larger(Demand& largest, Demand other, const Task& task) {
   other.largest = task;
   if (largest.description.empty() || other.peak_bytes > largest.peak_bytes) {
@@ -60,9 +68,12 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
       section == Section::simulation ? starts.as_counts(given) : starts.as_points(given);
   if (section == Section::simulation) {
     const auto forecast = forecast_simulation(model, ranks);
-    keep_larger(largest, demand_of(forecast, model.domain.dimension), {index, 0});
+    keep_larger(largest,
+                with_random_maps(demand_of(forecast, model.domain.dimension), model, ranks),
+                {index, 0});
   } else if (section == Section::field) {
-    keep_larger(largest, demand_of(forecast_field(model, ranks)), {index, 0});
+    keep_larger(largest, with_random_maps(demand_of(forecast_field(model, ranks)), model, ranks),
+                {index, 0});
   } else {
     check_moments(model);
     const auto& closures = model.moments->closures;

@@ -8,7 +8,9 @@
 #include "parallel/process_clock.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
+#include "run/machine/map_memory.hpp"
 #include "run/machine/memory.hpp"
+#include "run/results/map_files.hpp"
 #include "run/results/realization_files.hpp"
 
 namespace sward {
@@ -74,9 +76,10 @@ class RealizationRunner {
     put_simulator_away();
     case_index_ = index;
     snapshot_times_ = snapshot_times(model());
-    simulator_ = std::make_unique<Simulator>(
-        model(), index, crew_.group(),
-        static_cast<std::uint64_t>(std::max(memory_for_population(), 0.0)));
+    const double memory =
+        memory_for_population() - random_map_bytes_per_rank(model(), crew_.group().size());
+    simulator_ = std::make_unique<Simulator>(model(), index, crew_.group(),
+                                             static_cast<std::uint64_t>(std::max(memory, 0.0)));
   }
 
   void begin(const Task& task) {
@@ -105,6 +108,10 @@ class RealizationRunner {
     const auto& snapshots = model().output.snapshots;
     if (!snapshots || task.member >= snapshots->realizations) return {};
     return [this, task](std::size_t index, const IndividualSource& individuals) {
+      if (index == 0) {
+        write_maps(run_.parts(), run_.study, task.case_index, task.member, simulator_->maps(),
+                   crew_.group());
+      }
       write_snapshot(run_.parts(), {task.case_index, task.member, index}, model(),
                      snapshot_times_[index], individuals, crew_.group());
     };

@@ -6,7 +6,9 @@
 #include "moments/moment_solver.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
+#include "run/results/map_files.hpp"
 #include "run/results/solver_files.hpp"
+#include "simulation/realization.hpp"
 
 namespace sward {
 namespace {
@@ -97,7 +99,11 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
 }
 
 void solve_field(const Task& task, const RunContext& run, const SectionWork& work, Crew& crew) {
-  const Model model = run.starts.as_points(run.study.cases[task.case_index]);
+  Model model = run.starts.as_points(run.study.cases[task.case_index]);
+  const auto maps = maps_of_realization(model, task.case_index, 0, crew.group());
+  for (std::size_t k = 0; k < maps.size(); ++k) model.maps[k].grid = maps[k];
+  if (model.output.snapshots)
+    write_maps(run.parts(), run.study, task.case_index, 0, maps, crew.group());
   FieldSolver solver(model, crew.group());
   GridWriter grids(run.parts(),
                    {"field/snapshots/" + std::to_string(task.case_index),

@@ -73,12 +73,18 @@ class Simulator {
   RealizationClock clock() const;
   // This rank's individuals at clock().time; valid until the next change.
   IndividualSource individuals() const;
+  // Those of the present realization, in the order of Model::maps.
+  std::span<const MapGrid> maps() const;
   const EngineProfile& profile() const;
 
  private:
   class Engine;
   std::unique_ptr<Engine> engine_;
 };
+
+// Collective: the maps that a Simulator has in this realization.
+std::vector<MapGrid> maps_of_realization(const Model& model, std::uint64_t case_index,
+                                         std::uint64_t realization, const Communicator& group);
 
 // What the engine expects of a case, without drawing anyone.
 struct SimulationForecast {

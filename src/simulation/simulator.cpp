@@ -7,6 +7,7 @@
 #include "simulation/population/arrivals.hpp"
 #include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
+#include "simulation/space/landscape.hpp"
 #include "simulation/window/place/place.hpp"
 #include "simulation/window/stepper.hpp"
 
@@ -14,14 +15,24 @@ namespace sward {
 
 using namespace engine;
 
+namespace {
+
+RandomKey realization_key(const Model& model, std::uint64_t case_index, std::uint64_t realization) {
+  return RandomKey(model.simulation ? model.simulation->seed : 1)
+      .derive(Purpose::realization, case_index)
+      .derive(Purpose::realization, realization);
+}
+
+}  // namespace
+
 class Simulator::Engine {
  public:
   Engine(const Model& model, std::uint64_t case_index, const Communicator& group,
          std::uint64_t memory_per_rank)
       : rules_(model),
-        case_key_(RandomKey(model.simulation ? model.simulation->seed : 1)
-                      .derive(Purpose::realization, case_index)),
+        case_index_(case_index),
         memory_per_rank_(memory_per_rank),
+        landscape(model, group),
         segments(rules_),
         ranks_(model.domain, group),
         timer_(profile),
@@ -105,7 +116,9 @@ class Simulator::Engine {
 
   void reset(std::uint64_t realization) {
     timer_.restart();
-    key_ = case_key_.derive(Purpose::realization, realization);
+    key_ = realization_key(rules_.model, case_index_, realization);
+    landscape.reset(key_);
+    stepper_.set_maps(landscape.grids());
     segments.resize(0);
     if (ranks_.shared())
       ranks_.decomposition = Decomposition(rules_.model.domain, ranks_.group().size());
@@ -144,10 +157,12 @@ class Simulator::Engine {
   }
 
   Rules rules_;
-  RandomKey case_key_, key_;
+  std::uint64_t case_index_;
+  RandomKey key_;
   std::uint64_t memory_per_rank_;
 
  public:
+  Landscape landscape;
   Segments segments;
   EngineProfile profile;
   RealizationClock clock;
@@ -189,7 +204,15 @@ RealizationClock Simulator::clock() const { return engine_->clock; }
 IndividualSource Simulator::individuals() const {
   return individuals_of(engine_->model(), engine_->segments);
 }
+std::span<const MapGrid> Simulator::maps() const { return engine_->landscape.grids(); }
 const EngineProfile& Simulator::profile() const { return engine_->profile; }
+
+std::vector<MapGrid> maps_of_realization(const Model& model, std::uint64_t case_index,
+                                         std::uint64_t realization, const Communicator& group) {
+  Landscape landscape(model, group);
+  landscape.reset(realization_key(model, case_index, realization));
+  return {landscape.grids().begin(), landscape.grids().end()};
+}
 
 std::string vector_target() { return vector_target_name(); }
 

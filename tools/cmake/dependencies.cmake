@@ -10,6 +10,7 @@ endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
+find_package(TIFF 4.1 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 
 find_package(yaml-cpp REQUIRED)

@@ -13,6 +13,7 @@ inline constexpr std::size_t kMostTransitions = 10'000;
 inline constexpr std::size_t kMostInteractions = 40'000;
 inline constexpr std::size_t kMostTraits = 64;
 inline constexpr std::size_t kMostNames = 1000;  // of parameters, of named sums, and of totals
+inline constexpr std::size_t kMostMaps = 100;
 inline constexpr std::size_t kMostClosures = 10'000;
 inline constexpr std::size_t kMostCases = 100'000;
 // Values of the file and rows of its tables, summed over the cases of a sweep.
@@ -24,6 +25,7 @@ inline constexpr double kMostPairValues = 1e9;  // of one realization
 inline constexpr std::uint64_t kMostRealizations = 1'000'000'000;
 inline constexpr double kMostIndividuals = 1e15;
 inline constexpr double kMostImages = 1e6;
+inline constexpr double kMostSmoothingSamples = 2e9;  // values of the kernel of a random map
 inline constexpr double kMostGridPoints = 1e12;
 // Positions are exact to 2^-53 of a side, which is 1e-4 of this share.
 inline constexpr double kNarrowestKernel = 1e-12;

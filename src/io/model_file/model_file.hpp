@@ -25,7 +25,7 @@ struct Study {
   // YAML with overrides applied, defaults filled in, aliases expanded and the sweep kept. It
   // names files by absolute path and holds a checksum of each table, which reading it verifies.
   std::string resolved{};
-  std::vector<std::string> table_files{};  // of points and kernels, by absolute path
+  std::vector<std::string> table_files{};  // of points, kernels and maps, by absolute path
   std::vector<std::string> warnings{};     // for standard error, once
 };
 
@@ -37,7 +37,7 @@ Study read_study(const Communicator& group, const std::filesystem::path& file,
 
 enum class Tables {
   read,
-  skip  // opens no file: patterns from tables are empty, `table` kernels are placeholders
+  skip  // opens no file: patterns from tables are empty, kernels and maps are placeholders
 };
 
 // The same for text in memory, such as Study::resolved, on the calling rank alone. Messages call

@@ -44,6 +44,7 @@ InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std:
 void read_parameters(CaseReading& reading);
 // Domain, time, and what to run and to write.
 void read_settings(CaseReading& reading);
+void read_maps(CaseReading& reading);
 void read_traits(CaseReading& reading);
 void read_totals_and_histograms(CaseReading& reading);
 // Species, transitions, and by the next function interactions.

@@ -47,6 +47,7 @@ Model read_case(Node& tree, const std::vector<std::string>& parameters_in_file, 
   CaseReading reading{Entry(tree, "", problems, &names).keys(kTopLevelKeys), names, tables};
   read_parameters(reading);
   read_settings(reading);
+  read_maps(reading);
   read_traits(reading);
   read_community(reading);
   read_totals_and_histograms(reading);
@@ -139,20 +140,6 @@ std::filesystem::path folder_of(const std::filesystem::path& file) {
   return error ? folder : real;
 }
 
-// What rank 0 gets from `read`, or the error that it meets, on every rank.
-std::string from_first_rank(const Communicator& group, const std::function<std::string()>& read) {
-  std::string value, error;
-  try {
-    if (group.rank() == 0) value = read();
-  } catch (const std::exception& failure) {
-    error = failure.what();
-  }
-  group.broadcast(error);
-  if (!error.empty()) throw InputError(error);
-  group.broadcast(value);
-  return value;
-}
-
 }  // namespace
 }  // namespace model_file
 
@@ -164,7 +151,7 @@ Study read_study(const Communicator& group, const std::filesystem::path& file,
   };
   auto bytes = loader(file, kMostBytes);
   const auto folder = from_first_rank(group, [&] { return folder_of(file).string(); });
-  return make_study(std::move(bytes), file.string(), {folder, loader}, overrides);
+  return make_study(std::move(bytes), file.string(), {folder, loader, group}, overrides);
 }
 
 Study parse_study(const std::string& text, const std::string& name,

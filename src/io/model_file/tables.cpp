@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <boost/crc.hpp>
+#include <cmath>
 
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
+#include "parallel/shared_numbers.hpp"
 
 namespace sward::model_file {
 namespace {
@@ -18,21 +20,6 @@ std::string table_checksum(const std::string& bytes) {
   boost::crc_optimal<64, 0x42F0E1EBA9EA3693, ~0ULL, ~0ULL, true, true> crc;
   crc.process_bytes(bytes.data(), bytes.size());
   return fmt::format("crc64-{:016x}", crc.checksum());
-}
-
-TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns) {
-  TableOptions options{.in_model_file = true};
-  if (const auto given = entry["columns"]; given.given()) {
-    given.keys(columns);
-    for (const auto& column : columns) {
-      if (!given[column].given()) continue;
-      options.columns[column] = given[column].text("a column's name or number");
-    }
-  }
-  if (entry["decimal"].given()) {
-    options.decimal_mark = entry["decimal"].choice({"point", "comma"}) == 1 ? ',' : '.';
-  }
-  return options;
 }
 
 std::string table_identity(const Entry& entry) {
@@ -58,6 +45,34 @@ Value* read_once(std::map<std::string, std::optional<Value>>& known, const std::
 
 }  // namespace
 
+std::string from_first_rank(const Communicator& group, const std::function<std::string()>& read) {
+  std::string value, error;
+  try {
+    if (group.rank() == 0) value = read();
+  } catch (const std::exception& failure) {
+    error = failure.what();
+  }
+  group.broadcast(error);
+  if (!error.empty()) throw InputError(error);
+  group.broadcast(value);
+  return value;
+}
+
+TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns) {
+  TableOptions options{.in_model_file = true};
+  if (const auto given = entry["columns"]; given.given()) {
+    given.keys(columns);
+    for (const auto& column : columns) {
+      if (!given[column].given()) continue;
+      options.columns[column] = given[column].text("a column's name or number");
+    }
+  }
+  if (entry["decimal"].given()) {
+    options.decimal_mark = entry["decimal"].choice({"point", "comma"}) == 1 ? ',' : '.';
+  }
+  return options;
+}
+
 std::string TableFiles::absolute(const std::string& path) const {
   return (folder_ / path).lexically_normal().string();
 }
@@ -69,14 +84,51 @@ std::string TableFiles::path_of(const Entry& file) const {
 
 std::string TableFiles::load(const std::string& path) {
   auto bytes = loader_(path, kLargestTable);
-  const auto checksum = table_checksum(bytes);
+  note_checksum(path, table_checksum(bytes));
+  return bytes;
+}
+
+void TableFiles::note_checksum(const std::string& path, const std::string& checksum) {
   const auto expected = expected_.find(path);
   if (expected != expected_.end() && expected->second != checksum) {
     throw InputError(path + " has changed since this model was resolved: restore the file, or " +
                      "delete its entry under `checksums` to use it as it is now");
   }
   found_[path] = checksum;
-  return bytes;
+}
+
+MapGrid TableFiles::load_map(const std::string& path, const Domain& domain,
+                             const MapOptions& options) {
+  if (!group_ || group_->size() == 1) return read_map(load(path), path, domain, options, warnings_);
+  std::string bytes;
+  note_checksum(path, from_first_rank(*group_, [&] {
+                  bytes = read_bytes(path, kLargestTable);
+                  return table_checksum(bytes);
+                }));
+  MapGrid grid;
+  const auto remarks = from_first_rank(*group_, [&] {
+    std::vector<std::string> warnings;
+    grid = read_map(std::move(bytes), path, domain, options, warnings);
+    return fmt::format("{}", fmt::join(warnings, "\n"));
+  });
+  if (!remarks.empty()) std::ranges::copy(split(remarks, '\n'), std::back_inserter(warnings_));
+  MapCells cells = grid.cells();
+  group_->broadcast_bytes(&cells, sizeof cells);
+  return {cells, share_from_first_rank(*group_, grid.storage())};
+}
+
+MapGrid TableFiles::map(const Entry& entry, const Domain& domain, const MapOptions& options) {
+  const auto path = path_of(entry["file"]);
+  const MapGrid* grid = nullptr;
+  if (loader_ && !path.empty() && !std::isnan(domain.volume() + options.missing.value_or(0))) {
+    // The numbers may be formulas, whose text is the same in every case.
+    const auto identity = fmt::format("{}{} {} {} {}", write_inline(entry.node()), entry.key(),
+                                      fmt::join(domain.size, " "), options.missing.value_or(0),
+                                      options.nodata.value_or(0));
+    grid =
+        read_once(maps_, identity, entry["file"], [&] { return load_map(path, domain, options); });
+  }
+  return grid ? *grid : unread_map();
 }
 
 KernelSpec TableFiles::kernel(const Entry& entry) {

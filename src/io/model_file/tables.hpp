@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <functional>
 #include <map>
@@ -7,21 +8,34 @@
 #include <string>
 #include <vector>
 
+#include "io/map/map_file.hpp"
 #include "io/model_file/entry.hpp"
 #include "io/table/point_table.hpp"
 #include "model/model.hpp"
+#include "parallel/communicator.hpp"
 
 namespace sward::model_file {
 
 // Gives a file's bytes or throws InputError.
 using FileLoader = std::function<std::string(const std::filesystem::path&, std::uint64_t limit)>;
 
-// The tables that a model names. Each is parsed once, however many cases and species use it.
+// What rank 0 gets from `read`, or the error that it meets, on every rank.
+std::string from_first_rank(const Communicator& group, const std::function<std::string()>& read);
+
+// From the keys `columns`, which may have these keys in turn, and `decimal`.
+TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns);
+
+// Its range is empty, which keeps the checks of formulas quiet.
+inline MapGrid unread_map() { return {{1, 1, 1}, std::vector{std::nan("")}}; }
+
+// The tables and maps that a model names. Each is parsed once, however many cases and species use
+// it.
 class TableFiles {
  public:
-  // Without a loader no file is opened.
-  TableFiles(std::filesystem::path folder, FileLoader loader)
-      : folder_(std::move(folder)), loader_(std::move(loader)) {}
+  // Without a loader no file is opened. With a group, its first rank alone reads the maps.
+  TableFiles(std::filesystem::path folder, FileLoader loader,
+             std::optional<Communicator> group = {})
+      : folder_(std::move(folder)), loader_(std::move(loader)), group_(std::move(group)) {}
 
   bool opens_files() const { return loader_ != nullptr; }
   std::string absolute(const std::string& path) const;
@@ -33,6 +47,7 @@ class TableFiles {
   // Fills in the pattern's points and their traits.
   void points(const Entry& entry, const Model& model, const Point& origin,
               const std::string& species, InitialPattern& pattern);
+  MapGrid map(const Entry& entry, const Domain& domain, const MapOptions& options);
 
   // The top-level key `checksums`: what the files must be, and afterwards what they were.
   void expect_checksums(const Entry& entry);
@@ -47,13 +62,17 @@ class TableFiles {
   };
 
   std::string load(const std::string& path);
+  void note_checksum(const std::string& path, const std::string& checksum);
+  MapGrid load_map(const std::string& path, const Domain& domain, const MapOptions& options);
 
   std::filesystem::path folder_;
   FileLoader loader_;
+  std::optional<Communicator> group_;
   std::map<std::string, std::string> expected_, found_;
   // By the entry's text, and for points the window too. Null after a mistake.
   std::map<std::string, std::optional<KernelSpec>> kernels_;
   std::map<std::string, std::optional<Points>> points_;
+  std::map<std::string, std::optional<MapGrid>> maps_;
   std::vector<std::string> warnings_;
 };
 

@@ -105,6 +105,7 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
 std::vector<std::string> parts_in(const h5::File& result) {
   std::vector<std::string> places;
   collect_groups_at_depth(result, "snapshots", 3, places);
+  collect_groups_at_depth(result, "maps", 3, places);
   collect_groups_at_depth(result, "moments/lag_fields", 3, places);
   collect_groups_at_depth(result, "field/snapshots", 2, places);
   return places;

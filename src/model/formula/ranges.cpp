@@ -15,6 +15,13 @@ Interval range_of_sum(const Model& model, int sum) {
   return range;
 }
 
+// For a random map, the k-th of a sequence of normal numbers, by Box and Muller.
+double sample_of(const MapSpec& map, const Point& place, const Domain& domain, int k) {
+  if (!map.random) return map.grid.at(place, domain);
+  const long double u = std::fmod(k * 3.3166247903554, 1.0), turns = k * 3.605551275463989;
+  return static_cast<double>(std::sqrt(-2 * std::log(u)) * std::cos(6.283185307179586L * turns));
+}
+
 }  // namespace
 
 Interval range_of(const Model& model, Variable variable) {
@@ -24,8 +31,10 @@ Interval range_of(const Model& model, Variable variable) {
       return {0, model.time.end};
     case place:
       return {0, model.domain.size[variable.index]};
-    case map:
-      return kWholeLine;
+    case map: {
+      const MapRange range = model.maps.at(variable.index).range();
+      return {range.least, range.greatest};
+    }
     case trait:
     case target_trait:
     case source_trait:
@@ -56,6 +65,11 @@ double rough_mean(const Model& model, const Formula& formula, Interval times) {
       place[axis] = share(axis) * model.domain.size[axis];
     values.clear();
     for (const Variable& input : formula.inputs()) {
+      if (input.kind == Variable::Kind::map) {
+        values.push_back(
+            sample_of(model.maps[input.index], place, model.domain, k * (input.index + 1)));
+        continue;
+      }
       values.push_back(input.kind == Variable::Kind::time
                            ? std::lerp(times.low, times.high, share(3))
                            : place[input.index]);

@@ -62,14 +62,16 @@ double slurm_memory_limit() {
   return mebibytes > 0 ? mebibytes * kMebibyte : kNoMemoryLimit;
 }
 
+double shared_bytes() { return proc_bytes("/proc/self/status", "RssShmem:", 0); }
+
 }  // namespace
 
 MemoryBudget::MemoryBudget(const Communicator& world)
     : world_(world), ranks_on_node_(world.node().size()), process_bytes_(free_address_space()) {
   const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   const double allowed = std::min(control_group_limit(), slurm_memory_limit());
-  node_bytes_ = std::min(proc_bytes("/proc/meminfo", "MemAvailable:", installed),
-                         allowed - ranks_on_node_ * resident_bytes());
+  const double in_use = ranks_on_node_ * resident_bytes() + world.node().max(shared_bytes());
+  node_bytes_ = std::min(proc_bytes("/proc/meminfo", "MemAvailable:", installed), allowed - in_use);
 }
 
 double MemoryBudget::per_rank(int working_ranks) const {
@@ -77,7 +79,7 @@ double MemoryBudget::per_rank(int working_ranks) const {
   return world_.min(std::max(0.0, kUsableShareOfMemory * std::min(share, process_bytes_)));
 }
 
-double resident_bytes() { return proc_bytes("/proc/self/status", "VmRSS:", 0); }
+double resident_bytes() { return proc_bytes("/proc/self/status", "VmRSS:", 0) - shared_bytes(); }
 
 double free_address_space() {
   rlimit limit{};

@@ -23,7 +23,7 @@ class MemoryBudget {
   double process_bytes_;
 };
 
-// What this process holds now.
+// What this process holds now, without what it shares with other ranks.
 double resident_bytes();
 
 // What `ulimit -v` still allows this process; infinite without a limit.

@@ -32,6 +32,7 @@ enum class Purpose : std::uint32_t {
   trial = 20,
   establishment = 21,
   raised_death = 22,
+  random_map = 40,     // per map
   thinning = 50,       // of arrivals whose density varies
   initial_trait = 51,  // per trait
   share = 52,
