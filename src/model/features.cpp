@@ -30,39 +30,39 @@ Support support_for(Feature feature) {
     case Feature::share:
       return {"a share of another species as the start", {simulation}, kSimulate};
     case Feature::time_in_rate:
-      return {"a rate that varies in time", {}, kSimulate};
+      return {"a rate that varies in time", {simulation}, kSimulate};
     case Feature::place_in_rate:
-      return {"a rate that varies with the place", {}, kSimulate};
+      return {"a rate that varies with the place", {simulation}, kSimulate};
     case Feature::map_in_rate:
-      return {"a rate that reads a map", {}, kSimulate};
+      return {"a rate that reads a map", {simulation}, kSimulate};
     case Feature::sum_in_rate:
-      return {"a formula of a named sum", {}, kSimulate};
+      return {"a formula of a named sum", {simulation}, kSimulate};
     case Feature::named_sum:
-      return {"a named sum", {}, kSimulate};
+      return {"a named sum", {simulation}, kSimulate};
     case Feature::establishment:
-      return {"a base of establishment other than 1", {}, kSimulate};
+      return {"a base of establishment other than 1", {simulation}, kSimulate};
     case Feature::varying_immigration:
       return {"immigration that is a formula", {simulation}, kSimulate};
     case Feature::varying_strength:
-      return {"a strength that is a formula", {}, kSimulate};
+      return {"a strength that is a formula", {simulation}, kSimulate};
     case Feature::species_list:
-      return {"a list of species", {}, kSimulate};
+      return {"a list of species", {simulation}, kSimulate};
     case Feature::consumption:
-      return {"consumption", {}, kSimulate};
+      return {"consumption", {simulation}, kSimulate};
     case Feature::reflecting_edge:
-      return {"a reflecting edge", {}, kSimulate};
+      return {"a reflecting edge", {simulation}, kSimulate};
     case Feature::absorbing_edge:
-      return {"an absorbing edge", {}, kSimulate};
+      return {"an absorbing edge", {simulation}, kSimulate};
     case Feature::shift:
-      return {"a shifted kernel", {}, kSimulate};
+      return {"a shifted kernel", {simulation}, kSimulate};
     case Feature::stretch:
-      return {"a stretch that varies", {}, kSimulate};
+      return {"a stretch that varies", {simulation}, kSimulate};
     case Feature::traits:
-      return {"traits", {}, kSimulate};
+      return {"traits", {simulation}, kSimulate};
     case Feature::moving_transition:
-      return {"a transition with a kernel", {}, kSimulate};
+      return {"a transition with a kernel", {simulation}, kSimulate};
     case Feature::accept:
-      return {"a change that may be refused", {}, kSimulate};
+      return {"a change that may be refused", {simulation}, kSimulate};
     case Feature::uneven_bins:
       return {"pair bins that start above 0", {simulation, field}, kSimulate};
   }

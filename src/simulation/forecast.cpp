@@ -100,6 +100,10 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   forecast.method =
       fmt::format("exact, in windows of {:.3g} at first, with a halo of {:.3g}{}", length, reach,
                   !rules.pools.empty() ? "; some rates need sums over all neighbours" : "");
+  if (rules.has_late_events)
+    forecast.method +=
+        "; each event whose `set` or `stretch` reads a named sum ends a window, which is slow "
+        "among many individuals";
   return forecast;
 }
 

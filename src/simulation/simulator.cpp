@@ -89,6 +89,7 @@ class Simulator::Engine {
     const WindowLoad load = stepper_.commit();
     fullest_rank_ = load.fullest_rank;
     refuse_overflow(load);
+    if (end < rules_.model.time.end) count_late_event(stepper_.carry_out_late_event());
     timer_.book(Phase::commit);
     clock.window_length = next_window_length(rules_, population_before_, population_, load);
     clock.time = end;
@@ -135,12 +136,21 @@ class Simulator::Engine {
     fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
   }
 
+  void count_late_event(const LateEvent::Change& change) {
+    if (change.removed < 0 && change.added < 0) return;
+    if (change.removed >= 0) --population_[change.removed];
+    if (change.added >= 0) ++population_[change.added];
+    ++clock.counts[Tally::Slots(rules_.model)
+                       .of(change.cause, change.added >= 0 ? change.added : change.removed)];
+    profile.events += ranks_.group().rank() == 0 ? 1 : 0;
+  }
+
   void refuse_overflow(const WindowLoad& load) const {
     if (load.longest_next < 1e-280) {
       throw PopulationExplosion(
-          fmt::format("at time {:.6g} an exponential death rate overflows: neighbours raise its "
-                      "exponent to about 700; "
-                      "lower the strengths that affect death",
+          fmt::format("at time {:.6g} a rate overflows: a formula has no bound there, or "
+                      "neighbours raise the exponent of a death rate to about 700; limit the "
+                      "formula, or lower the strengths that affect death",
                       clock.time));
     }
   }

@@ -20,7 +20,7 @@ IndividualSource alive_at(const Window& window, const Segments& s, Tick tick) {
       for (std::size_t i = 0; i < n; ++i) {
         Individual one = out[done + i];
         for (int axis = 0; axis < s.dimension; ++axis) {
-          one.position[axis] += window.torus.step(axis, paths->offset(i, axis));
+          one.position[axis] = paths->moved(window.torus, i, axis, one.position[axis]);
         }
         out.set(done + i, one);
       }

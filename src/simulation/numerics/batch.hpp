@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace sward::engine {
 
@@ -15,6 +16,30 @@ template <class T>
 struct alignas(64) Batch : std::array<T, kBatch + 32> {
   Batch() : std::array<T, kBatch + 32>{} {}
 };
+
+// Calls visit(key, items) for each key that some of the first n items have; a negative key is none.
+template <class KeyOf, class Visit>
+void for_each_group(std::size_t n, KeyOf key_of, Visit visit) {
+  std::array<std::uint32_t, kBatch + 1> left, group;
+  std::array<std::int64_t, kBatch> keys;
+  std::size_t count = 0;
+  for (std::uint32_t i = 0; i < n; ++i) {
+    keys[i] = key_of(i);
+    left[count] = i;
+    count += keys[i] >= 0 ? 1 : 0;
+  }
+  while (count > 0) {
+    const std::int64_t key = keys[left[0]];
+    std::size_t size = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::uint32_t item = left[k];
+      group[size] = left[k - size] = item;
+      size += keys[item] == key ? 1 : 0;
+    }
+    count -= size;
+    visit(key, std::span<const std::uint32_t>(group.data(), size));
+  }
+}
 
 // Turns "item i has counts[i] events" into batches of (item, number of the event).
 struct Expansion {

@@ -32,6 +32,11 @@ enum class Purpose : std::uint32_t {
   trial = 20,
   establishment = 21,
   raised_death = 22,
+  varying_clock = 24,  // per cause
+  strength = 25,       // thins the arrows of a strength that varies
+  new_trait = 26,      // per trait
+  refusal = 27,        // of an establishment or a change, where no neighbour has a say
+  absorption = 28,
   random_map = 40,     // per map
   thinning = 50,       // of arrivals whose density varies
   initial_trait = 51,  // per trait

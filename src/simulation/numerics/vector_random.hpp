@@ -20,9 +20,6 @@ void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t*
 // Exponential with mean 1.
 void to_exponential(const std::uint64_t* bits, std::size_t n, double* values);
 
-// In place; arguments beyond 700 in size count as 700.
-void exponentiate(double* values, std::size_t n);
-
 // A uniform point on the unit circle, from the upper 54 bits.
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y);
 
@@ -59,6 +56,8 @@ struct PathBatch {
 
   // With `centred`, offsets are from the middle of the path's chord instead of from its start.
   void trace(RandomKey key, int dimension, std::size_t n, int depth, bool centred);
+  // Goes on from `low`, `at_low` and `at_high` to parts of this length.
+  void halve(RandomKey key, int dimension, std::size_t n, double length);
   // The path at the ends of 2^depth equal parts of the window, at nodes[node][axis]; it rests until
   // its start. Needs no `tick`.
   void trace_nodes(RandomKey key, int dimension, std::size_t n, int depth, bool centred,

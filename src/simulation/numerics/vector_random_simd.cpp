@@ -26,13 +26,6 @@ void exponential_lanes(const std::uint64_t* bits, std::size_t n, double* values)
     store(minus_log(uniform(load(bits + i))), values + i);
 }
 
-void exp_lanes(double* values, std::size_t n) {
-  for (std::size_t i = 0; i < n; i += lanes()) {
-    const Reals x = load(values + i), small = exp_minus(hn::Min(hn::Abs(x), real(700)));
-    store(hn::IfThenElse(hn::Gt(x, real(0)), hn::Div(real(1), small), small), values + i);
-  }
-}
-
 void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   for (std::size_t i = 0; i < n; i += lanes()) {
     Reals a, b;
@@ -113,6 +106,10 @@ void trace_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, 
   read_paths(paths, dimension, n, length);
 }
 
+void halve_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, double length) {
+  halve_paths(key, paths, dimension, n, length);
+}
+
 void node_lanes(const PathBatch& paths, RandomKey key, int dimension, std::size_t n, int depth,
                 bool centred, PathAxes* nodes) {
   const std::size_t parts = std::size_t{1} << depth;
@@ -148,7 +145,7 @@ namespace sward::engine {
 
 HWY_EXPORT(draw_bits_lanes);
 HWY_EXPORT(exponential_lanes);
-HWY_EXPORT(exp_lanes);
+HWY_EXPORT(halve_lanes);
 HWY_EXPORT(direction_lanes);
 HWY_EXPORT(step_lanes);
 HWY_EXPORT(chord_lanes);
@@ -165,8 +162,6 @@ void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t*
 void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {
   HWY_DYNAMIC_DISPATCH(exponential_lanes)(bits, n, values);
 }
-
-void exponentiate(double* values, std::size_t n) { HWY_DYNAMIC_DISPATCH(exp_lanes)(values, n); }
 
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(direction_lanes)(bits, n, x, y);
@@ -194,6 +189,10 @@ void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t
       throw RunError("a rate is too high to simulate: over 1e8 events at once");
     counts[i] = static_cast<std::uint32_t>(count);
   }
+}
+
+void PathBatch::halve(RandomKey key, int dimension, std::size_t n, double length) {
+  HWY_DYNAMIC_DISPATCH(halve_lanes)(*this, key, dimension, n, length);
 }
 
 void PathBatch::trace_nodes(RandomKey key, int dimension, std::size_t n, int depth, bool centred,

@@ -8,32 +8,34 @@
 namespace sward::engine {
 namespace {
 
-using Bundle = std::vector<std::size_t>;  // indices of interactions
+using Bundle = std::vector<const Beam*>;
+
+bool stands_alone(const Beam& beam) {
+  return beam.targets.size() > 1 || beam.sources().size() > 1 ||
+         beam.interaction->strength_formula || beam.interaction->consumes;
+}
 
 // Whether one bound can serve all of these without many wasted candidates.
-bool share_a_bound(const Rules& rules, const Bundle& bundle) {
+bool share_a_bound(const Bundle& bundle) {
   constexpr double kMostWaste = 3, kMostScaleRatio = 1.5, kMostDiffusionRatio = 4;
-  const Interaction& first = rules.model.interactions[bundle.front()];
-  const KernelTable& first_kernel = *rules.kernels[bundle.front()];
+  const Beam& first = *bundle.front();
   const auto within = [](double a, double b, double ratio) {
     return a <= ratio * b && b <= ratio * a;
   };
   std::set<std::pair<int, int>> pairs;
   std::map<int, double> strongest_on, total_from;
-  for (const std::size_t k : bundle) {
-    const Interaction& next = rules.model.interactions[k];
-    const KernelTable& kernel = *rules.kernels[k];
-    if (!pairs.emplace(next.target, next.source).second ||
-        effect_of(rules, next) != effect_of(rules, first) ||
-        (next.strength < 0 && next.affects != first.affects) ||
-        kernel.kernel().spec().shape != first_kernel.kernel().spec().shape ||
-        !within(kernel.scale(), first_kernel.scale(), kMostScaleRatio) ||
-        !within(pair_diffusion(rules.model, next), pair_diffusion(rules.model, first),
-                kMostDiffusionRatio)) {
+  for (const Beam* next : bundle) {
+    const int target = next->targets.front(), source = next->sources().front();
+    if (!pairs.emplace(target, source).second || next->effect != first.effect ||
+        (next->effect == Effect::veto &&
+         next->interaction->affects != first.interaction->affects) ||
+        next->kernel->kernel().spec().shape != first.kernel->kernel().spec().shape ||
+        !within(next->kernel->scale(), first.kernel->scale(), kMostScaleRatio) ||
+        !within(next->diffusion, first.diffusion, kMostDiffusionRatio)) {
       return false;
     }
-    strongest_on[next.target] = std::max(strongest_on[next.target], std::abs(next.strength));
-    total_from[next.source] += std::abs(next.strength);
+    strongest_on[target] = std::max(strongest_on[target], std::abs(next->interaction->strength));
+    total_from[source] += std::abs(next->interaction->strength);
   }
   double bound = 0;
   for (const auto& entry : strongest_on) bound += entry.second;
@@ -41,12 +43,12 @@ bool share_a_bound(const Rules& rules, const Bundle& bundle) {
                      [&](const auto& entry) { return bound <= kMostWaste * entry.second; });
 }
 
-std::vector<Bundle> merge_greedily(const Rules& rules, const std::vector<Bundle>& bundles) {
+std::vector<Bundle> merge_greedily(const std::vector<Bundle>& bundles) {
   std::vector<Bundle> merged;
   for (const Bundle& bundle : bundles) {
     const auto host = std::find_if(merged.begin(), merged.end(), [&](Bundle joined) {
       joined.insert(joined.end(), bundle.begin(), bundle.end());
-      return share_a_bound(rules, joined);
+      return share_a_bound(joined);
     });
     if (host == merged.end()) {
       merged.push_back(bundle);
@@ -57,52 +59,70 @@ std::vector<Bundle> merge_greedily(const Rules& rules, const std::vector<Bundle>
   return merged;
 }
 
-Channel make_channel(const Rules& rules, const Bundle& bundle) {
-  const std::size_t species = rules.species.size();
-  Channel channel;
-  channel.weight.assign(species, 0);
-  channel.is_source.assign(species, 0);
-  channel.is_target.assign(species, 0);
-  for (const std::size_t k : bundle) {
-    const Interaction& interaction = rules.model.interactions[k];
-    double& weight = channel.weight[interaction.target];
-    weight = std::max(weight, std::abs(interaction.strength));
-    channel.is_source[interaction.source] = channel.is_target[interaction.target] = 1;
-    channel.longest_life =
-        std::max(channel.longest_life, 1 / (rules.species[interaction.source].endings.total +
-                                            rules.species[interaction.target].endings.total));
-    channel.effect = effect_of(rules, interaction);
-    channel.affects = interaction.affects;
-    channel.guarded |= rules.rate_under(interaction).method == RateRule::Method::guarded;
-    channel.diffusion = std::max(channel.diffusion, pair_diffusion(rules.model, interaction));
-  }
+// The slowest rate at which one of these species ends by itself.
+double least_ending(const Rules& rules, std::span<const int> species) {
+  double least = INFINITY;
+  for (const int s : species) least = std::min(least, rules.species[s].endings.total);
+  return least;
+}
 
+void add_links(const Rules& rules, const Bundle& bundle, Channel& channel) {
+  // The pairs of one beam all have the same link.
+  const bool one_link = bundle.size() == 1;
   std::uint32_t sources = 0, links = 0;
-  for (std::size_t s = 0; s < species; ++s) {
-    channel.source_slot.push_back(sources);
-    sources += channel.is_source[s];
-    channel.source_weight.push_back(channel.is_source[s] * channel.largest_weight());
+  for (const std::uint8_t is_source : channel.is_source) {
+    channel.source_slot.push_back(one_link ? 0 : sources);
+    sources += is_source;
   }
-  for (std::size_t s = 0; s < species; ++s) {
-    channel.first_link.push_back(links);
-    links += channel.weight[s] > 0 ? sources : 0;
+  for (const std::uint8_t is_target : channel.is_target) {
+    channel.first_link.push_back(one_link ? 0 : links);
+    links += is_target * sources;
   }
-  channel.links.assign(links,
-                       {rules.kernels[bundle.front()], std::numeric_limits<double>::infinity()});
+  channel.links.assign(one_link ? 1 : links,
+                       {bundle.front()->kernel, std::numeric_limits<double>::infinity()});
 
-  for (const std::size_t k : bundle) {
-    const Interaction& interaction = rules.model.interactions[k];
-    const Cause cause = cause_of(interaction);
-    const double weight = channel.weight[interaction.target];
-    channel
-        .links[channel.first_link[interaction.target] + channel.source_slot[interaction.source]] = {
-        rules.kernels[k], weight / std::abs(interaction.strength), cause,
-        rules.rate_under(interaction).method == RateRule::Method::guarded};
-    auto part = std::find_if(channel.parts.begin(), channel.parts.end(),
-                             [&](const auto& known) { return known.kernel == rules.kernels[k]; });
-    if (part == channel.parts.end()) part = channel.parts.insert(part, {rules.kernels[k], 0});
-    part->factor = std::max(part->factor, std::abs(interaction.strength) / weight);
+  for (const Beam* beam : bundle) {
+    const int target = beam->targets.front(), source = beam->sources().front();
+    const double ratio = channel.weight[target] / std::abs(beam->interaction->strength);
+    const bool may_be_refused =
+        beam->cause >= kFirstTransition && rules.acceptances[beam->cause - kFirstTransition];
+    const bool ends_pair =
+        !beam->guarded && (channel.consumes || (beam->cause != kBirth && !may_be_refused));
+    channel.links[channel.first_link[target] + channel.source_slot[source]] = {
+        beam->kernel, ratio, beam->cause, beam->guarded, ends_pair};
+    auto part = std::ranges::find(channel.parts, beam->kernel, &Channel::Part::kernel);
+    if (part == channel.parts.end()) part = channel.parts.insert(part, {beam->kernel, 0});
+    part->factor = std::max(part->factor, 1 / ratio);
   }
+}
+
+Channel make_channel(const Rules& rules, const Bundle& bundle) {
+  const Interaction& first = *bundle.front()->interaction;
+  Channel channel;
+  channel.effect = bundle.front()->effect;
+  channel.affects = first.affects;
+  channel.varying = first.strength_formula ? &first : nullptr;
+  channel.guarded = channel.consumes = first.consumes;
+  channel.weight.assign(rules.species.size(), 0);
+  channel.is_source.assign(rules.species.size(), 0);
+  channel.is_target = channel.is_source;
+  for (const Beam* beam : bundle) {
+    for (const int target : beam->targets) {
+      channel.weight[target] =
+          std::max(channel.weight[target], std::abs(beam->interaction->strength));
+      channel.is_target[target] = 1;
+    }
+    for (const int source : beam->sources()) channel.is_source[source] = 1;
+    channel.longest_life =
+        std::max(channel.longest_life,
+                 1 / (least_ending(rules, beam->sources()) + least_ending(rules, beam->targets)));
+    channel.guarded |= beam->guarded;
+    channel.diffusion = std::max(channel.diffusion, beam->diffusion);
+  }
+  const double largest = channel.largest_weight();
+  for (const std::uint8_t is_source : channel.is_source)
+    channel.source_weight.push_back(is_source * largest);
+  add_links(rules, bundle, channel);
   return channel;
 }
 
@@ -128,16 +148,20 @@ double Channel::largest_weight() const { return *std::max_element(weight.begin()
 // First what one source species does to all its targets, then alike sources together.
 std::vector<Channel> make_channels(const Rules& rules) {
   std::map<int, std::vector<Bundle>> by_source;
-  for (std::size_t k = 0; k < rules.model.interactions.size(); ++k) {
-    const Interaction& interaction = rules.model.interactions[k];
-    if (effect_of(rules, interaction) != Effect::none) by_source[interaction.source].push_back({k});
+  std::vector<Channel> channels;
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect == Effect::none) continue;
+    if (stands_alone(beam)) {
+      channels.push_back(make_channel(rules, {&beam}));
+    } else {
+      by_source[beam.sources().front()].push_back({&beam});
+    }
   }
   std::vector<Bundle> columns;
   for (const auto& entry : by_source) {
-    for (Bundle& column : merge_greedily(rules, entry.second)) columns.push_back(std::move(column));
+    for (Bundle& column : merge_greedily(entry.second)) columns.push_back(std::move(column));
   }
-  std::vector<Channel> channels;
-  for (const Bundle& bundle : merge_greedily(rules, columns)) {
+  for (const Bundle& bundle : merge_greedily(columns)) {
     channels.push_back(make_channel(rules, bundle));
   }
   return channels;

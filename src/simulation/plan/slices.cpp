@@ -22,7 +22,8 @@ struct Staircase {
 Slice slice_out_to(const Domain& domain, double radius, double margin) {
   Slice slice{0, 0, radius, radius + margin};
   for (int axis = 0; axis < domain.dimension && std::isfinite(radius); ++axis) {
-    slice.images[axis] = std::max(1.0, std::ceil(2 * radius / domain.size[axis]));
+    if (domain.wraps(axis))
+      slice.images[axis] = std::max(1.0, std::ceil(2 * radius / domain.size[axis]));
   }
   return slice;
 }
@@ -156,8 +157,8 @@ double cells_for(double individuals) {
 
 double finest_cell(const Rules& rules) {
   double finest = std::numeric_limits<double>::infinity();
-  for (const KernelTable* kernel : rules.kernels) {
-    if (!kernel->is_global()) finest = std::min(finest, kernel->scale() / 4);
+  for (const Beam& beam : rules.beams) {
+    if (!beam.kernel->is_global()) finest = std::min(finest, beam.kernel->scale() / 4);
   }
   return finest;
 }

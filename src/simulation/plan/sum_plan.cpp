@@ -13,9 +13,9 @@ double round_up_coarsely(double value) { return 1 / round_coarsely(1 / value, 2)
 
 void plan_paths(const Domain& domain, const SumPool& pool, double length, SumPlan& plan) {
   constexpr double kWantedBlur = 0.07;  // of the kernel's scale
-  // Coordinates keep 32 bits.
+  // Coordinates keep 31 bits or more.
   const double rounding =
-      0x1p-29 * *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
+      0x1p-28 * *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
   plan.blur = plan.rough_blur = rounding;
   if (pool.diffusion() == 0) return;
   const double diffusion =

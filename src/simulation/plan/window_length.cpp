@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/formula/ranges.hpp"
 #include "simulation/plan/slices.hpp"
 
 namespace sward::engine {
@@ -21,6 +22,23 @@ constexpr double kOverhead = 20;
 
 double headcount(std::span<const std::uint64_t> population) {
   return double(std::accumulate(population.begin(), population.end(), std::uint64_t{0}));
+}
+
+double count_of(std::span<const int> species, std::span<const std::uint64_t> population) {
+  double count = 0;
+  for (const int s : species) count += double(population[s]);
+  return count;
+}
+
+double pairs_of(const Beam& beam, std::span<const std::uint64_t> population, double more = 0) {
+  return (count_of(beam.targets, population) + more) *
+         (count_of(beam.sources(), population) + more);
+}
+
+bool can_meet(const Beam& beam, const std::vector<bool>& possible) {
+  const auto is_possible = [&](int species) { return possible[species]; };
+  return std::ranges::any_of(beam.targets, is_possible) &&
+         std::ranges::any_of(beam.sources(), is_possible);
 }
 
 // New segments per unit time from one individual's own clocks.
@@ -66,16 +84,14 @@ double fastest_clock(const Rules& rules, const std::vector<bool>& possible) {
                         species.birth.clock / kMostYoung, kRoomToRise * raised / kMostTrials,
                         species.death.clock / kFastestClock});
   }
-  for (std::size_t k = 0; k < rules.kernels.size(); ++k) {
-    const Interaction& interaction = rules.model.interactions[k];
-    if (!possible[interaction.target] || !possible[interaction.source]) continue;
-    if (effect_of(rules, interaction) == Effect::none || interaction.strength < 0 ||
-        cause_of(interaction) == kBirth)
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect == Effect::none || beam.effect == Effect::veto || beam.cause == kBirth ||
+        !can_meet(beam, possible))
       continue;
     // Close pairs at rest shorten the window themselves, if and when they meet.
-    if (pair_diffusion(rules.model, interaction) == 0 && !rules.kernels[k]->is_global()) continue;
+    if (beam.diffusion == 0 && !beam.kernel->is_global()) continue;
     fastest =
-        std::max(fastest, interaction.strength * rules.kernels[k]->typical_peak() / kFastestClock);
+        std::max(fastest, beam.interaction->strength * beam.kernel->typical_peak() / kFastestClock);
   }
   return fastest;
 }
@@ -90,7 +106,8 @@ double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> popu
   };
   for (int s = 0; s < std::ssize(population); ++s) {
     const auto count = double(population[s]);
-    add(model.species[s].immigration * model.domain.volume(), s);
+    if (!model.species[s].immigration_formula)
+      add(model.species[s].immigration * model.domain.volume(), s);
     const SpeciesRules& own = rules.species[s];
     const bool summed =
         own.birth.method == RateRule::Method::guarded ||
@@ -119,17 +136,20 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
                            double length) {
   const Model& model = rules.model;
   double candidates = 0;
-  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
-    const Interaction& interaction = model.interactions[k];
-    const double diffusion = pair_diffusion(model, interaction);
-    if (diffusion == 0) continue;
-    const KernelTable& kernel = *rules.kernels[k];
-    double pairs = double(population[interaction.target]) * double(population[interaction.source]);
+  for (const Beam& beam : rules.beams) {
+    if (beam.diffusion == 0) continue;
+    const KernelTable& kernel = *beam.kernel;
+    double pairs = pairs_of(beam, population);
     for (int axis = 0; axis < model.domain.dimension; ++axis) {
-      const double width = 2 * (1.4 * kernel.scale() + rules.stray(diffusion, length));
+      const double width = 2 * (1.4 * kernel.scale() + rules.stray(beam.diffusion, length));
       pairs *= std::min(1.0, width / model.domain.size[axis]);
     }
-    candidates += pairs * std::abs(interaction.strength) * kernel.typical_peak();
+    // A named sum's strength is no rate. Its trials meet each neighbour at a small part of that
+    // cost.
+    constexpr double kSumCost = 0.05;
+    candidates += pairs * (beam.interaction->affects == Affects::sum
+                               ? kSumCost * starts_of(rules.species[beam.targets.front()])
+                               : std::abs(beam.interaction->strength) * kernel.typical_peak());
   }
   return candidates / (headcount(population) + kOverhead);
 }
@@ -157,21 +177,43 @@ double shorten_for_diffusion(const Rules& rules, std::span<const std::uint64_t> 
 double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t> population) {
   constexpr double kLikelyNewcomers = 3;
   double births = 0;
-  for (const Interaction& interaction : rules.model.interactions) {
-    if (interaction.affects != Affects::birth || interaction.strength <= 0) continue;
-    births += (double(population[interaction.target]) + kLikelyNewcomers) *
-              (double(population[interaction.source]) + kLikelyNewcomers) * interaction.strength /
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect != Effect::propose || beam.cause != kBirth) continue;
+    births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
               rules.model.domain.volume();
   }
   const double individuals = headcount(population);
   return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
 }
 
+// Immigration that varies may come as a short pulse, so this looks ahead.
+double shorten_for_arrivals(const Rules& rules, double individuals, double time, double length) {
+  const Model& model = rules.model;
+  const auto arrivals = [&] {
+    const auto ahead = [&](Variable variable) {
+      return variable.kind == Variable::Kind::time
+                 ? Interval{std::min(time, model.time.end), std::min(time + length, model.time.end)}
+                 : range_of(model, variable);
+    };
+    double density = 0;
+    for (const Species& species : model.species) {
+      if (species.immigration_formula)
+        density += std::clamp(species.immigration_formula->bounds_with(ahead).high, 0.0,
+                              species.immigration);
+    }
+    return density * model.domain.volume() * length;
+  };
+  // The bound is that of the best place, so several times the usual number are allowed.
+  while (arrivals() > 4 * (individuals + kOverhead) && length > 1e-280) length *= 0.8;
+  return length;
+}
+
 double window_length_within(const Rules& rules, std::span<const std::uint64_t> population,
-                            double limit) {
+                            double time, double limit) {
   const double length =
-      shorten_for_diffusion(rules, population, limit_from_clocks(rules, population));
-  return round_coarsely(std::min({length, limit, limit_from_cooperation(rules, population)}), 8);
+      std::min({shorten_for_diffusion(rules, population, limit_from_clocks(rules, population)),
+                limit, limit_from_cooperation(rules, population)});
+  return round_coarsely(shorten_for_arrivals(rules, headcount(population), time, length), 8);
 }
 
 // By the mean field: productive arrows per unit of time, and per newcomer and unit of time.
@@ -179,20 +221,19 @@ struct ArrowPressure {
   ArrowPressure(const Rules& rules, std::span<const std::uint64_t> population) {
     if (!rules.productive) return;
     const std::vector<bool> possible = possible_species(rules, population);
-    for (const Interaction& interaction : rules.model.interactions) {
-      if (effect_of(rules, interaction) != Effect::propose || !possible[interaction.target] ||
-          !possible[interaction.source])
-        continue;
-      const double per_pair = interaction.strength / rules.model.domain.volume();
-      const auto targets = double(population[interaction.target]),
-                 sources = double(population[interaction.source]);
+    for (const Beam& beam : rules.beams) {
+      if (beam.effect != Effect::propose || !can_meet(beam, possible)) continue;
+      const double per_pair = beam.interaction->strength / rules.model.domain.volume();
+      const double targets = count_of(beam.targets, population),
+                   sources = count_of(beam.sources(), population);
       arrows += per_pair * (targets + 1) * (sources + 1);
       // A newborn may be a target in its turn, and any newcomer a source.
-      const int newcomer = rules.successor(interaction.target, cause_of(interaction));
-      const bool stays_put =
-          rules.species[interaction.source].is_idle() && newcomer != interaction.source;
-      breeding = std::max(breeding, per_pair * ((stays_put ? 0 : targets) +
-                                                (newcomer == interaction.target ? sources : 0)));
+      const int newcomer = rules.successor(beam.targets.front(), beam.cause);
+      const bool stays_put = rules.species[beam.sources().front()].is_idle() &&
+                             !beam.interaction->has_source(newcomer);
+      breeding =
+          std::max(breeding, per_pair * ((stays_put ? 0 : targets) +
+                                         (beam.interaction->has_target(newcomer) ? sources : 0)));
     }
   }
 
@@ -242,7 +283,10 @@ double starting_crowding(const Model& model, int species, double count, const Ke
   using Kind = InitialPattern::Kind;
   const InitialPattern& pattern = model.species[species].initial;
   const double on_one_spot = count * kernel.typical_peak();
-  if (pattern.kind == Kind::points || pattern.kind == Kind::snapshot) return on_one_spot;
+  if (pattern.kind == Kind::points || pattern.kind == Kind::snapshot || pattern.kind == Kind::share)
+    return on_one_spot;
+  if (pattern.density_formula)
+    return std::min(on_one_spot, pattern.density + pattern.cluster_size * kernel.typical_peak());
   const double volume = std::min(
       model.domain.volume(),
       pattern.within ? ball_volume(model.domain.dimension, pattern.within->radius) : INFINITY);
@@ -272,33 +316,37 @@ double round_coarsely(double value, int steps) {
 double first_window_length(const Rules& rules, std::span<const std::uint64_t> population) {
   const Model& model = rules.model;
   double load = 0;  // per unit time, as a share of what a window should hold
-  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
-    const Interaction& interaction = model.interactions[k];
-    if (interaction.strength <= 0) continue;
-    const auto pairs_around = [&](int around, int of) {
-      return double(population[around]) *
-             starting_crowding(model, of, double(population[of]), *rules.kernels[k]);
+  for (const Beam& beam : rules.beams) {
+    if (beam.interaction->strength <= 0 || beam.interaction->affects == Affects::sum) continue;
+    const auto pairs_around = [&](std::span<const int> around, std::span<const int> of) {
+      double crowding = 0;
+      for (const int s : of)
+        crowding += starting_crowding(model, s, double(population[s]), *beam.kernel);
+      return count_of(around, population) * crowding;
     };
-    const double pairs = std::min(pairs_around(interaction.target, interaction.source),
-                                  pairs_around(interaction.source, interaction.target));
-    load += pairs * interaction.strength /
-            (cause_of(interaction) == kDeath ? kWantedEvents : kWantedProposals);
+    const double pairs = std::min(pairs_around(beam.targets, beam.sources()),
+                                  pairs_around(beam.sources(), beam.targets));
+    load += pairs * beam.interaction->strength /
+            (beam.cause == kDeath ? kWantedEvents : kWantedProposals);
   }
   const double limit = std::min((headcount(population) + kOverhead) / load,
                                 1 / ArrowPressure(rules, population).breeding);
-  return window_length_within(rules, population, limit);
+  return window_length_within(rules, population, 0, limit);
 }
 
 double next_window_length(const Rules& rules, std::span<const std::uint64_t> before,
                           std::span<const std::uint64_t> population, const WindowLoad& load) {
   const double room = double(load.individuals) + kOverhead;
   double growth = std::min(kMostGrowth, kWantedEvents * room / double(load.events));
+  growth =
+      std::min({growth, kWantedSegments * room / load.varying_starts, 1 / load.fastest_varying});
   if (load.share_run == 1) {
     growth = std::min(growth, growth_for_arrows(rules, before, population, load));
   } else if (std::isinf(load.longest_next)) {
     growth = std::min(growth, std::max(load.share_run, 0x1p-20));
   }
-  return window_length_within(rules, population, std::min(growth * load.length, load.longest_next));
+  return window_length_within(rules, population, load.end_time,
+                              std::min(growth * load.length, load.longest_next));
 }
 
 }  // namespace sward::engine

@@ -47,7 +47,7 @@ std::string growth_cause(const Model& model, int species) {
            model.species[one.target].offspring == species;
   };
   const auto checks = [&](const Interaction& one) {
-    return one.target == species && one.strength != 0 &&
+    return one.has_target(species) && one.strength != 0 &&
            (one.strength > 0) ==
                (one.affects == Affects::death || one.affects == Affects::transition);
   };

@@ -62,6 +62,11 @@ struct Segments : Points {
   }
   // Between windows.
   void add(const Individuals& individuals);
+  // Between windows: the last row takes its place.
+  void remove(Row row) {
+    for_each_column(*this, [&](auto& column) { column[row] = column[size() - 1]; });
+    resize(size() - 1);
+  }
   // Gives the columns of a row without a parent their values at the origin.
   void originate(Row row);
   // `id` is the row's id, which only a running window keeps apart from its stream.

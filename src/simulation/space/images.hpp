@@ -13,7 +13,8 @@ class Images {
  public:
   Images(const Torus& torus, double radius) : side_(torus.side), radius2_(radius * radius) {
     for (int axis = 0; axis < torus.dimension && std::isfinite(radius); ++axis) {
-      each_way_[axis] = static_cast<int>(std::ceil(radius / side_[axis] - 0.5));
+      if (torus.walled[axis] == 0)
+        each_way_[axis] = static_cast<int>(std::ceil(radius / side_[axis] - 0.5));
     }
   }
 

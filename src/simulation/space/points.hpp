@@ -23,18 +23,38 @@ void with_dimension(int dimension, Body body) {
   return body(std::integral_constant<int, 3>());
 }
 
-// Fixed-point coordinates and lengths.
+// Fixed-point coordinates and lengths. Coordinates wrap, also along an axis with walls, where no
+// way leads round.
 struct Torus {
-  explicit Torus(const Domain& domain) : dimension(domain.dimension), side(domain.size) {
+  explicit Torus(const Domain& domain)
+      : dimension(domain.dimension), side(domain.size), has_walls(domain.has_walls()) {
     for (int axis = 0; axis < 3; ++axis) {
       unit[axis] = side[axis] * 0x1p-64;
       inverse_side[axis] = 1 / side[axis];
+      walled[axis] = domain.wraps(axis) ? 0 : 1;
+      offset_unit[axis] = unit[axis] * (1 + walled[axis]);
+      inverse_period[axis] = domain.wraps(axis) ? inverse_side[axis] : 0;
     }
   }
 
-  // The shortest way from one coordinate to another.
+  // The shortest way from one coordinate to another, in offset units. Halved coordinates cannot
+  // wrap, so walls need no branch.
+  std::uint64_t steps(int axis, std::uint64_t from, std::uint64_t to) const {
+    return (to >> walled[axis]) - (from >> walled[axis]);
+  }
   double offset(int axis, std::uint64_t from, std::uint64_t to) const {
-    return static_cast<double>(static_cast<std::int64_t>(to - from)) * unit[axis];
+    return static_cast<double>(static_cast<std::int64_t>(steps(axis, from, to))) *
+           offset_unit[axis];
+  }
+  // Moves a coordinate between walls, folding it back as often as needed. Says whether it met one.
+  bool move_between_walls(int axis, double length, std::uint64_t& x) const {
+    const double turns = length * inverse_side[axis], whole = nearest(turns);
+    const __int128_t moved =
+        x + 2 * __int128_t{static_cast<std::int64_t>((turns - whole) * 0x1p63)};
+    const std::int64_t crossings =
+        static_cast<std::int64_t>(whole) + static_cast<std::int64_t>(moved >> 64);
+    x = static_cast<std::uint64_t>(moved) ^ -static_cast<std::uint64_t>(crossings & 1);
+    return crossings != 0;
   }
   // What to add to a coordinate to move it by `length`.
   std::uint64_t step(int axis, double length) const {
@@ -48,8 +68,10 @@ struct Torus {
 
   int dimension;
   std::array<double, 3> side;
-  std::array<double, 3> unit{};
-  std::array<double, 3> inverse_side{};
+  bool has_walls;
+  std::array<int, 3> walled{};  // 1 or 0
+  std::array<double, 3> unit{}, offset_unit{};
+  std::array<double, 3> inverse_side{}, inverse_period{};  // the second is 0 between walls
 };
 
 // What is needed to sort individuals into cells, as columns.

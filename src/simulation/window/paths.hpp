@@ -13,6 +13,7 @@ class Paths {
     batch_.start[slot] = segments.start[row];
     batch_.tick[slot] = tick;
     deviation_[slot] = window.deviation[segments.species[row]];
+    if (window.torus.has_walls) origins_[slot] = segments.position_of(row);
   }
 
   // Follows the first n paths through `depth` halvings of the window.
@@ -20,13 +21,21 @@ class Paths {
     batch_.trace(window.path_key, window.torus.dimension, n, depth, window.rules.anchors);
   }
 
-  // From the row's position.
-  double offset(std::size_t slot, int axis) const {
-    return deviation_[slot] * batch_.offset[axis][slot];
+  // From the row's position. A wall folds the path back.
+  double offset(const Torus& torus, std::size_t slot, int axis) const {
+    if (torus.walled[axis] == 0) return free_offset(slot, axis);
+    return torus.offset(axis, origins_[slot][axis], moved(torus, slot, axis, origins_[slot][axis]));
+  }
+  std::uint64_t moved(const Torus& torus, std::size_t slot, int axis, std::uint64_t x) const {
+    if (torus.walled[axis] == 0) return x + torus.step(axis, free_offset(slot, axis));
+    torus.move_between_walls(axis, free_offset(slot, axis), x);
+    return x;
   }
   void move(const Torus& torus, int axis, std::size_t n, std::uint64_t* coordinates) const {
-    add_steps(deviation_.data(), batch_.offset[axis].data(), torus.inverse_side[axis], n,
-              coordinates);
+    if (torus.walled[axis] == 0)
+      return add_steps(deviation_.data(), batch_.offset[axis].data(), torus.inverse_side[axis], n,
+                       coordinates);
+    for (std::size_t i = 0; i < n; ++i) coordinates[i] = moved(torus, i, axis, coordinates[i]);
   }
   // What deeper halvings would still add, per axis.
   double open_variance(std::size_t slot) const {
@@ -59,7 +68,12 @@ class Paths {
   static int depth_for(Tick tick) { return tick == kWindowTicks ? 0 : PathBatch::kFullDepth; }
 
  private:
+  double free_offset(std::size_t slot, int axis) const {
+    return deviation_[slot] * batch_.offset[axis][slot];
+  }
+
   PathBatch batch_;
+  Batch<Position> origins_;
   Batch<double> deviation_;  // per tick
 };
 

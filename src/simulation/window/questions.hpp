@@ -11,6 +11,15 @@ struct Proposal {
   Row source;  // kNoRow for the actor's own clock
   Tick tick;
   Cause cause;
+  bool consumes = false;  // it ends its source
+};
+
+// A gate, or a new segment that serves as its own. Its parent is the actor.
+struct Event {
+  Row row;
+  bool is_candidate;  // its rate must still pass it
+  bool ends_actor;
+  bool consumes;
 };
 
 // The subject's fate hangs on whether the witness is alive at a tick.
@@ -27,7 +36,7 @@ struct Trial {
   Tick tick;
   int stage;  // of the sums: earlier ones have been too rough
   const RateRule* rate;
-  Hurdle hurdle;
+  Hurdle hurdle;  // for a rate that varies: 1 - u, and u times the rate at which it was drawn
 };
 
 // The subject begins only if no veto falls on it: they come as arrows at the actor, at one tick.
@@ -49,6 +58,8 @@ struct Questions {
     trials.clear();
     petitions.clear();
     events.clear();
+    meals.clear();
+    late.clear();
   }
 
   Column<Condition> births;  // the subject begins only if the witness is alive
@@ -56,7 +67,10 @@ struct Questions {
   Column<Condition> vetoes;  // the subject never begins if the witness is alive
   Column<Trial> trials;
   Column<Petition> petitions;  // until their vetoes are drawn
-  Column<Row> events;          // new segments that serve as their own gates
+  Column<Event> events;        // on their actors' ranks
+  Column<Condition> meals;     // kills of the sources that events consume, which may live elsewhere
+  Column<Row> late;            // the gates of late events
+  Column<double> death_bounds;  // by row, where arrows are candidates of a raised death rate
 };
 
 }  // namespace sward::engine

@@ -16,11 +16,12 @@ Stepper::Stepper(const Rules& rules, Segments& segments, Ranks& ranks, PhaseTime
       timer_(timer),
       most_rows_(most_rows),
       runaway_(window_, segments, ranks.group()),
-      proposer_(window_, ranks, segments, questions_),
+      proposer_(window_, ranks, segments, questions_, stop_),
       aimer_(window_, layout_, segments, ranks, space_, questions_, stop_),
       sums_(window_, layout_, segments, space_.members),
       judge_(window_, segments, sums_),
-      committer_(window_, layout_, segments, space_) {}
+      committer_(window_, layout_, segments, space_),
+      late_(window_, segments, ranks) {}
 
 // docs/method.md tells the same story, and docs/glossary.md explains its words.
 bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individuals) {
@@ -28,6 +29,7 @@ bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individua
   add_immigrants(window_, ranks_.own_box(), segments_);
   paths_.move_to_anchors(window_, segments_, {segments_.survivors, segments_.size()});
   proposer_.run_clocks(0);
+  if (window_.rules.varies) agree_on_stop();
   timer_.book(Phase::propose);
 
   layout_.choose(window_, segments_, ranks_.group(), individuals);
@@ -35,6 +37,7 @@ bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individua
   if (window_.rules.productive && !propose_by_arrows()) return false;
   aim_at_everyone();
   resolve_everywhere();
+  if (window_.rules.has_late_events) stop_at_late_event();
   return true;
 }
 
@@ -50,6 +53,7 @@ void Stepper::open(RandomKey key, double length, std::uint64_t individuals) {
   ranks_.ghosts.clear();
   ranks_.followers.clear();
   aimer_.open();
+  proposer_.varying_clocks().open();
   if (window_.rules.diffuses) {
     window_.path_key = key.derive(Purpose::path);
     window_.deviation.clear();
@@ -116,7 +120,7 @@ void Stepper::drop_forestalled(Column<Proposal>& waiting, std::size_t first_new)
     const bool is_sure = s.start[arrow.source] == 0 &&
                          !window_.rules.species[s.species[arrow.source]].ends_by_others;
     if (!is_sure || arrow.actor >= changed_by_.size() || arrow.cause == kBirth ||
-        window_.rules.rate(0, arrow.cause).method != RateRule::Method::plain)
+        window_.rules.rate(0, arrow.cause).is_gated)
       continue;
     changed_by_[arrow.actor] = std::min(changed_by_[arrow.actor], arrow.tick);
   }
@@ -148,7 +152,8 @@ std::size_t Stepper::take_out(Column<Proposal>& waiting, Tick until) {
 // The arrows that end lives. They bring no newcomers, so one pass is enough.
 void Stepper::aim_at_everyone() {
   aimer_.aim_kills();
-  if (aimer_.met_close_pairs()) agree_on_stop();
+  if (aimer_.met_close_pairs() || (window_.rules.varies && window_.rules.productive))
+    agree_on_stop();
   if (window_.rules.guards) {
     proposer_.adopt(aimer_.proposals());
     aimer_.proposals().clear();
@@ -171,7 +176,7 @@ void Stepper::agree_on_stop() {
 
 void Stepper::resolve_everywhere() {
   swap_idle_memory();
-  collect_conditions(window_, segments_, questions_);
+  collect_conditions(window_, ranks_, segments_, proposer_.varying_clocks(), questions_);
   aimer_.aim_vetoes(questions_.petitions);
   timer_.book(Phase::aim);
   load_.events = questions_.kills.size() + questions_.petitions.size() + questions_.trials.size();
@@ -190,6 +195,14 @@ void Stepper::resolve_everywhere() {
   swap_idle_memory();
 }
 
+void Stepper::stop_at_late_event() {
+  const std::optional<Tick> tick = late_.find(questions_.late);
+  if (!tick) return;
+  window_.horizon = *tick;
+  // The next window need not reach far beyond the next such event.
+  stop_.longest_next = std::max(window_.length / 2, 4 * (*tick * window_.tick_length()));
+}
+
 // Only to save memory. In a model without gates, the table of counts is needed only before
 // resolving and the list of births only during it, so the two take turns in one block.
 void Stepper::swap_idle_memory() {
@@ -200,14 +213,20 @@ void Stepper::swap_idle_memory() {
 
 WindowLoad Stepper::commit() {
   committer_.commit(ranks_.own_box());
-  const auto [minus_longest_next, fullest_rank] =
-      ranks_.group().max_of(std::array{-stop_.longest_next, double(segments_.size())});
+  const VaryingClocks& clocks = proposer_.varying_clocks();
+  std::array sums{load_.events, clocks.starts()};
+  ranks_.group().sum_each(std::span<std::uint64_t>(sums));
+  const auto [minus_longest_next, fullest_rank, fastest_varying] = ranks_.group().max_of(
+      std::array{-stop_.longest_next, double(segments_.size()), clocks.fastest()});
   return {.length = load_.length,
           .share_run = double(window_.horizon) / kWindowTicks,
           .individuals = load_.individuals,
-          .events = ranks_.group().sum(load_.events),
+          .events = sums[0],
           .first_arrow_rows = runaway_.first_rows(),
           .arrow_rows = runaway_.rows(),
+          .varying_starts = double(sums[1]) * VaryingClocks::kStartUnit,
+          .fastest_varying = fastest_varying,
+          .end_time = window_.start_time + window_.horizon * window_.tick_length(),
           .longest_next = -minus_longest_next,
           .fullest_rank = std::uint64_t(fullest_rank)};
 }

@@ -5,6 +5,7 @@
 #include "simulation/realization.hpp"
 #include "simulation/window/aim/aim.hpp"
 #include "simulation/window/commit/commit.hpp"
+#include "simulation/window/commit/late_event.hpp"
 #include "simulation/window/propose/propose.hpp"
 #include "simulation/window/propose/runaway.hpp"
 #include "simulation/window/resolve/trials.hpp"
@@ -49,6 +50,8 @@ class Stepper {
   bool decide_lives(RandomKey key, double length, std::uint64_t individuals);
   // Step 6. Returns what the window needed on all ranks.
   WindowLoad commit();
+  // The event that ended the window, if one did.
+  LateEvent::Change carry_out_late_event() { return late_.carry_out(); }
 
   // Frees what only a running window needs.
   void release_work_space();
@@ -62,6 +65,7 @@ class Stepper {
   void aim_at_everyone();
   void agree_on_stop();
   void resolve_everywhere();
+  void stop_at_late_event();
   void swap_idle_memory();
 
   Window window_;
@@ -83,6 +87,7 @@ class Stepper {
   NeighbourSums sums_;
   TrialJudge judge_;
   Committer committer_;
+  LateEvent late_;
 };
 
 }  // namespace sward::engine

@@ -24,6 +24,7 @@ void ArrowJudge::judge(const AimPass& pass, Candidates& candidates) {
   with_dimension(window_.torus.dimension, [&](auto d) {
     n = at_rest ? keep_hits_at_rest<d()>(pass, candidates, n)
                 : keep_hits_in_general<d()>(pass, candidates, n);
+    if (channel.varying != nullptr) n = thin_by_strength<d()>(pass, candidates, n);
   });
 
   // Nobody is their own neighbour, in whichever segment or copy.
@@ -54,7 +55,9 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
   const Segments& s = segments_;
   if (s.role[target] != Role::resident) return foreign.push_back({&channel, target, source, tick});
   const Link& link = channel.link(s.species[target], s.species[source]);
-  if (link.cause == kDeath && !link.guarded) {
+  // One that is eaten at the tick of its own jump or change would live on.
+  if (channel.consumes && tick >= s.fate[source].maybe) return;
+  if (link.cause == kDeath && !link.guarded && !channel.consumes) {
     questions_.kills.push_back({target, source, tick});
     return;
   }
@@ -62,7 +65,7 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
   const std::uint64_t stream =
       scramble(scramble(s.stream[target] + window_.key.value()) + s.stream[source]) ^
       scramble(tick);
-  proposals.push_back({stream, target, source, tick, link.cause});
+  proposals.push_back({stream, target, source, tick, link.cause, channel.consumes});
 }
 
 std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates, Tick spare) {
@@ -84,12 +87,14 @@ template <int D>
 std::size_t ArrowJudge::keep_hits_at_rest(const AimPass& pass, const Candidates& candidates,
                                           std::size_t n) {
   const Segments& s = segments_;
+  const Torus torus = window_.torus;
   const std::array x{s.position[0].data(), s.position[1].data(), s.position[2].data()};
   for (std::size_t i = 0; i < n; ++i) {
     const std::uint32_t c = kept_[i];
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis)
-      at_rest_.offset[axis][i] = x[axis][candidates.source[c]] - x[axis][candidates.target[c]];
+      at_rest_.offset[axis][i] =
+          torus.steps(axis, x[axis][candidates.target[c]], x[axis][candidates.source[c]]);
     at_rest_.slice[i] = candidates.slice[c];
     at_rest_.height_bits[i] = candidates.height_bits[c];
   }
@@ -140,7 +145,7 @@ void ArrowJudge::list_pending(const AimPass& pass, const Candidates& candidates,
       pending_.offset[axis][i] =
           torus.offset(axis, s.position[axis][c.target], s.position[axis][c.source]);
       pending_.period[axis][i] = torus.side[axis];
-      pending_.inverse_period[axis][i] = torus.inverse_side[axis];
+      pending_.inverse_period[axis][i] = torus.inverse_period[axis];
       if (!has_images) continue;
       const double images = pass.slices[c.slice].images[axis];
       const auto turns = static_cast<double>(static_cast<std::int64_t>(image * images));
@@ -180,7 +185,9 @@ void ArrowJudge::measure_pending(const Candidates& candidates, std::optional<int
 #pragma GCC unroll 3
       for (int axis = 0; axis < D; ++axis) {
         double length = pending_.offset[axis][i];
-        if (depth) length += paths_.offset(n + k, axis) - paths_.offset(k, axis);
+        if (depth)
+          length +=
+              paths_.offset(window_.torus, n + k, axis) - paths_.offset(window_.torus, k, axis);
         length -=
             pending_.period[axis][i] * Torus::nearest(length * pending_.inverse_period[axis][i]);
         r2 += length * length;
@@ -255,8 +262,8 @@ template <int D>
 std::size_t ArrowJudge::keep_hits_in_general(const AimPass& pass, const Candidates& candidates,
                                              std::size_t n) {
   const bool moves = pass.channel.diffusion > 0;
-  const bool sifted =
-      moves && pass.slices.back().image_count() == 1 && std::isfinite(pass.slices.back().radius);
+  const bool sifted = moves && !window_.torus.has_walls && pass.slices.back().image_count() == 1 &&
+                      std::isfinite(pass.slices.back().radius);
   std::size_t hits = sifted ? sift_moving<D>(pass, candidates, n) : 0;
   list_pending<D>(pass, candidates, {&kept_[hits], n});
   // Many are clear before any path is drawn, and nearly all long before the last halving.
@@ -277,6 +284,50 @@ std::size_t ArrowJudge::keep_hits_in_general(const AimPass& pass, const Candidat
     break;
   }
   return hits;
+}
+
+// The arrows were drawn at the strength's bound.
+template <int D>
+std::size_t ArrowJudge::thin_by_strength(const AimPass& pass, const Candidates& candidates,
+                                         std::size_t n) {
+  const Interaction& interaction = *pass.channel.varying;
+  const Formula& formula = *interaction.strength_formula;
+  if (formula.uses(Variable::Kind::distance)) {
+    list_pending<D>(pass, candidates, {kept_.data(), n});
+    measure_pending<D>(candidates, pass.channel.diffusion > 0 ? std::optional(PathBatch::kFullDepth)
+                                                              : std::nullopt);
+    for (std::size_t i = 0; i < n; ++i) squares_[i] = std::sqrt(squares_[i]);
+  }
+  // Nobody is their own neighbour, and a formula may have no value at distance 0.
+  const std::uint64_t* ids = segments_.ids().data();
+  std::size_t pairs = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const Candidate hit = candidates.get(kept_[pairs] = kept_[i]);
+    hits_.set(pairs, hit);
+    squares_[pairs] = squares_[i];
+    pairs += ids[hit.source] != ids[hit.target] ? 1 : 0;
+  }
+  reader_.strengths(
+      formula, interaction.strength,
+      {pairs, hits_.target.data(), hits_.tick.data(), false, hits_.source.data(), squares_.data()},
+      strengths_.data());
+  draw_bits(pass.key.derive(Purpose::strength), hits_.height_bits.data(), nullptr, pairs,
+            hits_.image_bits.data(), spare_bits_.data());
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < pairs; ++i) {
+    kept_[kept] = kept_[i];
+    kept +=
+        to_uniform(hits_.image_bits[i]) * std::abs(interaction.strength) < strengths_[i] ? 1 : 0;
+  }
+  return kept;
+}
+
+double ArrowJudge::share_of_strength(const Channel& channel, Row target, Row source, Tick tick,
+                                     double distance) {
+  const Interaction& interaction = *channel.varying;
+  reader_.strengths(*interaction.strength_formula, interaction.strength,
+                    {1, &target, &tick, true, &source, &distance}, strengths_.data());
+  return strengths_[0] / interaction.strength;
 }
 
 }  // namespace sward::engine

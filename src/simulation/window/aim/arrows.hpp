@@ -6,7 +6,7 @@
 #include "simulation/plan/slices.hpp"
 #include "simulation/window/aim/moving_pairs.hpp"
 #include "simulation/window/aim/thinning.hpp"
-#include "simulation/window/paths.hpp"
+#include "simulation/window/formula_reader.hpp"
 #include "simulation/window/questions.hpp"
 
 namespace sward::engine {
@@ -25,10 +25,14 @@ struct RestingPairs {
 class ArrowJudge {
  public:
   ArrowJudge(const Window& window, const Segments& segments, Questions& questions)
-      : window_(window), segments_(segments), questions_(questions) {}
+      : window_(window), segments_(segments), questions_(questions), reader_(window, segments) {}
 
   void judge(const AimPass& pass, Candidates& candidates);
   void add_arrow(const Channel& channel, Row target, Row source, Tick tick);
+
+  // For a channel whose strength varies: its share of its bound for one pair.
+  double share_of_strength(const Channel& channel, Row target, Row source, Tick tick,
+                           double distance);
 
   // What arrows have proposed so far.
   Column<Proposal> proposals;
@@ -64,6 +68,8 @@ class ArrowJudge {
                     std::span<const std::uint32_t> numbers);
   template <int D>
   void measure_pending(const Candidates& candidates, std::optional<int> depth);
+  template <int D>
+  std::size_t thin_by_strength(const AimPass& pass, const Candidates& candidates, std::size_t n);
   void settle_pending(std::size_t& hits);
 
   const Window& window_;
@@ -78,6 +84,10 @@ class ArrowJudge {
   Pending pending_;
   Batch<std::uint32_t> open_;  // indices of pending candidates
   Paths paths_;
+  FormulaReader reader_;
+  Candidates hits_;
+  Batch<double> strengths_;
+  Batch<std::uint64_t> spare_bits_;
 };
 
 }  // namespace sward::engine

@@ -15,39 +15,49 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
 
   const Link& link = pass.channel.link(s.species[target], s.species[source]);
   const Point offset = offset_between(window.torus, s.position_of(target), s.position_of(source));
-  const auto uniform = [&](std::uint64_t k) {
-    return to_uniform(pass.key.draw(s.stream[target], s.stream[source] + k).first);
+  const auto bits = [&](std::uint64_t k) {
+    return pass.key.draw(s.stream[target], s.stream[source] + k);
   };
-  const double fastest = link.guarded ? kMostTrials : kFastestClock;
-  const auto rate_from = [&](auto value_at) {
+  const Interaction* varying = pass.channel.varying;
+  const bool in_time = varying != nullptr && varying->strength_formula->uses(Variable::Kind::time);
+  const bool repeats = in_time || (!link.ends_pair && link.cause != kBirth) || link.guarded;
+  const double fastest = repeats ? kMostTrials : kFastestClock;
+  // With a tick, at the strength that the pair has then; otherwise at its bound.
+  const auto rate_from = [&](auto value_at, std::optional<Tick> tick = {}) {
     double excess = 0;
     images.for_each(offset, [&](double r2) {
-      excess += std::max(0.0, value_at(r2) / link.ratio - plan.close_floor);
+      const double above = std::max(0.0, value_at(r2) / link.ratio - plan.close_floor);
+      excess += above > 0 && tick ? above * judge.share_of_strength(pass.channel, target, source,
+                                                                    *tick, std::sqrt(r2))
+                                  : above;
     });
     return excess * pass.channel.weight[s.species[target]];
   };
   // Most pairs have no arrow even at a bound from the table: the first wait is at least u / rate.
   const double bound =
       rate_from([&](double r2) { return link.kernel->bounds(r2).upper; }) * window.length;
-  if (bound < fastest && uniform(0) > bound * (last - from) / kWindowTicks) return;
+  if (bound < fastest && to_uniform(bits(0).first) > bound * (last - from) / kWindowTicks) return;
 
-  const double rate = rate_from([&](double r2) { return link.kernel->exact(r2); });
+  const auto exact = [&](double r2) { return link.kernel->exact(r2); };
+  const double rate = varying != nullptr && !in_time ? rate_from(exact, from) : rate_from(exact);
   if (rate == 0) return;
-  if (link.cause != kBirth && rate * window.length > fastest)
+  const bool breeds_on = link.cause == kBirth && !link.ends_pair;
+  if ((!breeds_on || in_time) && rate * window.length > fastest)
     return stop.ask(from, fastest / 2 / rate);
 
-  // A source that misses with its first arrow is dead or was never born, so more are of no use.
-  // Nor are births beyond those that end the window.
-  const std::uint64_t most = link.cause == kBirth ? kMostBirthsPerActor
-                             : link.guarded       ? UINT64_MAX
-                                                  : 1;
+  // If the first arrow ends the pair, one that misses has a source that is dead or was never born,
+  // so more are of no use. Nor are births beyond those that end the window.
+  std::uint64_t left = breeds_on ? kMostBirthsPerActor : link.ends_pair ? 1 : UINT64_MAX;
   const double per_tick = rate * window.tick_length();
   Tick tick = from;
-  for (std::uint64_t k = 0; k < most; ++k) {
-    const double wait = static_cast<double>(-std::log(1.0L - uniform(k))) / per_tick;
+  for (std::uint64_t k = 0; left > 0; ++k) {
+    const RandomBits drawn = bits(k);
+    const double wait = static_cast<double>(-std::log(1.0L - to_uniform(drawn.first))) / per_tick;
     tick = tick_after(tick, std::min<double>(wait, kWindowTicks));
     if (tick > last) break;
+    if (in_time && to_uniform(drawn.second) * rate >= rate_from(exact, tick)) continue;
     judge.add_arrow(pass.channel, target, source, tick);
+    --left;
   }
 }
 

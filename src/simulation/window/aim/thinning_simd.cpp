@@ -132,7 +132,7 @@ void measure_lanes(RestingPairs& pairs, const Torus& torus, std::span<const Slic
     Reals square = real(0), floor = real(0), height = real(0);
     for (int axis = 0; axis < torus.dimension; ++axis) {
       const auto steps = hn::BitCast(hn::RebindToSigned<WordTag>(), load(&pairs.offset[axis][i]));
-      const Reals length = hn::Mul(hn::ConvertTo(RealTag(), steps), real(torus.unit[axis]));
+      const Reals length = hn::Mul(hn::ConvertTo(RealTag(), steps), real(torus.offset_unit[axis]));
       square = hn::Add(square, hn::Mul(length, length));
     }
     store(square, &pairs.square[i]);

@@ -72,12 +72,11 @@ void migrate(const Model& model, Ranks& ranks, Segments& segments) {
     moving.resize(1);
     // From the back, as each gap is filled with the last row.
     for (std::size_t sent = 0; sent < kPortion && left > 0; ++sent) {
-      const Row row = leaving[--left], last = segments.size() - 1;
+      const Row row = leaving[--left];
       segments.copy_out(row, segments.stream[row], moving, 0);
       auto& words = outbox[ranks.decomposition.owner(segments.position_of(row))];
       words.insert(words.end(), moving.words.begin(), moving.words.end());
-      Segments::for_each_column(segments, [&](auto& column) { column[row] = column[last]; });
-      segments.resize(last);
+      segments.remove(row);
     }
     more = left > 0;
     for (auto& letter : ranks.exchanger.deliver(outbox, more)) {

@@ -2,7 +2,7 @@
 
 namespace sward::engine {
 
-Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal) {
+Row add_gate(Segments& segments, const Proposal& proposal) {
   const Row gate = segments.append(1);
   // It shares the actor's position, and so goes to the same rank.
   segments.set_position(gate, segments.position_of(proposal.actor));
@@ -13,151 +13,89 @@ Row add_gate(Segments& segments, Questions& questions, const Proposal& proposal)
   segments.role[gate] = Role::gate;
   segments.cause[gate] = proposal.cause;
   segments.parent[gate] = proposal.actor;
-  if (proposal.source != kNoRow) questions.births.push_back({gate, proposal.source, proposal.tick});
   return gate;
+}
+
+Event event_of_gate(const Rules& rules, const Segments& s, Row gate) {
+  if (s.cause[gate] == kAccepted) return {gate, false, true, false};
+  const RateRule& rate = rules.rate(s.species[gate], s.cause[gate]);
+  return {gate, true, rate.cause != kBirth && !rate.is_late && !rate.awaits_acceptance, false};
 }
 
 void Nursery::create(std::span<const Proposal> proposals) {
   const Rules& rules = window_.rules;
+  Segments& s = segments_;
+  if (ranks_.shared()) own_ = ranks_.own_box();
   for (std::size_t done = 0; done < proposals.size(); done += kBatch) {
-    const auto batch = proposals.subspan(done, std::min(kBatch, proposals.size() - done));
-    const std::size_t n = rules.guards ? set_deaths_aside(batch) : batch.size();
-    const Proposal* fertile = rules.guards ? fertile_.data() : batch.data();
-    const Row first = segments_.append(n);
-    inherit(fertile, n, first);
-    if (rules.diffuses) follow_paths(fertile, n, first);
-    with_dimension(window_.torus.dimension, [&](auto d) { displace<d()>(fertile, n, first); });
-    paths_.move_to_anchors(window_, segments_, {first, Row(first + n)});
-    if (rules.guards || rules.productive) add_gates(fertile, n, first);
+    auto batch = proposals.subspan(done, std::min(kBatch, proposals.size() - done));
+    if (rules.guards) batch = set_barren_aside(batch);
+    const Row first = shaper_.shape(batch);
+    if (rules.refuses_early) shaper_.refuse(batch, first);
+    paths_.move_to_anchors(window_, s, {first, s.size()});
+    // What cannot begin stays behind, as a row that nothing looks at.
+    for (Row i = 0; (rules.refuses_early || window_.torus.has_walls) && i < batch.size(); ++i) {
+      if (shaper_.outcomes[i] == Shaper::Outcome::placed) continue;
+      s.role[first + i] = Role::witness;
+      s.fate[first + i] = {0, 0};
+    }
+    if (rules.guards || rules.productive) add_events(batch, first);
   }
 }
 
-// A death starts no segment, and so is only a gate. Keeps the other proposals.
-std::size_t Nursery::set_deaths_aside(std::span<const Proposal> proposals) {
+// A death starts no segment, and a late event none in this window, so they are only gates.
+std::span<const Proposal> Nursery::set_barren_aside(std::span<const Proposal> proposals) {
   std::size_t n = 0;
   for (const Proposal& proposal : proposals) {
-    if (proposal.cause == kDeath) {
-      add_gate(segments_, questions_, proposal);
+    const RateRule& rate = window_.rules.rate(segments_.species[proposal.actor], proposal.cause);
+    if (proposal.cause == kDeath || rate.is_late) {
+      list_event(proposal, rate, add_gate(segments_, proposal), !rate.is_late);
     } else {
       fertile_[n++] = proposal;
     }
   }
-  return n;
+  return {fertile_.data(), n};
 }
 
-// An event is decided on its actor's rank. Its segment serves as its gate if both are to stay here.
-void Nursery::add_gates(const Proposal* proposals, std::size_t n, Row first) {
+// An event is decided on its actor's rank. Its segment serves as its gate if both are to stay here,
+// and the two cannot have different fates that matter.
+void Nursery::add_events(std::span<const Proposal> proposals, Row first) {
   Segments& s = segments_;
-  const Box own = ranks_.own_box();
-  const bool shared = ranks_.shared();
-  for (Row i = 0, row = first; i < n; ++i, ++row) {
+  for (Row i = 0, row = first; i < proposals.size(); ++i, ++row) {
     Proposal proposal = proposals[i];
-    if (proposal.source == kNoRow &&
-        (proposal.cause == kJump ||
-         window_.rules.rate(s.species[proposal.actor], proposal.cause).method ==
-             RateRule::Method::plain))
-      continue;
-    if (shared &&
-        !(contains(own, s.position_of(row)) && contains(own, s.position_of(proposal.actor)))) {
-      proposal.stream = s.stream[row];
-      const Row gate = add_gate(s, questions_, proposal);
-      s.parent[row] = gate;
+    const RateRule& rate = window_.rules.rate(s.species[proposal.actor], proposal.cause);
+    if (proposal.source == kNoRow && !rate.is_gated) continue;
+    const Shaper::Outcome outcome = shaper_.outcomes[i];
+    const bool placed = outcome == Shaper::Outcome::placed;
+    const bool ends_actor = proposal.cause != kBirth && outcome != Shaper::Outcome::refused;
+    if (!placed && !ends_actor && !proposal.consumes) continue;
+    if (placed && !proposal.consumes && !rate.awaits_acceptance && stays_here(row) &&
+        stays_here(proposal.actor)) {
+      list_event(proposal, rate, row, ends_actor);
       continue;
     }
-    questions_.events.push_back(row);
-    if (proposal.source != kNoRow)
-      questions_.births.push_back({row, proposal.source, proposal.tick});
+    proposal.stream = s.stream[row];
+    const Row gate = add_gate(s, proposal);
+    s.parent[row] = gate;
+    list_event(proposal, rate, gate, ends_actor && !rate.awaits_acceptance);
+    if (!rate.awaits_acceptance) continue;
+    // The very next row, also on another rank, so that it can find the actor. A mover that is lost
+    // ends unasked.
+    proposal.cause = kAccepted;
+    const Row accepted = add_gate(s, proposal);
+    s.parent[accepted] = placed ? row : gate;
+    if (stays_here(accepted))
+      questions_.events.push_back(event_of_gate(window_.rules, s, accepted));
   }
 }
 
-void Nursery::inherit(const Proposal* proposals, std::size_t n, Row first) {
-  Segments& s = segments_;
-  for (std::size_t i = 0; i < n; ++i) {
-    const Proposal& proposal = proposals[i];
-    const std::size_t row = first + i;
-    s.species[row] = window_.rules.successor(s.species[proposal.actor], proposal.cause);
-    // Among billions, two may draw the same stream. Mixing in the parent's position keeps their
-    // descendants from sharing streams as well.
-    s.stream[row] = proposal.stream ^ s.position[0][proposal.actor];
-    s.start[row] = proposal.tick;
-    s.cause[row] = proposal.cause;
-    s.parent[row] = proposal.actor;
-  }
-  std::fill_n(&s.role[first], n, Role::resident);
-  for (int axis = 0; axis < s.dimension; ++axis) {
-    std::uint64_t* x = s.position[axis].data();
-    for (std::size_t i = 0; i < n; ++i) x[first + i] = x[proposals[i].actor];
-  }
-  for (std::size_t i = 0; s.has_labels && i < n; ++i) {
-    s.label[first + i] =
-        proposals[i].cause == kBirth ? s.stream[first + i] : s.label[proposals[i].actor];
-  }
-  for (Segments::Carried& column : s.carried) {
-    for (std::size_t i = 0; i < n; ++i) column.words[first + i] = column.words[proposals[i].actor];
-  }
-  for (std::size_t i = 0; s.has_depths && i < n; ++i) {
-    const Row source = proposals[i].source;
-    s.depth[first + i] = s.depth[proposals[i].actor] + (source == kNoRow ? 0 : s.depth[source] + 1);
-  }
-}
-
-void Nursery::follow_paths(const Proposal* proposals, std::size_t n, Row first) {
-  for (std::size_t i = 0; i < n; ++i)
-    paths_.ask(i, window_, segments_, proposals[i].actor, proposals[i].tick);
-  paths_.trace(window_, n);
-  for (int axis = 0; axis < window_.torus.dimension; ++axis) {
-    paths_.move(window_.torus, axis, n, &segments_.position[axis][first]);
-  }
-}
-
-template <int D>
-void Nursery::displace(const Proposal* proposals, std::size_t n, Row first) {
-  if (!window_.rules.displaces) return;
-  Segments& s = segments_;
-  const Torus torus = window_.torus;
-  draw_bits(window_.key.derive(Purpose::displacement), &s.stream[first], nullptr, n,
-            length_bits_.data(), direction_bits_.data());
-  if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());
-  const double farthest =
-      kMostTurns * *std::min_element(torus.side.begin(), torus.side.begin() + D);
-
-  for (std::size_t i = 0; i < n; ++i) {
-    const SpeciesRules& actor = window_.rules.species[s.species[proposals[i].actor]];
-    const Cause cause = proposals[i].cause;
-    const DistanceSampler* sampler = cause == kBirth  ? actor.dispersal
-                                     : cause == kJump ? actor.jump
-                                                      : nullptr;
-    lengths_[i] = sampler == nullptr ? 0 : sampler->distance(length_bits_[i]);
-    if (lengths_[i] >= farthest) lengths_[i] = place_anywhere(first + i, lengths_[i]);
-  }
-  for (std::size_t i = 0; D == 1 && i < n; ++i)
-    heading_[0][i] = 1 - 2 * static_cast<int>(direction_bits_[i] >> 63);
-  for (std::size_t i = 0; D == 3 && i < n; ++i) {
-    // On a sphere the height is uniform.
-    const double height = heading_[2][i] = 2 * low_uniform(direction_bits_[i]) - 1;
-    const double across = std::sqrt(1 - height * height);
-    heading_[0][i] *= across;
-    heading_[1][i] *= across;
-  }
-  for (int axis = 0; axis < D; ++axis) {
-    add_steps(lengths_.data(), heading_[axis].data(), torus.inverse_side[axis], n,
-              &s.position[axis][first]);
-  }
-}
-
-// Along the axes that a displacement laps too often. Returns the length left for the others.
-double Nursery::place_anywhere(Row row, double length) {
-  const RandomKey key = window_.key.derive(Purpose::anywhere);
-  Segments& s = segments_;
-  double left = 0;
-  for (int axis = 0; axis < s.dimension; ++axis) {
-    if (length < kMostTurns * window_.torus.side[axis]) {
-      left = length;
-    } else {
-      s.position[axis][row] = key.draw(s.stream[row], axis).first;
-    }
-  }
-  return left;
+// An arrow's actor is always here. Another's gate may be about to leave, and is listed on arrival.
+void Nursery::list_event(const Proposal& proposal, const RateRule& rate, Row row, bool ends_actor) {
+  const bool is_arrow = proposal.source != kNoRow;
+  if (!is_arrow && !stays_here(row)) return;
+  questions_.events.push_back(
+      {row, !is_arrow || rate.guards_arrows, ends_actor, proposal.consumes});
+  if (is_arrow) questions_.births.push_back({row, proposal.source, proposal.tick});
+  if (proposal.consumes) questions_.meals.push_back({proposal.source, row, proposal.tick});
 }
 
 }  // namespace sward::engine

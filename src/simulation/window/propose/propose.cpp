@@ -5,8 +5,12 @@
 namespace sward::engine {
 
 Proposer::Proposer(const Window& window, const Ranks& ranks, Segments& segments,
-                   Questions& questions)
-    : window_(window), segments_(segments), nursery_(window, ranks, segments, questions) {
+                   Questions& questions, StopRequest& stop)
+    : window_(window),
+      segments_(segments),
+      nursery_(window, ranks, segments, questions),
+      varying_(window, segments, stop),
+      absorber_(window, segments) {
   for (const SpeciesRules& species : window.rules.species) {
     has_clocks_.push_back(species.is_idle() ? 0 : 1);
     has_idle_ |= species.is_idle();
@@ -33,10 +37,7 @@ void Proposer::run_clocks(Row first) {
       proposals_.clear();
       for (Row batch = from; batch < to; batch += kBatch) {
         const std::size_t n = std::min<std::size_t>(kBatch, to - batch);
-        if (rest_if_idle(batch, n)) continue;
-        draw_lives(batch, n);
-        propose_side_events(batch, n);
-        if (window_.rules.continues) propose_successors(batch, n);
+        if (!rest_if_idle(batch, n)) run_batch(batch, n);
       }
       from = segments_.size();
       nursery_.create(proposals_);
@@ -63,6 +64,24 @@ bool Proposer::rest_if_idle(Row first, std::size_t n) {
     return false;
   std::fill_n(&s.fate[first], n, Fate{kNever, kNever});
   return true;
+}
+
+void Proposer::run_batch(Row first, std::size_t n) {
+  const Rules& rules = window_.rules;
+  const std::size_t earlier = proposals_.size();
+  draw_lives(first, n);
+  propose_side_events(first, n);
+  if (rules.varies || rules.absorbs_paths) {
+    died_.fill(0);
+    if (rules.absorbs_paths) absorber_.run(first, n, died_.data());
+    if (rules.varies) varying_.run(first, n, died_.data(), proposals_);
+    const auto too_late = [&](const Proposal& proposal) {
+      return proposal.tick >= segments_.fate[proposal.actor].maybe;
+    };
+    proposals_.resize(std::remove_if(proposals_.begin() + earlier, proposals_.end(), too_late) -
+                      proposals_.begin());
+  }
+  if (rules.continues) propose_successors(first, n);
 }
 
 void Proposer::draw_lives(Row first, std::size_t n) {
@@ -101,7 +120,8 @@ void Proposer::propose_successors(Row first, std::size_t n) {
             second_bits_.data());
   for (Row i = 0; i < n; ++i) {
     const Row row = first + i;
-    if (s.fate[row].maybe > window_.horizon || s.role[row] != Role::resident) continue;
+    if (s.fate[row].maybe > window_.horizon || s.role[row] != Role::resident || died_[i] != 0)
+      continue;
     const Cause cause =
         window_.rules.species[s.species[row]].endings.pick(to_uniform(second_bits_[i]));
     if (cause != kDeath)

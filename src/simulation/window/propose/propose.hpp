@@ -1,6 +1,8 @@
 #pragma once
 
+#include "simulation/window/propose/absorption.hpp"
 #include "simulation/window/propose/nursery.hpp"
+#include "simulation/window/propose/varying_clocks.hpp"
 
 namespace sward::engine {
 
@@ -18,22 +20,29 @@ struct LifeBatch {
 // Step 1: runs each segment's own clocks as if it had no neighbours, and those of its descendants.
 class Proposer {
  public:
-  Proposer(const Window& window, const Ranks& ranks, Segments& segments, Questions& questions);
+  Proposer(const Window& window, const Ranks& ranks, Segments& segments, Questions& questions,
+           StopRequest& stop);
 
   // For the rows from `first` on.
   void run_clocks(Row first);
   // Creates what arrows proposed, with its descendants.
   void adopt(std::span<const Proposal> proposals);
 
+  VaryingClocks& varying_clocks() { return varying_; }
+
  private:
   bool rest_if_idle(Row first, std::size_t n);
   void draw_lives(Row first, std::size_t n);
+  void run_batch(Row first, std::size_t n);
   void propose_side_events(Row first, std::size_t n);
   void propose_successors(Row first, std::size_t n);
 
   const Window& window_;
   Segments& segments_;
   Nursery nursery_;
+  VaryingClocks varying_;
+  Absorber absorber_;
+  Batch<std::uint8_t> died_;              // before its clocks ended it
   std::vector<std::uint8_t> has_clocks_;  // by species
   bool has_idle_ = false;
   Batch<Row> busy_;

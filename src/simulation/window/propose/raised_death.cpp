@@ -4,25 +4,58 @@
 #include "simulation/population/select.hpp"
 #include "simulation/space/images.hpp"
 #include "simulation/window/propose/nursery.hpp"
+#include "simulation/window/propose/varying_clocks.hpp"
 
 namespace sward::engine {
 namespace {
 
-// The most that one neighbour can add to x, from a tick on.
+// The most that one neighbour can add to a level, from a tick on.
 struct Rise {
   Tick from;
+  std::size_t level;
   double amount;
 
   auto operator<=>(const Rise&) const = default;
 };
 
+// The parts of a death rate that neighbours can raise. Level 0 is the exponent, and each named sum
+// has one for its positive terms and one for its negative ones.
+struct Levels {
+  Levels(const Rules& rules, const RateRule& of_rate)
+      : rate(of_rate), named(rules.species[rate.species].sums), ranges(named.size()) {
+    for (const SumTerm& term : rate.terms) {
+      if (term.raises && !rate.is_linear()) terms.emplace_back(&term, 0);
+    }
+    for (const int k : rate.sums) {
+      for (const SumTerm& term : named[k].terms)
+        terms.emplace_back(&term, 2 * k + (term.raises ? 1 : 2));
+    }
+  }
+  std::size_t count() const { return 1 + 2 * named.size(); }
+
+  double bound(const Window& window, const Segments& s, Row row, std::span<const double> levels) {
+    for (const int k : rate.sums)
+      ranges[k] = {named[k].self.range.low - levels[2 * k + 2],
+                   named[k].self.range.high + levels[2 * k + 1]};
+    const double own =
+        rate.varies ? own_rate_bound(window, s, rate, row, s.start[row], kWindowTicks, ranges)
+                    : rate.clock;
+    return levels[0] == 0 ? own : quick_response(Response::exponential, own, levels[0]);
+  }
+
+  const RateRule& rate;
+  const std::vector<NamedSum>& named;
+  std::vector<Interval> ranges;
+  std::vector<std::pair<const SumTerm*, std::size_t>> terms;  // with their levels
+};
+
 // None is above what NeighbourSums::ceiling counts for it, so that a row which passes that quick
 // test could not have stopped the window here.
 std::vector<Rise> find_rises(const Window& window, const Segments& s, NeighbourSums& sums,
-                             const RateRule& rate, Row target) {
+                             const Levels& levels, Row target) {
   std::vector<Rise> rises;
-  for (const SumTerm& term : rate.terms) {
-    if (!term.raises) continue;
+  for (const auto& [of_term, level] : levels.terms) {
+    const SumTerm& term = *of_term;
     const SumPool& pool = window.rules.pools[term.pool];
     const KernelTable& kernel = *pool.kernel;
     const double margin = kSureDeviations * std::sqrt(2 * pool.diffusion() * window.length);
@@ -41,71 +74,84 @@ std::vector<Rise> find_rises(const Window& window, const Segments& s, NeighbourS
                pool.farther_images;
       }
       rises.push_back(
-          {std::max(s.start[target], s.start[row]), term.strength[s.species[row]] * most});
+          {std::max(s.start[target], s.start[row]), level, term.strength[s.species[row]] * most});
     }
   }
   std::ranges::sort(rises);
   return rises;
 }
 
-// The bound on x, up to the tick at which it passes `limit`; the window then ends there.
-double bound_until_runaway(const Window& window, StopRequest& stop, const RateRule& rate,
-                           double limit, const std::vector<Rise>& rises) {
-  double x = rate.self;
-  for (auto rise = rises.begin(); rise != rises.end();) {
-    const Tick tick = rise->from;
-    double next = x;
-    for (; rise != rises.end() && rise->from == tick; ++rise) next += rise->amount;
-    if (next > limit) {
-      const double fitting = kMostTrials / 8 / respond(Response::exponential, rate.base, next);
-      // With diffusion the bound itself falls as the window shortens.
-      const bool strays = std::ranges::any_of(rate.terms, [&](const SumTerm& term) {
-        return window.rules.pools[term.pool].diffusion() > 0;
-      });
-      stop.ask(tick, std::max(fitting, strays ? window.length / 8 : 0));
-      break;
+// The bound up to the tick at which it grows too high; the window then ends there.
+DeathBound bound_until_runaway(const Window& window, const Segments& s, StopRequest& stop,
+                               Levels& levels, Row row, const std::vector<Rise>& rises) {
+  // The bound itself falls as the window shortens, with diffusion or if it varies in time.
+  const bool loose = window.rules.diffuses ||
+                     (levels.rate.formula && levels.rate.formula->uses(Variable::Kind::time));
+  std::vector<double> so_far(levels.count(), 0);
+  DeathBound bound{row, 0, 0};
+  auto rise = rises.begin();
+  for (Tick tick = s.start[row];; tick = rise->from) {
+    for (; rise != rises.end() && rise->from == tick; ++rise) so_far[rise->level] += rise->amount;
+    const double next = levels.bound(window, s, row, so_far);
+    if (next * window.length > kMostTrials) {
+      stop.ask(tick, std::max(kMostTrials / 8 / next, loose ? window.length / 8 : 0));
+      return bound;
     }
-    x = next;
+    bound = {row, so_far[0], next};
+    if (rise == rises.end()) return bound;
   }
-  return x;
+}
+
+// For a batch of rows, at [row][level].
+void find_ceilings(const Window& window, const Segments& s, NeighbourSums& sums,
+                   const Levels& levels, std::span<const Row> rows, std::vector<double>& ceilings) {
+  // Above this share of the kernel's peak, the quick bound on its farther images is too loose.
+  constexpr double kNotableImages = 0.01;
+  std::array<SumQuery, kScanQueries> queries{};
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    queries[i] = {rows[i], kNever, s.position_of(rows[i])};
+  ceilings.assign(rows.size() * levels.count(), 0);
+  for (const auto& [term, level] : levels.terms) {
+    const SumPool& pool = window.rules.pools[term->pool];
+    std::array<double, kScanQueries> part{};
+    if (pool.farther_images > kNotableImages * pool.kernel->typical_peak()) {
+      part.fill(INFINITY);
+    } else {
+      sums.add_ceilings(*term, {queries.data(), rows.size()}, part.data());
+    }
+    for (std::size_t i = 0; i < rows.size(); ++i) ceilings[i * levels.count() + level] += part[i];
+  }
 }
 
 }  // namespace
 
 std::vector<DeathBound> bound_raised_deaths(const Window& window, const Segments& s,
                                             NeighbourSums& sums, StopRequest& stop) {
-  // Above this share of the kernel's peak, the quick bound on its farther images is too loose.
-  constexpr double kNotableImages = 0.01;
   std::vector<DeathBound> bounds;
+  std::vector<double> ceilings;
   Column<Row> rows;
-  std::array<SumQuery, kScanQueries> queries{};
-  std::array<double, kScanQueries> x{};
   for (std::size_t species = 0; species < window.rules.species.size(); ++species) {
     const RateRule& rate = window.rules.species[species].death;
     if (rate.method != RateRule::Method::raised) continue;
-    const auto limit =
-        static_cast<double>(std::log(kMostTrials / (1.0L * rate.base * window.length)));
+    Levels levels(window.rules, rate);
     std::vector<std::uint8_t> wanted(window.rules.species.size());
     wanted[species] = 1;
     select_rows(s, {0, s.size()}, wanted.data(), Role::resident, rows);
-    bounds.reserve(bounds.size() + rows.size());
+    if (bounds.empty()) bounds.reserve(rows.size());
     for (std::size_t done = 0; done < rows.size(); done += kScanQueries) {
-      const std::size_t n = std::min(kScanQueries, rows.size() - done);
-      for (std::size_t i = 0; i < n; ++i)
-        queries[i] = {rows[done + i], kNever, s.position_of(rows[done + i])};
-      x.fill(rate.self);
-      for (const SumTerm& term : rate.terms) {
-        const SumPool& pool = window.rules.pools[term.pool];
-        if (term.raises && pool.farther_images > kNotableImages * pool.kernel->typical_peak())
-          x.fill(INFINITY);
-        if (term.raises) sums.add_ceilings(term, {queries.data(), n}, x.data());
-      }
-      for (std::size_t i = 0; i < n; ++i) {
-        const Row row = rows[done + i];
-        if (x[i] > limit)
-          x[i] = bound_until_runaway(window, stop, rate, limit,
-                                     find_rises(window, s, sums, rate, row));
-        bounds.push_back({row, x[i]});
+      const auto batch =
+          std::span<const Row>(rows).subspan(done, std::min(kScanQueries, rows.size() - done));
+      find_ceilings(window, s, sums, levels, batch, ceilings);
+      for (std::size_t i = 0; i < batch.size(); ++i) {
+        const auto own = std::span(ceilings).subspan(i * levels.count(), levels.count());
+        const bool finite =
+            std::ranges::all_of(own, [](double level) { return std::isfinite(level); });
+        const DeathBound quick{batch[i], own[0],
+                               finite ? levels.bound(window, s, batch[i], own) : INFINITY};
+        bounds.push_back(quick.rate * window.length <= kMostTrials
+                             ? quick
+                             : bound_until_runaway(window, s, stop, levels, batch[i],
+                                                   find_rises(window, s, sums, levels, batch[i])));
       }
     }
   }
@@ -130,12 +176,10 @@ void propose_raised_deaths(const Window& window, std::span<const DeathBound> bou
     const std::size_t n = std::min(kBatch, bounds.size());
     for (std::size_t i = 0; i < n; ++i) {
       b.streams[i] = s.stream[bounds[i].row];
-      b.means[i] = bounds[i].x;
-    }
-    exponentiate(b.means.data(), n);
-    for (std::size_t i = 0; i < n; ++i) {
-      b.means[i] *=
-          rate_of(bounds[i].row).base * window.open_ticks(s, bounds[i].row) * window.tick_length();
+      b.means[i] = bounds[i].rate * window.open_ticks(s, bounds[i].row) * window.tick_length();
+      if (!rate_of(bounds[i].row).guards_arrows) continue;
+      questions.death_bounds.resize(s.size());
+      questions.death_bounds[bounds[i].row] = bounds[i].rate;
     }
     draw_bits(count_key, b.streams.data(), nullptr, n, b.first.data(), b.second.data());
     to_poisson(count_key, b.streams.data(), b.first.data(), b.means.data(), n, b.counts.data());
@@ -146,13 +190,16 @@ void propose_raised_deaths(const Window& window, std::span<const DeathBound> bou
       draw_bits(trial_key, b.first.data(), nullptr, events, b.third.data(), b.of_events.data());
       to_exponential(b.third.data(), events, b.minus_logs.data());
       for (std::size_t e = 0; e < events; ++e) {
-        const auto [row, x] = bounds[b.events.item[e]];
+        const auto [row, x, bound] = bounds[b.events.item[e]];
         const Tick tick = tick_within(s.start[row], window.open_ticks(s, row), b.second[e]);
-        const Row gate = add_gate(s, questions, {b.first[e], row, kNoRow, tick, kDeath});
-        // Kept with the chance exp(sum + self - x).
+        const Row gate = add_gate(s, {b.first[e], row, kNoRow, tick, kDeath});
+        questions.events.push_back({gate, false, true, false});
+        // A rate that does not vary keeps it with the chance exp(sum - x).
         const RateRule& rate = rate_of(row);
+        const double u = to_uniform(b.third[e]);
         questions.trials.push_back(
-            {gate, row, tick, 0, &rate, {1, x - rate.self - b.minus_logs[e]}});
+            {gate, row, tick, 0, &rate,
+             rate.varies ? Hurdle{1 - u, u * bound} : Hurdle{1, x - b.minus_logs[e]}});
       }
     });
   }

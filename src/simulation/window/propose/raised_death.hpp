@@ -4,11 +4,13 @@
 
 namespace sward::engine {
 
-// Deaths at rate base * exp(x) where neighbours raise x. Each individual's rate is bounded from all
-// who could be near it, and candidates are drawn at that bound.
+// Deaths whose rate neighbours raise without limit: by an exponential response, or by named sums.
+// Each individual's rate is bounded from all who could be near it, and candidates are drawn at
+// that bound.
 struct DeathBound {
   Row row;
-  double x;  // with `self`
+  double x;  // of an exponential response, without `self`
+  double rate;
 };
 
 // Asks to stop at the first tick at which a bound, counting only those who have started, grows too

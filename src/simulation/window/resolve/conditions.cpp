@@ -1,6 +1,8 @@
 #include "simulation/window/resolve/resolve.hpp"
 
 #include "simulation/numerics/vector_random.hpp"
+#include "simulation/window/propose/nursery.hpp"
+#include "simulation/window/resolve/claims.hpp"
 
 namespace sward::engine {
 namespace {
@@ -17,108 +19,109 @@ void require_parents(const Segments& s, Questions& questions) {
   questions.births.resize(n);
 }
 
-// Two transitions of one individual at one tick would both succeed, and make two of it. So the one
-// with the higher stream is cancelled.
-void cancel_tied_transitions(Segments& s, const std::vector<Row>& gates) {
-  // A hash table of the gates, by actor and tick.
-  std::vector<Row> table(2 * gates.size(), kNoRow);
-  for (Row gate : gates) {
-    const auto ties = [&](Row other) {
-      return s.parent[other] == s.parent[gate] && s.start[other] == s.start[gate];
-    };
-    const std::uint64_t key = std::uint64_t{s.parent[gate]} << 32 | s.start[gate];
-    std::size_t slot = scale_down(key * 0x9e3779b97f4a7c15, table.size());
-    while (table[slot] != kNoRow && !ties(table[slot]))
-      slot = slot + 1 < table.size() ? slot + 1 : 0;
-    if (table[slot] == kNoRow || s.stream[gate] < s.stream[table[slot]])
-      std::swap(table[slot], gate);
-    if (gate != kNoRow) s.fate[gate] = {0, 0};
-  }
-}
-
-// Calls visit(row, u, -log u) with a uniform u for each row.
-template <class Visit>
-void draw_for_each(const Segments& s, RandomKey key, std::span<const Row> rows, Visit visit) {
+// Calls visit(i, u, -log u) with a uniform u for each of n rows.
+template <class RowOf, class Visit>
+void draw_for_each(const Segments& s, RandomKey key, std::size_t count, RowOf row_of, Visit visit) {
   static thread_local struct {
     Batch<std::uint64_t> streams, bits, unused;
     Batch<double> minus_logs;
   } b;
-  for (std::size_t done = 0; done < rows.size(); done += kBatch) {
-    const std::size_t n = std::min(kBatch, rows.size() - done);
-    for (std::size_t i = 0; i < n; ++i) b.streams[i] = s.stream[rows[done + i]];
+  for (std::size_t done = 0; done < count; done += kBatch) {
+    const std::size_t n = std::min(kBatch, count - done);
+    for (std::size_t i = 0; i < n; ++i) b.streams[i] = s.stream[row_of(done + i)];
     draw_bits(key, b.streams.data(), nullptr, n, b.bits.data(), b.unused.data());
     to_exponential(b.bits.data(), n, b.minus_logs.data());
-    for (std::size_t i = 0; i < n; ++i)
-      visit(rows[done + i], to_uniform(b.bits[i]), b.minus_logs[i]);
+    for (std::size_t i = 0; i < n; ++i) visit(done + i, to_uniform(b.bits[i]), b.minus_logs[i]);
   }
 }
 
-template <class Wanted>
-void append_newcomers(const Segments& s, Column<Row>& rows, Wanted wanted) {
-  std::size_t n = rows.size();
-  rows.resize(n + s.size() - s.survivors);
-  for (Row row = s.survivors, end = s.size(); row < end; ++row) {
-    rows[n] = row;
-    n += wanted(row) ? 1 : 0;
-  }
-  rows.resize(n);
-}
+struct Draw {
+  double u, minus_log;
+  double drawn_at;  // for a rate that varies
+};
 
-void question(const RateRule& rate, Row subject, Row actor, Tick tick, double u, double minus_log,
+void question(const RateRule& rate, Row subject, Row actor, Tick tick, Draw draw,
               Questions& questions) {
-  if (rate.method == RateRule::Method::guarded) {
-    questions.trials.push_back({subject, actor, tick, 0, &rate, rate.hurdle(u, minus_log)});
-  } else if (rate.method == RateRule::Method::vetoed) {
-    questions.petitions.push_back({subject, actor, tick, rate.kind, rate.veto_factor(minus_log)});
+  if (rate.method == RateRule::Method::vetoed) {
+    questions.petitions.push_back(
+        {subject, actor, tick, rate.kind, rate.veto_factor(draw.minus_log)});
+  } else if (rate.method != RateRule::Method::plain) {
+    const Hurdle hurdle = rate.varies ? Hurdle{1 - draw.u, draw.u * draw.drawn_at}
+                                      : rate.hurdle(draw.u, draw.minus_log);
+    questions.trials.push_back({subject, actor, tick, 0, &rate, hurdle});
   }
 }
 
-void open_gates(const Window& window, Segments& s, Questions& questions) {
-  Column<Row>& gates = questions.events;
-  append_newcomers(s, gates, [&](Row row) { return s.role[row] == Role::gate; });
-  std::vector<Row> transitions;
-  for (const Row gate : gates) {
-    if (s.cause[gate] != kBirth) questions.kills.push_back({s.parent[gate], gate, s.start[gate]});
-    if (s.cause[gate] >= kFirstTransition) transitions.push_back(gate);
+void open_events(const Window& window, const Segments& s, VaryingClocks& clocks,
+                 Questions& questions) {
+  const Column<Event>& events = questions.events;
+  for (const Event& event : events) {
+    const Row actor = s.parent[s.cause[event.row] == kAccepted ? event.row - 1 : event.row];
+    if (event.ends_actor) questions.kills.push_back({actor, event.row, s.start[event.row]});
   }
-  cancel_tied_transitions(s, transitions);
   if (!window.rules.guards) return;
-  draw_for_each(s, window.key.derive(Purpose::trial), gates,
-                [&](Row gate, double u, double minus_log) {
-                  const Row actor = s.parent[gate];
-                  question(window.rules.rate(s.species[actor], s.cause[gate]), gate, actor,
-                           s.start[gate], u, minus_log, questions);
-                });
+  draw_for_each(
+      s, window.key.derive(Purpose::trial), events.size(),
+      [&](std::size_t i) { return events[i].row; },
+      [&](std::size_t i, double u, double minus_log) {
+        const Row row = events[i].row, actor = s.parent[row];
+        if (s.cause[row] == kAccepted) return;
+        const RateRule& rate = window.rules.rate(s.species[actor], s.cause[row]);
+        if (rate.is_late) questions.late.push_back(row);
+        if (!events[i].is_candidate) return;
+        Draw draw{u, minus_log, 0};
+        if (rate.varies && !rate.is_thinned()) {
+          draw.drawn_at = rate.method == RateRule::Method::raised ? questions.death_bounds[actor]
+                                                                  : clocks.drawn_at(rate, actor);
+        }
+        question(rate, row, actor, s.start[row], draw, questions);
+      });
 }
 
-void require_establishment(const Window& window, Segments& s, Questions& questions) {
-  Column<Row>& newborns = questions.events;
-  newborns.clear();
-  append_newcomers(s, newborns, [&](Row row) {
-    return int{s.role[row] == Role::resident} & int{s.cause[row] == kBirth};
-  });
-  draw_for_each(s, window.key.derive(Purpose::establishment), newborns,
-                [&](Row row, double u, double minus_log) {
-                  const RateRule& chance = window.rules.species[s.species[row]].establishment;
-                  if (u >= chance.clock) {
-                    s.fate[row] = {0, 0};
-                  } else {
-                    question(chance, row, row, s.start[row], u, minus_log, questions);
-                  }
-                });
+// The establishment of the young, and the acceptance of changes, where they land.
+void require_welcome(const Window& window, Segments& s, Questions& questions) {
+  const Rules& rules = window.rules;
+  Column<Row> rows;
+  rows.resize(s.size() - s.survivors);
+  std::size_t n = 0;
+  for (Row row = s.survivors, end = s.size(); row < end; ++row) {
+    const Cause cause = s.cause[row];
+    const bool asks =
+        cause == kBirth || (rules.awaits_acceptance && s.role[row] == Role::resident &&
+                            cause >= kFirstTransition && rules.rate(0, cause).awaits_acceptance);
+    rows[n] = row;
+    n += int{s.role[row] == Role::resident} & int{asks};
+  }
+  draw_for_each(
+      s, window.key.derive(Purpose::establishment), n, [&](std::size_t i) { return rows[i]; },
+      [&](std::size_t i, double u, double minus_log) {
+        const Row row = rows[i];
+        const RateRule& chance = s.cause[row] == kBirth
+                                     ? rules.species[s.species[row]].establishment
+                                     : *rules.acceptances[s.cause[row] - kFirstTransition];
+        if (u >= chance.clock) {
+          s.fate[row] = {0, 0};
+        } else {
+          question(chance, row, row, s.start[row], {u, minus_log, 1}, questions);
+        }
+      });
 }
 
 }  // namespace
 
-void collect_conditions(const Window& window, Segments& s, Questions& questions) {
+void collect_conditions(const Window& window, Ranks& ranks, Segments& s, VaryingClocks& clocks,
+                        Questions& questions) {
+  const Rules& rules = window.rules;
   require_parents(s, questions);
-  if (!window.rules.guards && !window.rules.productive) return;
-  open_gates(window, s, questions);
-  const auto& interactions = window.rules.model.interactions;
-  if (std::any_of(interactions.begin(), interactions.end(),
-                  [](const Interaction& one) { return one.affects == Affects::establishment; })) {
-    require_establishment(window, s, questions);
+  if (rules.guards || rules.productive) {
+    for (const RowLink& arrival : ranks.followers) {
+      if (s.role[arrival.row] == Role::gate)
+        questions.events.push_back(event_of_gate(rules, s, arrival.row));
+    }
+    open_events(window, s, clocks, questions);
+    settle_claims(rules, ranks, s, questions);
   }
+  if (rules.questions_young || rules.awaits_acceptance) require_welcome(window, s, questions);
 }
 
 }  // namespace sward::engine

@@ -1,11 +1,14 @@
 #pragma once
 
+#include "simulation/population/ranks.hpp"
+#include "simulation/window/propose/varying_clocks.hpp"
 #include "simulation/window/resolve/trials.hpp"
 
 namespace sward::engine {
 
 // Once every row is on its rank: lists what each new segment and gate depends on.
-void collect_conditions(const Window& window, Segments& segments, Questions& questions);
+void collect_conditions(const Window& window, Ranks& ranks, Segments& segments,
+                        VaryingClocks& clocks, Questions& questions);
 
 // Step 4: decides every condition and trial that the known fates allow, until none is left that
 // this rank can decide. Each depends only on earlier ticks, so the outcome is the same in any

@@ -74,10 +74,8 @@ void TrialJudge::try_all_stages(std::span<Trial> trials, std::span<const SumQuer
 
 void TrialJudge::try_stage(std::span<const Trial> trials, std::span<const SumQuery> queries,
                            int stage, Outcome* outcomes) {
-  std::fill_n(raised_.data(), trials.size(), Bracket{});
-  std::fill_n(lowered_.data(), trials.size(), Bracket{});
-  for (const SumTerm& term : trials[0].rate->terms)
-    sums_.add(term, queries, stage, term.raises ? raised_.data() : lowered_.data());
+  if (trials[0].rate->varies) return try_formula(trials, queries, stage, outcomes);
+  add_terms(trials[0].rate->terms, queries, stage);
   for (std::size_t i = 0; i < trials.size(); ++i) {
     const Bracket &raised = raised_[i], &lowered = lowered_[i];
     const auto [weight, threshold] = trials[i].hurdle;
@@ -90,6 +88,15 @@ void TrialJudge::try_stage(std::span<const Trial> trials, std::span<const SumQue
                                        Outcome::fails, Outcome::fails};
     outcomes[i] = cases[int{low > threshold} + 2 * int{high <= threshold}];
   }
+}
+
+// Into raised_ and lowered_.
+void TrialJudge::add_terms(const std::vector<SumTerm>& terms, std::span<const SumQuery> queries,
+                           int stage) {
+  std::fill_n(raised_.data(), queries.size(), Bracket{});
+  std::fill_n(lowered_.data(), queries.size(), Bracket{});
+  for (const SumTerm& term : terms)
+    sums_.add(term, queries, stage, term.raises ? raised_.data() : lowered_.data());
 }
 
 }  // namespace sward::engine

@@ -9,7 +9,7 @@ namespace sward::engine {
 class TrialJudge {
  public:
   TrialJudge(const Window& window, Segments& segments, NeighbourSums& sums)
-      : window_(window), segments_(segments), sums_(sums) {}
+      : window_(window), segments_(segments), sums_(sums), reader_(window, segments) {}
 
   // Removes those that it can decide, and says whether there were any. It leaves their subjects as
   // sure as can be, so the caller must doubt the fates again.
@@ -20,6 +20,13 @@ class TrialJudge {
   enum class Outcome { passes, fails, waits, unclear };
   void try_stage(std::span<const Trial> trials, std::span<const SumQuery> queries, int stage,
                  Outcome* outcomes);
+  void try_formula(std::span<const Trial> trials, std::span<const SumQuery> queries, int stage,
+                   Outcome* outcomes);
+  void add_terms(const std::vector<SumTerm>& terms, std::span<const SumQuery> queries, int stage);
+  void bracket_named_sums(const RateRule& rate, const Subjects& subjects,
+                          std::span<const SumQuery> queries, int stage);
+  void note_gap(std::size_t i);
+  Interval base_of(const RateRule& rate, std::size_t i, bool is_final);
   void try_all_stages(std::span<Trial> trials, std::span<const SumQuery> queries,
                       Outcome* outcomes);
 
@@ -32,6 +39,16 @@ class TrialJudge {
   Batch<Outcome> outcomes_;
   std::array<Bracket, kScanQueries> raised_{}, lowered_{};
   Paths paths_;
+
+  // For rates that vary.
+  FormulaReader reader_;
+  Batch<Row> actors_;
+  Batch<Tick> ticks_;
+  Batch<double> bases_, selves_;
+  std::vector<Interval> named_;  // [trial][sum]
+  // How wide a trial's brackets are, and how much of that is open; each bracket as a share of its
+  // top.
+  std::array<double, kScanQueries> gaps_{}, open_gaps_{};
   Column<Row> passed_;
 };
 

@@ -29,7 +29,11 @@ constexpr std::array<SumStage, NeighbourSums::kExactStage + 1> kSumStages{
 
 NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
                              Column<Row>& members)
-    : window_(window), layout_(layout), segments_(segments), members_(members) {
+    : window_(window),
+      layout_(layout),
+      segments_(segments),
+      members_(members),
+      reader_(window, segments) {
   for (const SumPool& pool : window.rules.pools) indices_.emplace_back(window, segments, pool);
 }
 
@@ -50,6 +54,7 @@ void NeighbourSums::update_fates() {
 
 void NeighbourSums::add(const SumTerm& term, std::span<const SumQuery> queries, int stage,
                         Bracket* sums) {
+  if (term.formula != nullptr) return add_by_formula(term, queries, stage, sums);
   SumIndex& index = indices_[term.pool];
   const KernelTable& kernel = *index.pool().kernel;
   const SumStage& how = kSumStages[stage];
@@ -69,39 +74,97 @@ void NeighbourSums::add(const SumTerm& term, std::span<const SumQuery> queries, 
   }
 }
 
-Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, int depth,
-                                  bool exact) {
-  const Segments& s = segments_;
+// Lanes know only the bound of such a strength, so every source that matters is looked at singly.
+void NeighbourSums::add_by_formula(const SumTerm& term, std::span<const SumQuery> queries,
+                                   int stage, Bracket* sums) {
+  constexpr std::array<float, kExactStage + 1> kTolerances{3e-3F, 3e-4F, 3e-5F,
+                                                           1e-6F, 0,     kEveryone};
+  SumIndex& index = indices_[term.pool];
+  const KernelTable& kernel = *index.pool().kernel;
+  const std::size_t shell = std::min(index.plan().first_shell + kSumStages[stage].more_shells,
+                                     kernel.shells().size() - 1);
+  const int depth = term.formula->uses(Variable::Kind::distance)
+                        ? PathBatch::kFullDepth
+                        : kSumStages[std::max(stage, kFirstListingStage)].depth;
+  for (std::size_t q = 0; q < queries.size(); ++q) {
+    const Scan& scan = index.scan(term, queries.subspan(q, 1), shell, true);
+    Bracket rest = scan.bracket_and_list(kTolerances[stage], rows_);
+    // These would leave a gap even if their fates were known.
+    rest.open = 0;
+    sums[q].add(rest, term.strongest * kernel.typical_peak());
+    sums[q].high += term.strongest * index.tail(0, shell);
+    sums[q].add(add_listed(term, queries[q], depth, stage == kExactStage));
+  }
+}
+
+void NeighbourSums::list_parts(const SumTerm& term, const SumQuery& query, int depth, bool exact) {
   const SumPool& pool = window_.rules.pools[term.pool];
   const KernelTable& kernel = *pool.kernel;
   find_offsets(pool, query, depth);
   const Images images(window_.torus, kernel.range());
-  Bracket sum;
-  values_.clear();
+  part_rows_.clear();
+  part_distances_.clear();
+  part_values_.clear();
+  const auto add_part = [&](Row row, double r, KernelTable::Bounds value) {
+    part_rows_.push_back(row);
+    part_distances_.push_back(r);
+    part_values_.push_back(value);
+  };
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     const Point& offset = offsets_[i];
-    KernelTable::Bounds value{0, 0};
     if (blurs_[i] > 0) {
       const double r =
           std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
       const double nearest = std::max(0.0, r - blurs_[i]), farthest = r + blurs_[i];
-      value = {kernel.bounds(farthest * farthest).lower,
-               kernel.bounds(nearest * nearest).upper + pool.farther_images};
-    } else {
-      images.for_each(offset, [&](double r2) {
-        const double precise = exact ? kernel.exact(r2) : 0;
-        const auto [lower, upper] =
-            exact ? KernelTable::Bounds{precise, precise} : kernel.close_bounds(r2);
-        value = {value.lower + lower, value.upper + upper};
-      });
+      add_part(rows_[i], r,
+               {kernel.bounds(farthest * farthest).lower,
+                kernel.bounds(nearest * nearest).upper + pool.farther_images});
+      continue;
     }
-    const double strength = term.strength[s.species[rows_[i]]];
-    if (query.tick > s.fate[rows_[i]].sure) {
-      sum.open += strength * value.upper;
+    images.for_each(offset, [&](double r2) {
+      const double precise = exact ? kernel.exact(r2) : 0;
+      add_part(rows_[i], std::sqrt(r2),
+               exact ? KernelTable::Bounds{precise, precise} : kernel.close_bounds(r2));
+    });
+  }
+}
+
+// Multiplies the parts' values by their strengths.
+void NeighbourSums::weigh_parts(const SumTerm& term, const SumQuery& query) {
+  for (std::size_t done = 0; done < part_rows_.size(); done += kBatch) {
+    const std::size_t n = std::min(kBatch, part_rows_.size() - done);
+    if (term.formula != nullptr) {
+      std::fill_n(actors_.data(), n, query.actor);
+      std::fill_n(ticks_.data(), n, query.tick);
+      reader_.strengths(
+          *term.formula, term.raises ? term.strongest : -term.strongest,
+          {n, actors_.data(), ticks_.data(), false, &part_rows_[done], &part_distances_[done]},
+          strengths_.data());
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      const double strength = term.formula != nullptr
+                                  ? strengths_[i]
+                                  : term.strength[segments_.species[part_rows_[done + i]]];
+      KernelTable::Bounds& value = part_values_[done + i];
+      value = {strength * value.lower, strength * value.upper};
+    }
+  }
+}
+
+Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, int depth,
+                                  bool exact) {
+  list_parts(term, query, depth, exact);
+  weigh_parts(term, query);
+  Bracket sum;
+  values_.clear();
+  for (std::size_t i = 0; i < part_rows_.size(); ++i) {
+    const auto [lower, upper] = part_values_[i];
+    if (query.tick > segments_.fate[part_rows_[i]].sure) {
+      sum.open += upper;
     } else if (exact) {
-      values_.push_back(strength * value.upper);
+      values_.push_back(upper);
     } else {
-      sum.add({value.lower, value.upper}, strength);
+      sum.add({lower, upper});
     }
   }
   if (exact) {
@@ -136,8 +199,8 @@ void NeighbourSums::find_offsets(const SumPool& pool, const SumQuery& query, int
     for (std::size_t i = 0; i < count; ++i) {
       for (int axis = 0; axis < torus.dimension; ++axis) {
         double& length = offsets_[done + i][axis];
-        length += paths_.offset(i, axis) - paths_.offset(count, axis);
-        length -= torus.side[axis] * Torus::nearest(length * torus.inverse_side[axis]);
+        length += paths_.offset(torus, i, axis) - paths_.offset(torus, count, axis);
+        length -= torus.side[axis] * Torus::nearest(length * torus.inverse_period[axis]);
       }
       blurs_[done + i] =
           kSureDeviations * std::sqrt(paths_.open_variance(i) + paths_.open_variance(count));
@@ -150,11 +213,11 @@ void NeighbourSums::add_ceilings(const SumTerm& term, std::span<const SumQuery> 
   SumIndex& index = indices_[term.pool];
   const std::size_t shell = index.plan().first_shell;
   std::array<double, kScanQueries> near{};
-  index.scan(term, queries, shell, false)
-      .ceiling(static_cast<float>(term.strongest * index.pool().kernel->typical_peak()),
-               near.data());
+  // In units of the kernel's peak, which suit the integers whatever the strength.
+  index.scan(term, queries, shell, false).ceiling(near.data());
+  const double unit = term.strongest * index.pool().kernel->typical_peak();
   for (std::size_t q = 0; q < queries.size(); ++q)
-    sums[q] += near[q] + term.strongest * index.tail(q, shell);
+    sums[q] += unit * near[q] + term.strongest * index.tail(q, shell);
 }
 
 std::span<const Row> NeighbourSums::possible_sources(const SumTerm& term, Row actor) {

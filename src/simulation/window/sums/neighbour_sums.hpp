@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "simulation/window/formula_reader.hpp"
 #include "simulation/window/questions.hpp"
 #include "simulation/window/sums/sum_index.hpp"
 
@@ -36,6 +37,10 @@ class NeighbourSums {
   std::span<const Row> possible_sources(const SumTerm& term, Row actor);
 
  private:
+  void add_by_formula(const SumTerm& term, std::span<const SumQuery> queries, int stage,
+                      Bracket* sums);
+  void list_parts(const SumTerm& term, const SumQuery& query, int depth, bool exact);
+  void weigh_parts(const SumTerm& term, const SumQuery& query);
   Bracket add_listed(const SumTerm& term, const SumQuery& query, int depth, bool exact);
   void find_offsets(const SumPool& pool, const SumQuery& query, int depth);
 
@@ -55,6 +60,15 @@ class NeighbourSums {
   Column<double> blurs_;
   std::vector<double> values_;
   Paths paths_;
+
+  // Per image of a listed source; per source while its path is rough.
+  Column<Row> part_rows_;
+  Column<double> part_distances_;
+  Column<KernelTable::Bounds> part_values_;
+  FormulaReader reader_;
+  Batch<Row> actors_;
+  Batch<Tick> ticks_;
+  Batch<double> strengths_;
 };
 
 }  // namespace sward::engine

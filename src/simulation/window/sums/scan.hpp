@@ -31,6 +31,7 @@ struct Scan {
     std::array<std::uint32_t, 3> centre;
     std::uint32_t coordinates;  // where its sources' coordinates begin in their columns
     Row actor;
+    std::uint32_t who;      // the actor, among the sources
     Tick first, last;       // those count who may be alive at one of these ticks
     std::uint32_t sources;  // in its tasks
   };
@@ -39,6 +40,7 @@ struct Scan {
   std::array<const std::uint32_t*, 3> coordinate{};
   const Tick *start = nullptr, *sure = nullptr, *maybe = nullptr;
   const Row* row = nullptr;
+  const std::uint32_t* who = nullptr;
   const std::uint32_t* species = nullptr;
 
   std::span<const Query> queries;  // at most kScanQueries, each with a task or more
@@ -47,14 +49,15 @@ struct Scan {
   std::array<float, 3> unit{};          // of a coordinate, in the table's units
   const BracketTable* table = nullptr;  // of many pieces for listing, and otherwise of few
   std::span<const float> share;         // as in SumTerm
+  bool bounds_only = false;  // for listing: the strengths are only bounds, so nothing is sure
 
   // For first = last. The last bits depend on the lanes, but the brackets hold on all.
   void bracket(Bracket* sums) const;
   // For one query, without the sources whose own bracket is wider than `tolerance`: it lists those.
   Bracket bracket_and_list(float tolerance, Column<Row>& unclear) const;
-  // Upper bounds of the sums times `factor`, or infinity above 8,192. They are added up in
+  // Upper bounds of the sums, or infinity above 65,536. They are added up in
   // integers, and so are the same on any lanes and in any order.
-  void ceiling(float factor, double* sums) const;
+  void ceiling(double* sums) const;
 };
 
 inline constexpr std::size_t kScanQueries = 64;

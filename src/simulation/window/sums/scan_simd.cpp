@@ -74,7 +74,7 @@ HWY_INLINE void visit_sources(const Scan& scan, Visit visit) {
           hn::And(in_run, hn::Lt(hn::LoadU(u, columns.start + at), hn::Set(u, query.last)));
       const auto left_out =
           hn::Or(hn::Lt(hn::LoadU(u, columns.maybe + at), hn::Set(u, query.first)),
-                 hn::Eq(hn::LoadU(u, columns.row + at), hn::Set(u, query.actor)));
+                 hn::Eq(hn::LoadU(u, columns.who + at), hn::Set(u, query.who)));
       const auto counts = hn::AndNot(left_out, started);
       Floats lower, upper;
       if constexpr (kLookup == Lookup::step) {
@@ -140,6 +140,7 @@ HWY_INLINE void add_up(const Scan& scan, Bracket* sums, float tolerance, Column<
   const auto visit = [&](std::uint32_t query, std::uint32_t at, FloatMask counts, Floats lower,
                          Floats upper) HWY_ATTR {
     if constexpr (kLists) {
+      if (scan.bounds_only) lower = hn::Zero(f);
       const auto wide = hn::And(hn::And(counts, hn::Gt(upper, hn::Zero(f))),
                                 hn::Gt(hn::Sub(upper, lower), hn::Set(f, tolerance)));
       listed += store_chosen(hn::LoadU(u, scan.row + at), hn::RebindMask(u, wide), u,
@@ -178,8 +179,8 @@ Bracket listing_lanes(const Scan& scan, float tolerance, Column<Row>& unclear) {
   return sum;
 }
 
-void ceiling_lanes(const Scan& scan, float factor, double* sums) {
-  constexpr std::int32_t kOne = 1 << 13, kMost = 1 << 26;
+void ceiling_lanes(const Scan& scan, double* sums) {
+  constexpr std::int32_t kOne = 1 << 10, kMost = 1 << 26;
   const FloatTag f;
   const IntTag i;
   alignas(64) Lanes<std::int32_t> lanes;
@@ -187,8 +188,8 @@ void ceiling_lanes(const Scan& scan, float factor, double* sums) {
   std::uint32_t last_query = 0;
   const auto visit = [&](std::uint32_t query, std::uint32_t, FloatMask counts, Floats,
                          Floats upper) HWY_ATTR {
-    const Floats scaled = hn::Min(
-        hn::Mul(hn::IfThenElseZero(counts, upper), hn::Set(f, factor * kOne)), hn::Set(f, kMost));
+    const Floats scaled =
+        hn::Min(hn::Mul(hn::IfThenElseZero(counts, upper), hn::Set(f, kOne)), hn::Set(f, kMost));
     const auto carried =
         hn::And(sum, hn::Set(i, -std::int32_t{std::exchange(last_query, query) == query}));
     sum = hn::Min(hn::Add(carried, hn::ConvertTo(i, hn::Ceil(scaled))), hn::Set(i, kMost));
@@ -217,9 +218,7 @@ Bracket Scan::bracket_and_list(float tolerance, Column<Row>& unclear) const {
   return HWY_DYNAMIC_DISPATCH(listing_lanes)(*this, tolerance, unclear);
 }
 
-void Scan::ceiling(float factor, double* sums) const {
-  HWY_DYNAMIC_DISPATCH(ceiling_lanes)(*this, factor, sums);
-}
+void Scan::ceiling(double* sums) const { HWY_DYNAMIC_DISPATCH(ceiling_lanes)(*this, sums); }
 
 }  // namespace sward::engine
 #endif

@@ -63,10 +63,11 @@ void SumIndex::copy_columns() {
   };
   const Segments& s = segments_;
   for (int axis = 0; axis < s.dimension; ++axis) {
-    scan_.coordinate[axis] =
-        copy(coordinates_[axis], [x = s.position[axis].data()](Row row) { return x[row] >> 32; });
+    scan_.coordinate[axis] = copy(
+        coordinates_[axis], [x = s.position[axis].data(), shift = 32 + window_.torus.walled[axis]](
+                                Row row) { return x[row] >> shift; });
     scan_.unit[axis] =
-        static_cast<float>(window_.torus.side[axis] * 0x1p-32 / pool_.kernel->range());
+        static_cast<float>(window_.torus.offset_unit[axis] * 0x1p32 / pool_.kernel->range());
   }
   scan_.start = copy(start_, [start = s.start.data()](Row row) { return start[row]; });
   scan_.maybe = copy(maybe_, [fate = s.fate.data()](Row row) { return fate[row].maybe; });
@@ -75,7 +76,10 @@ void SumIndex::copy_columns() {
   }
   sure_.resize(rows.size());
   scan_.sure = sure_.data();
-  scan_.row = rows.data();
+  scan_.who = scan_.row = rows.data();
+  // One who asks to be accepted meets its own earlier segment, and knows it by half its id.
+  if (window_.rules.awaits_acceptance)
+    scan_.who = copy(who_, [ids = s.ids().data()](Row row) { return ids[row]; });
   scan_.dimension = s.dimension;
   undecided_.resize(rows.size());
   std::iota(undecided_.begin(), undecided_.end(), 0);
@@ -100,12 +104,25 @@ void SumIndex::copy_paths() {
     paths_.trace_nodes(window_, n, plan_.halvings, nodes_.data());
     for (int axis = 0; axis < segments_.dimension; ++axis) {
       for (std::size_t part = 0; part < parts; ++part) {
+        if (window_.torus.walled[axis] != 0) {
+          fold_chord_middles(axis, part, first, n);
+          continue;
+        }
         add_chord_middles(&coordinates_[axis][first], nodes_[part][axis].data(),
                           nodes_[part + 1][axis].data(), paths_.deviations(),
                           window_.torus.inverse_side[axis], n,
                           &coordinates_[axis][(part + 1) * part_stride() + first]);
       }
     }
+  }
+}
+
+void SumIndex::fold_chord_middles(int axis, std::size_t part, std::size_t first, std::size_t n) {
+  for (std::size_t i = 0; i < n; ++i) {
+    std::uint64_t x = segments_.position[axis][index_.rows()[first + i]];
+    window_.torus.move_between_walls(
+        axis, paths_.deviations()[i] * (nodes_[part][axis][i] + nodes_[part + 1][axis][i]) / 2, x);
+    coordinates_[axis][(part + 1) * part_stride() + first + i] = x >> 33;
   }
 }
 
@@ -131,13 +148,17 @@ const Scan& SumIndex::scan(const SumTerm& term, std::span<const SumQuery> querie
              by_parts = pool_.source_diffusion > 0 && !whole_life;
   std::size_t tasks = 0;
   for (std::uint32_t q = 0; q < queries.size(); ++q) {
-    const auto& [actor, tick, place] = queries[q];
+    const Row actor = queries[q].actor;
+    const Tick tick = queries[q].tick;
     const std::uint32_t sources = index_.find_runs(segments_, actor, shells_[shell].reach, runs_);
-    const auto upper_half = [](std::uint64_t x) { return static_cast<std::uint32_t>(x >> 32); };
+    const auto upper_half = [&](int axis) {
+      return static_cast<std::uint32_t>(queries[q].place[axis] >> 32 >> window_.torus.walled[axis]);
+    };
     queries_[q] = {
-        {upper_half(place[0]), upper_half(place[1]), upper_half(place[2])},
+        {upper_half(0), upper_half(1), upper_half(2)},
         by_parts ? std::uint32_t((((tick - 1) >> (31 - plan_.halvings)) + 1) * part_stride()) : 0,
         actor,
+        window_.rules.awaits_acceptance ? std::uint32_t(segments_.ids()[actor]) : actor,
         whole_life ? segments_.start[actor] + 1 : tick,
         whole_life ? segments_.start[actor] + window_.open_ticks(segments_, actor) : tick,
         sources};
@@ -164,6 +185,7 @@ const Scan& SumIndex::scan(const SumTerm& term, std::span<const SumQuery> querie
   scan_.tasks = {tasks_.data(), tasks};
   scan_.table = &table_for(shell, whole_life, lists);
   scan_.share = term.share;
+  scan_.bounds_only = term.formula != nullptr;
   return scan_;
 }
 

@@ -48,6 +48,7 @@ class SumIndex {
 
   void copy_columns();
   void copy_paths();
+  void fold_chord_middles(int axis, std::size_t part, std::size_t first, std::size_t n);
   void list_shells();
   std::size_t part_stride() const { return index_.rows().size() + Scan::kStride; }
   const BracketTable& table_for(std::size_t shell, bool rough, bool lists);
@@ -64,7 +65,7 @@ class SumIndex {
   // Of the rows, and then of diffusing sources in each part of the window.
   std::array<Column<std::uint32_t>, 3> coordinates_;
   Column<Tick> start_, sure_, maybe_;
-  Column<std::uint32_t> species_;
+  Column<std::uint32_t> species_, who_;
   Column<std::uint32_t> undecided_;  // the places of those whose fates may still change
 
   Scan scan_;
