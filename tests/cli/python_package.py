@@ -9,5 +9,6 @@ sys.path.insert(0, str(FOLDER))
 
 package = importlib.import_module("sward")
 command = importlib.import_module("sward.command")
-individuals = importlib.import_module("sward.drawing.individuals")
+snapshot_reader = importlib.import_module("sward.drawing.snapshot")
 life_lines = importlib.import_module("sward.drawing.life_lines")
+summary_module = importlib.import_module("sward.summary")

@@ -55,9 +55,10 @@ def test_the_tutorial_runs_and_shows_what_it_says(sward):
 
 def test_the_python_example_of_the_plots_page_runs(sward):
     sward("run", SOURCE / "inputs/two-species.yaml", "--set", "simulation.realizations=2")
-    printed = call(sward, sys.executable, "-c", *blocks("plots.md", "python"),
+    printed = call(sward, sys.executable, "-c", "".join(blocks("plots.md", "python")),
                    PYTHONPATH=str(FOLDER))
     assert printed.startswith("complete") and (sward.folder / "disperser.pdf").exists()
+    assert (sward.folder / "model-2.h5").exists() and (sward.folder / "meadow.png").exists()
 
 
 def test_one_experiment_is_reproduced(sward):

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
-from python_package import individuals, package
+from python_package import package, snapshot_reader
 from results import PLANTS
 
 # Case 0 dies out at once, and case 1 runs for hours.
@@ -120,7 +120,7 @@ time: {{end: 1, every: 1}}
 simulation: {{}}
 output: {{snapshots: {{}}}}
 """))
-    monkeypatch.setattr(individuals, "ROWS_AT_ONCE", 100_000)
+    monkeypatch.setattr(snapshot_reader, "ROWS_AT_ONCE", 100_000)
     tracemalloc.start()
     with package.open_result(sward.folder / "m.h5") as result, result.snapshot() as snapshot:
         assert snapshot.position[:5].values.shape == (5, 2)

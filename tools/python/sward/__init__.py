@@ -1,7 +1,8 @@
-"""Read and draw the results of sward. Only the names in __all__ are public."""
+"""Run sward, and read and draw its results. Only the names in __all__ are public."""
 
-from .errors import InputError
+from .errors import InputError, RunError
 from .figures import plot
 from .result import Result, open_result
+from .running import run
 
-__all__ = ["InputError", "Result", "open_result", "plot"]
+__all__ = ["InputError", "Result", "RunError", "open_result", "plot", "run"]

@@ -39,6 +39,10 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--time", type=float, metavar="T", help="of maps, fields and pairs; default the last")
     add("--species", action="append", metavar="NAME", help="draw only this one; repeatable")
     add("--closure", action="append", metavar="NAME", help="draw only this one; repeatable")
+    add("--log-r", action="store_true", help="a logarithmic axis for the distance r")
+    add("--color", metavar="TRAIT", help="colour a map by a trait, by founder or by species")
+    add("--size", metavar="TRAIT", help="size a map's dots by a trait")
+    add("--by", metavar="TRAIT", help="each value of a trait, or each founder, counts as a kind")
     return parser.parse_args(arguments)
 
 
@@ -72,7 +76,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         output = options.output or Path(f"{options.file.absolute().stem}.png")
         _check_output(output)
         choice = Choice(options.kind, options.case, options.realization, options.time,
-                        options.species or (), options.closure or ())
+                        options.species or (), options.closure or (), options.log_r,
+                        options.color, options.size, options.by)
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # MissingGlyphs says it once
             if output.suffix.lower() == ".svg":  # its viewer brings the fonts

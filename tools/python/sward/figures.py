@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from .drawing import analysis, closures, density, grids, individuals, life_lines, pairs, sweep
 from .drawing.sheet import Panel, compose
+from .drawing.snapshot import Snapshot
 from .drawing.style import STYLE
 from .errors import InputError
 from .result import open_result
@@ -21,17 +22,20 @@ FEWEST_SNAPSHOTS_FOR_LIFE_LINES = 10
 
 
 def _pattern_panels(view: View) -> list[Panel]:
+    if view.choice.color or view.choice.by or view.choice.size:
+        return individuals.panels(view)
     snapshots = view.snapshots()
     if not snapshots:
         return grids.field_panels(view)[:3] if view.fields() else []
     if (len(snapshots) >= FEWEST_SNAPSHOTS_FOR_LIFE_LINES and view.choice.time is None
-            and individuals.Snapshot(snapshots[0]).dimension == 1):
+            and Snapshot(snapshots[0]).dimension == 1):
         return life_lines.panels(view)
     return individuals.panels(view)
 
 
 def _overview_panels(view: View) -> list[Panel]:
-    panels = sweep.panels(view) if view.case_count > 1 and view.choice.case is None else []
+    all_cases = view.case_count > 1 and view.choice.case is None
+    panels = sweep.overview_panels(view) if all_cases else []
     panels += density.panels(view)
     if pairs.has_pairs(view):
         panels += pairs.overview_panels(view)
@@ -44,6 +48,7 @@ KINDS: dict[str, Callable[[View], list[Panel]]] = {
     "pairs": pairs.panels,
     "map": individuals.panels,
     "sweep": sweep.panels,
+    "heatmap": sweep.heat_map_panels,
     "phase": density.phase_panels,
     "lag": grids.lag_panels,
     "field": grids.field_panels,
@@ -57,7 +62,7 @@ def _result_figure(path: Path, choice: Choice) -> Figure:
         raise InputError(f"no kind of figure {kind!r}; there are {', '.join(KINDS)}")
     with open_result(path) as result:
         view = View(result, choice)
-        all_cases = kind == "sweep" or (kind == "phase" and choice.case is None)
+        all_cases = kind in ("sweep", "heatmap") or (kind == "phase" and choice.case is None)
         return compose(KINDS[kind](view), view.heading(one_case=not all_cases))
 
 
@@ -73,8 +78,8 @@ def _read_json(path: Path) -> Any:
 def _refuse_unused(path: Path, choice: Choice, *used: str) -> None:
     for name, value in vars(choice).items():
         if name not in used and value not in (getattr(Choice(), name), []):
-            raise InputError(f"{path}: --{name.replace('closures', 'closure')} does not apply "
-                             "to this kind of file")
+            option = name.replace("closures", "closure").replace("_", "-")
+            raise InputError(f"{path}: --{option} does not apply to this kind of file")
 
 
 def _report_figure(path: Path, choice: Choice) -> Figure:
@@ -84,7 +89,7 @@ def _report_figure(path: Path, choice: Choice) -> Figure:
             _refuse_unused(path, choice, "case", "closures")
             return closures.figure(report, path, choice)
         if isinstance(report, dict) and "K" in report:
-            _refuse_unused(path, choice, "species")
+            _refuse_unused(path, choice, "species", "log_r")
             return analysis.figure(analysis.from_json(report), path, choice)
     except (KeyError, IndexError, TypeError) as error:
         raise InputError(f"{path}: not as sward wrote it ({error!r})") from error
@@ -99,15 +104,17 @@ def draw(path: Path, choice: Choice) -> Figure:
             return _report_figure(path, choice)
         if root_attributes(path).get("format") != "sward-analysis":
             return _result_figure(path, choice)
-        _refuse_unused(path, choice, "species")
+        _refuse_unused(path, choice, "species", "log_r")
         with Place(path, "/").open() as measured:
             return analysis.figure(measured, path, choice)
 
 
 def plot(path: str | os.PathLike[str], kind: str | None = None, *, case: int | None = None,
          realization: int = 0, time: float | None = None, species: Sequence[str] = (),
-         closures: Sequence[str] = ()) -> Figure:
+         closures: Sequence[str] = (), log_r: bool = False, color: str | None = None,
+         size: str | None = None, by: str | None = None) -> Figure:
     """The figure that `sward-plot` draws with the same options, to change or to save."""
     species, closures = ((names,) if isinstance(names, str) else tuple(names)
                          for names in (species, closures))
-    return draw(Path(path), Choice(kind, case, realization, time, species, closures))
+    return draw(Path(path), Choice(kind, case, realization, time, species, closures, log_r,
+                                   color, size, by))

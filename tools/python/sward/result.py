@@ -75,6 +75,10 @@ class Result:
         for section in self._opened.values():
             section.close()
 
+    def __fspath__(self) -> str:
+        """Lets a Result stand for its file, as in plot(result)."""
+        return str(self.path)
+
     def __enter__(self) -> "Result":
         return self
 

@@ -1,7 +1,7 @@
 """The part of a result that a figure shows: a case, a time, some species and closures."""
 
 from dataclasses import dataclass
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -22,18 +22,25 @@ class Choice:
     time: float | None = None
     species: Sequence[str] = ()
     closures: Sequence[str] = ()
+    log_r: bool = False
+    color: str | None = None
+    size: str | None = None
+    by: str | None = None
 
 
 def chosen_names(source: object, what: str, known: list[str], asked: Sequence[str],
-                 most: int) -> list[str]:
-    """Those asked for, or else as many as a figure can tell apart."""
+                 most: int, abundance: Callable[[], np.ndarray] | None = None) -> list[str]:
+    """Those asked for, or else as many as a figure can tell apart: the commonest, or the first."""
     for name in asked:
         if name not in known:
             listed = ", ".join(map(repr, known[:20])) + (", ..." if len(known) > 20 else "")
             raise InputError(f"{source}: no {what} {name!r}; it has {listed or 'none'}")
     if len(set(asked)) > most:
         raise InputError(f"one figure can tell at most {most} {what} names apart")
-    return list(dict.fromkeys(asked)) or known[:most]
+    if asked or len(known) <= most or abundance is None:
+        return list(dict.fromkeys(asked)) or known[:most]
+    commonest = np.argsort(-np.nan_to_num(abundance()), kind="stable")[:most]
+    return [known[index] for index in sorted(commonest)]
 
 
 def value_text(value: Any) -> str:
@@ -54,9 +61,21 @@ class View:
         self.all_species = [str(name) for name in self.section["species"].values]
         self.all_closures = list(result.moments["closure"].values) if result.moments else []
         self.species = chosen_names(result.path, "species", self.all_species, choice.species,
-                                    len(COLORS))
+                                    len(COLORS), self._final_densities)
         self.closures = chosen_names(result.path, "closure", self.all_closures, choice.closures,
                                      len(DASHES))
+        self.notes: list[str] = []  # for the heading
+        self.some_species_only = not choice.species and not (
+            choice.kind == "map" and (choice.color or choice.by))
+
+    def _final_densities(self) -> np.ndarray:
+        """Summed over realizations or closures; the last that are known, if unfinished."""
+        density = self.section["density"][self.case]
+        for time in (-1, 0):
+            values = density.isel(time=time).values.reshape(-1, len(self.all_species))
+            if np.isfinite(values).any():
+                break
+        return np.nansum(values, axis=0)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.result.path}: {cause}")
@@ -78,13 +97,13 @@ class View:
             settings = (f"{key} = {value_text(values[self.case])}"
                         for key, values in self.swept().items())
             lines.append(f"case {self.case}: {', '.join(settings)}")
-        notes = []
+        notes = list(self.notes)
         if self.result.status != "complete":
             notes.append(f"not complete: its status is {self.result.status}")
         if "shard" in self.result.attrs:
             notes.append(f"only shard {self.result.attrs['shard']}")
-        if not self.choice.species and len(self.species) < len(self.all_species):
-            notes.append(f"the first {len(self.species)} of {len(self.all_species)} species")
+        if self.some_species_only and len(self.species) < len(self.all_species):
+            notes.append(f"the commonest {len(self.species)} of {len(self.all_species)} species")
         if not self.choice.closures and len(self.closures) < len(self.all_closures):
             notes.append(f"the first {len(self.closures)} of {len(self.all_closures)} closures")
         return "\n".join(plain(line) for line in [*lines, "; ".join(notes)] if line)

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator
+from matplotlib.ticker import LogLocator
 
 from ..errors import InputError
 from ..view import Choice, chosen_names
-from .sheet import Key, Panel, compose, draw_estimates
+from .sheet import Key, Panel, add_color_bar, compose, draw_estimates
 from .style import COLOR_MAP, COLORS, DASHES, GREY, plain
 
 Report = dict[str, Any]
@@ -63,9 +63,7 @@ def _draw_triangle(against: Report, axes: Axes, key: Key) -> None:
     spacing = np.min(np.diff(np.unique(x.round(9))), initial=0.5) * 2
     nodes = axes.scatter(x, y, c=error, s=min(600, (150 * spacing) ** 2), marker="h", linewidths=0,
                          cmap=f"{COLOR_MAP}_r", norm=LogNorm())
-    bar = axes.figure.colorbar(nodes, cax=axes.inset_axes([1.03, 0, 0.04, 1]),
-                               label="mean relative error", ticks=LogLocator(subs=(1, 2, 5)),
-                               format=FormatStrFormatter("%g"))
+    bar = add_color_bar(axes, nodes, "mean relative error", ticks=LogLocator(subs=(1, 2, 5)))
     bar.minorticks_off()
     star = {"marker": "*", "linestyle": "", "markersize": 11, "color": "black",
             "markerfacecolor": "white"}

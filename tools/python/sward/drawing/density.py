@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..view import View
-from .sheet import Key, Panel, say_nothing_yet
+from .sheet import Key, Panel, say_why_empty
 from .style import COLORS, DASHES, FIELD_DASH, plain
 
 BAND = (0.1, 0.9)
@@ -67,7 +67,7 @@ def _draw_density(view: View, axes: Axes, key: Key) -> None:
         if method in view.closures:
             _mark_breakdown(view, method, course, axes, key)
     if not any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
-        say_nothing_yet(axes)
+        say_why_empty(axes, "no values")
     # A closure that runs away must not flatten the simulation.
     top = min(axes.get_ylim()[1], 10 * simulated or np.inf)
     axes.set(xlabel="time", ylabel="density", ylim=(0, top),

@@ -13,7 +13,7 @@ from ..storage import Place
 from ..view import View
 from .individuals import MOST_OBLONG
 from .pairs import species_pairs
-from .sheet import Key, Panel
+from .sheet import Key, Panel, add_color_bar
 from .style import COLOR_MAP, COLORS, plain
 
 MOST_POINTS_ALONG = 1024
@@ -79,7 +79,7 @@ class GridSeries:
             x, y = grid["x"].values, grid["y"].values
             mesh = axes.pcolormesh(x, y, grid.values.T, vmin=scale.low, vmax=scale.high,
                                    cmap=COLOR_MAP, shading="nearest", rasterized=True)
-            axes.figure.colorbar(mesh, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label=quantity)
+            add_color_bar(axes, mesh, quantity)
             axes.set_ylabel(f"{prefix}y")
             if np.ptp(x) <= MOST_OBLONG * np.ptp(y) and np.ptp(y) <= MOST_OBLONG * np.ptp(x):
                 axes.set_aspect("equal")

@@ -2,20 +2,21 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgb
 
-from ..storage import Place, open_hdf5
+from ..storage import Place
 from ..view import View
-from .sheet import Key, Panel
-from .style import COLOR_MAP, MARKERS
+from .marks import SMALLEST_DOT, Coloring, Sizing
+from .sheet import Key, Panel, add_color_bar, say_why_empty
+from .snapshot import Snapshot
+from .style import COLOR_MAP, LIGHT_GREY, MARKERS, plain
 
 MOST_DOTS = 50_000
-ROWS_AT_ONCE = 1 << 19
+MOST_VECTOR_DOTS = 5000
 MOST_PIXELS = 500 * 500
 INDIVIDUALS_PER_PIXEL = 4
 BINS_ON_A_LINE = 100
@@ -23,64 +24,40 @@ BINS_ON_A_LINE = 100
 MOST_OBLONG = 8
 
 
-class Snapshot:
-    """Reads a snapshot piece by piece, so that its size does not matter."""
-
-    def __init__(self, place: Place) -> None:
-        self.place = place
-        with open_hdf5(place.file) as file:
-            group = file[place.group]
-            self.count, self.dimension = group["position"].shape
-            self.time = float(group.attrs["time"])
-            self.size = np.atleast_1d(group.attrs["domain_size"])
-
-    def pieces(self, view: View, *names: str) -> Iterator[tuple[np.ndarray, ...]]:
-        """For the chosen species: the index into them, and the named datasets."""
-        chosen = np.array([view.species.index(name) if name in view.species else -1
-                           for name in view.all_species])
-        with open_hdf5(self.place.file) as file:
-            group = file[self.place.group]
-            for start in range(0, max(self.count, 1), ROWS_AT_ONCE):
-                rows = slice(start, start + ROWS_AT_ONCE)
-                species = chosen[group["species"][rows]]
-                keep = slice(None) if np.all(species >= 0) else species >= 0
-                yield species[keep], *(group[name][rows][keep] for name in names)
-
-    def whole(self, view: View, *names: str) -> list[np.ndarray]:
-        return [np.concatenate(column) for column in zip(*self.pieces(view, *names))]
-
-    def densities(self, view: View, bins: tuple[int, ...]) -> np.ndarray:
-        """[species, x(, y)], averaged along any further axes."""
-        counts = np.zeros(len(view.species) * np.prod(bins))
-        for cell, position in self.pieces(view, "position"):
-            for axis, number in enumerate(bins):
-                along = (position[:, axis] * (number / self.size[axis])).astype(int)
-                cell = cell * number + np.minimum(along, number - 1)
-            counts += np.bincount(cell, minlength=counts.size)
-        return counts.reshape(-1, *bins) * (np.prod(bins) / np.prod(self.size))
-
-
 @dataclass
 class MapScale:
     """What stays the same from one frame of an animation to the next."""
 
-    count: int  # of individuals at most
+    count: int  # of individuals drawn, at most
     bins: tuple[int, ...]  # empty for dots
     top: float | None  # the density at the end of the scale
+    coloring: Coloring | None
+    sizing: Sizing | None
 
     @staticmethod
     def common_to(view: View, parts: list[Place]) -> "MapScale":
-        fullest = max(map(Snapshot, parts), key=lambda snapshot: snapshot.count)
+        snapshots = [Snapshot(part) for part in parts]
+        coloring = Coloring.chosen(view, snapshots)
+        counts = [each.count if coloring and not view.choice.species else each.count_chosen(view)
+                  for each in snapshots]
+        count, fullest = max(counts), snapshots[int(np.argmax(counts))]
+        sizing = Sizing.chosen(view, snapshots, _dot_area(count))
         bins: tuple[int, ...] = ()
         if fullest.dimension == 1:
+            if sizing or (coloring and not coloring.scale):
+                raise view.error("a map of one dimension takes no --size or --by, and only a "
+                                 "trait for --color")
             bins = (BINS_ON_A_LINE,)
-        elif fullest.count > MOST_DOTS:
-            pixels = min(MOST_PIXELS, fullest.count / INDIVIDUALS_PER_PIXEL)
+        elif count > MOST_DOTS:
+            pixels = min(MOST_PIXELS, count / INDIVIDUALS_PER_PIXEL)
             shape = np.clip(fullest.size[0] / fullest.size[1], 1 / MOST_OBLONG, MOST_OBLONG)
             bins = (int(np.sqrt(pixels * shape)), int(np.sqrt(pixels / shape)))
-        if not bins or len(parts) == 1:
-            return MapScale(fullest.count, bins, None)
-        return MapScale(fullest.count, bins, _top(fullest.densities(view, bins)))
+        top = _top(fullest.densities(view, bins)) if bins and len(parts) > 1 else None
+        return MapScale(count, bins, top, coloring, sizing)
+
+
+def _dot_area(count: int) -> float:
+    return float(np.clip(8000 / max(count, 1), SMALLEST_DOT if count < MOST_DOTS / 3 else 0.7, 12))
 
 
 def _top(densities: np.ndarray) -> float:
@@ -103,21 +80,80 @@ def draw_image(view: View, densities: np.ndarray, extent: tuple[float, ...], top
         shades = ScalarMappable(scale, "Greys")
         for name in view.species:
             key.color(name, view.color(name))
-        key.line("hue: a pixel's commonest species", linestyle="")
-    axes.figure.colorbar(shades, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label="density",
-                         extend="max")
+        key.note("hue: a pixel's commonest species")
+    add_color_bar(axes, shades, "density", extend="max")
+
+
+def _cell_values(view: View, snapshot: Snapshot, coloring: Coloring,
+                 bins: tuple[int, ...]) -> np.ma.MaskedArray:
+    """The mean of a trait in each cell, or the label of one individual in it."""
+    counts = np.zeros(np.prod(bins))
+    found = None
+    for _, position, values in snapshot.pieces(view, "position", coloring.column,
+                                               everyone=not view.choice.species):
+        cells = snapshot.cells(position, bins)
+        found = np.zeros(counts.size, values.dtype) if found is None else found
+        counts += np.bincount(cells, minlength=counts.size)
+        if coloring.scale:
+            found += np.bincount(cells, values, counts.size)
+        else:
+            found[cells] = values
+    means = found / np.maximum(counts, 1) if coloring.scale else found
+    return np.ma.array(means, mask=counts == 0).reshape(bins)
+
+
+def _draw_colored_image(view: View, snapshot: Snapshot, coloring: Coloring, bins: tuple[int, ...],
+                        axes: Axes, key: Key) -> None:
+    values = _cell_values(view, snapshot, coloring, bins).T
+    axes.imshow(np.dstack([coloring.colors(values.data), ~values.mask]), origin="lower",
+                extent=(0, snapshot.size[0], 0, snapshot.size[1]), aspect="auto")
+    key.note(f"a pixel shows {'the mean' if coloring.scale else 'one'} of its individuals")
+    coloring.explain(axes, key)
 
 
 def _draw_dots(view: View, snapshot: Snapshot, scale: MapScale, axes: Axes, key: Key) -> None:
-    species, position = snapshot.whole(view, "position")
-    area = float(np.clip(8000 / max(scale.count, 1), 0.5, 12))
-    # The rarest go on top.
-    for index in np.argsort(-np.bincount(species, minlength=len(view.species)), kind="stable"):
-        name = view.species[index]
-        axes.scatter(*position[species == index, :2].T, s=area, color=view.color(name),
-                     marker=MARKERS[index], linewidths=0, rasterized=scale.count > 5000)
+    coloring, sizing = scale.coloring, scale.sizing
+    everyone = not view.choice.species and snapshot.count <= MOST_DOTS
+    names = [mark.column if mark else "species" for mark in (coloring, sizing)]
+    species, position, shades, sizes = snapshot.whole(view, "position", *names, everyone=everyone)
+    areas = sizing.areas(sizes) if sizing else np.full(species.size, _dot_area(scale.count))
+    # Small dots go on top of large ones.
+    order = np.argsort(-areas, kind="stable")
+    style = {"linewidths": 0.3 if sizing else 0, "edgecolors": "white",
+             "rasterized": snapshot.count > MOST_VECTOR_DOTS}
+    if sizing:
+        sizing.explain(key)
+    if coloring:
+        axes.scatter(*position[order, :2].T, areas[order], coloring.colors(shades[order]), **style)
+        coloring.explain(axes, key)
+        return
     for name in view.species:
         key.color(name, view.color(name))
+    if (others := species < 0).any():
+        axes.scatter(*position[others, :2].T, np.minimum(areas[others], _dot_area(species.size)),
+                     color=LIGHT_GREY, **style)
+        key.color("other species", LIGHT_GREY)
+    # The rarest go on top.
+    counts = np.bincount(species[~others], minlength=len(view.species))
+    for index in np.argsort(-counts, kind="stable"):
+        rows = order[species[order] == index]
+        axes.scatter(*position[rows, :2].T, areas[rows], color=view.color(view.species[index]),
+                     marker=MARKERS[index], **style)
+
+
+def _draw_line(view: View, snapshot: Snapshot, scale: MapScale, axes: Axes, key: Key) -> None:
+    edges = np.linspace(0, snapshot.size[0], scale.bins[0] + 1)
+    axes.set(xlabel="x", xlim=(0, snapshot.size[0]))
+    if scale.coloring and scale.coloring.scale:
+        means = _cell_values(view, snapshot, scale.coloring, scale.bins)
+        axes.stairs(means.filled(np.nan), edges, baseline=None, color="0.2")
+        axes.set(ylabel=f"mean {plain(scale.coloring.column)}",
+                 ylim=scale.coloring.scale.get_clim())
+        return
+    for name, density in zip(view.species, snapshot.densities(view, scale.bins)):
+        axes.stairs(density, edges, color=view.color(name))
+        key.color(name, view.color(name))
+    axes.set(ylabel="density", ylim=(0, scale.top and 1.3 * scale.top))
 
 
 def frame_domain(axes: Axes, size: np.ndarray) -> None:
@@ -127,23 +163,35 @@ def frame_domain(axes: Axes, size: np.ndarray) -> None:
         axes.set_aspect("equal")
 
 
+def why_empty(view: View, time: float) -> str:
+    """For a snapshot without any of the chosen species."""
+    density = view.result.simulation["density"][view.case, view.choice.realization].load()
+    present = density.sel(species=view.species).sum("species").sel(time=slice(None, time)) > 0
+    who = "of the chosen species" if view.choice.species else "at all"
+    if not present.any():
+        return f"no individuals {who}, from the start"
+    last = float(present["time"][present.values][-1])
+    return f"no individuals {who}: this realization had its last at time {last:g}"
+
+
 def _draw_map(view: View, part: Place, scale: MapScale, axes: Axes, key: Key) -> None:
     snapshot = Snapshot(part)
     size = snapshot.size
     if snapshot.dimension == 1:
-        edges = np.linspace(0, size[0], scale.bins[0] + 1)
-        for name, density in zip(view.species, snapshot.densities(view, scale.bins)):
-            axes.stairs(density, edges, color=view.color(name))
-            key.color(name, view.color(name))
-        axes.set(xlabel="x", ylabel="density", xlim=(0, size[0]),
-                 ylim=(0, scale.top and 1.3 * scale.top))
+        _draw_line(view, snapshot, scale, axes, key)
     else:
-        if scale.bins:
+        if not scale.bins:
+            _draw_dots(view, snapshot, scale, axes, key)
+        elif scale.coloring:
+            _draw_colored_image(view, snapshot, scale.coloring, scale.bins, axes, key)
+        else:
             draw_image(view, snapshot.densities(view, scale.bins), (0, size[0], 0, size[1]),
                        scale.top, axes, key)
-        else:
-            _draw_dots(view, snapshot, scale, axes, key)
+        if scale.bins and scale.sizing:
+            key.note("too many individuals to show their sizes")
         frame_domain(axes, size)
+    if (snapshot.count_chosen(view) if view.choice.species else snapshot.count) == 0:
+        say_why_empty(axes, why_empty(view, snapshot.time))
     axes.set_title(f"realization {view.choice.realization}, time {snapshot.time:g}"
                    + (", seen along z" if snapshot.dimension == 3 else ""))
 

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..view import View
-from .individuals import Snapshot, draw_image, required_snapshots
-from .sheet import Key, Panel
+from .individuals import draw_image, required_snapshots, why_empty
+from .sheet import Key, Panel, say_why_empty
+from .snapshot import Snapshot
 
 MOST_LINES_ABREAST = 3000
 IMAGE_COLUMNS = 500
@@ -22,7 +23,7 @@ def _draw_lines(view: View, snapshots: list[Snapshot], axes: Axes, key: Key) -> 
     time = np.array([snapshot.time for snapshot in snapshots])[frame[order]]
     # A line also ends where it crosses the periodic edge.
     goes_on = (ids[1:] == ids[:-1]) & (np.abs(np.diff(x)) < snapshots[0].size[0] / 2)
-    width = float(np.clip(120 / max(1, *(snapshot.count for snapshot in snapshots)), 0.25, 1.2))
+    width = float(np.clip(120 / max(1, *(column[0].size for column in columns)), 0.25, 1.2))
     many = x.size > 5000
     for index, name in enumerate(view.species):
         (starts,) = np.nonzero(goes_on & (species[:-1] == index))
@@ -36,7 +37,7 @@ def _draw_lines(view: View, snapshots: list[Snapshot], axes: Axes, key: Key) -> 
 
 def _draw_life_lines(view: View, snapshots: list[Snapshot], axes: Axes, key: Key) -> None:
     length, first, last = snapshots[0].size[0], snapshots[0].time, snapshots[-1].time
-    if max(snapshot.count for snapshot in snapshots) <= MOST_LINES_ABREAST:
+    if max(snapshot.count_chosen(view) for snapshot in snapshots) <= MOST_LINES_ABREAST:
         _draw_lines(view, snapshots, axes, key)
     else:
         densities = np.stack([each.densities(view, (IMAGE_COLUMNS,)) for each in snapshots], -1)
@@ -45,6 +46,8 @@ def _draw_life_lines(view: View, snapshots: list[Snapshot], axes: Axes, key: Key
         nearest = np.interp(rows, [each.time for each in snapshots], range(len(snapshots)))
         draw_image(view, densities[..., nearest.round().astype(int)], (0, length, first, last),
                    None, axes, key)
+    if not any(snapshot.count_chosen(view) for snapshot in snapshots):
+        say_why_empty(axes, why_empty(view, last))
     axes.set(xlabel="x", ylabel="time", xlim=(0, length), ylim=(first, last),
              title=f"realization {view.choice.realization}")
 

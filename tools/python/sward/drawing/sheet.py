@@ -1,15 +1,21 @@
 """Lays panels out under a heading, above one legend for them all."""
 
 import math
+import re
 import textwrap
 from typing import Any, Callable
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from .fonts import cover_all_scripts
 from .style import GREY, plain
@@ -31,6 +37,9 @@ class Key:
 
     def line(self, name: object, **style: Any) -> None:
         self.entries.setdefault((True, plain(name)), Line2D([], [], **{"color": "0.2", **style}))
+
+    def note(self, text: str) -> None:
+        self.line(text, linestyle="")
 
     def band(self, name: str, color: str = GREY) -> None:
         self.entries.setdefault((True, name), Patch(color=color, alpha=0.25, linewidth=0))
@@ -61,8 +70,53 @@ def _draw_legend(axes: Axes, key: Key, inches: float) -> int:
                          loc="center", borderaxespad=0, borderpad=0)
     for text, label in zip(legend.get_texts(), labels):
         text.set_text(label)
-    legend.set_in_layout(False)
     return math.ceil(len(labels) / columns) + sum(label.count("\n") for label in labels)
+
+
+def _share_axes(panels: list[Axes]) -> None:
+    """Panels of the same two quantities get the same scales, so that the eye can compare them."""
+    alike: dict[tuple[str, str], list[Axes]] = {}
+    for axes in panels:
+        if not axes.child_axes:  # a colour bar: the picture fills its own frame
+            alike.setdefault((axes.get_xlabel(), axes.get_ylabel()), []).append(axes)
+    for group in (group for group in alike.values() if len(group) > 1):
+        for name in "xy":
+            limits = np.array([getattr(axes, f"get_{name}lim")() for axes in group])
+            leader = max(group, key=lambda axes: getattr(axes, f"get_{name}scale")() != "linear")
+            for axes in group:
+                if axes is not leader:
+                    getattr(axes, f"share{name}")(leader)
+            leader.set(**{f"{name}lim": (limits.min(), limits.max())})
+
+
+def _longest_line(labels: list[Text]) -> float:
+    """In inches, judged by the letters: nothing is laid out until the figure is saved."""
+    lines = [re.sub(r"\\mathdefault|[$^{}]", "", line) for label in labels
+             for line in label.get_text().split("\n")]
+    return (max(map(len, lines), default=0) + 1) / LETTERS_PER_INCH
+
+
+def _fit_labels(axes: Axes, width: float, height: float) -> tuple[float, float]:
+    """Wraps long labels and turns crowded ones. Returns the further width and height needed."""
+    text_inches = width - (1.4 if axes.child_axes else 0.9)
+    axes.set_title(wrapped(axes.get_title(), text_inches))
+    axes.set_xlabel(wrapped(axes.get_xlabel(), text_inches))
+    axes.set_ylabel(wrapped(axes.get_ylabel(), height - 0.7))
+    wider = LINE_INCHES * axes.get_ylabel().count("\n")
+    wider += max(0, _longest_line(axes.get_yticklabels()) - 0.5)
+    taller = LINE_INCHES * (axes.get_title() + axes.get_xlabel()).count("\n")
+    if isinstance(axes.xaxis.get_major_formatter(), ScalarFormatter):
+        # Or else a common power of ten runs into the label of a narrow panel.
+        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    low, high = sorted(axes.get_xlim())
+    labels = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+    axis_inches = text_inches
+    if axes.get_aspect() == 1:
+        axis_inches = min(axis_inches, (height - 0.8) / axes.get_data_ratio())
+    if len(labels) * _longest_line(labels) > axis_inches:
+        axes.tick_params(axis="x", labelrotation=90)
+        taller += _longest_line(labels) - LINE_INCHES
+    return wider, taller
 
 
 def compose(panels: list[Panel], heading: str, reusing: Figure | None = None) -> Figure:
@@ -73,22 +127,23 @@ def compose(panels: list[Panel], heading: str, reusing: Figure | None = None) ->
     width, height = LONE_PANEL_INCHES if count == 1 else PANEL_INCHES
     figure = reusing or Figure(layout="constrained")
     figure.clear()
-    grid = figure.add_gridspec(rows + 1, columns)
+    grid = figure.add_gridspec(rows, columns)
     key = Key()
     for index, panel in enumerate(panels):
-        axes = figure.add_subplot(grid[divmod(index, columns)])
-        panel(axes, key)
-        axes.set_title(wrapped(axes.get_title(), width - 0.3))
-        axes.set_xlabel(wrapped(axes.get_xlabel(), width - 0.3))
-        axes.set_ylabel(wrapped(axes.get_ylabel(), height - 0.2))
-    legend_inches = LINE_INCHES * _draw_legend(figure.add_subplot(grid[rows, :]), key,
-                                               width * columns) + 0.02
-    grid.set_height_ratios([height - 0.7] * rows + [legend_inches])
-    heading = wrapped(heading, 0.88 * width * columns)
+        panel(figure.add_subplot(grid[divmod(index, columns)]), key)
+    _share_axes(figure.axes)
+    wider, taller = np.max([_fit_labels(axes, width, height) for axes in figure.axes], axis=0)
+    width, height = (width + wider) * columns, (height + taller) * rows
+    legend = figure.add_axes([0, 0, 1, 1], in_layout=False)
+    legend_inches = LINE_INCHES * (_draw_legend(legend, key, width) + 0.5)
+    heading = wrapped(heading, 0.88 * width)
     figure.suptitle(heading)
     if reusing is None:
         heading_inches = LINE_INCHES * (heading.count("\n") + 1.5)
-        figure.set_size_inches(width * columns, height * rows + legend_inches + heading_inches)
+        figure.set_size_inches(width, height + legend_inches + heading_inches)
+    legend_share = legend_inches / figure.get_figheight()
+    legend.set_position([0, 0, 1, legend_share])
+    figure.set_layout_engine("constrained", rect=(0, legend_share, 1, 1 - legend_share))
     cover_all_scripts(figure)
     return figure
 
@@ -102,5 +157,26 @@ def draw_estimates(axes: Axes, key: Key, x: Any, mean: Any, error: Any, **style:
     key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
 
 
-def say_nothing_yet(axes: Axes) -> None:
-    axes.text(0.5, 0.5, "no values", color=GREY, ha="center", transform=axes.transAxes)
+def say_why_empty(axes: Axes, reason: str) -> None:
+    axes.text(0.5, 0.5, wrapped(reason, 2), color="0.2", ha="center", va="center",
+              transform=axes.transAxes, bbox={"color": "white", "alpha": 0.8})
+
+
+def add_color_bar(axes: Axes, shades: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    inches_to_the_right = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    place = axes.inset_axes([0.08, 0, 0.11, 1], transform=blended_transform_factory(
+        inches_to_the_right, axes.transAxes))
+    # A common power of ten would be written above the bar, where it runs into the title.
+    return axes.figure.colorbar(shades, cax=place, label=wrapped(label, 2.2),
+                                **{"format": FormatStrFormatter("%g"), **options})
+
+
+def make_logarithmic(axes: Axes, name: str) -> None:
+    """With plain numbers over a few decades, where matplotlib's own labels would collide."""
+    axes.set(**{f"{name}scale": "log"})
+    axis = getattr(axes, f"{name}axis")
+    low, high = axis.get_view_interval()
+    axis.set_minor_formatter(NullFormatter())
+    if high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
+        axis.set_major_formatter(FormatStrFormatter("%g"))

@@ -6,6 +6,7 @@ from typing import Any
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#F0E442")
 GREY = "#777777"
+LIGHT_GREY = "#CCCCCC"
 COLOR_MAP = "viridis"
 
 # Colour stands for the species, and the line for the method: solid is the simulation.
