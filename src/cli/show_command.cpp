@@ -3,6 +3,7 @@
 #include "cli/command_line.hpp"
 #include "io/result/result_csv.hpp"
 #include "io/result/result_reader.hpp"
+#include "model/errors.hpp"
 #include "parallel/failure.hpp"
 #include "report/result_table.hpp"
 #include "report/run_status.hpp"
@@ -11,10 +12,11 @@
 namespace sward::cli {
 namespace {
 
-void show_result(const std::string& name, const std::optional<std::string>& dataset) {
+void show_result(const std::string& name, const std::optional<std::string>& dataset,
+                 bool with_errors) {
   const auto result = open_result(name);
   if (!dataset) return fmt::print("{}\n\n{}", describe_status(result, name), result_table(result));
-  print_csv(result, *dataset, stdout);
+  print_csv(result, *dataset, with_errors, stdout);
   if (result.text("status") != "complete") {
     print_warning(describe_status(result, name) + "; /summary is written when a run ends");
   }
@@ -23,11 +25,13 @@ void show_result(const std::string& name, const std::optional<std::string>& data
 }  // namespace
 
 int show_command(const Arguments& arguments, const Communicator& world) {
-  CommandLine line("show", "RESULT.h5 [--csv DATASET]",
+  CommandLine line("show", "RESULT.h5 [--csv DATASET [--sem]]",
                    "Prints a result's status and table of densities, also while it is written.");
-  line.option("csv", "DATASET", "print one dataset instead, such as summary/density, as tidy CSV");
+  line.option("csv", "DATASET", "print one dataset instead, such as summary/density, as tidy CSV")
+      .flag("sem", "with --csv: put the standard error beside each value");
   if (!line.parse(arguments, world)) return 0;
-  on_first_rank(world, [&] { show_result(line.files()[0], line.text("csv")); });
+  if (line.has("sem") && !line.has("csv")) throw InputError("--sem needs --csv DATASET");
+  on_first_rank(world, [&] { show_result(line.files()[0], line.text("csv"), line.has("sem")); });
   return 0;
 }
 

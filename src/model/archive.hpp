@@ -27,12 +27,13 @@ class Archive {
 
   // Returns the version that was saved, which may be an earlier one.
   int require_version(int latest) {
-    int saved = latest;
-    pass(saved);
-    if (saved < 1 || saved > latest)
+    version_ = latest;
+    pass(version_);
+    if (version_ < 1 || version_ > latest)
       throw InputError("the saved solver state is of another version");
-    return saved;
+    return version_;
   }
+  int version() const { return version_; }
 
  private:
   template <class T>
@@ -64,6 +65,7 @@ class Archive {
 
   std::string bytes_;
   bool reading_ = false;
+  int version_ = 0;
   std::size_t position_ = 0;
 };
 

@@ -70,7 +70,7 @@ class MomentSolver::Work {
   }
 
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
-    header.require_version(1);
+    header.require_version(2);
     std::vector<Pass> passes = refinement_.passes();
     bool in_a_pass = trajectory_.has_value();
     header(passes, owes_lag_fields_, in_a_pass);
@@ -79,7 +79,10 @@ class MomentSolver::Work {
       if (in_a_pass) trajectory_->save(header, *saved);
       return;
     }
-    for (Pass& pass : passes) refinement_.add(std::move(pass));
+    for (Pass& pass : passes) {
+      pass.pair_time_density.resize(record_.pair_time_density.size(), kNotComputed);  // version 1
+      refinement_.add(std::move(pass));
+    }
     if (in_a_pass) trajectory_.emplace(model_, closure_, plan(), group_).resume(header, read);
     update_record();
   }

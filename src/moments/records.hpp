@@ -31,9 +31,10 @@ enum class SteadyOutcome { not_asked = 0, stable = 1, unstable = 2, none = 3 };
 
 // What one solve in time gives.
 struct MomentCourse {
-  std::vector<double> density;           // [time][species]
-  std::vector<double> pair_density;      // [pair_time][species][neighbour][r]; empty without pairs
-  std::vector<double> crowding;          // [pair_time][interaction]; NaN without targets
+  std::vector<double> density;            // [time][species]
+  std::vector<double> pair_density;       // [pair_time][species][neighbour][r]; empty without pairs
+  std::vector<double> pair_time_density;  // [pair_time][species]
+  std::vector<double> crowding;           // [pair_time][interaction]; NaN without targets
   std::vector<double> triplet_term;      // [pair_time][interaction][partner][r]; empty unless asked
   double breakdown_time = kNotComputed;  // NaN unless the closure crashed
   std::string breakdown_cause;           // also among the warnings

@@ -9,6 +9,7 @@
 #include "io/result/result_layout.hpp"
 #include "io/text/text_output.hpp"
 #include "report/text_layout.hpp"
+#include "run/results/derived.hpp"
 #include "run/results/result_state.hpp"
 #include "run/results/summary.hpp"
 
@@ -17,10 +18,16 @@ namespace {
 
 using TableRow = std::vector<std::string>;
 
-// The cells of one method: one for each species of a case.
+// A cell for each species of a case.
 struct Column {
   std::string heading;
   std::function<TableRow(std::uint64_t case_index)> cells;
+};
+
+// The same for a method, whose densities are first multiplied by `scale`.
+struct Method {
+  std::string name;
+  std::function<TableRow(std::uint64_t case_index, double scale)> cells;
 };
 
 std::string printable(std::string name) {
@@ -37,6 +44,7 @@ std::string density_text(double value) {
 // With as many decimals as give the error two digits.
 std::string estimate_text(double mean, double sem) {
   if (std::isnan(sem)) return density_text(mean);
+  if (sem == 0) return density_text(mean) + " +- 0";
   if (sem < 1e-6) return fmt::format("{:.5g} +- {:.2g}", mean, sem);
   const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(sem))));
   return fmt::format("{:.{}f} +- {:.{}f}", mean, decimals, sem, decimals);
@@ -51,7 +59,11 @@ class DensityTables {
         species_(any_.dataset("species").read_texts()),
         cases_(any_.dataset("case").shape()[0]) {
     if (result.has("moments")) closures_ = result.dataset("moments/closure").read_texts();
-    if (result.has("summary/average_from")) from_ = result.dataset("summary/average_from").read();
+    const Study study = parse_study(result.text("input"), "input", {}, Tables::skip);
+    for (const Model& model : study.cases) {
+      volumes_.push_back(model.domain.volume());
+      if (study.cases[0].time.average_from) from_.push_back(model.time.average_from.value_or(0));
+    }
     for (std::uint64_t index = 0; result.has("simulation") && index < cases_; ++index) {
       summaries_.push_back(summarize_densities(result, index));
     }
@@ -73,16 +85,17 @@ class DensityTables {
   }
 
  private:
-  TableRow simulated(std::uint64_t index, bool averaged) const {
+  TableRow simulated(std::uint64_t index, bool averaged, double scale) const {
     const auto& estimate = summaries_[index].estimates.at(averaged ? "average_density" : "density");
     TableRow cells;
     for (auto cell = estimate.mean.size() - species_.size(); cell < estimate.mean.size(); ++cell) {
-      cells.push_back(estimate_text(estimate.mean[cell], estimate.sem[cell]));
+      cells.push_back(estimate_text(scale * estimate.mean[cell], scale * estimate.sem[cell]));
     }
     return cells;
   }
 
-  TableRow solved(const std::string& section, const h5::Shape& job, bool averaged) const {
+  TableRow solved(const std::string& section, const h5::Shape& job, bool averaged,
+                  double scale) const {
     const auto at = [&](const char* name) {
       return result_.dataset(section + name).read(h5::Selection::at(job));
     };
@@ -90,8 +103,7 @@ class DensityTables {
     if (at("/done")[0] != 1) return cells;
     const auto density = at("/density");
     const double breakdown = at("/breakdown_time")[0];
-    const double from = averaged ? from_[job[0]] * (1 - 1e-12) : times_.back();
-    const std::size_t first = std::ranges::lower_bound(times_, from) - times_.begin();
+    const std::size_t first = averaged ? first_averaged(times_, from_[job[0]]) : times_.size() - 1;
     for (std::size_t species = 0; species < cells.size(); ++species) {
       double sum = 0;
       for (auto time = first; time < times_.size(); ++time) {
@@ -99,34 +111,53 @@ class DensityTables {
       }
       cells[species] = std::isnan(sum) && !std::isnan(breakdown)
                            ? fmt::format("fails at t = {:.3g}", breakdown)
-                           : density_text(sum / static_cast<double>(times_.size() - first));
+                           : density_text(scale * sum / static_cast<double>(times_.size() - first));
     }
     return cells;
   }
 
-  std::vector<Column> in_time(bool averaged) const {
+  // The densities of each method, and then the counts of one, unless they are the same numbers.
+  std::vector<Column> columns_of(const std::vector<Method>& methods, const Method& counted) const {
     std::vector<Column> columns;
-    if (!summaries_.empty()) {
-      columns.push_back({"runs", [this](std::uint64_t index) {
-                           return TableRow(species_.size(),
-                                           std::to_string(summaries_[index].realizations));
-                         }});
-      columns.push_back(
-          {"simulation", [=, this](auto index) { return simulated(index, averaged); }});
+    columns.reserve(methods.size() + 1);
+    for (const Method& method : methods) {
+      columns.push_back({method.name, [method](auto index) { return method.cells(index, 1); }});
     }
-    for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
-      columns.push_back({closures_[closure], [=, this](std::uint64_t index) {
-                           return solved("moments", {index, closure}, averaged);
-                         }});
-    }
-    if (result_.has("field")) {
+    if (std::ranges::count(volumes_, 1.0) < std::ssize(volumes_)) {
       columns.push_back(
-          {"field", [=, this](std::uint64_t index) { return solved("field", {index}, averaged); }});
+          {fmt::format("individuals ({})", counted.name),
+           [counted, this](auto index) { return counted.cells(index, volumes_[index]); }});
     }
     return columns;
   }
 
-  TableRow steady(const h5::Shape& job) const {
+  std::vector<Column> in_time(bool averaged) const {
+    std::vector<Method> methods;
+    if (!summaries_.empty()) {
+      methods.push_back({"simulation", [=, this](std::uint64_t index, double scale) {
+                           return simulated(index, averaged, scale);
+                         }});
+    }
+    for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
+      methods.push_back({closures_[closure], [=, this](std::uint64_t index, double scale) {
+                           return solved("moments", {index, closure}, averaged, scale);
+                         }});
+    }
+    if (result_.has("field")) {
+      methods.push_back({"field", [=, this](std::uint64_t index, double scale) {
+                           return solved("field", {index}, averaged, scale);
+                         }});
+    }
+    if (summaries_.empty()) return columns_of(methods, methods.back());
+    auto columns = columns_of(methods, methods.front());
+    const auto runs = [this](std::uint64_t index) {
+      return TableRow(species_.size(), std::to_string(summaries_[index].realizations));
+    };
+    columns.insert(columns.begin(), {"runs", runs});
+    return columns;
+  }
+
+  TableRow steady(const h5::Shape& job, double scale) const {
     const auto at = [&](const char* name) {
       return result_.dataset(name).read(h5::Selection::at(job));
     };
@@ -134,19 +165,21 @@ class DensityTables {
     const char* remark = at("moments/steady_stable")[0] == 0 ? " (unstable)" : "";
     TableRow cells;
     for (const double value : at("moments/steady_density")) {
-      cells.push_back(!done ? "-" : std::isnan(value) ? "none" : density_text(value) + remark);
+      cells.push_back(!done               ? "-"
+                      : std::isnan(value) ? "none"
+                                          : density_text(scale * value) + remark);
     }
     return cells;
   }
 
   std::vector<Column> at_equilibrium() const {
-    std::vector<Column> columns;
+    std::vector<Method> methods;
     for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
-      columns.push_back({closures_[closure], [=, this](std::uint64_t index) {
-                           return steady({index, closure});
+      methods.push_back({closures_[closure], [=, this](std::uint64_t index, double scale) {
+                           return steady({index, closure}, scale);
                          }});
     }
-    return columns;
+    return columns_of(methods, methods.back());
   }
 
   std::vector<Column> labels() const {
@@ -188,6 +221,7 @@ class DensityTables {
   std::uint64_t cases_;
   std::vector<std::string> closures_;
   std::vector<double> from_;
+  std::vector<double> volumes_;
   std::vector<CaseSummary> summaries_;
 };
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "model/records.hpp"
 #include "model/schedule.hpp"
@@ -6,6 +7,7 @@
 #include "moments/moment_solver.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
+#include "run/results/derived.hpp"
 #include "run/results/map_files.hpp"
 #include "run/results/solver_files.hpp"
 #include "simulation/realization.hpp"
@@ -33,13 +35,30 @@ void record_solve(Crew& crew, const Task& task, int dimension, const Record& rec
   crew.record(task, row);
 }
 
+struct ClosureCorrelations {
+  ClosureCorrelations(const Model& model, const MomentRecord& record) {
+    if (!model.output.pairs) return;
+    const PairCells cells{model.species.size(), std::size_t(model.output.pairs->bins.count)};
+    in_time = pair_correlation_of(cells, record.pair_density, record.pair_time_density);
+    if (!model.time.average_from) return;
+    averaged = average_over_time(in_time, pair_times(model), *model.time.average_from);
+    // The times before a breakdown alone would pass for the whole average.
+    if (!std::isnan(record.breakdown_time)) std::ranges::fill(averaged, kNotComputed);
+  }
+  std::vector<double> in_time;
+  std::vector<double> averaged;
+};
+
 void record_moments(Crew& crew, const Task& task, const Model& model, const MomentRecord& record) {
+  const ClosureCorrelations g(model, record);
   double stable = kNotComputed;
   if (record.steady == SteadyOutcome::stable) stable = 1;
   if (record.steady == SteadyOutcome::unstable) stable = 0;
   record_solve(crew, task, model.domain.dimension, record,
                {{task.case_index, task.member},
                 {{"pair_density", record.pair_density},
+                 {"pair_correlation", g.in_time},
+                 {"average_pair_correlation", g.averaged},
                  {"crowding", record.crowding},
                  {"triplet_term", record.triplet_term},
                  {"steady_density", record.steady_density},

@@ -67,11 +67,24 @@ def test_the_overview_shows_the_results_numbers(folder):
         band = density.collections[0].get_paths()[0].vertices
         assert sorted(set(band[band[:, 0] == 12, 1])) == pytest.approx(
             np.quantile(result.simulation.density[1, :, -1, 0], [0.1, 0.9]))
-        assert drawn(pairs, summary.pair_correlation[-1, 0, 0])
-        assert drawn(pairs, closure.pair_density[-1, 0, 1] / closure.density[-1].prod())
+        assert pairs.get_title() == "averaged over times 10 to 12"
+        assert drawn(pairs, summary.average_pair_correlation[0, 0])
+        assert drawn(pairs, closure.average_pair_correlation[0, 1])
+        pairs, *_ = panels(package.plot(folder / "plants.h5", "pairs", case=1, time=5))
+        assert drawn(pairs, summary.pair_correlation[1, 0, 0])
+        assert drawn(pairs, closure.pair_correlation[1, 0, 0])
         with result.snapshot(case=1) as snapshot:
             assert np.array_equal(dots.collections[0].get_offsets(),
                                   snapshot.position.values[snapshot.species == 0])
+
+
+def test_a_result_of_the_first_release_is_drawn(sward):
+    path = sward.source / "tests/reference/format-1/complete.h5"
+    (pairs,) = panels(package.plot(path, "pairs"))
+    with package.open_result(path) as result:
+        closure = result.moments.isel(case=0, closure=0)
+        assert drawn(pairs, result.summary.pair_correlation[0, -1, 0, 0])
+        assert drawn(pairs, closure.pair_density[-1, 0, 0] / closure.density[-1, 0] ** 2)
 
 
 def test_sweeps_phase_portraits_and_grids_show_the_results_numbers(folder):

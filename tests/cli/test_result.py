@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
+from python_package import package
 from results import ONE_STEP, PLANTS, assert_same, contents, datasets, files_in, messages
 
 
@@ -95,6 +97,35 @@ def test_the_error_of_the_pair_correlation_is_that_of_small_changes_of_weight(pl
     np.testing.assert_allclose(values["summary/pair_correlation"][0], g)
     np.testing.assert_allclose(values["summary/pair_correlation_sem"][0],
                                np.std(effects, axis=0, ddof=1) / np.sqrt(n), rtol=1e-4, atol=1e-6)
+    late = values["summary/pair_time"] >= 6
+    assert late.sum() == 2
+    np.testing.assert_allclose(values["summary/average_pair_correlation"][0], g[late].mean(axis=0))
+    late_effects = np.array(effects)[:, late].mean(axis=1)
+    np.testing.assert_allclose(values["summary/average_pair_correlation_sem"][0],
+                               np.std(late_effects, axis=0, ddof=1) / np.sqrt(n), rtol=1e-4)
+
+
+def test_a_summary_too_large_to_hold_at_once_has_the_same_average(sward):
+    sward("run", sward.write("m.yaml", PLANTS), "--only", "simulation", "--set", "sweep=null",
+          "--set", "simulation.realizations=3", "--set", "output.pairs.bins=17000")
+    shutil.copy(sward.folder / "m.h5", sward.folder / "again.h5")
+    with h5py.File(sward.folder / "again.h5", "r+") as file:
+        assert file["summary/pair_density"].size > 1 << 18
+        file["summary/realizations"][...] = 0  # Python then computes the summary itself
+    with package.open_result(sward.folder / "m.h5") as stored:
+        with package.open_result(sward.folder / "again.h5") as again:
+            xr.testing.assert_allclose(stored.summary, again.summary, rtol=1e-9, atol=1e-6)
+
+
+def test_a_closure_has_its_pair_correlation_also_between_samples(plants, sward):
+    values = contents(plants[0])
+    sward("run", sward.write("m.yaml", PLANTS), "--only", "moments", "--set", "time.every=1")
+    density = contents(sward.folder / "m.h5")["moments/density"][:, :, [0, 5, 10, 12]]
+    g = values["moments/pair_density"] / density[..., None, None] / density[..., None, :, None]
+    np.testing.assert_allclose(values["moments/pair_correlation"], g, rtol=1e-6)
+    np.testing.assert_allclose(values["moments/pair_correlation"][:, 0], 1)
+    np.testing.assert_allclose(values["moments/average_pair_correlation"],
+                               g[:, :, 2:].mean(axis=2), rtol=1e-6)
 
 
 def test_snapshots_and_fields_agree_with_the_densities(plants):
@@ -119,6 +150,7 @@ def test_the_recorded_input_gives_the_same_result(plants, sward):
 def test_the_table_is_printed_once_and_again_by_show(plants, sward):
     path, run = plants
     header = "species.grass.birth species runs simulation mean_field power2_4_1_1 field".split()
+    header += ["individuals", "(simulation)"]
     rows = [line.split() for line in run.stdout.splitlines()]
     assert rows.count(header) == 2  # at the end, and averaged
     _, species, runs, mean, _, sem, mean_field, *_ = rows[rows.index(header) + 3]
@@ -129,6 +161,27 @@ def test_the_table_is_printed_once_and_again_by_show(plants, sward):
     assert float(mean_field) == pytest.approx(values["moments/density"][1, 0, -1, 0], rel=1e-4)
     assert run.stderr.count("events per second") == run.stderr.count("imbalance") == 1
     assert run.stdout.strip() in sward("show", path).stdout
+
+
+@pytest.mark.parametrize("section", ["simulation", "moments"])
+def test_the_table_has_counts_beside_densities(sward, section):
+    sward.write("m.yaml", "domain: {size: [1, 1]}\nspecies: {oak: {initial: {count: 16902}}}\n"
+                "time: {end: 1}\nsimulation: {}\nmoments: {closures: [mean_field]}")
+    assert "individuals" not in sward("run", "m.yaml", "--only", section, "-o", "unit.h5").stdout
+    printed = sward("run", "m.yaml", "--only", section,
+                    "--set", "sweep.domain.size=[[33000, 33000], [2, 3]]").stdout
+    assert "1.5521e-05" in printed and "2817" in printed
+    assert [line.split()[-1] for line in printed.splitlines()[-2:]] == ["16902", "16902"]
+
+
+def test_csv_puts_the_standard_error_beside_its_value(plants, sward):
+    text = sward("show", plants[0], "--csv", "summary/average_pair_correlation", "--sem").stdout
+    rows, values = list(csv.DictReader(io.StringIO(text))), contents(plants[0])
+    for name in ("average_pair_correlation", "average_pair_correlation_sem"):
+        assert [float(row[name]) for row in rows] == list(values[f"summary/{name}"].flat)
+    refused = sward("show", plants[0], "--csv", "moments/density", "--sem", expect=2)
+    assert "no standard error" in refused.stderr and refused.stdout == ""
+    assert "needs --csv" in sward("show", plants[0], "--sem", expect=2).stderr
 
 
 @pytest.mark.parametrize("name", ["simulation/fingerprint", "summary/pair_density",

@@ -85,7 +85,8 @@ void for_each_box(const h5::Shape& shape, const h5::Shape& leading,
 
 }  // namespace
 
-void print_csv(const h5::File& result, const std::string& dataset_path, std::FILE* out) {
+void print_csv(const h5::File& result, const std::string& dataset_path, bool with_errors,
+               std::FILE* out) {
   const std::string path = dataset_path.substr(dataset_path.starts_with('/') ? 1 : 0);
   const auto slash = path.rfind('/');
   if (slash == std::string::npos || !result.is_dataset(path) || path.ends_with("/individual")) {
@@ -94,19 +95,29 @@ void print_csv(const h5::File& result, const std::string& dataset_path, std::FIL
   const std::string name = path.substr(slash + 1);
   const auto group = result.group(path.substr(0, slash));
   const auto dataset = group.dataset(name);
+  const std::string errors = name + "_sem";
+  if (with_errors && !group.has(errors)) {
+    throw InputError(fmt::format("--sem: {} has no standard error; the means under summary/ have",
+                                 in_quotes(path)));
+  }
   std::vector<CsvAxis> axes;
   for (const auto& axis : dataset.dimensions()) {
     const auto home = group.has(axis) ? group : result.group(path.substr(0, path.find('/')));
     if (axis != name) axes.push_back(csv_axis(home, axis, name));
   }
   for (const auto& axis : axes) fmt::print(out, "{},", axis.heading);
-  fmt::print(out, "{}\n", csv_text(name));
+  fmt::print(out, "{}{}\n", csv_text(name), with_errors ? "," + csv_text(errors) : "");
 
   const auto& shape = dataset.shape();
   h5::Shape index(shape.size());
   const auto print = [&](const h5::Selection& box) {
     std::string text;
-    for (const auto& cell : csv_cells(dataset, box)) {
+    auto values = csv_cells(dataset, box);
+    if (with_errors) {
+      const auto sems = csv_cells(group.dataset(errors), box);
+      for (std::size_t row = 0; row < values.size(); ++row) values[row] += "," + sems[row];
+    }
+    for (const auto& cell : values) {
       for (std::size_t axis = 0; axis < axes.size(); ++axis) {
         const auto& cells = axes[axis].cells;
         text += cells.empty() ? std::to_string(index[axis]) : cells[index[axis]];

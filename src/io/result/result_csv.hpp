@@ -8,7 +8,9 @@
 namespace sward {
 
 // One dataset as tidy CSV: a column for each axis and swept key, and a row for each value.
-// Throws InputError, with a suggestion, if the result has no such dataset.
-void print_csv(const h5::File& result, const std::string& dataset_path, std::FILE* out);
+// `with_errors` adds a column for its standard error. Throws InputError, with a suggestion, if the
+// result has no such dataset.
+void print_csv(const h5::File& result, const std::string& dataset_path, bool with_errors,
+               std::FILE* out);
 
 }  // namespace sward

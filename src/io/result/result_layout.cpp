@@ -46,6 +46,22 @@ std::vector<DatasetSpec> measurements(const Model& model, HeldIn group) {
   return specs;
 }
 
+std::vector<DatasetSpec> pair_correlations(const Model& model) {
+  std::vector<DatasetSpec> specs{
+      {"pair_correlation", "pair correlation", {"pair_time", "species", "neighbor", "r"}}};
+  if (model.time.average_from) {
+    specs.push_back({"average_pair_correlation",
+                     "pair correlation averaged over time",
+                     {"species", "neighbor", "r"}});
+  }
+  return specs;
+}
+
+void add_start_of_average(const Model& model, GroupSpec& group) {
+  if (!model.time.average_from) return;
+  group.datasets.push_back({"average_from", "start of the average over time", {"case"}});
+}
+
 // `done` comes first in the file: a copy made during a run then never marks what it lacks.
 GroupSpec group_of_jobs(const std::string& name, const AxisNames& job,
                         const std::vector<std::vector<DatasetSpec>>& lists) {
@@ -65,7 +81,7 @@ GroupSpec simulation_group(const Model& model) {
 
 GroupSpec summary_group(const Model& model) {
   auto means = measurements(model, HeldIn::summary);
-  means.push_back({"pair_correlation", "pair correlation", means[1].axes});
+  for (const auto& spec : pair_correlations(model)) means.push_back(spec);
   means.push_back({"surviving", "share of realizations with survivors", {"time", "species"}});
   means.push_back({"density_if_surviving", "density if surviving", {"time", "species"}});
   if (model.time.average_from) {
@@ -73,9 +89,7 @@ GroupSpec summary_group(const Model& model) {
   }
   GroupSpec group{"summary",
                   {{"realizations", "finished realizations", {"case"}, h5::Type::int64}}};
-  if (model.time.average_from) {
-    group.datasets.push_back({"average_from", "start of the average over time", {"case"}});
-  }
+  add_start_of_average(model, group);
   for (const auto& mean : means) {
     group.datasets.push_back(led_by({"case"}, mean));
     group.datasets.push_back(
@@ -94,6 +108,7 @@ std::vector<DatasetSpec> solver_facts() {
 GroupSpec moments_group(const Model& model) {
   return group_of_jobs("moments", {"case", "closure"},
                        {measurements(model, HeldIn::moments),
+                        pair_correlations(model),
                         {{"steady_density", "density at equilibrium", {"species"}},
                          {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
                          {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
@@ -112,6 +127,7 @@ std::vector<GroupSpec> groups_of(const Model& model, const std::vector<Section>&
       groups.push_back(summary_group(model));
     } else if (section == Section::moments) {
       groups.push_back(moments_group(model));
+      add_start_of_average(model, groups.back());
       groups.back().datasets.push_back(radius);
     } else {
       const DatasetSpec density = measurements(model, HeldIn::moments).front();

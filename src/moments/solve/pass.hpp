@@ -22,6 +22,7 @@ inline void archive(Archive& members, Pass& pass) {
   members(pass.plan.grid, pass.plan.step_tolerance, pass.plan.is_last, pass.density,
           pass.pair_density, pass.crowding, pass.triplet_term, pass.breakdown_time,
           pass.breakdown_cause, pass.findings, pass.evaluations);
+  if (members.version() >= 2) members(pass.pair_time_density);
 }
 
 }  // namespace sward

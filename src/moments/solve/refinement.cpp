@@ -205,6 +205,7 @@ Pass Refinement::result() const {
   if (levels_.empty()) return passes_.back();
   Pass best = passes_[levels_.back()];
   best.density = densities_.apply(series(&Pass::density));
+  best.pair_time_density = densities_.apply(series(&Pass::pair_time_density));
   best.crowding = densities_.apply(series(&Pass::crowding));
   best.pair_density = pairs_.apply(series(&Pass::pair_density));
   best.triplet_term = pairs_.apply(series(&Pass::triplet_term));

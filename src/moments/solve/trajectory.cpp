@@ -24,6 +24,7 @@ Pass blank_pass(const Model& model) {
   Pass pass;
   pass.density.assign(sample_times(model).size() * species, kNotComputed);
   pass.pair_density.assign(per_partner * species, kNotComputed);
+  pass.pair_time_density.assign(measurements * species, kNotComputed);
   pass.crowding.assign(measurements * model.interactions.size(), kNotComputed);
   if (pairs && pairs->triplets) {
     pass.triplet_term.assign(per_partner * model.interactions.size(), kNotComputed);
@@ -180,6 +181,7 @@ void Trajectory::measure() {
   const auto put = [](Field& array, std::size_t row, const Field& means) {
     std::copy(means.begin(), means.end(), &array[row * means.size()]);
   };
+  put(pass_.pair_time_density, pair_samples_, n);
   for (int j = 0; model_.output.pairs && j < species; ++j) {
     for (int i = 0; i <= j; ++i) {
       const Field means =

@@ -65,6 +65,7 @@ void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
         job_axes.size() == 1 ? h5::Shape{row} : h5::Shape{row / members, row % members}));
   }
   for (const auto& name : from.near_datasets()) {
+    if (!into.has(name)) continue;  // an earlier version wrote the first shard
     const auto source = from.dataset(name);
     auto axes = source.dimensions();
     axes.resize(job_axes.size());

@@ -4,8 +4,11 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <span>
 #include <utility>
+
+#include "run/results/derived.hpp"
 
 namespace sward {
 namespace {
@@ -26,6 +29,10 @@ class RunningMeans {
     const double step = value - cell.mean;
     cell.mean += step / ++cell.count;
     cell.squares += step * (value - cell.mean);
+  }
+
+  void add(Row values) {
+    for (std::size_t index = 0; index < values.size(); ++index) add(index, values[index]);
   }
 
   Estimate estimate() const {
@@ -51,10 +58,16 @@ class RunningMeans {
 struct Slice {
   std::string name;
   h5::Shape index{};
+  std::uint64_t times = 0;  // if not 0, it spans a first axis of this length, and `index` follows
 
+  std::ptrdiff_t axes() const { return std::ssize(index) + (times > 0 ? 1 : 0); }
   h5::Selection within(h5::Shape row) const {
+    const std::size_t first_axis = row.size();
+    if (times > 0) row.push_back(0);
     row.insert(row.end(), index.begin(), index.end());
-    return h5::Selection::at(row);
+    auto box = h5::Selection::at(row);
+    if (times > 0) box.count[first_axis] = times;
+    return box;
   }
 };
 
@@ -75,7 +88,8 @@ class FinishedRows {
   }
   std::size_t width(const Slice& slice) const {
     const auto all = shape(slice.name);
-    return h5::element_count({all.begin() + std::ssize(slice.index), all.end()});
+    return std::max<std::uint64_t>(slice.times, 1) *
+           h5::element_count({all.begin() + slice.axes(), all.end()});
   }
 
   // The dataset in slices of bounded size, cut along its first two axes at most.
@@ -95,7 +109,9 @@ class FinishedRows {
   // Calls `visit` with one row of each slice, for each realization in turn.
   void for_each(const std::vector<Slice>& slices,
                 const std::function<void(const std::vector<Row>&)>& visit) const {
-    const auto step = std::max<std::uint64_t>(kSummaryValuesAtOnce / width(slices.front()), 1);
+    std::size_t widest = 1;
+    for (const Slice& slice : slices) widest = std::max(widest, width(slice));
+    const auto step = std::max<std::uint64_t>(kSummaryValuesAtOnce / widest, 1);
     std::vector<std::vector<double>> blocks(slices.size());
     std::vector<Row> rows(slices.size());
     for (std::uint64_t first = 0; first < done_.size(); first += step) {
@@ -136,50 +152,52 @@ class FinishedRows {
 // The error comes from the spread of the realizations' own averages, which are independent.
 Estimate average_density(const FinishedRows& finished, double from) {
   const auto times = finished.group().dataset("time").read();
-  // A sample that misses `from` only by rounding counts.
-  const std::size_t first = std::ranges::lower_bound(times, from * (1 - 1e-12)) - times.begin();
-  const std::size_t species_count = finished.length("species");
-  RunningMeans means(species_count);
+  RunningMeans means(finished.length("species"));
   finished.for_each({Slice{"density"}}, [&](const std::vector<Row>& rows) {
-    for (std::size_t species = 0; species < species_count; ++species) {
-      double sum = 0;
-      for (auto time = first; time < times.size(); ++time) {
-        sum += rows[0][time * species_count + species];
-      }
-      means.add(species, sum / static_cast<double>(times.size() - first));
-    }
+    means.add(average_over_time(rows[0], times, from));
   });
   return means.estimate();
 }
 
 // g = <C_ij> / (<N_i> <N_j>), as in the moment equations. Its error is that of the mean of each
 // realization's first-order effect on it, C_ij / (<N_i> <N_j>) - g (N_i / <N_i> + N_j / <N_j>).
-Estimate pair_correlation(const FinishedRows& finished, const Slice& slice, const Estimate& pairs) {
-  Slice densities{"pair_time_density", slice.index};
-  densities.index.resize(std::min<std::size_t>(slice.index.size(), 1));
-  const auto density = finished.mean_of(densities).mean;
-  const std::size_t species = finished.length("species");
-  const std::size_t bins = finished.length("r");
-  const std::size_t first_species = slice.index.size() > 1 ? slice.index[1] : 0;
-  const auto ends_of = [&](std::size_t cell) {
-    const std::size_t i = first_species + cell / bins / species;
-    return std::pair{i, i / species * species + cell / bins % species};
+// An average over time is taken within each realization, as its times are not independent.
+Estimate pair_correlation(const FinishedRows& finished, const Slice& slice, const Estimate& pairs,
+                          std::optional<double> average_from = {}) {
+  Slice densities{"pair_time_density"};
+  if (slice.times == 0 && !slice.index.empty()) densities.index = {slice.index[0]};
+  PairCells cells{finished.length("species"), finished.length("r")};
+  if (slice.axes() == 2) cells.only_species = slice.index.back();
+  const auto times =
+      average_from ? finished.group().dataset("pair_time").read() : std::vector<double>{};
+  const auto reduced = [&](const std::vector<double>& values) {
+    return average_from ? average_over_time(values, times, *average_from) : values;
   };
-  std::vector<double> g(pairs.mean.size());
-  for (std::size_t cell = 0; cell < g.size(); ++cell) {
-    const auto [i, j] = ends_of(cell);
-    const double product = density[i] * density[j];
-    g[cell] = product > 0 ? pairs.mean[cell] / product : kNoValue;
-  }
-  RunningMeans effects(g.size());
+  const auto density = finished.mean_of(densities).mean;
+  const auto g = pair_correlation_of(cells, pairs.mean, density);
+  const auto mean = reduced(g);
+  RunningMeans effects(mean.size());
+  std::vector<double> effect(g.size());
   finished.for_each({slice, densities}, [&](const std::vector<Row>& rows) {
     for (std::size_t cell = 0; cell < g.size(); ++cell) {
-      const auto [i, j] = ends_of(cell);
-      effects.add(cell, rows[0][cell] / (density[i] * density[j]) -
-                            g[cell] * (rows[1][i] / density[i] + rows[1][j] / density[j]));
+      const auto [i, j] = cells.ends_of(cell);
+      effect[cell] = rows[0][cell] / (density[i] * density[j]) -
+                     g[cell] * (rows[1][i] / density[i] + rows[1][j] / density[j]);
     }
+    effects.add(reduced(effect));
   });
-  return {g, effects.estimate().sem};
+  return {mean, effects.estimate().sem};
+}
+
+// The pair densities in slices that each cover all times: one, or else one for each species.
+std::vector<Slice> pairs_through_time(const FinishedRows& finished) {
+  const Slice whole{"pair_density"};
+  if (finished.width(whole) <= kSummaryValuesAtOnce) return {whole};
+  std::vector<Slice> slices(finished.length("species"));
+  for (std::uint64_t species = 0; species < slices.size(); ++species) {
+    slices[species] = {whole.name, {species}, finished.length("pair_time")};
+  }
+  return slices;
 }
 
 }  // namespace
@@ -218,6 +236,13 @@ void write_summary(const h5::File& result, const Communicator& group) {
         store(slice, mean);
         if (name != "pair_density") continue;
         store({"pair_correlation", slice.index}, pair_correlation(finished, slice, mean));
+      }
+    }
+    if (stored.has("average_pair_correlation")) {
+      const double from = stored.dataset("average_from").read(h5::Selection::at({index}))[0];
+      for (const Slice& slice : pairs_through_time(finished)) {
+        store({"average_pair_correlation", slice.index},
+              pair_correlation(finished, slice, finished.mean_of(slice), from));
       }
     }
     counts.write(h5::Selection::at({index}), std::span(&summary.realizations, 1));

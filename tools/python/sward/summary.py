@@ -39,7 +39,7 @@ def _pair_correlation(runs: xr.Dataset, average_from: xr.DataArray | None) -> Es
 def _summarize(runs: xr.Dataset, average_from: xr.DataArray | None) -> Estimates:
     """`runs` is NaN for a realization that has not finished."""
     density = runs["density"]
-    found = {**_estimate("surviving", np.sign(density)),
+    found = {**_estimate("surviving", density.where(density.isnull(), density > 0)),
              **_estimate("density_if_surviving", density.where(density > 0))}
     for name, samples in runs.items():
         found.update(_estimate(str(name), samples))
