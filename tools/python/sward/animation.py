@@ -24,7 +24,7 @@ def _frames(view: View) -> tuple[list[Place], Callable[[Place], list[Panel]]]:
     if kind == "map":
         parts = individuals.required_snapshots(view)
         scale = individuals.MapScale.common_to(view, parts)
-        return parts, lambda part: [individuals.map_panel(view, part, scale)]
+        return parts, lambda part: individuals.panels_at(view, part, scale)
     if kind in ("field", "lag"):
         series = grids.field_series(view) if kind == "field" else grids.lag_series(view)
         scales = series.scales(series.parts)

@@ -9,7 +9,8 @@ import h5py
 import matplotlib
 from matplotlib.figure import Figure
 
-from .drawing import analysis, closures, density, grids, individuals, life_lines, pairs, sweep
+from .drawing import (analysis, closures, density, diversity, grids, individuals, landscape,
+                      life_lines, pairs, sweep, traits)
 from .drawing.sheet import Panel, compose
 from .drawing.snapshot import Snapshot
 from .drawing.style import STYLE
@@ -19,10 +20,11 @@ from .storage import Place, root_attributes
 from .view import Choice, View
 
 FEWEST_SNAPSHOTS_FOR_LIFE_LINES = 10
+MOST_OF_A_KIND_IN_AN_OVERVIEW = 3
 
 
 def _pattern_panels(view: View) -> list[Panel]:
-    if view.choice.color or view.choice.by or view.choice.size:
+    if view.choice.color or view.choice.by or view.choice.size or view.choice.map:
         return individuals.panels(view)
     snapshots = view.snapshots()
     if not snapshots:
@@ -37,6 +39,9 @@ def _overview_panels(view: View) -> list[Panel]:
     all_cases = view.case_count > 1 and view.choice.case is None
     panels = sweep.overview_panels(view) if all_cases else []
     panels += density.panels(view)
+    if "totals" in view.result.simulation:
+        panels += density.total_panels(view)[:MOST_OF_A_KIND_IN_AN_OVERVIEW]
+    panels += traits.histogram_panels(view)[:MOST_OF_A_KIND_IN_AN_OVERVIEW]
     if pairs.has_pairs(view):
         panels += pairs.overview_panels(view)
     return panels + _pattern_panels(view)
@@ -45,14 +50,18 @@ def _overview_panels(view: View) -> list[Panel]:
 KINDS: dict[str, Callable[[View], list[Panel]]] = {
     "overview": _overview_panels,
     "density": density.panels,
+    "totals": density.total_panels,
+    "traits": traits.panels,
     "pairs": pairs.panels,
     "map": individuals.panels,
+    "landscape": landscape.panels,
     "sweep": sweep.panels,
     "heatmap": sweep.heat_map_panels,
     "phase": density.phase_panels,
     "lag": grids.lag_panels,
     "field": grids.field_panels,
     "lifelines": life_lines.panels,
+    "diversity": diversity.panels,
 }
 
 
@@ -112,9 +121,9 @@ def draw(path: Path, choice: Choice) -> Figure:
 def plot(path: str | os.PathLike[str], kind: str | None = None, *, case: int | None = None,
          realization: int = 0, time: float | None = None, species: Sequence[str] = (),
          closures: Sequence[str] = (), log_r: bool = False, color: str | None = None,
-         size: str | None = None, by: str | None = None) -> Figure:
+         size: str | None = None, by: str | None = None, map: str | None = None) -> Figure:
     """The figure that `sward-plot` draws with the same options, to change or to save."""
     species, closures = ((names,) if isinstance(names, str) else tuple(names)
                          for names in (species, closures))
     return draw(Path(path), Choice(kind, case, realization, time, species, closures, log_r,
-                                   color, size, by))
+                                   color, size, by, map))

@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from .errors import InputError
-from .storage import Place, list_parts, open_hdf5, root_attributes
+from .storage import Place, find_maps, list_parts, open_hdf5, root_attributes
 from .summary import bring_up_to_date
 
 SECTIONS = ("simulation", "summary", "moments", "field")
+HISTOGRAMS = "simulation/histograms"
 
 
 class Result:
@@ -29,6 +30,9 @@ class Result:
         with open_hdf5(self.path) as file:
             self._opened = {name: Place(self.path, name).open()
                             for name in SECTIONS if name in file}
+            self._histograms = (Place(self.path, HISTOGRAMS).open() if HISTOGRAMS in file
+                                else xr.Dataset())
+        self.histograms = [str(trait) for trait in self._histograms.data_vars]
         self.simulation = self._opened.get("simulation", xr.Dataset())
         if self.simulation:
             # Fixed now, so that all that is read of a running result covers the same realizations.
@@ -43,14 +47,35 @@ class Result:
             return xr.Dataset()
         return bring_up_to_date(self._opened["summary"], self.simulation)
 
+    def histogram(self, trait: str) -> xr.DataArray:
+        """The density in a trait's bins: [case, realization, pair_time, species, TRAIT_bin]."""
+        if trait not in self.histograms:
+            raise InputError(f"{self.path}: no histogram of {trait!r}; it has "
+                             f"{', '.join(self.histograms) or 'none'}")
+        values = self._histograms[trait]
+        # The coordinates are in the group above.
+        return values.assign_coords({name: each for name, each in self.simulation.coords.items()
+                                     if set(each.dims) <= set(values.dims)})
+
     def snapshot(self, time: float | None = None, *, case: int = 0,
                  realization: int = 0) -> xr.Dataset:
         """The individuals at a snapshot time, by default the last."""
-        return self._part(f"snapshots/{case}/{realization}", time)
+        individuals = self._part(f"snapshots/{case}/{realization}", time)
+        individuals.attrs["species_names"] = self.simulation["species"].values.tolist()
+        return individuals
 
     def snapshot_times(self, *, case: int = 0, realization: int = 0) -> list[float]:
         """The times of the snapshots that have been written."""
         return [part.time() for part in list_parts(self.path, f"snapshots/{case}/{realization}")]
+
+    def map(self, name: str, *, case: int = 0, realization: int = 0) -> xr.DataArray:
+        """One of the model's maps, over the centres of its cells."""
+        places = find_maps(self.path, case, realization)
+        if name not in places:
+            raise InputError(f"{self.path}: no map {name!r} is stored for case {case}, realization "
+                             f"{realization}; it has {', '.join(places) or 'none'}")
+        with places[name].open() as stored:
+            return stored["value"].load().rename(name).assign_attrs(stored.attrs)
 
     def field_snapshot(self, time: float | None = None, *, case: int = 0) -> xr.Dataset:
         """The whole density field at a snapshot time, by default the last."""
@@ -72,7 +97,7 @@ class Result:
         return parts[index_of_time(self.path, [part.time() for part in parts], time)].open()
 
     def close(self) -> None:
-        for section in self._opened.values():
+        for section in (*self._opened.values(), self._histograms):
             section.close()
 
     def __fspath__(self) -> str:

@@ -60,20 +60,37 @@ class Place(NamedTuple):
             return float(file[self.group].attrs["time"])
 
 
-def list_parts(result: Path, series: str) -> list[Place]:
-    """The snapshots or fields under a path such as snapshots/0/0, in order of time."""
+def _parts_under(result: Path, series: str) -> dict[str, Place]:
     found = {}
     with open_hdf5(result) as file:
         for name in file.get(series, ()):
             link = file[series][name].attrs
-            found[int(name)] = (Place(result.parent / link["linked_file"], link["linked_group"])
-                                if "linked_file" in link else Place(result, f"{series}/{name}"))
+            found[name] = (Place(result.parent / link["linked_file"], link["linked_group"])
+                           if "linked_file" in link else Place(result, f"{series}/{name}"))
         complete = file.attrs["status"] in ("complete", b"complete")
     # Parts join the result only when a run ends or stops.
-    for path in () if complete else Path(f"{result}.parts").glob(f"*/{series}/*.h5"):
-        if path.stem.isdigit() and int(path.stem) not in found:
-            found[int(path.stem)] = Place(path, f"{series}/{path.stem}")
+    for path in () if complete else sorted(Path(f"{result}.parts").glob(f"*/{series}/[!.]*.h5")):
+        found.setdefault(path.stem, Place(path, f"{series}/{path.stem}"))
     for place in found.values():
         if not place.file.exists():
             raise InputError(f"{result} links to {place.file}, which is missing")
-    return [found[index] for index in sorted(found)]
+    return found
+
+
+def list_parts(result: Path, series: str) -> list[Place]:
+    """The snapshots or fields under a path such as snapshots/0/0, in order of time."""
+    found = _parts_under(result, series)
+    return [found[index] for index in sorted(filter(str.isdigit, found), key=int)]
+
+
+def find_maps(result: Path, case: int, realization: int) -> dict[str, Place]:
+    """Where each map's values are, as far as they have been written."""
+    found = {}
+    for name, place in _parts_under(result, f"maps/{case}/{realization}").items():
+        with open_hdf5(place.file) as file:
+            home = file[place.group].attrs.get("stored_in_case")
+        if home is None:
+            found[name] = place
+        elif first := _parts_under(result, f"maps/{int(home)}/0").get(name):
+            found[name] = first
+    return found

@@ -26,6 +26,7 @@ class Choice:
     color: str | None = None
     size: str | None = None
     by: str | None = None
+    map: str | None = None
 
 
 def chosen_names(source: object, what: str, known: list[str], asked: Sequence[str],
@@ -108,11 +109,10 @@ class View:
             notes.append(f"the first {len(self.closures)} of {len(self.all_closures)} closures")
         return "\n".join(plain(line) for line in [*lines, "; ".join(notes)] if line)
 
-    def finished_runs(self, case: int) -> xr.DataArray:
-        """The density [realization, time, species] of the finished realizations."""
-        simulation = self.result.simulation
-        (finished,) = np.nonzero(simulation["done"][case].values == 1)
-        return simulation["density"][case].load()[finished]
+    def finished_runs(self, values: xr.DataArray, species: list[str]) -> xr.DataArray:
+        """From a dataset of the simulation: the finished realizations of this case."""
+        (finished,) = np.nonzero(self.result.simulation["done"][self.case].values == 1)
+        return values[self.case].load()[finished].sel(species=species)
 
     def snapshots(self) -> list[Place]:
         return list_parts(self.result.path, f"snapshots/{self.case}/{self.choice.realization}")

@@ -1,4 +1,4 @@
-"""Densities over time, and against each other."""
+"""Densities and totals over time, and densities against each other."""
 
 from functools import partial
 from typing import Any, Iterator
@@ -13,6 +13,7 @@ from .style import COLORS, DASHES, FIELD_DASH, plain
 
 BAND = (0.1, 0.9)
 MOST_UNFINISHED_RUNS = 10
+MOST_TOTALS = 12
 
 
 def predictions(view: View) -> Iterator[tuple[str, Any, xr.DataArray]]:
@@ -23,12 +24,12 @@ def predictions(view: View) -> Iterator[tuple[str, Any, xr.DataArray]]:
         yield "density field", FIELD_DASH, view.result.field["density"]
 
 
-def _draw_ensemble(view: View, axes: Axes, key: Key) -> float:
-    """Returns the highest density drawn."""
-    runs = view.finished_runs(view.case).sel(species=view.species)
+def _draw_ensemble(view: View, values: xr.DataArray, axes: Axes, key: Key) -> float:
+    """Of values [case, realization, time, species]. Returns the highest drawn."""
+    runs = view.finished_runs(values, view.species)
     count, time = runs.sizes["realization"], runs["time"]
     if count == 0:
-        return _draw_unfinished(view, axes, key)
+        return _draw_unfinished(view, values[view.case], axes, key)
     key.line(f"simulation, mean of {count}" if count > 1 else "simulation")
     low, high = np.quantile(runs.values, BAND, axis=0)
     for k, name in enumerate(view.species):
@@ -40,13 +41,12 @@ def _draw_ensemble(view: View, axes: Axes, key: Key) -> float:
     return float(max(high.max(), runs.values.mean(axis=0).max()))
 
 
-def _draw_unfinished(view: View, axes: Axes, key: Key) -> float:
+def _draw_unfinished(view: View, values: xr.DataArray, axes: Axes, key: Key) -> float:
     # Drawn one by one: a mean would jump wherever one of them ends.
-    density = view.result.simulation["density"][view.case]
-    (begun,) = np.nonzero(np.isfinite(density[:, 0, 0].values))
+    (begun,) = np.nonzero(np.isfinite(values[:, 0, 0].values))
     highest = 0.0
     for realization in begun[:MOST_UNFINISHED_RUNS]:
-        run = density[realization].sel(species=view.species).load()
+        run = values[realization].sel(species=view.species).load()
         for name in view.species:
             axes.plot(run["time"], run.sel(species=name), ".-", color=view.color(name))
         key.line("unfinished realization", marker=".")
@@ -57,7 +57,8 @@ def _draw_unfinished(view: View, axes: Axes, key: Key) -> float:
 def _draw_density(view: View, axes: Axes, key: Key) -> None:
     for name in view.species:
         key.color(name, view.color(name))
-    simulated = _draw_ensemble(view, axes, key) if view.result.simulation else 0
+    simulation = view.result.simulation
+    simulated = _draw_ensemble(view, simulation["density"], axes, key) if simulation else 0
     for method, dash, density in predictions(view):
         course = density[view.case].load()
         for name in view.species:
@@ -85,6 +86,27 @@ def _mark_breakdown(view: View, closure: str, course: xr.DataArray, axes: Axes, 
 
 def panels(view: View) -> list[Panel]:
     return [partial(_draw_density, view)]
+
+
+def _draw_total(view: View, total: str, axes: Axes, key: Key) -> None:
+    for name in view.species:
+        key.color(name, view.color(name))
+    _draw_ensemble(view, view.result.simulation["totals"].sel(total=total), axes, key)
+    if not axes.lines:
+        say_why_empty(axes, "no values")
+    axes.update_datalim([(0, 0)])
+    axes.set(xlabel="time", ylabel=f"total {plain(total)} per unit volume",
+             xlim=(0, float(view.section["time"][-1])),
+             title=f"case {view.case}" if view.case_count > 1 else "")
+
+
+def total_panels(view: View) -> list[Panel]:
+    if "totals" not in view.result.simulation:
+        raise view.error("it has no totals; the model needs a simulation and output.totals")
+    names = view.result.simulation["total"].values
+    if names.size > MOST_TOTALS:
+        view.notes.append(f"the first {MOST_TOTALS} of {names.size} totals")
+    return [partial(_draw_total, view, name) for name in names[:MOST_TOTALS]]
 
 
 def _draw_phase(method: str, paths: xr.DataArray, tops: np.ndarray, axes: Axes, key: Key) -> None:

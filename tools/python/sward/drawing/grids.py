@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 
 from ..storage import Place
 from ..view import View
-from .individuals import MOST_OBLONG
 from .pairs import species_pairs
-from .sheet import Key, Panel, add_color_bar
+from .sheet import MOST_OBLONG, Key, Panel, add_color_bar
 from .style import COLOR_MAP, COLORS, plain
 
 MOST_POINTS_ALONG = 1024

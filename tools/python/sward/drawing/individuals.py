@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_rgb
 
 from ..storage import Place
 from ..view import View
+from . import landscape
 from .marks import SMALLEST_DOT, Coloring, Sizing
-from .sheet import Key, Panel, add_color_bar, say_why_empty
+from .sheet import MOST_OBLONG, Key, Panel, add_color_bar, frame_domain, say_why_empty
 from .snapshot import Snapshot
 from .style import COLOR_MAP, LIGHT_GREY, MARKERS, plain
 
@@ -20,8 +22,6 @@ MOST_VECTOR_DOTS = 5000
 MOST_PIXELS = 500 * 500
 INDIVIDUALS_PER_PIXEL = 4
 BINS_ON_A_LINE = 100
-# A domain more oblong than this is stretched to fill its panel.
-MOST_OBLONG = 8
 
 
 @dataclass
@@ -33,6 +33,7 @@ class MapScale:
     top: float | None  # the density at the end of the scale
     coloring: Coloring | None
     sizing: Sizing | None
+    maps: list[xr.DataArray]  # none or one
 
     @staticmethod
     def common_to(view: View, parts: list[Place]) -> "MapScale":
@@ -53,7 +54,7 @@ class MapScale:
             shape = np.clip(fullest.size[0] / fullest.size[1], 1 / MOST_OBLONG, MOST_OBLONG)
             bins = (int(np.sqrt(pixels * shape)), int(np.sqrt(pixels / shape)))
         top = _top(fullest.densities(view, bins)) if bins and len(parts) > 1 else None
-        return MapScale(count, bins, top, coloring, sizing)
+        return MapScale(count, bins, top, coloring, sizing, landscape.chosen_maps(view, 1))
 
 
 def _dot_area(count: int) -> float:
@@ -156,13 +157,6 @@ def _draw_line(view: View, snapshot: Snapshot, scale: MapScale, axes: Axes, key:
     axes.set(ylabel="density", ylim=(0, scale.top and 1.3 * scale.top))
 
 
-def frame_domain(axes: Axes, size: np.ndarray) -> None:
-    axes.set(xlabel="x", ylabel="y", xlim=(0, size[0]), ylim=(0, size[1]))
-    axes.spines[:].set_visible(True)
-    if 1 / MOST_OBLONG <= size[0] / size[1] <= MOST_OBLONG:
-        axes.set_aspect("equal")
-
-
 def why_empty(view: View, time: float) -> str:
     """For a snapshot without any of the chosen species."""
     density = view.result.simulation["density"][view.case, view.choice.realization].load()
@@ -181,6 +175,8 @@ def _draw_map(view: View, part: Place, scale: MapScale, axes: Axes, key: Key) ->
         _draw_line(view, snapshot, scale, axes, key)
     else:
         if not scale.bins:
+            for values in scale.maps:
+                landscape.draw_under(values, axes, key)
             _draw_dots(view, snapshot, scale, axes, key)
         elif scale.coloring:
             _draw_colored_image(view, snapshot, scale.coloring, scale.bins, axes, key)
@@ -203,9 +199,12 @@ def required_snapshots(view: View) -> list[Place]:
                      "output.snapshots says which are written")
 
 
-def map_panel(view: View, part: Place, scale: MapScale | None = None) -> Panel:
-    return partial(_draw_map, view, part, scale or MapScale.common_to(view, [part]))
+def panels_at(view: View, part: Place, scale: MapScale) -> list[Panel]:
+    """An image or a histogram would hide the model's map, which then stands beside it."""
+    beside = [landscape.panel_of(values) for values in scale.maps if scale.bins]
+    return [partial(_draw_map, view, part, scale), *beside]
 
 
 def panels(view: View) -> list[Panel]:
-    return [map_panel(view, view.at_time(required_snapshots(view)))]
+    part = view.at_time(required_snapshots(view))
+    return panels_at(view, part, MapScale.common_to(view, [part]))

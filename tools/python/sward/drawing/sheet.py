@@ -24,6 +24,8 @@ PANEL_INCHES = (3.7, 3.1)
 LONE_PANEL_INCHES = (6.4, 4.6)
 LINE_INCHES = 0.19
 LETTERS_PER_INCH = 13
+# A domain more oblong than this is stretched to fill its panel.
+MOST_OBLONG = 8
 
 
 class Key:
@@ -32,8 +34,8 @@ class Key:
     def __init__(self) -> None:
         self.entries: dict[tuple[bool, str], Artist] = {}
 
-    def color(self, name: object, color: str) -> None:
-        self.entries.setdefault((False, plain(name)), Patch(color=color))
+    def color(self, name: object, color: str, edgecolor: str | None = None) -> None:
+        self.entries.setdefault((False, plain(name)), Patch(fc=color, ec=edgecolor or color))
 
     def line(self, name: object, **style: Any) -> None:
         self.entries.setdefault((True, plain(name)), Line2D([], [], **{"color": "0.2", **style}))
@@ -160,6 +162,13 @@ def draw_estimates(axes: Axes, key: Key, x: Any, mean: Any, error: Any, **style:
 def say_why_empty(axes: Axes, reason: str) -> None:
     axes.text(0.5, 0.5, wrapped(reason, 2), color="0.2", ha="center", va="center",
               transform=axes.transAxes, bbox={"color": "white", "alpha": 0.8})
+
+
+def frame_domain(axes: Axes, size: np.ndarray) -> None:
+    axes.set(xlabel="x", ylabel="y", xlim=(0, size[0]), ylim=(0, size[1]))
+    axes.spines[:].set_visible(True)
+    if 1 / MOST_OBLONG <= size[0] / size[1] <= MOST_OBLONG:
+        axes.set_aspect("equal")
 
 
 def add_color_bar(axes: Axes, shades: ScalarMappable, label: str, **options: Any) -> Colorbar:
