@@ -161,6 +161,21 @@ TEST(Formula, FunctionsAreGoodToAFewUlp) {
   }
 }
 
+// They are part of every trajectory that uses them, on any processor and with any compiler.
+TEST(Formula, FunctionsKeepTheirBits) {
+  std::uint64_t hash = 0;
+  for (const char* text :
+       {"exp(a - b)", "log(a)", "sin(a * b)", "cos(a * b)", "tanh(a - b)", "a^b", "a^7"}) {
+    const Formula formula = formula_of(text);
+    for (int i = 1; i <= 1000; ++i) {
+      hash = (hash ^ hash >> 29 ^
+              std::bit_cast<std::uint64_t>(value_at(formula, {i * 0.013, i % 37 * 0.41, 0}))) *
+             0x100000001b3;
+    }
+  }
+  EXPECT_EQ(hash, 8012178599890267091U);
+}
+
 TEST(Formula, ManyItemsGetTheBitsOfOne) {
   std::mt19937_64 random(2);
   for (int trial = 0; trial < 1000; ++trial) {

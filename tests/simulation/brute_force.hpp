@@ -110,6 +110,7 @@ class BruteForce {
   double time_ = 0, next_sample_ = 0;
   double work_ = 0;
   std::uint64_t last_id_ = 0;
+  std::vector<MapGrid> maps_;
   std::vector<Agent> agents_;
   std::vector<Event> events_;
   std::vector<double> distances_;

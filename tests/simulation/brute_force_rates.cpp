@@ -46,7 +46,7 @@ double BruteForce::value(const Formula& formula, const Agent& agent, const Agent
       case Kind::place:
         return agent.position[variable.index];
       case Kind::map:
-        return 0.0;
+        return maps_[variable.index].at(agent.position, model_.domain);
       case Kind::trait:
       case Kind::target_trait:
         return agent.traits[variable.index];
@@ -162,6 +162,11 @@ Interval BruteForce::range_of(Variable variable, const Agent& agent) const {
   if (variable.kind == Kind::place) {
     return moves ? Interval{0, model_.domain.size[index]}
                  : Interval{agent.position[index], agent.position[index]};
+  }
+  if (variable.kind == Kind::map) {
+    const double here = maps_[index].at(agent.position, model_.domain);
+    return moves ? Interval{maps_[index].range().least, maps_[index].range().greatest}
+                 : Interval{here, here};
   }
   Interval sum{0, 0};
   for (std::size_t k = 0; k < kernels_.size(); ++k) {

@@ -68,8 +68,7 @@ TEST(BruteForceItself, AgreesWithTheReferenceValues) {
   for (const std::string folder : {"landscapes", "individuals"}) {
     for (const auto& file :
          std::filesystem::directory_iterator(SWARD_SOURCE_DIR "/tests/reference/" + folder)) {
-      if (file.path().extension() == ".yaml" && file.path().stem() != "soil")
-        expect_reference_values(file.path());
+      if (file.path().extension() == ".yaml") expect_reference_values(file.path());
     }
   }
 }

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "model/lattice.hpp"
+#include "model/map/random_map.hpp"
 #include "simulation/brute_force.hpp"
 
 namespace sward::test {
@@ -126,7 +127,32 @@ double BruteForce::wrapped_maximum(const Kernel& kernel) const {
   return sum;
 }
 
-void BruteForce::draw_maps() {}
+// A random map is a sum of waves with normal weights.
+void BruteForce::draw_maps() {
+  maps_.clear();
+  for (const MapSpec& map : model_.maps) {
+    maps_.push_back(map.grid);
+    if (!map.random) continue;
+    const MapCells& cells = map.cells();
+    const int count = static_cast<int>(cell_count(cells));
+    std::vector<double> amplitudes(count), values(count);
+    random_map_amplitudes(*map.random, model_.domain, amplitudes);
+    for (int wave = 0; wave < count; ++wave) {
+      const double weight = amplitudes[wave] * normal_(random_);
+      for (int cell = 0; cell < count; ++cell) {
+        double value = weight;
+        for (int axis = 0, stride = 1; axis < 3; stride *= cells[axis++]) {
+          const double angle = 2 * M_PI * (wave / stride % cells[axis]) *
+                               (cell / stride % cells[axis]) / cells[axis];
+          value *= std::cos(angle) + std::sin(angle);
+        }
+        values[cell] += value;
+      }
+    }
+    work_ += 2.0 * count * count;
+    maps_.back() = MapGrid(cells, values);
+  }
+}
 
 std::vector<Point> BruteForce::starting_points(int species) {
   using Kind = InitialPattern::Kind;

@@ -15,7 +15,7 @@ class MixtureWriter {
  public:
   explicit MixtureWriter(std::uint64_t seed) : random_(seed) {
     std::string species, transitions;
-    const std::string head = domain() + traits();
+    const std::string head = fill("{}{}{}", {domain(), maps(), traits()});
     for (int index = 0; index < species_count_; ++index) species += one_species(index);
     for (int left = below(3); left > 0; --left)
       transitions += transition(fmt::format("step{}", left));
@@ -75,6 +75,13 @@ class MixtureWriter {
                 {per_axis([&] { return number(0.7, 1.3); }), per_axis(edge)});
   }
 
+  std::string maps() {
+    if (!has_map_) return "";
+    return fill(
+        "maps: {{m: {{random: {{kernel: {{shape: gaussian, sigma: 0.1}}, points: {}}}}}}}\n",
+        {per_axis([&] { return std::to_string(2 + below(dimension_ == 1 ? 12 : 3)); })});
+  }
+
   std::string traits() {
     if (!has_traits_) return "";
     return fill(
@@ -93,6 +100,7 @@ class MixtureWriter {
     };
     offer(has_time_, {"(1 + sin(5 * t))", "1.5 * (t > 0.6)", "2 * exp(-t)"});
     offer(has_place_, {"2 * " + axis(), "2 * (" + axis() + " < 0.45)"});
+    offer(has_map_, {"(1 + tanh(m))", "2 * (m > 0)"});
     offer(has_time_ && has_place_, {"(1 + cos(6 * x - 4 * t))"});
     offer(has_traits_ && reader == Reader::individual,
           {"2 * u", "2 * (u > 0.5)", "min(2, abs(t - born))"});
@@ -233,7 +241,7 @@ class MixtureWriter {
   bool diffuses_ = chance(0.35), has_walls_ = chance(0.5), has_wind_ = chance(0.35);
   bool has_time_ = chance(0.5), has_place_ = chance(0.5), has_sums_ = chance(0.4);
   bool has_traits_ = chance(0.5), has_lists_ = chance(0.4), has_moves_ = chance(0.4);
-  bool consumes_ = chance(0.35);
+  bool consumes_ = chance(0.35), has_map_ = chance(0.25);
   double population_ = diffuses_ ? between(8, 22) : between(12, 50);
   std::string interactions_;
 };
