@@ -202,7 +202,9 @@ TEST(BruteForceComparison, FailsWhenARateIsWrongByThreePercent) {
   model.output.pairs.reset();
   model.time = {.end = 0.5, .every = 0.5};
   model.species[0].initial = {.kind = InitialPattern::Kind::count, .count = 40};
-  const Ensemble brute = brute_force_ensemble(model, 12000);
+  // The smaller error adds 0.23 deaths to a run, and two runs differ by 5.7. So z is near
+  // 0.04 sqrt(runs), which these put 3 deviations above its limit of 5.5.
+  const Ensemble brute = brute_force_ensemble(model, 45000);
   const auto agrees_with = [&](double birth, double strength) {
     Model changed = model;
     changed.species[0].birth *= birth;

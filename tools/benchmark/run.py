@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
-USUAL = ("speed", "suite", "search", "scale", "messages", "moments", "analyze")
+USUAL = ("speed", "suite", "features", "search", "scale", "messages", "moments", "analyze")
 
 
 def use_local_mpi_settings() -> None:

@@ -178,7 +178,8 @@ double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t>
   constexpr double kLikelyNewcomers = 3;
   double births = 0;
   for (const Beam& beam : rules.beams) {
-    if (beam.effect != Effect::propose || beam.cause != kBirth) continue;
+    if (beam.effect != Effect::propose || beam.cause != kBirth || beam.interaction->consumes)
+      continue;
     births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
               rules.model.domain.volume();
   }
@@ -262,7 +263,11 @@ double growth_for_arrows(const Rules& rules, std::span<const std::uint64_t> befo
   for (double step = 16; step > 0.01; step /= 2) {
     if (first * generations_factor(seen + step) < double(load.arrow_rows)) seen += step;
   }
-  const double x = (first * seen + kPriorRows * now.breeding * load.length) / (first + kPriorRows);
+  // It is far too high where neighbours act at once, since then no pair lasts.
+  constexpr double kMostPrior = 8;
+  const double prior = std::min(kMostPrior, now.breeding * load.length);
+  if (first == 0 && prior > kMostPrior / 2) return 4;
+  const double x = (first * seen + kPriorRows * prior) / (first + kPriorRows);
   const double expected = (first + kLeastRowsOfNewcomer) * now.arrows / then.arrows;
   const double individuals = headcount(population);
   const auto rows = [&](double growth) {
@@ -275,7 +280,8 @@ double growth_for_arrows(const Rules& rules, std::span<const std::uint64_t> befo
   const double most_rows = 0.6 * double(most_arrow_rows(std::uint64_t(individuals)));
   double growth = std::min(kMostGrowth, kDeepestProposal / 6.0 / x);
   while (rows(growth) > most_rows || cost(0.85 * growth) < cost(growth)) growth *= 0.85;
-  return growth;
+  // No guess may keep windows short while nothing happens.
+  return first == 0 ? std::max(growth, 1.25) : growth;
 }
 
 // The most that the kernel's sum over a species is at the start, in the mean, around anyone.

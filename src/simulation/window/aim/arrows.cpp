@@ -55,8 +55,8 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
   const Segments& s = segments_;
   if (s.role[target] != Role::resident) return foreign.push_back({&channel, target, source, tick});
   const Link& link = channel.link(s.species[target], s.species[source]);
-  // One that is eaten at the tick of its own jump or change would live on.
-  if (channel.consumes && tick >= s.fate[source].maybe) return;
+  // A meal is one tick earlier, which must be within the source's life too.
+  if (channel.consumes && tick - 1 <= s.start[source]) return;
   if (link.cause == kDeath && !link.guarded && !channel.consumes) {
     questions_.kills.push_back({target, source, tick});
     return;

@@ -49,7 +49,7 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
   // so more are of no use. Nor are births beyond those that end the window.
   std::uint64_t left = breeds_on ? kMostBirthsPerActor : link.ends_pair ? 1 : UINT64_MAX;
   const double per_tick = rate * window.tick_length();
-  Tick tick = from;
+  Tick tick = from + (pass.channel.consumes ? 1 : 0);
   for (std::uint64_t k = 0; left > 0; ++k) {
     const RandomBits drawn = bits(k);
     const double wait = static_cast<double>(-std::log(1.0L - to_uniform(drawn.first))) / per_tick;

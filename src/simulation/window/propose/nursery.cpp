@@ -94,8 +94,10 @@ void Nursery::list_event(const Proposal& proposal, const RateRule& rate, Row row
   if (!is_arrow && !stays_here(row)) return;
   questions_.events.push_back(
       {row, !is_arrow || rate.guards_arrows, ends_actor, proposal.consumes});
-  if (is_arrow) questions_.births.push_back({row, proposal.source, proposal.tick});
-  if (proposal.consumes) questions_.meals.push_back({proposal.source, row, proposal.tick});
+  // A source is eaten one tick earlier, so that it is no neighbour for the rest of the event.
+  const Tick met = proposal.tick - (proposal.consumes ? 1 : 0);
+  if (is_arrow) questions_.births.push_back({row, proposal.source, met});
+  if (proposal.consumes) questions_.meals.push_back({proposal.source, row, met});
 }
 
 }  // namespace sward::engine

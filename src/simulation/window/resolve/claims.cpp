@@ -13,7 +13,10 @@ void deliver_meals(Ranks& ranks, Segments& s, Questions& questions, Claims& clai
     Row source;
   };
   const auto eat = [&](Row source, Row gate) {
-    questions.kills.push_back({source, gate, s.start[gate]});
+    // The first claim keeps it from being eaten twice, and the second two from waiting on each
+    // other.
+    questions.kills.push_back({source, gate, s.start[gate] - 1});
+    claims.push_back(questions.kills[questions.kills.size() - 1]);
     claims.push_back({source, gate, s.start[gate]});
   };
   Mail<std::byte> outbox;

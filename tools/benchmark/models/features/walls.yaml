@@ -1,0 +1,18 @@
+title: The logistic model between walls
+domain:
+  size: [25, 25]
+  edges: reflecting
+species:
+  a:
+    birth: 0.4
+    death: 0.2
+    dispersal: {shape: gaussian, sigma: 0.04}
+    initial: {density: 170}
+interactions:
+- target: a
+  source: a
+  affects: death
+  strength: 0.001
+  kernel: {shape: gaussian, sigma: 0.04}
+time: {end: 30}
+simulation: {realizations: 1}
