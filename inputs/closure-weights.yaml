@@ -1,4 +1,4 @@
-# Which weights of the power 2 closure follow the simulation best?
+# Which weights of a closure follow the simulation best?
 #
 #   sward run inputs/closure-weights.yaml --only simulation
 #   sward closures inputs/closure-weights.yaml --against closure-weights.h5

@@ -77,11 +77,13 @@ simulation:
 
 moments:
   closures:                           # default: mean_field, and power 2 with weights 4, 1, 1
-    - mean_field                      # other names: bolker_pacala, law_dieckmann, kirkwood
+    - mean_field                      # other names: bolker_pacala, law_dieckmann, kirkwood, expansion
     - power: 2                        # 1, 2 or 3
       weights: [4, 1, 1]              # for powers 1 and 2; default 1, 1, 1
       singular_term: true             # false: ignore the correlation of a pair that kills its own
-  solver: grid                        # the default; radial is for unbounded space, without `extent`
+    - terms: [0.8, 0.2, 0.2, 0.4]     # four weights, as `sward closures --against` fits them
+  nonlinear: mean                     # the default; variance is closer for nonlinear responses
+  solver: grid                        # default auto; radial is for unbounded space, without `extent`
   extent: [4, 4]                      # the periodic box of lags; default: the domain, or what suffices
   points: [64, 64]                    # default: refined until the tolerance is met
   tolerance: 1.0e-3                   # relative; default 1.0e-5

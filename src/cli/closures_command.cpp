@@ -20,7 +20,8 @@ MomentSettings published_closures() {
                        {2, {1, 1, 1}, true, "power2_1_1_1"},
                        {2, {4, 1, 1}, true, "power2_4_1_1"},
                        {2, {1, 3, 8}, true, "power2_1_3_8"},
-                       {3, {1, 1, 1}, true, "kirkwood"}}};
+                       {3, {1, 1, 1}, true, "kirkwood"}},
+          .solver = MomentSettings::Solver::automatic};
 }
 
 ClosureComparison compare_closures(const Study& study, const CommandLine& line,
@@ -44,8 +45,11 @@ ClosureComparison compare_closures(const Study& study, const CommandLine& line,
       fmt::print(stderr, "sward: mapping the weights of power 2 over {} cases\n",
                  comparison.cases.size());
     comparison.survey = survey_power_2(comparison.cases, divisions, world);
-    comparison.fitted_label = "best_weights";
-    closures.push_back({2, comparison.survey->best, true, comparison.fitted_label});
+    if (world.rank() == 0) fmt::print(stderr, "sward: fitting the four weights\n");
+    comparison.fit = fit_terms(comparison.cases, world);
+    comparison.fitted = {{2, comparison.survey->best, true, "best_weights"},
+                         {.power = 2, .label = kBestTermsLabel, .terms = comparison.fit->terms}};
+    closures.insert(closures.end(), comparison.fitted.begin(), comparison.fitted.end());
   }
   for (const Closure& closure : closures) {
     comparison.ranking.push_back(score_closure(comparison.cases, closure, world));
@@ -64,8 +68,7 @@ int closures_command(const Arguments& arguments, const Communicator& world) {
   CommandLine line(
       "closures", "MODEL.yaml [options]",
       "Tests the model's closures against the conditions D1 to D8, and against a simulation.");
-  line.option("against", "RESULT.h5",
-              "rank them by this simulation, and fit the weights of power 2")
+  line.option("against", "RESULT.h5", "rank them by this simulation, and fit weights to it")
       .option("divisions", "N",
               "steps along each side of the triangle of weights (default 10; 0: no fit)")
       .flag("json", "everything, as one object")
@@ -81,12 +84,10 @@ int closures_command(const Arguments& arguments, const Communicator& world) {
   if (line.has("against")) report.comparison = compare_closures(study, line, world);
   on_first_rank(world, [&] {
     for (const Closure& closure : study.cases.front().moments->closures) {
-      if (closure.power > 0) report.closures.push_back(closure);
+      if (closure.power > 0 && !closure.expansion) report.closures.push_back(closure);
     }
-    if (report.comparison && report.comparison->survey) {
-      report.closures.push_back(
-          {2, report.comparison->survey->best, true, report.comparison->fitted_label});
-    }
+    if (report.comparison)
+      std::ranges::copy(report.comparison->fitted, std::back_inserter(report.closures));
     for (const Closure& closure : report.closures) report.audits.push_back(audit_closure(closure));
     fmt::print("{}", line.has("json") ? closures_json(report, study) : closures_text(report));
   });

@@ -7,6 +7,7 @@
 
 #include "model/schedule.hpp"
 #include "moments/moment_solver.hpp"
+#include "moments/solve/second_opinion.hpp"
 
 namespace sward {
 namespace {
@@ -15,7 +16,8 @@ double total_of(const std::vector<double>& values) {
   return std::reduce(values.begin(), values.end());
 }
 
-// The mean densities, then the pair crowding if it was simulated, then the solver's error.
+// The course, the mean densities, then the pair crowding if it was simulated, then the solver's
+// error.
 std::vector<double> predict_case(const SimulatedCase& simulated, const Closure& closure) {
   const Model& model = simulated.model;
   const MomentRecord record = solve_moments(model, closure);
@@ -31,6 +33,7 @@ std::vector<double> predict_case(const SimulatedCase& simulated, const Closure& 
     for (std::size_t k = 0; k < parts.pairs.size(); ++k)
       values.push_back(parts.triplets[k] / parts.pairs[k]);
   }
+  values.insert(values.begin(), record.density.begin(), record.density.end());
   values.push_back(record.error_estimate);
   return values;
 }
@@ -81,13 +84,16 @@ ClosureScore score_closure(const std::vector<SimulatedCase>& cases, const Closur
   std::vector<std::vector<double>> predictions(cases.size());
   for (std::size_t c = group.rank(); c < cases.size(); c += group.size())
     predictions[c] = predict_case(cases[c], closure);
-  std::vector<std::vector<double>> density, pair_crowding;
+  std::vector<std::vector<double>> course, density, pair_crowding;
   double solver_error = 0;
   for (std::size_t c = 0; c < cases.size(); ++c) {
     auto& values = predictions[c];
     group.broadcast(values, static_cast<int>(c % group.size()));
-    const auto middle = values.begin() + std::ssize(cases[c].density);
-    density.emplace_back(values.begin(), middle);
+    const auto means =
+        values.begin() + std::ssize(sample_times(cases[c].model)) * std::ssize(cases[c].density);
+    const auto middle = means + std::ssize(cases[c].density);
+    course.emplace_back(values.begin(), means);
+    density.emplace_back(means, middle);
     pair_crowding.emplace_back(middle, values.end() - 1);
     solver_error = std::max(solver_error, values.back());
   }
@@ -95,6 +101,12 @@ ClosureScore score_closure(const std::vector<SimulatedCase>& cases, const Closur
   score.closure = closure;
   score.pair_crowding = std::move(pair_crowding);
   score.solver_error = solver_error;
+  for (std::size_t c = 0; c < cases.size(); ++c) {
+    score.case_trajectory_error.push_back(
+        trajectory_gap(course[c], cases[c].course, cases[c].density.size()));
+  }
+  score.trajectory_error = total_of(score.case_trajectory_error) / double(cases.size());
+  score.course = std::move(course);
   return score;
 }
 
@@ -105,15 +117,20 @@ double noise_error(const std::vector<SimulatedCase>& cases) {
   return std::sqrt(2 / std::numbers::pi) * sum / double(cases.size());
 }
 
-WeightSurvey survey_power_2(std::vector<SimulatedCase> cases, int divisions,
-                            const Communicator& group) {
+std::vector<SimulatedCase> for_searching(std::vector<SimulatedCase> cases) {
   for (auto& simulated : cases) {
     simulated.pair_crowding.clear();
     simulated.model.output = {};
     simulated.model.moments->tolerance = std::max(simulated.model.moments->tolerance, 1e-3);
   }
+  return cases;
+}
+
+WeightSurvey survey_power_2(const std::vector<SimulatedCase>& cases, int divisions,
+                            const Communicator& group) {
+  const auto rough = for_searching(cases);
   return survey_weights(cases, divisions, [&](const ClosureWeights& weights) {
-    return score_closure(cases, {.power = 2, .weights = weights}, group);
+    return score_closure(rough, {.power = 2, .weights = weights}, group);
   });
 }
 

@@ -18,6 +18,7 @@ struct SimulatedCase {
   // The triplet term over the pair density: the kernel sum that a target feels from all but a
   // partner at this distance. [interaction][partner][r]; empty unless triplets were measured.
   std::vector<double> pair_crowding{}, pair_crowding_sem{};
+  std::vector<double> course{};  // [time][species]
 };
 
 // The indices of the times that are averaged.
@@ -38,7 +39,11 @@ struct ClosureScore {
   std::vector<double> case_error{};
   double error = 0;  // their mean
   int breakdowns = 0;
-  double solver_error = 0;  // the largest of the solver's own estimates
+  double solver_error = 0;                    // the largest of the solver's own estimates
+  std::vector<std::vector<double>> course{};  // [case][time][species]
+  // By trajectory_gap: over all times, of the worst species.
+  std::vector<double> case_trajectory_error{};
+  double trajectory_error = 0;  // their mean
 };
 
 ClosureScore score_closure(const std::vector<SimulatedCase>& cases, const Closure& closure,
@@ -66,8 +71,10 @@ struct WeightSurvey {
 // node. `score` need not fill in more than score_densities does.
 WeightSurvey survey_weights(const std::vector<SimulatedCase>& cases, int divisions,
                             const std::function<ClosureScore(const ClosureWeights&)>& score);
-// The same for power 2, with the solver held to three digits and to densities.
-WeightSurvey survey_power_2(std::vector<SimulatedCase> cases, int divisions,
+// The same cases with the solver held to three digits and to densities, for many solves.
+std::vector<SimulatedCase> for_searching(std::vector<SimulatedCase> cases);
+// survey_weights for power 2.
+WeightSurvey survey_power_2(const std::vector<SimulatedCase>& cases, int divisions,
                             const Communicator& group);
 
 }  // namespace sward

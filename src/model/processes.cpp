@@ -80,6 +80,12 @@ Processes::Processes(const Model& model) {
   if (typical_rate == 0) typical_rate = model.time.end > 0 ? 1 / model.time.end : 1;
 }
 
+bool Processes::has_interactions() const {
+  bool found = false;
+  for_each_rate([&](const Rate& rate, int) { found = found || !rate.influences.empty(); });
+  return found;
+}
+
 bool Processes::share_points(int i, int j) const {
   if (movement[i].diffusion > 0 || movement[j].diffusion > 0) return false;
   return std::any_of(list.begin(), list.end(), [&](const Process& process) {

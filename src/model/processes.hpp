@@ -33,6 +33,7 @@ struct Processes {
 
   int species_count() const { return static_cast<int>(movement.size()); }
   std::vector<Kernel> all_kernels() const;
+  bool has_interactions() const;
   // Whether individuals of these species can stay on one point, which puts a delta into C_ij.
   bool share_points(int i, int j) const;
   // Calls `visit` with every rate and the species whose rate it is.

@@ -51,7 +51,7 @@ Rate rate_of(const Model& model, int species, Affects kind, int transition) {
     const Interaction& interaction = model.interactions[k];
     if (interaction.strength == 0 || !acts_on(interaction, species, kind, transition)) continue;
     for (const int source : interaction.sources()) {
-      rate.influences.push_back({source, 0, interaction.strength, k});
+      rate.influences.push_back({source, 0, interaction.strength, k, interaction.consumes});
     }
   }
   return rate;

@@ -16,6 +16,7 @@ struct Influence {
   int kernel = 0;  // set by Processes: indexes its interaction_kernels
   double strength = 0;
   int interaction = 0;
+  bool consumes = false;  // the source dies in the event
 };
 
 // respond(base, self + the sum of the influences). Every solver takes its rates from here.

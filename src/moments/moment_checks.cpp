@@ -85,12 +85,17 @@ void check_deltas(const Model& model) {
 // The arrays of the size of one covariance that a solve holds, counted for the worst case.
 double arrays_per_pair(const Model& model, const Closure& closure) {
   const Processes processes(model);
-  const double species = processes.species_count();
-  const double pairs = pair_count(processes.species_count());
+  const SpeciesPairs linked(model);
+  const double pairs = linked.count();
   // Six of the integrator, the other form and a sum for each pair; scratch; kernels in both forms.
   double arrays = 8 * pairs + 5 + 2.0 * double(processes.all_kernels().size());
-  processes.for_each_rate([&](const Rate& rate, int) {
+  processes.for_each_rate([&](const Rate& rate, int i) {
     if (rate.influences.empty()) return;
+    const auto species = double(linked.partners(i).size());
+    if (!rate.is_linear() && averages_nonlinear_rates(model, closure)) {
+      const double parts = rate.response == Response::hyperbolic ? 13 : 1;
+      arrays += parts * (4 * double(rate.influences.size()) + 2 * species);
+    }
     const bool plain =
         rate.is_linear() && (rate.kind == Affects::death || rate.kind == Affects::transition);
     arrays +=
@@ -114,7 +119,7 @@ void check_closure(const Model& model, const Closure& closure) {
   check_box(model, settings);
   check_points(model, settings);
   check_fixed_pairs(model);
-  if (ClosureExpansion(closure).ij_ik_jk != 0) check_deltas(model);
+  if (ClosureCoefficients(closure).ij_ik_jk != 0) check_deltas(model);
 }
 
 void check_moments(const Model& model) {

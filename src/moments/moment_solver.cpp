@@ -5,11 +5,14 @@
 #include <cmath>
 
 #include "model/schedule.hpp"
+#include "moments/solve/second_opinion.hpp"
 #include "moments/solve/trajectory.hpp"
 #include "moments/steady/steady_search.hpp"
 
 namespace sward {
 namespace {
+
+constexpr double kSecondOpinionStepTolerance = 1e-3;
 
 bool bins_outreach_given_box(const Model& model) {
   if (!model.output.pairs || !model.moments || !model.moments->extent) return false;
@@ -35,7 +38,7 @@ std::shared_ptr<const SteadyGuess> share_guess(const SteadySearch& search) {
 }  // namespace
 
 // First the passes in time, then one more for the lag fields if none could hand them out, then the
-// equilibrium.
+// equilibrium, then the second opinion.
 class MomentSolver::Work {
  public:
   Work(Model model, Closure closure, Communicator group)
@@ -52,28 +55,38 @@ class MomentSolver::Work {
     if (!sink && !refinement_.next()) owes_lag_fields_ = false;
     if (refinement_.next() || owes_lag_fields_) {
       advance_in_time(owes_lag_fields_ ? sink : LagFieldSink{});
-    } else if (!finished()) {
+    } else if (steady_ && !steady_->finished()) {
       steady_->advance();
       update_record();
+    } else if (!finished()) {
+      advance_second_opinion();
     }
   }
 
-  bool finished() const {
+  void ask_second_opinion() { second_.emplace(model_, closure_); }
+
+  bool is_solved() const {
     return !refinement_.next() && !owes_lag_fields_ && (!steady_ || steady_->finished());
+  }
+  // A breakdown has its own warning.
+  bool finished() const {
+    return is_solved() && (!second_ || !std::isnan(record_.breakdown_time) ||
+                           opinions_heard_ == second_->closures.size());
   }
 
   double progress() const {
     if (finished()) return 1;
     const double in_time = refinement_.progress(trajectory_ ? trajectory_->progress() : 0);
     // The search for the equilibrium is taken to be 30% of the work.
-    return steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : 0.99 * in_time;
+    return 0.99 * (steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : in_time);
   }
 
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
-    header.require_version(2);
+    const int version = header.require_version(3);
     std::vector<Pass> passes = refinement_.passes();
     bool in_a_pass = trajectory_.has_value();
     header(passes, owes_lag_fields_, in_a_pass);
+    if (version > 2) header(opinions_heard_, record_.gap_to_second_closure);
     if (steady_) steady_->archive_to(header);
     if (saved != nullptr) {
       if (in_a_pass) trajectory_->save(header, *saved);
@@ -81,10 +94,16 @@ class MomentSolver::Work {
     }
     for (Pass& pass : passes) {
       pass.pair_time_density.resize(record_.pair_time_density.size(), kNotComputed);  // version 1
-      refinement_.add(std::move(pass));
     }
-    if (in_a_pass) trajectory_.emplace(model_, closure_, plan(), group_).resume(header, read);
+    const bool as_planned = refinement_.replay(std::move(passes));
     update_record();
+    if (!in_a_pass || !as_planned || finished()) return;
+    // Versions before 3 chose their grids differently, and stored every pair of species. A pass
+    // that does not fit is begun again.
+    Pass begun;
+    Archive{header}(begun);
+    const bool all_linked = SpeciesPairs(model_).partners(0).size() == model_.species.size();
+    if (begun.plan == plan() && (version > 2 || all_linked)) begin_pass().resume(header, read);
   }
 
   const MomentRecord& record() const { return record_; }
@@ -93,13 +112,41 @@ class MomentSolver::Work {
  private:
   PassPlan plan() const {
     if (refinement_.next()) return *refinement_.next();
+    if (is_solved()) return {refinement_.coarsest().plan.grid, kSecondOpinionStepTolerance};
     PassPlan again = refinement_.passes().back().plan;
     again.is_last = true;
     return again;
   }
 
+  Trajectory& begin_pass() {
+    return is_solved() ? trajectory_.emplace(second_->model, second_->closures[opinions_heard_],
+                                             plan(), group_)
+                       : trajectory_.emplace(model_, closure_, plan(), group_);
+  }
+
+  // Both closures are taken on the same coarse grid, so that its error cancels.
+  void advance_second_opinion() {
+    (trajectory_ ? *trajectory_ : begin_pass()).advance({});
+    if (!trajectory_->finished()) return;
+    const std::size_t species = model_.species.size();
+    double gap =
+        trajectory_gap(trajectory_->pass().density, refinement_.coarsest().density, species);
+    trajectory_.reset();
+    if (record_.steady == SteadyOutcome::stable) {
+      SteadySearch other(second_->model, second_->closures[opinions_heard_], group_);
+      other.continue_from(steady_->guess());
+      other.advance();
+      const Field& found = other.guess().densities;
+      gap =
+          found.empty() ? 1 : std::max(gap, trajectory_gap(found, record_.steady_density, species));
+    }
+    record_.gap_to_second_closure = std::fmax(record_.gap_to_second_closure, gap);
+    ++opinions_heard_;
+    update_record();
+  }
+
   void advance_in_time(const LagFieldSink& sink) {
-    if (!trajectory_) trajectory_.emplace(model_, closure_, plan(), group_);
+    if (!trajectory_) begin_pass();
     const Pass& pass = trajectory_->pass();
     trajectory_->advance(pass.plan.is_last ? sink : LagFieldSink{});
     if (!trajectory_->finished()) return;
@@ -122,6 +169,9 @@ class MomentSolver::Work {
     record_.grid = result.plan.grid;
     record_.warnings = warnings(result);
     if (steady_ && steady_->finished()) steady_->report(record_);
+    if (record_.gap_to_second_closure > kGapWorthAWarning) {
+      record_.warnings.push_back(disagreement_warning(record_.gap_to_second_closure));
+    }
   }
 
   std::vector<std::string> warnings(const Pass& result) const {
@@ -148,6 +198,8 @@ class MomentSolver::Work {
   Closure closure_;
   Communicator group_;
   Refinement refinement_;
+  std::optional<SecondOpinions> second_;
+  std::uint64_t opinions_heard_ = 0;
   std::optional<Trajectory> trajectory_;
   std::optional<SteadySearch> steady_;
   bool owes_lag_fields_;
@@ -164,6 +216,8 @@ MomentSolver::~MomentSolver() = default;
 void MomentSolver::archive_to(Archive& header, SolverState* saved, const StateReader& read) {
   work_->archive_to(header, saved, read);
 }
+
+void MomentSolver::ask_second_opinion() { work_->ask_second_opinion(); }
 
 void MomentSolver::continue_from(const std::shared_ptr<const SteadyGuess>& guess) {
   if (guess && work_->steady()) work_->steady()->continue_from(*guess);

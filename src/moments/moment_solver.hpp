@@ -26,6 +26,8 @@ class MomentSolver final : public Resumable {
   MomentSolver(const Model& model, const Closure& closure, const Communicator& group);
   ~MomentSolver();
 
+  // Optional, first of all: end with a rough solve of a second closure, and warn if it disagrees.
+  void ask_second_opinion();
   // Optional, before the first step: look for the equilibrium near another case's. May be null.
   void continue_from(const std::shared_ptr<const SteadyGuess>& guess);
 

@@ -46,6 +46,7 @@ struct MomentRecord : MomentCourse {
   double steady_growth_rate = kNotComputed;     // of the least damped disturbance
   double error_estimate = kNotComputed;         // the largest relative error of a density
   double negative_triplet_time = kNotComputed;  // NaN unless T was seen below zero
+  double gap_to_second_closure = kNotComputed;  // NaN unless one was asked for
   GridShape grid;
   std::vector<std::string> warnings;  // one line each; they name neither case nor closure
 };

@@ -6,10 +6,12 @@ namespace sward::cli {
 namespace {
 
 Json closure_json(const Closure& closure) {
-  const bool weighted = closure.power == 1 || closure.power == 2;
+  const bool weighted =
+      (closure.power == 1 || closure.power == 2) && !closure.terms && !closure.expansion;
   return {{"closure", closure.label},
           {"power", closure.power},
-          {"weights", weighted ? Json(closure.weights) : Json()}};
+          {"weights", weighted ? Json(closure.weights) : Json()},
+          {"terms", closure.terms ? Json(*closure.terms) : Json()}};
 }
 
 Json course_json(const RelabellingCourse& course) {
@@ -49,6 +51,8 @@ Json score_json(const ClosureScore& score, const Model& model) {
   json.update({{"error", score.error},
                {"breakdowns", score.breakdowns},
                {"case_error", score.case_error},
+               {"trajectory_error", score.trajectory_error},
+               {"case_trajectory_error", score.case_trajectory_error},
                {"density", score.density},
                {"pair_crowding", Json::array()}});
   for (const auto& values : score.pair_crowding)
@@ -71,7 +75,18 @@ Json comparison_json(const ClosureComparison& comparison, const Study& study) {
          {"pair_crowding_sem", pair_crowding_json(simulated.pair_crowding_sem, model)}});
   }
   json["noise"] = noise_error(comparison.cases);
-  for (const auto& score : comparison.ranking) json["ranking"].push_back(score_json(score, model));
+  json["best_terms"] = nullptr;
+  for (const auto& score : comparison.ranking) {
+    const bool own_key = score.closure.label == kBestTermsLabel;
+    (own_key ? json["best_terms"] : json["ranking"].emplace_back()) = score_json(score, model);
+  }
+  for (const auto* score : comparison.by_trajectory())
+    json["trajectory_ranking"].push_back(score->closure.label);
+  if (const auto& fit = comparison.fit) {
+    json["best_terms"].update({{"fitted_to", fit->of_averages ? "averages" : "trajectories"},
+                               {"left_out_error", fit->left_out_error},
+                               {"left_out_case_error", fit->left_out_case_error}});
+  }
   json["map"] = nullptr;
   json["best_weights"] = comparison.survey ? Json(comparison.survey->best) : Json();
   if (!comparison.survey) return json;

@@ -5,21 +5,26 @@
 #include <vector>
 
 #include "closures/audit.hpp"
-#include "closures/ranking.hpp"
+#include "closures/term_fit.hpp"
 #include "io/model_file/model_file.hpp"
 
 // What `sward closures` found, and its two ways of saying it.
 namespace sward::cli {
 
+inline constexpr const char* kBestTermsLabel = "best_terms";
+
 struct ClosureComparison {
   std::vector<SimulatedCase> cases;
   std::vector<ClosureScore> ranking;  // the best first
   std::optional<WeightSurvey> survey;
-  std::string fitted_label;  // of the survey's best weights, which are ranked too
+  std::optional<TermFit> fit;
+  std::vector<Closure> fitted;  // the best of both, which are ranked too
+
+  std::vector<const ClosureScore*> by_trajectory() const;
 };
 
 struct ClosuresReport {
-  std::vector<Closure> closures;  // those audited: all but the mean field
+  std::vector<Closure> closures;  // those audited: all but the mean field and the expansion
   std::vector<ClosureAudit> audits;
   std::optional<ClosureComparison> comparison;
 };

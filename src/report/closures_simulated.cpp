@@ -79,6 +79,7 @@ std::vector<SimulatedCase> read_simulated_cases(const Study& study, const std::s
     simulated.model.time = ran.cases[index].time;
     simulated.model.output = {.pairs = ran.cases[index].output.pairs};
     simulated.density = read_mean_density(result, simulated, "");
+    simulated.course = result.dataset("summary/density").read(h5::Selection::at({index}));
     simulated.density_sem = read_mean_density(result, simulated, "_sem");
     if (std::ranges::none_of(simulated.density, [](double n) { return n > 0; })) {
       const bool unfinished = std::isnan(simulated.density[0]);

@@ -70,6 +70,33 @@ std::string ranking_text(const ClosureComparison& comparison) {
       comparison.cases.size(), in_percent(noise_error(comparison.cases)), aligned(rows));
 }
 
+std::string trajectory_text(const ClosureComparison& comparison) {
+  ClosureRows rows{{"closure", "mean error", "largest", "in case"}};
+  for (const ClosureScore* score : comparison.by_trajectory()) {
+    const auto& errors = score->case_trajectory_error;
+    const auto worst = std::ranges::max_element(errors);
+    rows.push_back({score->closure.label, in_percent(score->trajectory_error), in_percent(*worst),
+                    std::to_string(comparison.cases[worst - errors.begin()].index)});
+  }
+  return "\nError over the whole trajectory, of the worst species\n" + aligned(rows);
+}
+
+std::string term_fit_text(const TermFit& fit) {
+  const std::string left_out =
+      fit.left_out_case_error.empty()
+          ? "unknown, as one case is too few; sweep over several"
+          : fmt::format("{}, and at most {}", in_percent(fit.left_out_error),
+                        in_percent(std::ranges::max(fit.left_out_case_error)));
+  return fmt::format(
+      "\nFour weights fitted to {} (best_terms)\n{}  To use them, put this in the model's moments "
+      "section:\n"
+      "  closures: [{{terms: [{}, {}, {}, {}]}}]\n",
+      fit.of_averages ? "the averages over time" : "the whole trajectories",
+      aligned({{"error on the fitted cases", in_percent(fit.error)},
+               {"error on cases left out of the fit", left_out}}),
+      fit.terms[0], fit.terms[1], fit.terms[2], fit.terms[3]);
+}
+
 std::string survey_text(const WeightSurvey& survey) {
   ClosureRows rows{{"p \\ q"}};
   for (const auto& node : survey.map) {
@@ -130,12 +157,22 @@ std::string pair_crowding_text(const ClosureComparison& comparison) {
 
 }  // namespace
 
+std::vector<const ClosureScore*> ClosureComparison::by_trajectory() const {
+  std::vector<const ClosureScore*> order;
+  order.reserve(ranking.size());
+  for (const ClosureScore& score : ranking) order.push_back(&score);
+  std::ranges::stable_sort(order, {}, &ClosureScore::trajectory_error);
+  return order;
+}
+
 std::string closures_text(const ClosuresReport& report) {
-  std::string text = report.audits.empty() ? "The mean field has no triplets to test.\n"
-                                           : conditions_text(report) + relabelling_text(report);
+  std::string text = report.audits.empty()
+                         ? "The mean field has no triplets to test, nor has the expansion.\n"
+                         : conditions_text(report) + relabelling_text(report);
   if (!report.comparison) return text;
-  text += ranking_text(*report.comparison);
+  text += ranking_text(*report.comparison) + trajectory_text(*report.comparison);
   if (report.comparison->survey) text += survey_text(*report.comparison->survey);
+  if (report.comparison->fit) text += term_fit_text(*report.comparison->fit);
   return text + pair_crowding_text(*report.comparison);
 }
 

@@ -81,6 +81,9 @@ class DensityTables {
     if (std::ranges::any_of(steady, [](double value) { return !std::isnan(value); })) {
       all += table("Density at equilibrium", at_equilibrium());
     }
+    if (result_.has("moments/gap_to_simulation")) {
+      all += table("Gap to the simulation, over all times and of the worst species", gaps(), false);
+    }
     return all.substr(1);
   }
 
@@ -182,7 +185,20 @@ class DensityTables {
     return columns_of(methods, methods.back());
   }
 
-  std::vector<Column> labels() const {
+  std::vector<Column> gaps() const {
+    std::vector<Column> columns;
+    for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
+      const auto cells = [=, this](std::uint64_t index) {
+        const double gap = result_.dataset("moments/gap_to_simulation")
+                               .read(h5::Selection::at({index, closure}))[0];
+        return TableRow{std::isnan(gap) ? "-" : fmt::format("{:.1f}%", 100 * gap)};
+      };
+      columns.push_back({closures_[closure], cells});
+    }
+    return columns;
+  }
+
+  std::vector<Column> labels(bool by_species) const {
     std::vector<Column> columns;
     for (const auto& name : swept_datasets(any_)) {
       const auto swept = any_.dataset(name);
@@ -192,18 +208,19 @@ class DensityTables {
       } else {
         for (const double value : swept.read()) values.push_back(csv_number(value));
       }
-      columns.push_back({swept.text("long_name"), [values, this](std::uint64_t index) {
-                           return TableRow(species_.size(), values[index]);
+      columns.push_back({swept.text("long_name"), [values, by_species, this](std::uint64_t index) {
+                           return TableRow(by_species ? species_.size() : 1, values[index]);
                          }});
     }
-    columns.push_back({"species", [this](std::uint64_t) { return species_; }});
+    if (by_species) columns.push_back({"species", [this](std::uint64_t) { return species_; }});
     return columns;
   }
 
-  std::string table(const std::string& title, const std::vector<Column>& methods) const {
-    auto columns = labels();
+  std::string table(const std::string& title, const std::vector<Column>& methods,
+                    bool by_species = true) const {
+    auto columns = labels(by_species);
     columns.insert(columns.end(), methods.begin(), methods.end());
-    std::vector<TableRow> rows(1 + cases_ * species_.size());
+    std::vector<TableRow> rows(1 + cases_ * (by_species ? species_.size() : 1));
     for (const Column& column : columns) {
       auto row = rows.begin();
       row++->push_back(printable(column.heading));

@@ -27,8 +27,8 @@ std::string fact_in_words(const TheoryFact& fact, const Model& model) {
   std::string text;
   for (std::size_t s = 0; s < model.species.size(); ++s) {
     const double density = std::get<Densities>(fact.value)[s];
-    if (std::isnan(density)) return "";
-    text += fmt::format("{}{} {:.6g}", s > 0 ? ", " : "", model.species[s].name, density);
+    if (std::isnan(density)) continue;
+    text += fmt::format("{}{} {:.6g}", text.empty() ? "" : ", ", model.species[s].name, density);
   }
   return text;
 }

@@ -16,6 +16,7 @@
 #include "run/machine/durations.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
+#include "run/results/closure_gaps.hpp"
 #include "run/results/lost_parts.hpp"
 #include "run/results/result_claim.hpp"
 #include "run/results/summary.hpp"
@@ -264,6 +265,7 @@ class StudyRun {
         store_throughput(result.group("simulation"), outcome.throughput);
       }
       write_xdmf(result, paths_);
+      if (complete && identity_.shard.count == 1) warn_of_gaps(result);
       if (!outcome.failure.empty()) result.set_text("failure", outcome.failure);
       result.set_text("status", complete ? "complete" : outcome.stopped ? "stopped" : "failed");
     };

@@ -64,7 +64,8 @@ void record_moments(Crew& crew, const Task& task, const Model& model, const Mome
                  {"steady_density", record.steady_density},
                  {"steady_stable", as_column(stable)},
                  {"steady_growth_rate", as_column(record.steady_growth_rate)},
-                 {"negative_triplet_time", as_column(record.negative_triplet_time)}}});
+                 {"negative_triplet_time", as_column(record.negative_triplet_time)},
+                 {"gap_to_second_closure", as_column(record.gap_to_second_closure)}}});
 }
 
 // The task is number `place` of `tasks` in its job.
@@ -97,6 +98,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
       continue;
     }
     MomentSolver solver(model, closure, crew.group());
+    if (!run.result.has("simulation")) solver.ask_second_opinion();
     solver.continue_from(guess);
     GridWriter grids(run.parts(),
                      {"moments/lag_fields/" + std::to_string(task.case_index) + "/" +

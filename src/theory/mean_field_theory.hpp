@@ -20,6 +20,7 @@ class UniformField {
   double ripple_growth(const Densities& n, double q) const;
 
   const Model& model() const { return model_; }
+  const Processes& processes() const { return processes_; }
   const LengthScales& scales() const { return scales_; }
   // For tolerances: a typical rate and density.
   double rate_scale() const { return rate_scale_; }

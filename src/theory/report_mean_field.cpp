@@ -1,7 +1,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <set>
 
+#include "theory/invasion.hpp"
 #include "theory/not_applicable.hpp"
 #include "theory/theory_report.hpp"
 
@@ -18,19 +21,54 @@ Densities starting_densities(const UniformField& field) {
   return start;
 }
 
-std::string outcome_in_words(const Model& model, const MeanFieldFate& fate) {
+// For each species, the first of those that births and transitions join with it in one population.
+std::vector<int> populations_of(const Processes& processes) {
+  std::vector<int> first(processes.species_count());
+  std::iota(first.begin(), first.end(), 0);
+  for (const Process& process : processes.list) {
+    if (process.to < 0) continue;
+    const auto [low, high] = std::minmax({first[process.from], first[process.to]});
+    std::ranges::replace(first, high, low);
+  }
+  return first;
+}
+
+// Empty if no infection is there at the start.
+std::string infection_in_words(const UniformField& field, const Densities& start,
+                               const Densities& end) {
+  std::string words;
+  for (const Invaders& strain : infections_of(field.processes())) {
+    for (const int s : strain.members) {
+      if (end[s] > 0) return "the infection is endemic";
+      if (start[s] > 0) words = "the infection dies out";
+    }
+  }
+  return words;
+}
+
+std::string outcome_in_words(const UniformField& field, const MeanFieldFate& fate) {
+  const Model& model = field.model();
   if (fate.kind == MeanFieldFate::Kind::explodes) return "grows without bound";
   if (fate.kind == MeanFieldFate::Kind::keeps_moving)
     return "does not settle: it cycles, or is very slow";
+  const std::vector<int> population = populations_of(field.processes());
+  const std::set all(population.begin(), population.end());
+  std::set<int> living;
   std::string names;
-  std::size_t living = 0;
   for (std::size_t s = 0; s < model.species.size(); ++s) {
-    if (fate.end.density[s] > 0) names += (living++ > 0 ? ", " : "") + model.species[s].name;
+    if (!(fate.end.density[s] > 0)) continue;
+    names += (living.empty() ? "" : ", ") + model.species[s].name;
+    living.insert(population[s]);
   }
-  if (living == 0) return "extinction";
-  if (model.species.size() == 1) return "persistence";
-  if (living == model.species.size()) return "coexistence";
-  return living == 1 ? names + " wins" : "coexistence of " + names;
+  if (living.empty()) return "extinction";
+  const std::string infection =
+      infection_in_words(field, starting_densities(field), fate.end.density);
+  if (all.size() == 1) return infection.empty() ? "persistence" : infection;
+  std::string words = living.size() == 1 ? names + " wins" : "coexistence of " + names;
+  if (living == all) words = "coexistence";
+  return infection.empty()
+             ? words
+             : infection + "; " + (living == all ? "every population persists" : words);
 }
 
 // Among the waves that fit in the box. Where they are too many to list, those near the peak.
@@ -78,11 +116,46 @@ void report_mean_field(const Model& model, TheoryReport& report, TheorySection& 
     stable += equilibrium.stability == Stability::stable ? 1 : 0;
   }
   section.facts = {
-      {"outcome", "outcome from the initial densities", outcome_in_words(model, fate)},
+      {"outcome", "outcome from the initial densities", outcome_in_words(field, fate)},
       {"density", "density", report.mean_field.value_or(Densities(model.species.size(), NAN))},
       {"growth_rate", "growth rate of a disturbance", settles ? fate.end.growth_rate : NAN},
       {"stable_equilibria", "stable equilibria", stable}};
   section.tables = {table};
+}
+
+void report_invasion(const Model& model, TheoryReport& /*report*/, TheorySection& section) {
+  const UniformField field(model);
+  Densities rates;
+  for (int s = 0; s < std::ssize(model.species); ++s) {
+    const auto invasion = invade(field, {field.processes(), s}, starting_densities(field));
+    rates.push_back(invasion ? invasion->growth_rate : NAN);
+  }
+  applies_if(!std::ranges::all_of(rates, [](double rate) { return std::isnan(rate); }),
+             "each species immigrates, or the others do not settle without it");
+  section.facts = {{"growth_rate", "growth rate when rare among the others", rates}};
+}
+
+void report_infection(const Model& model, TheoryReport& /*report*/, TheorySection& section) {
+  const UniformField field(model);
+  const auto strains = infections_of(field.processes());
+  applies_if(!strains.empty(), "it needs a transition that only the infected cause");
+  Invaders all = strains.front();
+  for (const Invaders& strain : strains) {
+    all.can_be_absent = all.can_be_absent && strain.can_be_absent;
+    for (const int s : strain.members) {
+      if (std::ranges::count(all.members, s) == 0) all.members.push_back(s);
+    }
+  }
+  applies_if(all.can_be_absent, "the infected immigrate");
+  const auto invasion = invade(field, all, starting_densities(field));
+  if (!invasion) throw NotApplicable("the hosts do not settle without the infection");
+  std::string names;
+  for (const int s : all.members) names += (names.empty() ? "" : ", ") + model.species[s].name;
+  section.facts = {{"infected", "infected classes", names},
+                   {"disease_free", "density without the infection", invasion->residents},
+                   {"R0", "basic reproduction number R0", invasion->reproduction_number},
+                   {"growth_rate", "early growth rate", invasion->growth_rate},
+                   {"spreads", "it can spread", invasion->growth_rate > 0}};
 }
 
 void report_ripples(const Model& model, TheoryReport& report, TheorySection& section) {

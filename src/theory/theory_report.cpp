@@ -116,6 +116,8 @@ TheoryReport theory_report(const Model& model) {
     report.sections.push_back(std::move(section));
   };
   add("well_mixed", "Mean field", report_mean_field);
+  add("invasion", "Invasion, in the mean field", report_invasion);
+  add("infection", "Infection, in the mean field", report_infection);
   add("ripples", "Stability of the uniform field", report_ripples);
   add("bolker_pacala", "Bolker and Pacala's equilibrium", report_bolker_pacala);
   add("closed_form", "Closed form of that equilibrium", report_closed_form);

@@ -45,6 +45,8 @@ TheoryReport theory_report(const Model& model);
 
 // Each fills one section, or throws NotApplicable.
 void report_mean_field(const Model& model, TheoryReport& report, TheorySection& section);
+void report_invasion(const Model& model, TheoryReport& report, TheorySection& section);
+void report_infection(const Model& model, TheoryReport& report, TheorySection& section);
 void report_ripples(const Model& model, TheoryReport& report, TheorySection& section);
 void report_bolker_pacala(const Model& model, TheoryReport& report, TheorySection& section);
 void report_closed_form(const Model& model, TheoryReport& report, TheorySection& section);

@@ -90,3 +90,53 @@ def test_leaves_out_a_case_that_died(sward):
     outcome = sward("closures", "m.yaml", "--against", "m.h5", "--divisions", 0, "--json")
     assert "case 0 is left out" in outcome.stderr
     assert [case["case"] for case in json.loads(outcome.stdout)["against"]["cases"]] == [1]
+
+
+def test_the_gap_is_stored_shown_and_ranked(simulated, report):
+    with h5py.File(simulated.folder / "m.h5") as result:
+        truth = result["summary/density"][:][:, None]
+        gaps = (abs(result["moments/density"][:] - truth).sum(axis=2) / truth.sum(axis=2)).max(2)
+        assert result["moments/gap_to_simulation"][:] == pytest.approx(gaps)
+    assert f"{100 * gaps[1, 0]:.1f}%" in simulated("show", "m.h5").stdout
+    assert report["ranking"][-1]["case_trajectory_error"] == pytest.approx(gaps[:, 0])
+    assert report["trajectory_ranking"][-1] == "mean_field"
+
+
+def test_the_fitted_line_can_be_pasted(simulated, report):
+    (line,) = [line for line in against(simulated).stdout.splitlines() if "{terms:" in line]
+    simulated.write("pasted.yaml", MODEL.replace(
+        "  closures: [mean_field, {power: 2, weights: [4, 1, 1]}]", line))
+    output = json.loads(simulated("closures", "pasted.yaml", "--against", "m.h5", "--json",
+                                  "--divisions", 0).stdout)
+    fit = report["best_terms"]
+    assert output["against"]["ranking"][0]["error"] == pytest.approx(fit["error"])
+    assert output["audit"][0]["terms"] == fit["terms"]
+    assert output["audit"][0]["conditions"]["D6b"]["holds"] == "yes"
+    assert len(fit["left_out_case_error"]) == 2
+
+
+PATCHES = """
+domain: {size: [30, 30]}
+species:
+  patch: {initial: {density: 0.1}}
+  plant: {death: 1, dispersal: {shape: gaussian, sigma: 1}, initial: {density: 1}}
+interactions:
+  - {target: plant, source: patch, affects: birth, strength: 20,
+     kernel: {shape: gaussian, sigma: 1.5}}
+  - {target: plant, source: plant, strength: 0.5, kernel: {shape: gaussian, sigma: 1}}
+time: {end: 8, every: 1}
+simulation: {realizations: 8}
+moments: {solver: radial, tolerance: 0.001}
+"""
+
+
+def test_a_closure_that_is_far_off_says_so(sward):
+    sward.write("m.yaml", PATCHES)
+    assert "off the simulation" in sward("run", "m.yaml", "--quiet").stderr
+    alone = sward("run", "m.yaml", "--quiet", "--only", "moments", "-o", "alone.h5", ranks=2)
+    assert alone.stderr.count("from a second closure") == 1
+    for shard in "01":
+        sward("run", "m.yaml", "--quiet", "--shard", f"{shard}/2", "-o", f"{shard}.h5")
+    assert "off the simulation" in sward("merge", "-o", "all.h5", "0.h5", "1.h5").stderr
+    with h5py.File(sward.folder / "m.h5") as one, h5py.File(sward.folder / "all.h5") as merged:
+        assert (one["moments/gap_to_simulation"][:] == merged["moments/gap_to_simulation"]).all()

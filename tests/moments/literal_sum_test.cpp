@@ -68,7 +68,8 @@ class LiteralEquations {
       add(i, 1, arrivals);
     }
     for (int k = 0; k < std::ssize(model_.transitions); ++k) {
-      const auto& [name, from, to, rate] = model_.transitions[k];
+      const int from = model_.transitions[k].from, to = model_.transitions[k].to;
+      const double rate = model_.transitions[k].rate;
       const Group changing =
           happening({n[from], pairs[from]}, from, Affects::transition, Response::linear, rate, k);
       add(from, -1, changing);
@@ -203,7 +204,7 @@ void expect_literal_slopes(const Model& model, const Closure& closure, std::arra
     for (int i = 0; i <= j; ++i) {
       Field c(space.node_count());
       for (double& value : c) value = n[i] * n[j] * (double(random()) / 0x1p32 - 0.3);
-      equations.layout().set_nodes(state, pair_index(i, j), c);
+      equations.layout().set_nodes(state, equations.pairs().index(i, j), c);
       for (double& value : c) value += n[i] * n[j];
       pairs[i][j] = pairs[j][i] = literal.unfold(c);
     }
@@ -214,9 +215,10 @@ void expect_literal_slopes(const Model& model, const Closure& closure, std::arra
   for (int j = 0; j < species; ++j) {
     EXPECT_NEAR(slope[j], dn[j], 1e-11);
     for (int i = 0; i <= j; ++i) {
-      const View stored = equations.layout().of(slope, pair_index(i, j));
+      const View stored = equations.layout().of(slope, equations.pairs().index(i, j));
       Field dc(stored.begin(), stored.end());
-      if (equations.layout().is_modal(pair_index(i, j))) dc = space.from_modes(dc).nodes;
+      if (equations.layout().is_modal(equations.pairs().index(i, j)))
+        dc = space.from_modes(dc).nodes;
       dc = literal.unfold(dc);
       for (std::size_t x = 0; x < dc.size(); ++x) {
         ASSERT_NEAR(dc[x] + dn[i] * n[j] + n[i] * dn[j], f[i][j][x] + f[j][i][x], 1e-9)
@@ -229,7 +231,8 @@ void expect_literal_slopes(const Model& model, const Closure& closure, std::arra
 TEST(LiteralSum, EveryTermUnderEveryClosure) {
   for (const Closure& closure :
        {Closure{1, {2, 3, 5}}, closure_bolker_pacala(), Closure{2, {1, 3, 8}},
-        Closure{2, {1, 0, 0}}, Closure{2, {4, 1, 1}, false}, Closure{3}}) {
+        Closure{2, {1, 0, 0}}, Closure{2, {4, 1, 1}, false}, Closure{3},
+        Closure{.power = 2, .terms = {{0.6, 0.3, -0.2, 0.7}}}}) {
     expect_literal_slopes(every_term_model(1), closure, {12, 1, 1});
     expect_literal_slopes(every_term_model(2), closure, {8, 6, 1});
   }

@@ -36,6 +36,8 @@ class Comparison {
 
   void compare(const Node& a, const Node& b, const std::string& path) {
     if (path == "checksums" || (!is_set(a) && !is_set(b))) return;
+    // Results of the first release record `grid` where no solver was named.
+    if (path == "moments.solver" && a.text == "grid" && b.text == "auto") return;
     if (a.kind == b.kind && a.kind == Node::Kind::map) return compare_maps(a, b, path);
     if (a.kind == b.kind && a.kind == Node::Kind::list && a.children.size() == b.children.size()) {
       for (std::size_t i = 0; i < a.children.size(); ++i) {

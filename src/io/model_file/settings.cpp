@@ -82,22 +82,42 @@ void read_weights(const Entry& entry, Closure& closure) {
   closure.label += fmt::format("_{}_{}_{}", p, q, s);
 }
 
+void read_terms(const Entry& entry, Closure& closure) {
+  for (const char* key : {"power", "weights"}) {
+    if (entry[key].given()) entry[key].complain("a closure has either `terms` or `power`");
+  }
+  closure.power = 2;
+  closure.label = "terms";
+  auto* term = closure.terms.emplace().data();
+  for (const Entry& item : entry["terms"].items(4, 4, "a list of four numbers, [A, B, C, E]")) {
+    *term = item.number({-100, 100, "a number from -100 to 100"});
+    closure.label += fmt::format("_{}", *term++);
+  }
+}
+
 Closure read_closure(const Entry& entry) {
   if (!entry.is_map()) {
     static const std::vector<Closure> known{{0, {1, 1, 1}, true, "mean_field"},
                                             {1, {1, 1, 1}, false, "bolker_pacala"},
                                             {2, {1, 0, 0}, true, "law_dieckmann"},
-                                            {3, {1, 1, 1}, true, "kirkwood"}};
+                                            {3, {1, 1, 1}, true, "kirkwood"},
+                                            {1, {1, 1, 1}, false, "expansion", {}, true}};
     std::vector<std::string> names;
     names.reserve(known.size());
     for (const auto& closure : known) names.push_back(closure.label);
     const int index = entry.choice(names, "a map such as {power: 2} or a closure's name");
     return index < 0 ? Closure{} : known[index];
   }
-  entry.keys({"power", "weights", "singular_term"});
+  entry.keys({"power", "weights", "terms", "singular_term"});
   Closure closure;
-  closure.power = static_cast<int>(entry["power"].whole(1, 3));
   closure.singular_term = entry["singular_term"].or_else("true").flag();
+  const char* suffix = closure.singular_term ? "" : "_no_singular";
+  if (entry["terms"].given()) {
+    read_terms(entry, closure);
+    closure.label += suffix;
+    return closure;
+  }
+  closure.power = static_cast<int>(entry["power"].whole(1, 3));
   if (entry["power"].faulty()) return {};
   closure.label = fmt::format("power{}", closure.power);
   if (closure.power < 3) {
@@ -105,7 +125,7 @@ Closure read_closure(const Entry& entry) {
   } else if (entry["weights"].given()) {
     entry["weights"].complain("power 3 takes no weights");
   }
-  if (!closure.singular_term) closure.label += "_no_singular";
+  closure.label += suffix;
   return closure;
 }
 
@@ -128,7 +148,7 @@ std::optional<std::array<int, 3>> read_grid_points(const CaseReading& reading, c
 }
 
 MomentSettings read_moments(const CaseReading& reading, const Entry& entry) {
-  entry.section({"closures", "solver", "extent", "points", "tolerance", "steady"});
+  entry.section({"closures", "solver", "extent", "points", "tolerance", "steady", "nonlinear"});
   MomentSettings moments;
   std::set<std::string> labels;
   const auto closures = entry["closures"].or_else("[mean_field, {power: 2, weights: [4, 1, 1]}]");
@@ -137,8 +157,12 @@ MomentSettings read_moments(const CaseReading& reading, const Entry& entry) {
     const auto& label = moments.closures.emplace_back(read_closure(item)).label;
     if (!label.empty() && !labels.insert(label).second) item.complain(label + " is listed twice");
   }
-  const bool radial = entry["solver"].or_else("grid").choice({"grid", "radial"}) == 1;
-  moments.solver = radial ? MomentSettings::Solver::radial : MomentSettings::Solver::grid;
+  const int solver = entry["solver"].or_else("auto").choice({"grid", "radial", "auto"});
+  moments.solver = static_cast<MomentSettings::Solver>(std::max(solver, 0));
+  const bool radial = moments.solver == MomentSettings::Solver::radial;
+  if (entry["nonlinear"].given() && entry["nonlinear"].choice({"mean", "variance"}) == 1) {
+    moments.nonlinear = MomentSettings::Nonlinear::variance;
+  }
   if (const auto extent = entry["extent"]; extent.given()) {
     if (radial) extent.complain("the radial solver works in unbounded space and takes no extent");
     moments.extent = reading.per_axis(extent, kLength);

@@ -105,14 +105,23 @@ std::vector<DatasetSpec> solver_facts() {
           {"extent", "grid length", {"axis"}}};
 }
 
-GroupSpec moments_group(const Model& model) {
+GroupSpec moments_group(const Model& model, bool simulated) {
+  const DatasetSpec gap =
+      simulated
+          ? DatasetSpec{"gap_to_simulation",
+                        "relative gap to the simulation over all times, of the worst species",
+                        {}}
+          : DatasetSpec{"gap_to_second_closure",
+                        "relative gap to a second closure over all times, of the worst species",
+                        {}};
   return group_of_jobs("moments", {"case", "closure"},
                        {measurements(model, HeldIn::moments),
                         pair_correlations(model),
                         {{"steady_density", "density at equilibrium", {"species"}},
                          {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
                          {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
-                         {"negative_triplet_time", "first time of a negative triplet density", {}}},
+                         {"negative_triplet_time", "first time of a negative triplet density", {}},
+                         gap},
                         solver_facts()});
 }
 
@@ -126,7 +135,7 @@ std::vector<GroupSpec> groups_of(const Model& model, const std::vector<Section>&
       groups.back().datasets.push_back(radius);
       groups.push_back(summary_group(model));
     } else if (section == Section::moments) {
-      groups.push_back(moments_group(model));
+      groups.push_back(moments_group(model, sections.front() == Section::simulation));
       add_start_of_average(model, groups.back());
       groups.back().datasets.push_back(radius);
     } else {

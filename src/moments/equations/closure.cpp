@@ -5,7 +5,14 @@ namespace sward {
 std::vector<ClosureTerm> closure_terms(const Closure& closure) {
   const auto [p, q, s] = closure.weights;
   std::vector<ClosureTerm> terms{{.weight = 1}};
-  if (closure.power == 1) {
+  if (closure.terms) {
+    // 1 + h_ij + h_ik + E h_jk + A h_ij h_ik + B h_ij h_jk + C h_ik h_jk, with h = g - 1
+    const auto [a, b, c, e] = *closure.terms;
+    terms = {{.weight = a, .ij = true, .ik = true}, {.weight = b, .ij = true, .jk = true},
+             {.weight = c, .ik = true, .jk = true}, {.weight = 1 - a - b, .ij = true},
+             {.weight = 1 - a - c, .ik = true},     {.weight = e - b - c, .jk = true},
+             {.weight = a + b + c - e - 1}};
+  } else if (closure.power == 1) {
     terms = {{.weight = p / q, .jk = true},
              {.weight = 1, .ik = true},
              {.weight = s / q, .ij = true},

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "model/mean_field.hpp"
+
 namespace sward {
 
 void MomentEquations::look_at(View state) {
@@ -13,13 +15,19 @@ void MomentEquations::look_at(View state) {
   for (int pair = 0; pair < layout_.functions(); ++pair) {
     covariances.push_back(algebra_.complete(layout_.of(state, pair), layout_.is_modal(pair)));
   }
-  neighbourhood_.look_at(state.first(layout_.numbers()), std::move(covariances));
+  neighbourhood_.look_at(state.first(species_count()), std::move(covariances));
 }
 
 void MomentEquations::derivative(View state, std::span<double> slope) {
   look_at(state);
+  const int species = species_count();
+  if (expansion_) {
+    neighbourhood_.set_densities(state.subspan(species, species));
+    for (int i = 0; i < species; ++i) corrections_[i] = state[i] - state[species + i];
+  }
+  std::fill_n(slope.begin(), layout_.numbers(), 0.0);
   // Immigrants are uncorrelated with everyone: they change N and leave c alone.
-  std::copy(processes_.immigration.begin(), processes_.immigration.end(), slope.begin());
+  for (int i = 0; i < species; ++i) add_to_density(slope, i, processes_.immigration[i], 0);
   pair_slopes_.assign(layout_.functions(), {});
   for (const Process& process : processes_.list) {
     if (process.is_birth()) {
@@ -28,27 +36,35 @@ void MomentEquations::derivative(View state, std::span<double> slope) {
       add_loss(process, slope);
     }
   }
-  for (int species = 0; species < species_count(); ++species) add_movement(species);
+  for (int i = 0; i < species; ++i) add_movement(i);
   std::vector<Algebra::Assignment> sums;
   sums.reserve(pair_slopes_.size());
   for (int pair = 0; pair < layout_.functions(); ++pair) {
     sums.push_back({&pair_slopes_[pair], layout_.is_modal(pair), layout_.in(slope, pair)});
   }
   algebra_.evaluate(sums);
+  if (expansion_) neighbourhood_.set_densities(state.first(species));
+}
+
+void MomentEquations::add_to_density(std::span<double> slope, int species, double flux,
+                                     double correction) const {
+  slope[species] += flux + correction;
+  if (expansion_) slope[species_count() + species] += flux;
 }
 
 // dc_ij/dt = F_ij + F_ji.
 void MomentEquations::add_to_pair(int i, int j, double sign, const Expression& flux) {
-  pair_slopes_[pair_index(i, j)].add(i == j ? 2 * sign : sign, flux);
+  pair_slopes_[pairs_.index(i, j)].add(i == j ? 2 * sign : sign, flux);
 }
 
 // Deaths and transitions, which take an individual out of its pairs, or into others.
 void MomentEquations::add_loss(const Process& process, std::span<double> slope) {
   const Focal& focal = neighbourhood_.individuals(process.from);
   const double total = flux(process.rate, focal);
-  slope[process.from] -= total;
-  if (process.to >= 0) slope[process.to] += total;
-  for (int j = 0; j < species_count(); ++j) {
+  const double correction = flux_correction(process.rate, focal, corrections_[process.from]);
+  add_to_density(slope, process.from, -total, -correction);
+  if (process.to >= 0) add_to_density(slope, process.to, total, correction);
+  for (const int j : pairs_.partners(process.from)) {
     const Expression leaving = pair_flux(process.rate, focal, j);
     add_to_pair(process.from, j, -1, leaving);
     if (process.to >= 0) add_to_pair(process.to, j, 1, leaving);
@@ -61,32 +77,32 @@ void MomentEquations::add_births(const Process& process, std::span<double> slope
   const bool in_place = process.dispersal < 0;
   const Dual& m = in_place ? delta_ : displacements_[process.dispersal];
   double total = flux(process.rate, parents);
-  std::vector<Expression> landing;
-  for (int j = 0; j < species_count(); ++j) {
+  double correction = flux_correction(process.rate, parents, corrections_[process.from]);
+  const std::vector<int>& partners = pairs_.partners(process.from);
+  std::vector<Expression> landing(species_count());
+  for (const int j : partners) {
     Expression born = pair_flux(process.rate, parents, j);
-    landing.push_back(in_place ? std::move(born) : algebra_.convolve(m.modes, born));
+    landing[j] = in_place ? std::move(born) : algebra_.convolve(m.modes, born);
   }
   landing[process.from].add(total, m);
 
   if (process.establishment) {
-    std::vector<View> covariances;
-    covariances.reserve(landing.size());
-    for (const Expression& sum : landing) covariances.push_back(algebra_.evaluate(sum, false));
+    std::vector<View> covariances(landing.size());
+    for (const int j : partners) covariances[j] = algebra_.evaluate(landing[j], false);
     const Focal young = neighbourhood_.newcomers(total, covariances);
     total = flux(*process.establishment, young);
-    for (int j = 0; j < species_count(); ++j) {
-      landing[j] = pair_flux(*process.establishment, young, j);
-    }
+    correction = flux_correction(*process.establishment, young, correction);
+    for (const int j : partners) landing[j] = pair_flux(*process.establishment, young, j);
   }
-  slope[process.to] += total;
-  for (int j = 0; j < species_count(); ++j) add_to_pair(process.to, j, 1, landing[j]);
+  add_to_density(slope, process.to, total, correction);
+  for (const int j : partners) add_to_pair(process.to, j, 1, landing[j]);
 }
 
 // v (u * c - c) + k laplacian c
 void MomentEquations::add_movement(int species) {
   const Movement& movement = processes_.movement[species];
-  for (int j = 0; j < species_count(); ++j) {
-    const DualView& c = neighbourhood_.covariance(species, j);
+  for (const int j : pairs_.partners(species)) {
+    const DualView c = neighbourhood_.covariance(species, j);
     Expression moved;
     moved.add_in_modes(movement.diffusion, space_->laplacian(), c.modes);
     if (movement.jump_rate > 0) {
@@ -97,67 +113,34 @@ void MomentEquations::add_movement(int species) {
   }
 }
 
-double MomentEquations::mean_effect(const Rate& rate, const Focal& focal) {
-  double effect = 0;
-  for (const Influence& influence : rate.influences) {
-    // A closure can give fewer than no neighbours, which a nonlinear response cannot take.
-    const double count = focal.density > 0 ? neighbourhood_.crowd(focal, influence) /
-                                                 influence.strength / focal.density
-                                           : neighbourhood_.densities()[influence.source];
-    effect += influence.strength * std::max(count, 0.0);
-  }
-  return effect;
-}
-
 double MomentEquations::flux(const Rate& rate, const Focal& focal) {
-  if (!rate.is_linear()) return focal.density * rate.at(mean_effect(rate, focal));
+  if (expansion_)
+    return focal.density * rate.at(mean_field_effect(rate, neighbourhood_.densities()));
+  if (!rate.is_linear()) return nonlinear_flux(rate, focal);
   double total = focal.density * rate.at(0);
   for (const auto& influence : rate.influences) total += neighbourhood_.crowd(focal, influence);
   return total;
 }
 
 Expression MomentEquations::pair_flux(const Rate& rate, const Focal& focal, int partner) {
+  if (expansion_) return linearised_pair_flux(rate, focal, partner);
   const bool exact = singular_term_ || rate.kind != Affects::death;
-  Expression sum = neighbourhood_.excess(focal, rate.influences, partner,
-                                         exact ? PartnerTerm::exact : PartnerTerm::uncorrelated);
+  const PartnerTerm term = exact ? PartnerTerm::exact : PartnerTerm::uncorrelated;
   if (!rate.is_linear() && !rate.influences.empty()) {
-    return respond_in_pairs(rate, focal, partner, sum);
+    return nonlinear_pair_flux(rate, focal, partner, term);
   }
+  Expression sum = neighbourhood_.excess(focal, rate.influences, partner, term);
   neighbourhood_.add_covariance(sum, rate.at(0), focal, partner);
-  return sum;
-}
-
-// C_ij * respond(the mean of x given the pair). That mean is a ratio to C_ij, and where C_ij is
-// nearly 0 it is noise, so it is capped at four times what the positive strengths could give.
-Expression MomentEquations::respond_in_pairs(const Rate& rate, const Focal& focal, int partner,
-                                             const Expression& excess) {
-  const double mean = mean_effect(rate, focal);
-  double ceiling = 0;
-  for (const Influence& influence : rate.influences) {
-    if (influence.strength < 0) continue;
-    ceiling += 4 * (influence.strength * neighbourhood_.peak(influence.kernel) +
-                    mean_effect({.influences = {influence}}, focal));
-  }
-  const double apart = focal.density * neighbourhood_.densities()[partner];
-  const double mean_rate = rate.at(mean);
-  const View c = focal.with[partner].nodes;
-  const auto values = algebra_.array(false);
-  algebra_.evaluate(excess, false, values);
-  for (std::size_t node = 0; node < values.size(); ++node) {
-    const double pairs = apart + c[node];
-    const double x = pairs > 0 ? std::min((apart * mean + values[node]) / pairs, ceiling) : mean;
-    values[node] = pairs * rate.at_node(x) - apart * mean_rate;
-  }
-  Expression sum;
-  sum.add_at_nodes(1, values);
   return sum;
 }
 
 std::pair<double, View> MomentEquations::triplet_term(int target, const Influence& influence,
                                                       int partner) {
   const Focal& focal = neighbourhood_.individuals(target);
-  const Expression rest =
-      neighbourhood_.excess(focal, {&influence, 1}, partner, PartnerTerm::left_out);
+  Expression rest;
+  if (pairs_.index(target, partner) >= 0) {
+    rest = neighbourhood_.excess(focal, {&influence, 1}, partner, PartnerTerm::left_out);
+  }
   return {neighbourhood_.densities()[partner] * neighbourhood_.crowd(focal, influence),
           algebra_.evaluate(rest, false)};
 }

@@ -5,9 +5,13 @@
 
 namespace sward {
 
-// The moment equations of docs/equations.md on any space. The state is the densities N_i, then the
-// covariances c_ij = C_ij - N_i N_j in the order of pair_index. A covariance is kept in modes if
-// movement makes it stiff there, and otherwise at the nodes.
+// Whether `nonlinear: variance` applies. The mean field ignores it, and the expansion has its own.
+bool averages_nonlinear_rates(const Model& model, const Closure& closure);
+
+// The moment equations of docs/equations.md on any space. The state is the densities N_i, in the
+// expansion also the mean field's densities, and then the covariances c_ij = C_ij - N_i N_j in the
+// order of SpeciesPairs. A covariance is kept in modes if movement makes it stiff there, and
+// otherwise at the nodes.
 class MomentEquations final : public Dynamics {
  public:
   MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
@@ -20,12 +24,15 @@ class MomentEquations final : public Dynamics {
 
   const Processes& processes() const { return processes_; }
   int species_count() const { return processes_.species_count(); }
+  const SpeciesPairs& pairs() const { return pairs_; }
   Space& space() const { return *space_; }
   const StateLayout& layout() const { return layout_; }
   std::uint64_t transforms() const { return algebra_.transforms(); }
   // Below this density a closure that divides by N^3 is eased; 0 for the others.
   double rare_density() const { return rare_density_; }
 
+  // With these densities and no covariance.
+  Field uncorrelated_state(View densities) const;
   void remove_species(std::span<double> state, int species) const;
   // The largest density among the species that turn into or give birth to this one.
   double largest_feeder(View state, int species) const;
@@ -41,16 +48,29 @@ class MomentEquations final : public Dynamics {
  private:
   double flux(const Rate& rate, const Focal& focal);
   Expression pair_flux(const Rate& rate, const Focal& focal, int partner);
-  Expression respond_in_pairs(const Rate& rate, const Focal& focal, int partner,
-                              const Expression& excess);
   void add_loss(const Process& process, std::span<double> slope);
   void add_births(const Process& process, std::span<double> slope);
   void add_movement(int species);
   void add_to_pair(int i, int j, double sign, const Expression& flux);
+  void add_to_density(std::span<double> slope, int species, double flux, double correction) const;
   Field stiff_rates_of(int i, int j) const;
 
+  // nonlinear.cpp
+  void average_over_neighbours(const Rate& rate);
+  double nonlinear_flux(const Rate& rate, const Focal& focal);
+  Expression nonlinear_pair_flux(const Rate& rate, const Focal& focal, int partner,
+                                 PartnerTerm term);
+  View respond_in_pairs(const Rate& rate, const Focal& focal, int partner, PartnerTerm term,
+                        bool partner_is_factor);
+
+  // expansion.cpp
+  double flux_correction(const Rate& rate, const Focal& focal, double density_correction);
+  Expression linearised_pair_flux(const Rate& rate, const Focal& focal, int partner);
+
   Processes processes_;
+  SpeciesPairs pairs_;
   bool singular_term_;
+  bool expansion_;
   double rare_density_;
   std::unique_ptr<Space> space_;
   StateLayout layout_;
@@ -59,6 +79,9 @@ class MomentEquations final : public Dynamics {
   std::vector<Dual> displacements_;
   Dual delta_;
   Field stiff_rates_;
+  // With `nonlinear: variance`: exponential rates whose sum stands for one of the model's.
+  std::map<const Rate*, std::vector<Rate>> averaged_;
+  Field corrections_;  // in the expansion, N less the mean field
   std::vector<Expression> pair_slopes_;
 };
 

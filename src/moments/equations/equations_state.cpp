@@ -17,53 +17,63 @@ bool has_births_in_place(const Processes& processes) {
   });
 }
 
-std::vector<bool> pairs_kept_in_modes(const Processes& processes) {
+std::vector<bool> pairs_kept_in_modes(const Processes& processes, const SpeciesPairs& pairs) {
   const auto is_stiff = [&](int species) {
     const Movement& movement = processes.movement[species];
     return movement.diffusion > 0 || movement.jump_rate > kStiffRatio * processes.typical_rate;
   };
   std::vector<bool> modal;
-  for (int j = 0; j < processes.species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) modal.push_back(is_stiff(i) || is_stiff(j));
-  }
+  for (const auto& [i, j] : pairs.list()) modal.push_back(is_stiff(i) || is_stiff(j));
   return modal;
 }
 
 double rare_density_of(const Model& model, const Closure& closure) {
-  if (ClosureExpansion(closure).ij_ik_jk == 0) return 0;
+  if (ClosureCoefficients(closure).ij_ik_jk == 0) return 0;
   const Field densities = initial_densities(model);
   return 1e-6 * *std::max_element(densities.begin(), densities.end());
 }
 
 }  // namespace
 
+bool averages_nonlinear_rates(const Model& model, const Closure& closure) {
+  return closure.power > 0 && !closure.expansion && model.moments &&
+         model.moments->nonlinear == MomentSettings::Nonlinear::variance;
+}
+
 MomentEquations::MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
                                  const Communicator& group)
     : processes_(model),
+      pairs_(model),
       singular_term_(closure.singular_term),
+      expansion_(closure.expansion),
       rare_density_(rare_density_of(model, closure)),
       space_(make_space(shape, processes_.all_kernels(), has_births_in_place(processes_), group)),
-      layout_(*space_, species_count(), pairs_kept_in_modes(processes_)),
+      layout_(*space_, (expansion_ ? 2 : 1) * model.species.size(),
+              pairs_kept_in_modes(processes_, pairs_)),
       algebra_(*space_),
-      neighbourhood_(*space_, algebra_, processes_, closure, rare_density_) {
+      neighbourhood_(*space_, algebra_, processes_, pairs_, closure, rare_density_),
+      corrections_(species_count()) {
+  if (averages_nonlinear_rates(model, closure)) {
+    processes_.for_each_rate([&](const Rate& rate, int) {
+      if (!rate.is_linear() && !rate.influences.empty()) average_over_neighbours(rate);
+    });
+  }
   for (const Kernel& kernel : processes_.displacement_kernels) {
     displacements_.push_back(space_->displacement(kernel));
   }
   if (has_births_in_place(processes_)) delta_ = space_->delta();
-  for (int j = 0; j < species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) {
-      const Field losses = stiff_rates_of(i, j);
-      if (space_->largest(losses) <= kStiffRatio * processes_.typical_rate) continue;
-      stiff_rates_.resize(layout_.size());
-      std::transform(losses.begin(), losses.end(),
-                     layout_.in(stiff_rates_, pair_index(i, j)).begin(), std::negate());
-    }
+  for (const auto& [i, j] : pairs_.list()) {
+    const Field losses = stiff_rates_of(i, j);
+    if (space_->largest(losses) <= kStiffRatio * processes_.typical_rate) continue;
+    stiff_rates_.resize(layout_.size());
+    std::transform(losses.begin(), losses.end(),
+                   layout_.in(stiff_rates_, pairs_.index(i, j)).begin(), std::negate());
   }
 }
 
 // In modes, movement smooths a covariance away. At the nodes, a close partner kills at once.
 Field MomentEquations::stiff_rates_of(int i, int j) const {
-  const bool modal = layout_.is_modal(pair_index(i, j));
+  const bool modal = layout_.is_modal(pairs_.index(i, j));
   Field losses(modal ? space_->mode_count() : space_->node_count());
   const auto add = [&](double scale, const Field& values, double constant) {
     for (std::size_t k = 0; k < losses.size(); ++k) losses[k] += scale * values[k] + constant;
@@ -77,8 +87,9 @@ Field MomentEquations::stiff_rates_of(int i, int j) const {
     }
     for (const Process& process : processes_.list) {
       if (process.from != one || process.is_birth() || !process.rate.is_linear()) continue;
-      if (!singular_term_ && process.rate.kind == Affects::death) continue;
-      for (const auto& [source, kernel, strength, interaction] : process.rate.influences) {
+      if (expansion_ || (!singular_term_ && process.rate.kind == Affects::death)) continue;
+      for (const auto& [source, kernel, strength, interaction, consumes] :
+           process.rate.influences) {
         if (source == other && strength > 0) add(strength, neighbourhood_.kernel(kernel).nodes, 0);
       }
     }
@@ -99,8 +110,8 @@ double MomentEquations::largest_feeder(View state, int species) const {
 // judged against itself, a tenth of its peak, and N_i N_j.
 void MomentEquations::error_scales(View state, std::span<double> scales) const {
   constexpr double kNeverZero = 1e-300;
-  for (int i = 0; i < species_count(); ++i) {
-    scales[i] = std::abs(state[i]) + 1e-6 * largest_feeder(state, i) + kNeverZero;
+  for (int k = 0; k < int(layout_.numbers()); ++k) {
+    scales[k] = std::abs(state[k]) + 1e-6 * largest_feeder(state, k % species_count()) + kNeverZero;
   }
   // A node near a singular origin holds a huge value and no mass, so the peak is that of the mass.
   const Field& weights = space_->weights();
@@ -117,22 +128,27 @@ void MomentEquations::error_scales(View state, std::span<double> scales) const {
   }
   group().max_each(std::span(peaks));
   const double cell = peaks.back();
-  for (int j = 0; j < species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) {
-      const int pair = pair_index(i, j);
-      const double mass = 0.1 * peaks[pair] + scales[i] * scales[j] * cell;
-      const double floor = kNeverZero + (layout_.is_modal(pair) ? mass : mass / cell);
-      const View c = layout_.of(state, pair);
-      std::transform(c.begin(), c.end(), layout_.in(scales, pair).begin(),
-                     [floor](double value) { return std::abs(value) + floor; });
-    }
+  for (const auto& [i, j] : pairs_.list()) {
+    const int pair = pairs_.index(i, j);
+    const double mass = 0.1 * peaks[pair] + scales[i] * scales[j] * cell;
+    const double floor = kNeverZero + (layout_.is_modal(pair) ? mass : mass / cell);
+    const View c = layout_.of(state, pair);
+    std::transform(c.begin(), c.end(), layout_.in(scales, pair).begin(),
+                   [floor](double value) { return std::abs(value) + floor; });
   }
+}
+
+Field MomentEquations::uncorrelated_state(View densities) const {
+  Field state(layout_.size());
+  for (std::size_t k = 0; k < layout_.numbers(); ++k) state[k] = densities[k % species_count()];
+  return state;
 }
 
 void MomentEquations::remove_species(std::span<double> state, int species) const {
   state[species] = 0;
-  for (int j = 0; j < species_count(); ++j) {
-    const auto c = layout_.in(state, pair_index(species, j));
+  if (expansion_) state[species_count() + species] = 0;
+  for (const int j : pairs_.partners(species)) {
+    const auto c = layout_.in(state, pairs_.index(species, j));
     std::fill(c.begin(), c.end(), 0.0);
   }
 }

@@ -76,15 +76,12 @@ void for_each_fixed_point(const Domain& domain, const InitialPattern& pattern,
 
 Field initial_state(const Model& model, const MomentEquations& equations) {
   const Field densities = initial_densities(model);
-  Field state = densities;
-  state.resize(equations.layout().size());
+  Field state = equations.uncorrelated_state(densities);
   if (equations.space().shape().dimension == 0) return state;
-  for (int j = 0; j < equations.species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) {
-      if (densities[i] == 0 || densities[j] == 0) continue;
-      equations.layout().set_nodes(state, pair_index(i, j),
-                                   initial_covariance(model, i, j, densities, equations.space()));
-    }
+  for (const auto& [i, j] : equations.pairs().list()) {
+    if (densities[i] == 0 || densities[j] == 0) continue;
+    equations.layout().set_nodes(state, equations.pairs().index(i, j),
+                                 initial_covariance(model, i, j, densities, equations.space()));
   }
   return state;
 }

@@ -13,7 +13,7 @@ double per_individual(double density) { return density > 0 ? 1 / density : 0; }
 
 }  // namespace
 
-ClosureExpansion::ClosureExpansion(const Closure& closure) {
+ClosureCoefficients::ClosureCoefficients(const Closure& closure) {
   for (const ClosureTerm& term : closure_terms(closure)) {
     if (term.ij) ij += term.weight;
     if (term.jk) jk += term.weight;
@@ -25,17 +25,23 @@ ClosureExpansion::ClosureExpansion(const Closure& closure) {
 }
 
 Neighbourhood::Neighbourhood(Space& space, Algebra& algebra, const Processes& processes,
-                             const Closure& closure, double rare_density)
+                             const SpeciesPairs& pairs, const Closure& closure, double rare_density)
     : space_(space),
       algebra_(algebra),
+      pairs_(pairs),
       closure_(closure),
       rare_density_(rare_density),
       share_smoothed_(sharing_saves_transforms(processes)),
+      zero_{Field(space.node_count()), Field(space.mode_count())},
       individuals_(processes.species_count()) {
-  for (const Kernel& kernel : processes.interaction_kernels) {
-    kernels_.push_back(space.sample(kernel));
-    peaks_.push_back(space.largest(kernels_.back().nodes));
-  }
+  for (const Kernel& kernel : processes.interaction_kernels) add_kernel(space.sample(kernel));
+  for (Focal& focal : individuals_) focal.with.resize(individuals_.size());
+}
+
+int Neighbourhood::add_kernel(Dual kernel) {
+  peaks_.push_back(space_.largest(kernel.nodes));
+  kernels_.push_back(std::move(kernel));
+  return static_cast<int>(kernels_.size()) - 1;
 }
 
 // w * c_jk is needed at the nodes: either once for each kernel and pair, or summed over k first,
@@ -43,11 +49,12 @@ Neighbourhood::Neighbourhood(Space& space, Algebra& algebra, const Processes& pr
 bool Neighbourhood::sharing_saves_transforms(const Processes& processes) const {
   std::set<Key> shared;
   std::size_t summed = 0;
-  processes.for_each_rate([&](const Rate& rate, int) {
-    for (int j = 0; !rate.influences.empty() && j < processes.species_count(); ++j) {
+  processes.for_each_rate([&](const Rate& rate, int i) {
+    if (rate.influences.empty()) return;
+    for (const int j : pairs_.partners(i)) {
       ++summed;
       for (const auto& influence : rate.influences) {
-        shared.emplace(influence.kernel, pair_index(j, influence.source));
+        shared.emplace(influence.kernel, pairs_.index(j, influence.source));
       }
     }
   });
@@ -55,19 +62,22 @@ bool Neighbourhood::sharing_saves_transforms(const Processes& processes) const {
 }
 
 void Neighbourhood::look_at(View densities, std::vector<DualView> covariances) {
-  densities_.assign(densities.begin(), densities.end());
+  set_densities(densities);
   covariances_ = std::move(covariances);
   next_key_ = static_cast<int>(covariances_.size());
   overlaps_.clear();
   weighted_modes_.clear();
   smoothed_.clear();
   for (int i = 0; i < std::ssize(individuals_); ++i) {
-    individuals_[i].density = densities[i];
-    individuals_[i].with.clear();
-    for (int j = 0; j < std::ssize(individuals_); ++j) {
-      individuals_[i].with.push_back({covariance(i, j).nodes, pair_index(i, j)});
+    for (const int j : pairs_.partners(i)) {
+      individuals_[i].with[j] = {covariance(i, j).nodes, pairs_.index(i, j)};
     }
   }
+}
+
+void Neighbourhood::set_densities(View densities) {
+  densities_.assign(densities.begin(), densities.end());
+  for (std::size_t i = 0; i < densities.size(); ++i) individuals_[i].density = densities[i];
 }
 
 Focal Neighbourhood::newcomers(double density, const std::vector<View>& covariances) {
@@ -112,6 +122,23 @@ View Neighbourhood::smoothed(int kernel, int pair) {
   return entry->second;
 }
 
+// Of each two influences: [k = l] N_k (integral of w w') + the integral of w (w' * c_kl).
+double Neighbourhood::variance(std::span<const Influence> influences) {
+  double sum = 0;
+  for (const Influence& one : influences) {
+    const Field& w = kernels_[one.kernel].nodes;
+    for (const Influence& other : influences) {
+      double both =
+          space_.integral(w, smoothed(other.kernel, pairs_.index(one.source, other.source)));
+      if (one.source == other.source) {
+        both += densities_[one.source] * space_.integral(w, kernels_[other.kernel].nodes);
+      }
+      sum += one.strength * other.strength * both;
+    }
+  }
+  return sum;
+}
+
 double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
   return influence.strength * (focal.density * densities_[influence.source] +
                                overlap(influence.kernel, focal.with[influence.source]));
@@ -123,13 +150,13 @@ double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
 //   + c_ij [ t_ij_jk (w * c_jk) / N_j  +  t_ij_ik_jk ((w c_ik) * c_jk) / (N_i N_j N_k) ].
 Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> influences,
                                  int partner, PartnerTerm partner_term) {
-  const ClosureExpansion& t = closure_;
+  const ClosureCoefficients& t = closure_;
   const View c_ij = focal.with[partner].nodes;
   const double n_i = focal.density;
   const double n_j = densities_[partner];
   Expression sum;
   Expression bracket;
-  for (const auto& [k, index, strength, interaction] : influences) {
+  for (const auto& [k, index, strength, interaction, consumes] : influences) {
     const Dual& w = kernels_[index];
     const double n_k = densities_[k];
     const View c_jk = covariance(partner, k).modes;
@@ -143,7 +170,7 @@ Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> 
 
     const double shared = strength * t.ij_jk * per_individual(n_j);
     if (share_smoothed_ && shared != 0) {
-      sum.add_at_nodes(shared, c_ij, smoothed(index, pair_index(partner, k)));
+      sum.add_at_nodes(shared, c_ij, smoothed(index, pairs_.index(partner, k)));
     } else {
       bracket.add_in_modes(shared, w.modes, c_jk);
     }

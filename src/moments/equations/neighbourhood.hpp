@@ -4,17 +4,14 @@
 
 #include "model/processes.hpp"
 #include "moments/equations/algebra.hpp"
+#include "moments/equations/species_pairs.hpp"
 
 namespace sward {
 
-// c_ij = c_ji, so each unordered pair of species is kept once.
-inline int pair_index(int i, int j) { return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j; }
-inline int pair_count(int species) { return species * (species + 1) / 2; }
-
 // A closure multiplied out in h = g - 1. Every closure tends to N_j C_ik for a distant partner,
 // so the coefficients of 1 and of h_ik are both 1.
-struct ClosureExpansion {
-  explicit ClosureExpansion(const Closure& closure);
+struct ClosureCoefficients {
+  explicit ClosureCoefficients(const Closure& closure);
 
   double ij = 0, jk = 0, ij_ik = 0, ij_jk = 0, ik_jk = 0, ij_ik_jk = 0;
 };
@@ -23,11 +20,11 @@ struct ClosureExpansion {
 struct Focal {
   struct Covariance {
     View nodes;
-    int key = 0;  // pair_index for a species
+    int key = 0;  // for a species, the index of the pair
   };
 
   double density = 0;
-  std::vector<Covariance> with;  // each species
+  std::vector<Covariance> with;  // by species; set only for the linked ones
 };
 
 // What a pair's partner adds by being a neighbour itself.
@@ -38,12 +35,16 @@ enum class PartnerTerm { exact, uncorrelated, left_out };
 class Neighbourhood {
  public:
   // Where all three densities are below `rare_density`, the term in 1 / N^3 stops growing.
-  Neighbourhood(Space& space, Algebra& algebra, const Processes& processes, const Closure& closure,
-                double rare_density);
+  Neighbourhood(Space& space, Algebra& algebra, const Processes& processes,
+                const SpeciesPairs& pairs, const Closure& closure, double rare_density);
 
   void look_at(View densities, std::vector<DualView> covariances);
+  // Keeps the covariances.
+  void set_densities(View densities);
   const Field& densities() const { return densities_; }
-  const DualView& covariance(int i, int j) const { return covariances_[pair_index(i, j)]; }
+  DualView covariance(int i, int j) const {
+    return pairs_.index(i, j) < 0 ? DualView(zero_) : covariances_[pairs_.index(i, j)];
+  }
   const Focal& individuals(int species) const { return individuals_[species]; }
   Focal newcomers(double density, const std::vector<View>& covariances);
   // Adds coefficient * the covariance of the focal ones with a species.
@@ -51,7 +52,13 @@ class Neighbourhood {
 
   const Dual& kernel(int index) const { return kernels_[index]; }
   double peak(int kernel) const { return peaks_[kernel]; }
+  // Returns the index of one more kernel, which is never negative and has unit mass.
+  int add_kernel(Dual kernel);
 
+  // The integral of w c_ik.
+  double overlap(int kernel, const Focal::Covariance& covariance);
+  // The variance, from place to place, of the sum of these influences.
+  double variance(std::span<const Influence> influences);
   // strength * integral of w C_ik: the focal density times the mean effect on one of them.
   double crowd(const Focal& focal, const Influence& influence);
   // The sum over influences of strength * (integral of w(y) T_ijk(x, y) dy + [j = k] w(x) C_ij(x)),
@@ -61,18 +68,19 @@ class Neighbourhood {
 
  private:
   using Key = std::pair<int, int>;  // kernel and covariance
-  double overlap(int kernel, const Focal::Covariance& covariance);
   View weighted_modes(int kernel, const Focal::Covariance& covariance);
   View smoothed(int kernel, int pair);
   bool sharing_saves_transforms(const Processes& processes) const;
 
   Space& space_;
   Algebra& algebra_;
-  ClosureExpansion closure_;
+  const SpeciesPairs& pairs_;
+  ClosureCoefficients closure_;
   double rare_density_;
   bool share_smoothed_;
   std::vector<Dual> kernels_;
   Field peaks_;
+  Dual zero_;
 
   Field densities_;
   std::vector<DualView> covariances_;

@@ -82,7 +82,7 @@ FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
 // density * respond(base, self + the sum of strength * (kernel * n_k))
 View FieldEquations::flux(const Rate& rate, View density) {
   Expression effect;
-  for (const auto& [source, kernel, strength, interaction] : rate.influences) {
+  for (const auto& [source, kernel, strength, interaction, consumes] : rate.influences) {
     if (nonlocal_) {
       effect.add_in_modes(strength, interaction_modes_[kernel], densities_[source].modes);
     } else {

@@ -8,6 +8,8 @@ struct PassPlan {
   GridShape grid;
   double step_tolerance = 0;
   bool is_last = false;  // known beforehand only on the user's own grid
+
+  bool operator==(const PassPlan&) const = default;
 };
 
 // What one solve on one grid gave. An equilibrium is one row of

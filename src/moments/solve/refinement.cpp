@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "model/schedule.hpp"
 
@@ -18,6 +19,8 @@ constexpr double kPairLeeway = 100;
 constexpr double kPairWorkShare = 0.1;
 // Tightening the time steps' tolerance by this factor about halves them.
 constexpr double kTimeTightening = 16;
+// About what is left at the cap with rough kernels.
+constexpr double kRoughGridError = 5e-6;
 constexpr double kUnknownError = std::numeric_limits<double>::infinity();
 
 // Near a breakdown nothing converges, so only times well before it are judged.
@@ -31,6 +34,11 @@ double breakdown_gap(const Pass& coarse, const Pass& fine) {
   return std::fmin(kUnknownError, std::abs(coarse.breakdown_time / fine.breakdown_time - 1));
 }
 
+bool lacks_bins(const Pass& pass) {
+  return std::isnan(pass.breakdown_time) &&
+         std::ranges::any_of(pass.pair_density, [](double value) { return std::isnan(value); });
+}
+
 }  // namespace
 
 Refinement::Refinement(const Model& model, const Closure& closure, bool in_time)
@@ -38,11 +46,27 @@ Refinement::Refinement(const Model& model, const Closure& closure, bool in_time)
       tolerance_(model.moments.value_or(MomentSettings{}).tolerance),
       sample_times_(in_time ? sample_times(model) : Field{0}),
       pair_times_(pair_times(model)),
-      bins_(model.output.pairs ? model.output.pairs->bins.count : 1),
-      stage_(Stage::time_step) {
+      bins_(model.output.pairs ? model.output.pairs->bins.count : 1) {
   // The mean field costs nothing, and is what everything else is compared with.
   const double step_tolerance = closure.power == 0 ? std::min(1e-9, tolerance_) : tolerance_;
-  next_ = {grids_.first(), in_time ? std::clamp(step_tolerance, 1e-12, 1e-3) : 0};
+  if (in_time) first_step_tolerance_ = std::clamp(step_tolerance, 1e-12, 1e-3);
+  start();
+}
+
+void Refinement::start() {
+  stage_ = Stage::time_step;
+  first_pass_ = passes_.size();
+  levels_.clear();
+  time_error_ = box_gap_ = box_error_ = box_pair_error_ = 0;
+  next_ = {grids_.first(), first_step_tolerance_};
+}
+
+bool Refinement::replay(std::vector<Pass> passes) {
+  for (Pass& pass : passes) {
+    if (pass.plan != next_) return false;
+    add(std::move(pass));
+  }
+  return true;
 }
 
 void Refinement::add(Pass pass) {
@@ -69,9 +93,15 @@ void Refinement::plan(const GridShape& grid, bool is_last) {
   next_ = {grid, passes_[levels_[0]].plan.step_tolerance, is_last};
 }
 
+// Evaluations are counted as if time steps were held to 1e-6, so that a tighter tolerance never
+// ends on a coarser grid. Their number grows as the fourth root.
 bool Refinement::can_afford(const GridShape& grid, double share) const {
+  const Pass& last = passes_.back();
+  const double tightness =
+      last.plan.step_tolerance > 0 ? std::min(1.0, last.plan.step_tolerance / 1e-6) : 1;
   return grids_.is_small_enough(grid) &&
-         grids_.cost(grid) * double(passes_.back().evaluations) <= share * kMostWork;
+         grids_.cost(grid) * double(last.evaluations) * std::sqrt(std::sqrt(tightness)) <=
+             share * kMostWork;
 }
 
 // Two passes that differ only in their steps: the gap between them is the error of the first.
@@ -79,11 +109,13 @@ void Refinement::settle_time_step() {
   const std::size_t last = passes_.size() - 1;
   levels_ = {last};
   if (passes_[last].plan.step_tolerance > 0) {
-    const double gap = last == 0 ? kUnknownError : gaps(passes_[last - 1], passes_[last]).first;
+    const double gap =
+        last == first_pass_ ? kUnknownError : gaps(passes_[last - 1], passes_[last]).first;
     // The second pass should be kTimeTightening times as accurate; we assume half that. Time steps
     // may use an eighth of the tolerance, the box a quarter, and the grid the rest.
     time_error_ = gap / (kTimeTightening / 2);
-    if (time_error_ > tolerance_ / 8 && last < 3 && (last == 0 || next_->step_tolerance > 1e-13)) {
+    if (time_error_ > tolerance_ / 8 && last < first_pass_ + 3 &&
+        (last == first_pass_ || next_->step_tolerance > 1e-13)) {
       next_->step_tolerance /= kTimeTightening;
       return;
     }
@@ -98,9 +130,13 @@ void Refinement::settle_time_step() {
 
 void Refinement::try_wider_box() {
   const GridShape& grid = passes_[levels_[0]].plan.grid;
+  if (!grids_.stands_for_domain(grid)) {
+    grids_.fall_back_to_grid();
+    return start();
+  }
   const auto wider = grids_.wider(grid);
   const bool untested = grid == grids_.first();
-  const double share = box_error_ > tolerance_ / 4 ? 0.25 : 0.25 * kPairWorkShare;
+  const double share = box_error_ > tolerance_ / 4 ? 0.5 : 0.25 * kPairWorkShare;
   if (!wider) {
     box_error_ = box_pair_error_ = 0;
   } else if (untested ? grids_.is_small_enough(*wider) : can_afford(*wider, share)) {
@@ -117,10 +153,19 @@ void Refinement::try_wider_box() {
 // error falls at least as 1 / width.
 void Refinement::settle_box() {
   const auto [gap, pair_gap] = gaps(passes_[levels_[0]], passes_.back());
+  const double shrinking = std::fmin(1.0, gap / std::exchange(box_gap_, gap));
   box_error_ = 2 * gap;
   box_pair_error_ = pair_gap;
-  if (box_error_ > tolerance_ / 4 || pair_gap > kPairLeeway * tolerance_) {
+  // In a wider box the cap on cost comes at a coarser step, which may lose more than the box gains.
+  const GridShape finer = grids_.finer(passes_.back().plan.grid);
+  const double allowed =
+      can_afford(grids_.is_rough() ? grids_.finer(grids_.finer(finer)) : finer, 1)
+          ? tolerance_ / 4
+          : std::max(tolerance_ / 2, grids_.is_rough() ? kRoughGridError : 0);
+  if (box_error_ > allowed || pair_gap > kPairLeeway * tolerance_ ||
+      lacks_bins(passes_[levels_[0]])) {
     levels_ = {passes_.size() - 1};
+    box_error_ *= shrinking;  // until the wider box is tested, the gaps are taken to go on falling
     try_wider_box();
   } else {
     stage_ = Stage::step;
@@ -158,6 +203,13 @@ void Refinement::judge_levels() {
   densities_ = extrapolate(series(&Pass::density), steps, density_scales(coarse, fine), rough);
   // How a kernel's edge cuts the cells is irregular, and no series in the grid step shows that.
   if (rough && !fine.plan.grid.radial) densities_.error *= 2;
+  if (grids_.has_steps() && fine.plan.grid.radial) {
+    // Errors fall steadily until the modes tell the edges of two kernels apart, and then drop at
+    // once. So the limit may lie anywhere between the finest result and its extrapolation.
+    const Field limit = densities_.apply(series(&Pass::density));
+    densities_.error =
+        std::max(densities_.error, largest_gap(limit, fine.density, density_scales(coarse, fine)));
+  }
   densities_.error = std::max(densities_.error, breakdown_gap(coarse, fine) / kPairLeeway);
   pairs_ = extrapolate(series(&Pass::pair_density), steps, pair_scales(coarse, fine), rough);
 }
@@ -195,6 +247,7 @@ Field Refinement::pair_scales(const Pass& coarse, const Pass& fine) const {
     if (time == 0 || time > judged_until(coarse, fine)) continue;
     const double fullest = *std::max_element(&values[first], &values[first] + bins_);
     for (std::size_t k = first; k < first + bins_; ++k) {
+      if (std::isnan(coarse.pair_density[k])) continue;
       scales[k] = std::abs(values[k]) + 0.01 * std::abs(fullest) + 1e-80;
     }
   }
@@ -209,7 +262,30 @@ Pass Refinement::result() const {
   best.crowding = densities_.apply(series(&Pass::crowding));
   best.pair_density = pairs_.apply(series(&Pass::pair_density));
   best.triplet_term = pairs_.apply(series(&Pass::triplet_term));
+  if (levels_.size() > 1) blank_unresolved_bins(best);
   return best;
+}
+
+// The error estimate does not cover bins below a hundredth of the fullest. Such a bin is given up
+// if the last two grids differ by over a tenth of both it and N_i N_j.
+void Refinement::blank_unresolved_bins(Pass& best) const {
+  const Field& coarse = passes_[levels_[levels_.size() - 2]].pair_density;
+  const Field& fine = passes_[levels_.back()].pair_density;
+  const std::size_t species = best.density.size() / sample_times_.size();
+  for (std::size_t first = 0; first < fine.size(); first += bins_) {
+    const std::size_t pair = first / bins_;
+    const double time = pair_times_[pair / species / species];
+    if (time == 0) continue;
+    const auto sample = std::lower_bound(sample_times_.begin(), sample_times_.end() - 1, time);
+    const double* n = &best.density[(sample - sample_times_.begin()) * species];
+    const double apart = n[pair / species % species] * n[pair % species];
+    const double fullest = *std::max_element(&fine[first], &fine[first] + bins_);
+    for (std::size_t k = first; k < first + bins_; ++k) {
+      const bool unsure = std::abs(fine[k] - coarse[k]) > 0.1 * std::max(std::abs(fine[k]), apart);
+      if (unsure && apart < 0.01 * fullest && fine[k] < 0.01 * fullest)
+        best.pair_density[k] = kNotComputed;
+    }
+  }
 }
 
 double Refinement::error() const {
@@ -221,9 +297,12 @@ double Refinement::error() const {
 std::vector<std::string> Refinement::warnings() const {
   if (next_) return {};
   const GridShape& grid = passes_[levels_.back()].plan.grid;
-  const char* remedy = grids_.given(grid)
+  std::string remedy = grids_.given(grid)
                            ? "give more moments.points"
                            : "that is the cap on cost; moments.points goes beyond it";
+  if (!grid.radial && grid.dimension > 1) {
+    remedy += ", and `solver: radial` is far cheaper if the size of the domain does not matter";
+  }
   if (!grids_.resolves(grid)) {
     return {fmt::format("{} do not resolve the narrowest kernel, so the error is unknown; {}",
                         describe(grid), remedy)};
@@ -245,6 +324,12 @@ std::vector<std::string> Refinement::warnings() const {
   if (pair_error > std::max(0.01, kPairLeeway * tolerance_)) {
     lines.push_back(fmt::format("some pair densities are uncertain by {:.2g}% on {}",
                                 100 * pair_error, describe(grid)));
+  }
+  if (lacks_bins(result())) {
+    lines.push_back(fmt::format(
+        "some distant pair densities are NaN: the clusters are so dense or so wide that {} cannot "
+        "resolve their tails",
+        describe(grid)));
   }
   return lines;
 }

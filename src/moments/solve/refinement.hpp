@@ -16,7 +16,11 @@ class Refinement {
   // None when it is done.
   const std::optional<PassPlan>& next() const { return next_; }
   void add(Pass pass);
+  // Adds saved passes for as long as they are those that it would plan. True if all were.
+  bool replay(std::vector<Pass> passes);
   const std::vector<Pass>& passes() const { return passes_; }
+  // Once done: the pass on the coarsest grid in the chosen box.
+  const Pass& coarsest() const { return passes_[levels_[0]]; }
   // From 0 to 1, with the next pass this far along.
   double progress(double share_of_pass) const;
 
@@ -28,6 +32,7 @@ class Refinement {
  private:
   enum class Stage { time_step, box, step };
 
+  void start();
   void settle_time_step();
   void try_wider_box();
   void settle_box();
@@ -39,6 +44,7 @@ class Refinement {
   std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;
   Field density_scales(const Pass& coarse, const Pass& fine) const;
   Field pair_scales(const Pass& coarse, const Pass& fine) const;
+  void blank_unresolved_bins(Pass& best) const;
   std::vector<View> series(Field Pass::*member) const;
 
   GridChoice grids_;
@@ -46,12 +52,15 @@ class Refinement {
   Field sample_times_;
   Field pair_times_;
   std::size_t bins_;
-  Stage stage_;
+  double first_step_tolerance_ = 0;
+  std::size_t first_pass_ = 0;  // of the present solver
+  Stage stage_ = Stage::time_step;
   std::optional<PassPlan> next_;
   double progress_ = 0;
   std::vector<Pass> passes_;
   std::vector<std::size_t> levels_;  // the passes in the chosen box, ever finer
   double time_error_ = 0;
+  double box_gap_ = 0;  // between the last two boxes
   double box_error_ = 0;
   double box_pair_error_ = 0;
   Extrapolation densities_;

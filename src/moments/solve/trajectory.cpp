@@ -50,7 +50,7 @@ Trajectory::Trajectory(const Model& model, const Closure& closure, const PassPla
 void Trajectory::save(Archive& header, SolverState& saved) {
   StepClock clock = integrator_->clock();
   Field densities(integrator_->state().begin(),
-                  integrator_->state().begin() + equations_.species_count());
+                  integrator_->state().begin() + int(equations_.layout().numbers()));
   header(pass_, samples_, pair_samples_, history_, clock, densities);
   equations_.layout().save(integrator_->state(), saved);
 }
@@ -153,22 +153,36 @@ void Trajectory::explain_failure() {
   }
 }
 
-// A box smaller than the domain was chosen so that nothing is left beyond its half.
+// Beyond the reach of a box that is smaller than the domain, a function is taken to be at its
+// limit. If it is still over 10% from that near the edge, the outer bins are unknown.
 Field Trajectory::bin_means(View nodes, double limit, bool atom) const {
+  constexpr double kNearEdge = 0.75;
   const RadialBins& bins = model_.output.pairs->bins;
   const GridShape& grid = pass_.plan.grid;
-  double reach = bins.r_max;
+  const int dimension = model_.domain.dimension;
+  double reach = grid.radial ? grid.extent[0] : HUGE_VAL;
   for (int axis = 0; !grid.radial && axis < grid.dimension; ++axis) {
     if (grid.extent[axis] < model_.domain.size[axis])
       reach = std::min(reach, grid.extent[axis] / 2);
   }
   Field radii;
   for (int edge = 0; edge <= bins.count; ++edge) radii.push_back(std::min(bins.edge(edge), reach));
+  const bool chosen_box = !model_.moments || !model_.moments->extent;
+  const bool tests_edge = chosen_box && bins.r_max > kNearEdge * reach;
+  if (tests_edge) radii.insert(radii.end(), {kNearEdge * reach, 0.85 * reach});
   const Field within = equations_.space().ball_integrals(nodes, radii, atom);
+  const std::size_t last = radii.size() - 1;
+  const bool cut_short = tests_edge && std::abs(within[last] - within[last - 1]) >
+                                           0.1 * limit *
+                                               (ball_volume(dimension, radii[last]) -
+                                                ball_volume(dimension, radii[last - 1]));
   Field means;
   for (int bin = 0; bin < bins.count; ++bin) {
-    means.push_back(limit + (within[bin + 1] - within[bin]) /
-                                bins.shell_volume(model_.domain.dimension, bin));
+    const bool unknown =
+        cut_short && bins.edge(bin) > reach / 2 && bins.edge(bin + 1) > kNearEdge * reach;
+    means.push_back(unknown ? kNotComputed
+                            : limit + (within[bin + 1] - within[bin]) /
+                                          bins.shell_volume(dimension, bin));
   }
   return means;
 }
@@ -185,7 +199,9 @@ void Trajectory::measure() {
   for (int j = 0; model_.output.pairs && j < species; ++j) {
     for (int i = 0; i <= j; ++i) {
       const Field means =
-          bin_means(state.covariance(i, j).nodes, n[i] * n[j], processes.share_points(i, j));
+          equations_.pairs().index(i, j) < 0
+              ? Field(model_.output.pairs->bins.count, n[i] * n[j])
+              : bin_means(state.covariance(i, j).nodes, n[i] * n[j], processes.share_points(i, j));
       put(pass_.pair_density, (pair_samples_ * species + i) * species + j, means);
       put(pass_.pair_density, (pair_samples_ * species + j) * species + i, means);
     }

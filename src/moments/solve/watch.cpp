@@ -90,7 +90,7 @@ Watch::Watch(MomentEquations& equations, const Closure& closure)
     squared_integrals_.push_back(space.integral(w, w));
   }
   const GridShape& shape = space.shape();
-  if (shape.dimension == 0) return;
+  if (shape.dimension == 0 || closure.expansion) return;  // neither has triplets to test
   const int axis = shape.radial ? 0 : shape.dimension - 1;
   const double grid_step = shape.extent[axis] / shape.points[axis];
   double reach = 2 * grid_step;
@@ -106,17 +106,15 @@ Watch::Watch(MomentEquations& equations, const Closure& closure)
 std::vector<Field> Watch::correlation_profiles() const {
   const Neighbourhood& state = equations_.neighbourhood();
   std::vector<Field> profiles;
-  for (int j = 0; j < equations_.species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) {
-      Field& g = profiles.emplace_back();
-      if (!(state.densities()[i] > 0 && state.densities()[j] > 0)) continue;
-      g = equations_.space().profile(state.covariance(i, j).nodes, probe_step_, probes_);
-      // Far from the clusters of a rare species, N^2 is less than the error of c.
-      double noise = 0;
-      for (std::size_t k = 1; k < g.size(); ++k) noise = std::max(noise, 1e-3 * std::abs(g[k]));
-      for (double& c : g) {
-        c = 1 + (std::abs(c) > noise ? c / (state.densities()[i] * state.densities()[j]) : 0);
-      }
+  for (const auto& [i, j] : equations_.pairs().list()) {
+    Field& g = profiles.emplace_back();
+    if (!(state.densities()[i] > 0 && state.densities()[j] > 0)) continue;
+    g = equations_.space().profile(state.covariance(i, j).nodes, probe_step_, probes_);
+    // Far from the clusters of a rare species, N^2 is less than the error of c.
+    double noise = 0;
+    for (std::size_t k = 1; k < g.size(); ++k) noise = std::max(noise, 1e-3 * std::abs(g[k]));
+    for (double& c : g) {
+      c = 1 + (std::abs(c) > noise ? c / (state.densities()[i] * state.densities()[j]) : 0);
     }
   }
   return profiles;
@@ -137,12 +135,13 @@ double Watch::lowest_triplet() const {
   for (const Field& profile : g) {
     ranges.push_back(third_side_ranges(profile, equations_.space().shape().dimension == 1));
   }
+  const SpeciesPairs& pairs = equations_.pairs();
   double lowest = 1;
   for (const auto& [i, k] : interacting) {
-    for (int j = 0; j < equations_.species_count(); ++j) {
+    for (const int j : pairs.partners(i)) {
       lowest =
-          std::min(lowest, lowest_over_triangles(closure_, g[pair_index(i, j)], g[pair_index(i, k)],
-                                                 ranges[pair_index(j, k)]));
+          std::min(lowest, lowest_over_triangles(closure_, g[pairs.index(i, j)],
+                                                 g[pairs.index(i, k)], ranges[pairs.index(j, k)]));
     }
   }
   return lowest;
@@ -156,7 +155,7 @@ bool Watch::would_be_clipped(const Rate& rate, int species) const {
   if (!rate.is_linear() || rate.influences.empty() || !anyone) return false;
   double closest = 0;
   double variance = 0;
-  for (const auto& [source, kernel, strength, interaction] : rate.influences) {
+  for (const auto& [source, kernel, strength, interaction, consumes] : rate.influences) {
     if (strength > 0 || !(state.densities()[source] > 0)) continue;
     closest = std::max(closest, -strength * state.peak(kernel));
     variance += strength * strength * state.densities()[source] * squared_integrals_[kernel];

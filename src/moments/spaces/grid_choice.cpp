@@ -52,12 +52,42 @@ double diffusion_length(const Processes& processes, int species) {
 GridChoice::GridChoice(const Model& model, const Closure& closure)
     : settings_(model.moments.value_or(MomentSettings{})),
       domain_(model.domain),
-      pairs_(pair_count(static_cast<int>(model.species.size()))) {
+      pairs_(SpeciesPairs(model).count()) {
   if (closure.power == 0) return;
-  first_.dimension = domain_.dimension;
-  first_.radial = settings_.solver == MomentSettings::Solver::radial;
+  feels_domain_ = feels_the_domain(model);
   find_lengths(model);
-  choose_box(model);
+  // Without damping of long waves, the answer on a torus depends on its size.
+  const bool unbounded = std::abs(ClosureCoefficients(closure).jk) > 1e-12 && prefers_radial(model);
+  choose_first(unbounded || settings_.solver == MomentSettings::Solver::radial);
+}
+
+bool GridChoice::prefers_radial(const Model& model) const {
+  if (settings_.solver != MomentSettings::Solver::automatic || feels_domain_) return false;
+  if (settings_.points || settings_.extent || model.output.lag_fields) return false;
+  // A fixed number n lowers the pair density by 1 / n everywhere, which only the grid can hold.
+  const double allowed = settings_.tolerance * (model.interactions.empty() ? 100 : 0.25);
+  for (const Species& species : model.species) {
+    const InitialPattern& start = species.initial;
+    if (start.kind == InitialPattern::Kind::count && start.count > 0 &&
+        double(start.count) * allowed < 1)
+      return false;
+  }
+  const bool slow = domain_.dimension == 3 || (domain_.dimension == 2 && rough_);
+  return slow && stands_for_domain({.radial = true, .extent = {span_}});
+}
+
+bool GridChoice::stands_for_domain(const GridShape& grid) const {
+  if (!grid.radial || settings_.solver == MomentSettings::Solver::radial) return true;
+  const auto* sides = domain_.size.data();
+  return 2 * grid.extent[0] <= *std::min_element(sides, sides + domain_.dimension);
+}
+
+void GridChoice::fall_back_to_grid() { choose_first(false); }
+
+void GridChoice::choose_first(bool radial) {
+  first_ = {domain_.dimension, radial};
+  step_ = finest_length_ * (radial ? 0.8 : 1);  // the highest radial modes are faded out
+  choose_box();
   // A multiple of 4 stays even when it is refined by half.
   for (double step = step_; step == step_ || !is_small_enough(finer(first_)); step *= 1.2) {
     bool least = true;
@@ -85,6 +115,7 @@ void GridChoice::find_lengths(const Model& model) {
     if (kernel.is_global()) continue;
     const bool rough = sward::is_rough(kernel);
     rough_ = rough_ || rough;
+    has_steps_ = has_steps_ || has_large_jump(kernel);
     step_ = std::min(step_, kernel_scale(kernel, domain_.dimension) / (rough ? 2 : 1.3));
     span_ = std::max(span_, 8 * kernel.radius_within(0.9));
   }
@@ -101,17 +132,16 @@ void GridChoice::find_lengths(const Model& model) {
   }
   const auto* sides = domain_.size.data();
   if (span_ == 0) span_ = *std::min_element(sides, sides + domain_.dimension);
-  step_ = std::min(step_, span_ / kFewestPoints);
+  finest_length_ = std::min(step_, span_ / kFewestPoints);
 }
 
 // The box is the domain halved a number of times, so that widening it ends there.
-void GridChoice::choose_box(const Model& model) {
+void GridChoice::choose_box() {
   if (first_.radial) {
-    step_ *= 0.8;  // the highest modes are faded out
     first_.extent[0] = std::min(span_ / 2, 256 * step_);
     return;
   }
-  bool whole = feels_the_domain(model);
+  bool whole = feels_domain_;
   if (settings_.points && !settings_.extent) {
     first_.extent = domain_.size;
     whole = whole || resolves(*given(first_));

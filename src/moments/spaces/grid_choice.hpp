@@ -33,8 +33,14 @@ class GridChoice {
   std::optional<GridShape> given(const GridShape& grid) const;
   GridShape coarser(const GridShape& grid) const;
 
+  // Where no solver was named, the radial one is tried if the grid would be slow. It stands for the
+  // domain only while the covariance ends within half of it; false tells that it does not.
+  bool stands_for_domain(const GridShape& grid) const;
+  void fall_back_to_grid();
+
   // Whether errors fall only as a power of the step.
   bool is_rough() const { return rough_; }
+  bool has_steps() const { return has_steps_; }
   bool resolves(const GridShape& grid) const;
   // Whether the automatic choice may go to this grid.
   bool is_small_enough(const GridShape& grid) const;
@@ -45,12 +51,17 @@ class GridChoice {
 
  private:
   void find_lengths(const Model& model);
-  void choose_box(const Model& model);
+  bool prefers_radial(const Model& model) const;
+  void choose_first(bool radial);
+  void choose_box();
 
   MomentSettings settings_;
   Domain domain_;
   int pairs_;
+  bool feels_domain_ = false;
   bool rough_ = false;
+  bool has_steps_ = false;
+  double finest_length_ = 0;
   double step_ = 0;  // the largest that resolves every kernel
   double span_ = 0;  // a box that holds most of the covariance
   GridShape first_;

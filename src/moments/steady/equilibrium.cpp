@@ -31,7 +31,7 @@ void remove_the_dying(const MomentEquations& equations, Field& state, const Fiel
 // Plain Newton steps towards f = wanted, for as long as they are short and get shorter.
 std::optional<Field> correct(MomentEquations& equations, Field state, View wanted,
                              std::uint64_t& evaluations) {
-  const int species = equations.species_count();
+  const int species = static_cast<int>(equations.layout().numbers());
   const double rate = equations.processes().typical_rate;
   double allowed = 0.3;
   for (int iteration = 0; iteration < 8; ++iteration) {
@@ -55,7 +55,7 @@ double invasion_rate(MomentEquations& equations, const Field& equilibrium) {
   constexpr double kFewInvaders = 1e-40;
   const int species = equations.species_count();
   Field state = equilibrium;
-  std::replace(state.begin(), state.begin() + species, 0.0, kFewInvaders);
+  std::replace(state.begin(), state.begin() + int(equations.layout().numbers()), 0.0, kFewInvaders);
   if (std::equal(state.begin(), state.begin() + species, equilibrium.begin())) return -HUGE_VAL;
   Integrator integrator(equations, std::move(state), starting_clock(equations.processes()), 1e-5);
   if (!follow(integrator, species, 40 / equations.processes().typical_rate)) return kNotComputed;
@@ -81,7 +81,7 @@ bool follow(Integrator& integrator, int species, double until) {
 
 std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, bool near,
                                       std::uint64_t& evaluations) {
-  const int species = equations.species_count();
+  const int species = static_cast<int>(equations.layout().numbers());
   const double rate = equations.processes().typical_rate;
   Field highest(state.begin(), state.begin() + species);
   auto here = std::make_unique<Linearisation>(equations, species, std::move(state), rate);
@@ -119,10 +119,9 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
   return residual < 1e-9 && !creeps ? std::optional(here->state()) : std::nullopt;
 }
 
-std::optional<Field> follow_branch(MomentEquations& equations, Field densities,
+std::optional<Field> follow_branch(MomentEquations& equations, View densities,
                                    std::uint64_t& evaluations) {
-  Field state = std::move(densities);
-  state.resize(equations.layout().size());
+  Field state = equations.uncorrelated_state(densities);
   Field drive(state.size());
   equations.derivative(state, drive);
   double left = 1;  // the share of the drive that is still held back
@@ -157,7 +156,7 @@ double growth_rate_at(MomentEquations& equations, const Field& equilibrium) {
   }
   const double invasion = invasion_rate(equations, equilibrium);
   if (!anyone || std::isnan(invasion)) return invasion;
-  Linearisation linear(equations, equations.species_count(), equilibrium,
+  Linearisation linear(equations, equations.layout().numbers(), equilibrium,
                        equations.processes().typical_rate);
   const double residents = linear.leading_growth_rate(std::move(disturbance));
   return invasion > residents ? invasion : residents;

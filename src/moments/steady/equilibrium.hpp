@@ -17,7 +17,7 @@ std::optional<Field> find_equilibrium(MomentEquations& equations, Field state, b
 
 // From an equilibrium of the mean field, lets in what drives the covariances little by little and
 // follows the equilibrium. Of two roots this is the upper one; there is none past a fold.
-std::optional<Field> follow_branch(MomentEquations& equations, Field densities,
+std::optional<Field> follow_branch(MomentEquations& equations, View densities,
                                    std::uint64_t& evaluations);
 
 // Where the dynamics go from this state in a number of typical times; none if they break down.

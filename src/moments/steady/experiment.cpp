@@ -46,15 +46,13 @@ Field MomentExperiment::at_nodes(View rest, double limit) const {
 void MomentExperiment::set_state(const std::vector<double>& densities,
                                  const std::vector<std::vector<double>>& pairs) {
   const int species = equations_.species_count();
-  Field state = densities;
-  state.resize(equations_.layout().size());
-  for (int j = 0; equations_.space().node_count() > 0 && j < species; ++j) {
-    for (int i = 0; i <= j; ++i) {
-      const Field& values = pairs.at(i * species + j);
-      if (values.size() != distances().size()) throw RunError("a pair density has other nodes");
-      equations_.layout().set_nodes(state, pair_index(i, j),
-                                    plus_constant(values, -densities[i] * densities[j]));
-    }
+  Field state = equations_.uncorrelated_state(densities);
+  for (const auto& [i, j] : equations_.pairs().list()) {
+    if (equations_.space().node_count() == 0) break;
+    const Field& values = pairs.at(i * species + j);
+    if (values.size() != distances().size()) throw RunError("a pair density has other nodes");
+    equations_.layout().set_nodes(state, equations_.pairs().index(i, j),
+                                  plus_constant(values, -densities[i] * densities[j]));
   }
   restart(std::move(state));
 }

@@ -22,26 +22,24 @@ SteadyGuess guess_from_state(MomentEquations& equations, const Field& state) {
     const double share = shell / (kShells - 1.0);
     guess.radii.push_back(step / 2 + (reach - step / 2) * share * (share + 0.2) / 1.2);
   }
-  for (int j = 0; j < equations.species_count(); ++j) {
-    for (int i = 0; i <= j; ++i) {
-      Field means =
-          equations.space().ball_integrals(equations.neighbourhood().covariance(i, j).nodes,
-                                           guess.radii, equations.processes().share_points(i, j));
-      for (int shell = kShells - 1; shell >= 0; --shell) {
-        const double inner = shell > 0 ? guess.radii[shell - 1] : 0;
-        means[shell] =
-            (means[shell] - (shell > 0 ? means[shell - 1] : 0)) /
-            (ball_volume(grid.dimension, guess.radii[shell]) - ball_volume(grid.dimension, inner));
-      }
-      guess.means.push_back(std::move(means));
+  for (const auto& [i, j] : equations.pairs().list()) {
+    Field means =
+        equations.space().ball_integrals(equations.neighbourhood().covariance(i, j).nodes,
+                                         guess.radii, equations.processes().share_points(i, j));
+    for (int shell = kShells - 1; shell >= 0; --shell) {
+      const double inner = shell > 0 ? guess.radii[shell - 1] : 0;
+      means[shell] =
+          (means[shell] - (shell > 0 ? means[shell - 1] : 0)) /
+          (ball_volume(grid.dimension, guess.radii[shell]) - ball_volume(grid.dimension, inner));
     }
+    guess.means.push_back(std::move(means));
   }
   return guess;
 }
 
 Field state_from_guess(const MomentEquations& equations, const SteadyGuess& guess) {
-  Field state = guess.densities;
-  state.resize(equations.layout().size());
+  Field state = equations.uncorrelated_state(guess.densities);
+  if (std::ssize(guess.means) != equations.pairs().count()) return state;
   for (int pair = 0; pair < std::ssize(guess.means); ++pair) {
     Field nodes = equations.space().distances();
     for (double& value : nodes) {
@@ -91,10 +89,8 @@ bool has_lost_a_species(const Model& model, const Field& state) {
 }  // namespace
 
 bool leaves_long_waves_undamped(const Model& model, const Closure& closure) {
-  bool interacts = false;
-  Processes(model).for_each_rate(
-      [&](const Rate& rate, int) { interacts = interacts || !rate.influences.empty(); });
-  return interacts && closure.power == 2 && ClosureExpansion(closure).jk == 0;
+  return Processes(model).has_interactions() && closure.power == 2 &&
+         std::abs(ClosureCoefficients(closure).jk) < 1e-12;
 }
 
 SteadySearch::SteadySearch(const Model& model, Closure closure, Communicator group)
@@ -120,9 +116,7 @@ void SteadySearch::continue_from(const SteadyGuess& guess) {
 void SteadySearch::archive_to(Archive& header) {
   std::vector<Pass> passes = refinement_.passes();
   header(passes, guess_.densities, guess_.radii, guess_.means, growth_rate_);
-  for (std::size_t k = refinement_.passes().size(); k < passes.size(); ++k) {
-    refinement_.add(passes[k]);
-  }
+  if (refinement_.passes().empty()) refinement_.replay(std::move(passes));
 }
 
 std::optional<Field> SteadySearch::from_mean_field(MomentEquations& equations,

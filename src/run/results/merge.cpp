@@ -8,6 +8,7 @@
 #include "io/result/result_reader.hpp"
 #include "run/machine/progress.hpp"
 #include "run/machine/throughput.hpp"
+#include "run/results/closure_gaps.hpp"
 #include "run/results/result_claim.hpp"
 #include "run/results/summary.hpp"
 
@@ -70,6 +71,7 @@ void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
     auto axes = source.dimensions();
     axes.resize(job_axes.size());
     if (axes != job_axes || source.type() == h5::Type::text) continue;
+    if (!into.has(name)) continue;  // the first shard is of an earlier release
     const auto target = into.dataset(name);
     const bool real = source.type() == h5::Type::real;
     for (const auto& row : rows) {
@@ -147,6 +149,7 @@ void merge_shards(const std::vector<std::string>& shards, const std::filesystem:
         "alone will not reproduce it");
   }
   write_summary(merged, Communicator::self());
+  warn_of_gaps(merged);
   merged.close();
   std::filesystem::resize_file(draft.path(), std::filesystem::file_size(draft.path()));
   // Users delete the shards next.

@@ -1,5 +1,7 @@
 #include "run/results/summary.hpp"
 
+#include "run/results/closure_gaps.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -246,6 +248,7 @@ void write_summary(const h5::File& result, const Communicator& group) {
       }
     }
     counts.write(h5::Selection::at({index}), std::span(&summary.realizations, 1));
+    write_closure_gaps(result, index, summary.estimates.at("density").mean);
   }
 }
 

@@ -1,0 +1,26 @@
+title: Near neighbours raise birth
+domain:
+  size: [100, 100]
+species:
+  a:
+    birth: 1.2
+    death: 1
+    dispersal: {shape: gaussian, sigma: 1}
+    initial: {density: 0.3}
+interactions:
+- target: a
+  source: a
+  affects: birth
+  strength: 0.8
+  kernel: {shape: gaussian, sigma: 0.7}
+- target: a
+  source: a
+  affects: death
+  strength: 1.3
+  kernel: {shape: gaussian, sigma: 1.5}
+time: {end: 20, every: 1.0}
+simulation: {realizations: 20}
+moments:
+  closures: [mean_field, {power: 2, weights: [4, 1, 1]}, {power: 2}, kirkwood, {power: 1}, expansion]
+  solver: radial
+  tolerance: 0.001

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace sward {
+
+// The pairs of species that can be correlated. Species that no chain of interactions, births,
+// transitions or initial patterns links have c_ij = 0 for ever, which is not stored.
+class SpeciesPairs {
+ public:
+  explicit SpeciesPairs(const Model& model);
+
+  // c_ij = c_ji, so each pair is listed once, with i <= j.
+  const std::vector<std::pair<int, int>>& list() const { return list_; }
+  int count() const { return static_cast<int>(list_.size()); }
+  // The place in that list, or -1.
+  int index(int i, int j) const { return index_[i][j]; }
+  // Those linked with a species, itself included.
+  const std::vector<int>& partners(int species) const { return partners_[species]; }
+
+ private:
+  std::vector<std::pair<int, int>> list_;
+  std::vector<std::vector<int>> index_, partners_;
+};
+
+}  // namespace sward

@@ -1,0 +1,72 @@
+#include "run/results/closure_gaps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "moments/solve/second_opinion.hpp"
+#include "run/machine/progress.hpp"
+
+namespace sward {
+namespace {
+
+constexpr const char* kGapDataset = "moments/gap_to_simulation";
+
+// The gap that the simulation's scatter alone would give; NaN for a single realization.
+double gap_from_scatter(const h5::File& result, std::uint64_t case_index) {
+  const auto mean = result.dataset("summary/density").read(h5::Selection::at({case_index}));
+  auto moved = result.dataset("summary/density_sem").read(h5::Selection::at({case_index}));
+  if (std::isnan(moved[0])) return NAN;
+  for (std::size_t k = 0; k < mean.size(); ++k)
+    moved[k] = mean[k] + std::sqrt(2 / std::numbers::pi) * moved[k];
+  return trajectory_gap(moved, mean, result.dataset("summary/species").shape()[0]);
+}
+
+}  // namespace
+
+void write_closure_gaps(const h5::File& result, std::uint64_t case_index,
+                        std::span<const double> simulated) {
+  if (!result.has(kGapDataset)) return;
+  const auto densities = result.dataset("moments/density");
+  auto gaps = result.dataset("moments/done").read(h5::Selection::at({case_index}));
+  for (std::uint64_t closure = 0; closure < gaps.size(); ++closure) {
+    const bool known = gaps[closure] == 1 && !std::isnan(simulated[0]);
+    gaps[closure] = known ? trajectory_gap(densities.read(h5::Selection::at({case_index, closure})),
+                                           simulated, densities.shape().back())
+                          : kNotComputed;
+  }
+  result.dataset(kGapDataset).write(h5::Selection::at({case_index}), gaps);
+}
+
+void warn_of_gaps(const h5::File& result) {
+  if (!result.has(kGapDataset)) return;
+  const auto labels = result.dataset("moments/closure").read_texts();
+  const auto gaps = result.dataset(kGapDataset).read();
+  const std::size_t cases = gaps.size() / labels.size();
+  for (std::size_t closure = 0; closure < labels.size(); ++closure) {
+    if (labels[closure] == "mean_field") continue;
+    const auto gap = [&](std::size_t index) { return gaps[index * labels.size() + closure]; };
+    std::vector<std::size_t> off;
+    for (std::size_t index = 0; index < cases; ++index) {
+      // A gap of twice the threshold is told even if it may be noise.
+      if (gap(index) > 2 * kGapWorthAWarning ||
+          (gap(index) > kGapWorthAWarning && gap(index) > 2 * gap_from_scatter(result, index))) {
+        off.push_back(index);
+      }
+    }
+    if (off.empty()) continue;
+    const std::size_t worst = *std::ranges::max_element(off, {}, gap);
+    const double scatter = gap_from_scatter(result, worst);
+    print_warning(fmt::format(
+        "closure {}: it is {:.0f}% off the simulation{} ({}); `sward closures --against` ranks "
+        "others and fits one",
+        labels[closure], 100 * gap(worst),
+        cases == 1 ? "" : fmt::format(" in case {}, the worst of {} over 5%", worst, off.size()),
+        std::isnan(scatter) ? "of one realization only"
+                            : fmt::format("whose scatter would give {:.2g}%", 100 * scatter)));
+  }
+}
+
+}  // namespace sward
