@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/features.hpp"
 #include "model/formula/ranges.hpp"
 #include "model/mean_field.hpp"
 #include "parallel/decomposition.hpp"
@@ -66,6 +67,36 @@ double share_with_halo(const Domain& domain, const std::array<int, 3>& grid, dou
   return share;
 }
 
+// Whether the model may leave most of its domain empty.
+bool is_patchy(const Model& model) {
+  using enum Feature;
+  constexpr std::array kSigns{confined_start, varying_start, place_in_rate, map_in_rate};
+  return std::ranges::any_of(
+             model.species,
+             [](const Species& one) { return one.initial.kind == InitialPattern::Kind::points; }) ||
+         std::ranges::any_of(features_of(model), [&](const FeatureUse& use) {
+           return std::ranges::count(kSigns, use.feature) > 0;
+         });
+}
+
+// The costs of a rank that more ranks do not bring down.
+std::string scaling_limits(const Model& model, const SimulationForecast& forecast, int ranks,
+                           double share_held) {
+  constexpr double kBytesPerCell = 8;  // its start in the index, and its sum in the table of counts
+  std::string text;
+  if (share_held * ranks > 4)
+    text += fmt::format(
+        "; with that halo each rank holds {:.3g}% of all individuals, so more ranks gain little",
+        100 * share_held);
+  const double cell_bytes = kBytesPerCell * cells_for(forecast.peak_individuals);
+  if (is_patchy(model) && !model.interactions.empty() && cell_bytes > forecast.peak_bytes_per_rank)
+    text += fmt::format(
+        "; if most of the domain is empty, the rank that has that part needs up to {:.3g} GiB more "
+        "for its cells",
+        cell_bytes / 0x1p30);
+  return text;
+}
+
 }  // namespace
 
 SimulationForecast forecast_simulation(const Model& model, int ranks_per_realization) {
@@ -93,13 +124,14 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const double peak = std::clamp(forecast.peak_individuals, 1.0, 1e15);
   const Crowd crowd{length, peak, cells_for(peak), domain.size};
   const double reach = plan_window(rules, make_channels(rules), crowd).halo_reach;
-  const double bytes =
-      bytes_per_individual(rules) * share_with_halo(domain, forecast.rank_grid, reach);
+  const double share_held = share_with_halo(domain, forecast.rank_grid, reach);
+  const double bytes = bytes_per_individual(rules) * share_held;
   forecast.initial_bytes_per_rank = with_page_rounding(forecast.initial_individuals * bytes);
   forecast.peak_bytes_per_rank = with_page_rounding(forecast.peak_individuals * bytes);
   forecast.method =
       fmt::format("exact, in windows of {:.3g} at first, with a halo of {:.3g}{}", length, reach,
                   !rules.pools.empty() ? "; some rates need sums over all neighbours" : "");
+  forecast.method += scaling_limits(model, forecast, ranks_per_realization, share_held);
   if (rules.has_late_events)
     forecast.method +=
         "; each event whose `set` or `stretch` reads a named sum ends a window, which is slow "

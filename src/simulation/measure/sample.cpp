@@ -27,7 +27,7 @@ void append_party(Sample& sample, const Party& party) {
 }
 
 // Collective.
-void deliver_parties(Ranks& ranks, std::map<int, Party> outbox, Sample& sample) {
+void deliver_parties(Ranks& ranks, std::map<int, Party>&& outbox, Sample& sample) {
   Mail<Individual> individuals;
   Mail<double> traits;
   for (auto& [rank, party] : outbox) {

@@ -226,7 +226,8 @@ void complete_start(const Window& window, Segments& segments, RandomKey realizat
     double pick = to_uniform(share_key.draw(segments.stream[row]).first);
     for (const int species : shares[segments.species[row]]) {
       const InitialPattern& pattern = model.species[species].initial;
-      if ((pick -= pattern.share) >= 0) continue;
+      pick -= pattern.share;
+      if (pick >= 0) continue;
       segments.species[row] = species;
       for (const Assignment& own : pattern.traits) segments.set_trait(own.trait, row, NAN);
       complete_traits(window, share_trait_key, 0, segments, row);
