@@ -16,10 +16,10 @@ namespace sward::engine::HWY_NAMESPACE {
 // The random numbers of one node of many paths, addressed by the node's tick.
 struct NodeNormals {
   template <class TickOf>
-  HWY_INLINE NodeNormals(RandomKey key, const PathBatch& paths, int dimension, std::size_t n,
+  HWY_INLINE NodeNormals(RandomKey key, const std::uint64_t* streams, int dimension, std::size_t n,
                          TickOf tick_of) {
     std::array<std::uint64_t, kBatch + 32> first, second;
-    philox(key, paths.stream.data(), n, first.data(), second.data(),
+    philox(key, streams, n, first.data(), second.data(),
            [&](std::size_t i) HWY_ATTR { return as_words(tick_of(i)); });
     rough_normals(first.data(), n, values[0].data(), values[1].data());
     if (dimension == 3) rough_normals(second.data(), n, values[2].data(), values[3].data());
@@ -43,7 +43,7 @@ HWY_INLINE Reals between(Reals from, Reals to, Reals share) {
 
 HWY_INLINE void draw_ends(RandomKey key, const PathBatch& paths, int dimension, std::size_t n,
                           bool centred, PathAxes& starts, PathAxes& ends) {
-  const NodeNormals normals(key, paths, dimension, n,
+  const NodeNormals normals(key, paths.stream.data(), dimension, n,
                             [](std::size_t) HWY_ATTR { return real(kWindowTicks); });
   for (std::size_t i = 0; i < n; i += lanes()) {
     const Reals deviation = hn::Sqrt(hn::Sub(real(kWindowTicks), load(&paths.start[i])));
@@ -64,11 +64,8 @@ HWY_INLINE void begin_paths(RandomKey key, PathBatch& paths, int dimension, std:
 
 // Halves each path's part to this length, and keeps the half with its tick. A part that the path
 // starts in counts from that start.
-HWY_INLINE void halve_paths(RandomKey key, PathBatch& paths, int dimension, std::size_t n,
-                            double length) {
-  const NodeNormals normals(key, paths, dimension, n, [&](std::size_t i) HWY_ATTR {
-    return hn::Add(load(&paths.low[i]), real(length));
-  });
+HWY_INLINE void halve_with(const NodeNormals& normals, std::size_t first, PathBatch& paths,
+                           int dimension, std::size_t n, double length) {
   const Reals usual_deviation = hn::Sqrt(real(length / 2));
   for (std::size_t i = 0; i < n; i += lanes()) {
     const Reals low = load(&paths.low[i]), middle = hn::Add(low, real(length)),
@@ -83,11 +80,44 @@ HWY_INLINE void halve_paths(RandomKey key, PathBatch& paths, int dimension, std:
     store(hn::IfThenElse(before, low, middle), &paths.low[i]);
     for (int axis = 0; axis < dimension; ++axis) {
       const Reals from = load(&paths.at_low[axis][i]), to = load(&paths.at_high[axis][i]);
-      const Reals at = hn::Add(between(from, to, share), hn::Mul(deviation, normals.at(axis, i)));
+      const Reals at =
+          hn::Add(between(from, to, share), hn::Mul(deviation, normals.at(axis, first + i)));
       store(hn::IfThenElse(before, from, at), &paths.at_low[axis][i]);
       store(hn::IfThenElse(before, at, to), &paths.at_high[axis][i]);
     }
   }
+}
+
+HWY_INLINE void halve_paths(RandomKey key, PathBatch& paths, int dimension, std::size_t n,
+                            double length) {
+  const NodeNormals normals(key, paths.stream.data(), dimension, n, [&](std::size_t i) HWY_ATTR {
+    return hn::Add(load(&paths.low[i]), real(length));
+  });
+  halve_with(normals, 0, paths, dimension, n, length);
+}
+
+// The same for several levels, down from parts of this length. A few paths would leave the vectors
+// idle, but the nodes on the way to a tick are known beforehand, so all are drawn together.
+HWY_INLINE void halve_at_once(RandomKey key, PathBatch& paths, int dimension, std::size_t n,
+                              double length, int levels) {
+  Batch<std::uint64_t> streams;
+  Batch<double> middles;
+  const std::size_t stride = (n + lanes() - 1) / lanes() * lanes();
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals tick = load(&paths.tick[i]);
+    Reals low = load(&paths.low[i]), half = real(length);
+    for (int level = 0; level < levels; ++level) {
+      half = hn::Mul(half, real(0.5));
+      const Reals middle = hn::Add(low, half);
+      store(middle, &middles[level * stride + i]);
+      store(load(&paths.stream[i]), &streams[level * stride + i]);
+      low = hn::IfThenElse(hn::Le(tick, middle), low, middle);
+    }
+  }
+  const NodeNormals normals(key, streams.data(), dimension, levels * stride,
+                            [&](std::size_t i) HWY_ATTR { return load(&middles[i]); });
+  for (int level = 0; level < levels; ++level)
+    halve_with(normals, level * stride, paths, dimension, n, length /= 2);
 }
 
 // Fills `offset` and `variance` from parts of this length.

@@ -102,7 +102,17 @@ void trace_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, 
                  bool centred) {
   begin_paths(key, paths, dimension, n, centred);
   double length = kWindowTicks;
-  for (int level = 0; level < depth; ++level) halve_paths(key, paths, dimension, n, length /= 2);
+  const int most_levels = static_cast<int>(kBatch / (n + lanes()));
+  while (depth > 0) {
+    const int levels = std::clamp(most_levels, 1, depth);
+    if (levels == 1) {
+      halve_paths(key, paths, dimension, n, length / 2);
+    } else {
+      halve_at_once(key, paths, dimension, n, length, levels);
+    }
+    length /= double(std::uint64_t{1} << levels);
+    depth -= levels;
+  }
   read_paths(paths, dimension, n, length);
 }
 
@@ -118,7 +128,7 @@ void node_lanes(const PathBatch& paths, RandomKey key, int dimension, std::size_
   for (std::size_t step = parts / 2; step > 0; step /= 2) {
     for (std::size_t node = step; node < parts; node += 2 * step) {
       const double middle = double(node) * length, half_length = double(step) * length;
-      const NodeNormals normals(key, paths, dimension, n,
+      const NodeNormals normals(key, paths.stream.data(), dimension, n,
                                 [&](std::size_t) HWY_ATTR { return real(middle); });
       for (std::size_t i = 0; i < n; i += lanes()) {
         Reals share, variance;
