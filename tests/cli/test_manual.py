@@ -1,5 +1,6 @@
 """The example models, the tutorial and the published experiments work as the manual says."""
 
+import math
 import re
 import subprocess
 import sys
@@ -7,12 +8,13 @@ import sys
 import pytest
 import xarray as xr
 from conftest import SOURCE
-from python_package import FOLDER
+from python_package import FOLDER, package
 
 MODELS = sorted((SOURCE / "inputs").rglob("*.yaml"))
 
 # Stand-ins that run a job at once on this machine; test_slurm.py has the real scheduler.
-SBATCH = '#!/bin/bash\nwhile [[ $1 == --* ]]; do shift; done\nbash "$@" >&2 && echo 1\n'
+SBATCH = ('#!/bin/bash\nwhile [[ $1 == --* ]]; do shift; done\n'
+          'SLURM_JOB_ID=1 bash "$@" >&2 && echo 1\n')
 SRUN = '#!/bin/bash\nshift\nexec mpirun -n 2 "$@"\n'
 
 
@@ -33,24 +35,45 @@ def average(path, group="summary", name="average_density"):
         return dataset[name].load().squeeze()
 
 
+def final(path, name="density", time=-1):
+    """The mean and its standard error in each case, for the first species."""
+    with xr.open_dataset(path, group="summary") as summary:
+        return list(zip(*(summary[each][:, time, 0].values.ravel()
+                          for each in (name, f"{name}_sem"))))
+
+
+def assert_clearly_below(low, high):
+    """By 10 standard errors, which chance gives once in 1,000 even with 4 realizations."""
+    assert high[0] - low[0] > 10 * math.hypot(low[1], high[1])
+
+
 @pytest.mark.parametrize("model", MODELS, ids=lambda path: path.stem)
 def test_every_input_passes_check(sward, model):
     assert "The model is valid" in sward("check", model).stdout
 
 
 def test_the_tutorial_runs_and_shows_what_it_says(sward):
-    sward.write("meadow.yaml", *blocks("tutorial.md", "yaml"))
+    for name, text in zip(("meadow", "island", "height"), blocks("tutorial.md", "yaml"),
+                          strict=True):
+        sward.write(f"{name}.yaml", text)
     (sward.folder / "slurm").mkdir()
     sward.write("slurm/sbatch", SBATCH).chmod(0o755)
     sward.write("slurm/srun", SRUN).chmod(0o755)
     call(sward, "bash", "-euc", "".join(blocks("tutorial.md", "sh")), SWARD=str(SOURCE),
          PATH=f"{sward.folder / 'slurm'}:{sward.environment['PATH']}")
-    assert "average_density_sem" in call(sward, sys.executable, "-c",
-                                         *blocks("tutorial.md", "python"))
-    assert {path.stem for path in sward.folder.glob("*.png")} == {"meadow", "sweep", "many"}
+    printed = call(sward, sys.executable, "-c", "".join(blocks("tutorial.md", "python")),
+                   PYTHONPATH=str(FOLDER))
+    assert "average_density_sem" in printed and "still have descendants" in printed
+    assert {path.stem for path in sward.folder.glob("*.png")} == {
+        "meadow", "sweep", "many", "island", "height", "heights"}
     # Each margin is over 6 standard errors, of 4 for 40 realizations: false alarms under 1e-8.
     assert average(sward.folder / "meadow.h5") < 175 < average(sward.folder / "far.h5")
     assert average(sward.folder / "many.h5", name="realizations") == 200
+    calm, windy = final(sward.folder / "island.h5", "totals")
+    assert_clearly_below(windy, calm)
+    assert_clearly_below(final(sward.folder / "height.h5")[0],
+                         final(sward.folder / "height.h5", time=10)[0])
+    assert float(re.search(r"mean height (\S+)", printed)[1]) > 0.5
 
 
 def test_the_python_example_of_the_plots_page_runs(sward):
@@ -92,3 +115,40 @@ def test_all_experiments_are_reproduced_and_then_reused(sward):
 def test_the_examples_run_and_are_drawn(sward, name):
     sward("run", SOURCE / "inputs" / f"{name}.yaml", ranks=2)
     assert call(sward, "sward-plot", f"{name}.h5") == f"{name}.png\n"
+
+
+def example(sward, name):
+    """Runs it, and draws it with the commands in its comments."""
+    path = SOURCE / "inputs" / f"{name}.yaml"
+    sward("run", path)
+    for command in re.findall(r"^#   (sward-plot .*)", path.read_text(), re.MULTILINE):
+        call(sward, *command.split())
+    return package.open_result(sward.folder / f"{name}.h5")
+
+
+@pytest.mark.long
+def test_the_landscape_examples_show_what_they_say(sward):
+    with example(sward, "reserve") as result:
+        beyond = result.summary.totals.squeeze()
+        assert beyond.sel(time=30) == 0 < beyond.sel(time=150)
+    for name in ("moving-climate", "windy-island"):
+        with example(sward, name) as result:
+            mild, *_, harsh = final(result.path)
+            assert_clearly_below(harsh, mild)
+            assert harsh[0] < mild[0] / 100
+
+
+@pytest.mark.long
+def test_the_examples_with_traits_show_what_they_say(sward):
+    with example(sward, "self-thinning") as result:
+        assert result.summary.density[0, -1, 0] < 0.2
+        assert result.summary.pair_correlation[0, -1, 0, 0].sel(r=slice(2)).mean() < 0.5
+    with example(sward, "adaptation") as result, result.snapshot() as plants:
+        assert xr.corr(plants.optimum.load(), plants.position[:, 0].load()) > 0.9
+    with example(sward, "janzen-connell") as result:
+        neutral, with_enemies = (package.richness(result.snapshot(case=k), "kind") for k in (0, 1))
+        assert neutral < with_enemies
+    with example(sward, "predators-that-eat") as result:
+        # Prey die of crowding too, and a meal is the first transition.
+        runs = result.simulation.isel(case=0, time=-1)
+        assert (runs.deaths[:, 0] > runs.transitions[:, 0]).all() and runs.transitions[:, 0].all()

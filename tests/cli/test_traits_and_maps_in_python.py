@@ -1,6 +1,5 @@
 """The Python package reads and draws maps, totals, traits and diversity."""
 
-import h5netcdf
 import numpy as np
 import pytest
 import xarray as xr
@@ -12,6 +11,10 @@ SOIL = np.array([[0.0, 0.2, 0.4], [0.6, 0.8, 1.0]])  # as in a file: the first r
 
 STAND = """
 domain: {size: [3, 2]}
+maps: {soil: {file: soil.txt, format: matrix}}
+traits:
+  size: {range: [1, 2], initial: 1 + uniform()}
+  kind: {initial: floor(5 * uniform()) / 5}
 species:
   oak: {birth: 0.5, death: 0.5, dispersal: {shape: gaussian, sigma: 0.1}, initial: {count: 150}}
   ash: {initial: {count: 20}}
@@ -20,40 +23,16 @@ simulation: {realizations: 2}
 output:
   snapshots: {every: 1, realizations: 2}
   pairs: {r_max: 0.5, bins: 4, every: 1}
+  totals: {biomass: size}
+  histograms: {size: {bins: 4}}
 """
-
-
-def add_axis(group, name, values):
-    group.dimensions[name] = len(values)
-    group.create_variable(name, (name,), data=values)
 
 
 @pytest.fixture(scope="module")
 def stand(module_sward):
+    np.savetxt(module_sward.folder / "soil.txt", SOIL)
     module_sward("run", module_sward.write("stand.yaml", STAND))
-    path, random = module_sward.folder / "stand.h5", np.random.default_rng(1)
-    with h5netcdf.File(path, "r+") as file:
-        for realization in "01":
-            for snapshot in file[f"snapshots/0/{realization}"].groups.values():
-                count = snapshot["id"].shape[0]
-                snapshot.create_variable("size", ("individual",), data=1 + random.random(count))
-                snapshot.create_variable("kind", ("individual",),
-                                         data=random.integers(0, 5, count) / 5)
-        soil = file.create_group("maps/0/0/soil")
-        add_axis(soil, "x", np.array([0.5, 1.5, 2.5]))
-        add_axis(soil, "y", np.array([0.5, 1.5]))
-        soil.create_variable("value", ("x", "y"), data=SOIL[::-1].T)
-        soil.attrs["domain_size"] = [3.0, 2.0]
-        file.create_group("maps/0/1/soil").attrs["stored_in_case"] = 0.0
-        simulation = file["simulation"]
-        add_axis(simulation, "total", np.array([7]))
-        add_axis(simulation, "size_bin", np.array([1.125, 1.375, 1.625, 1.875]))
-        lead = ("case", "realization")
-        simulation.create_variable("totals", (*lead, "time", "species", "total"),
-                                   data=random.random((1, 2, 3, 2, 1)))
-        simulation.create_variable("histograms/size", (*lead, "pair_time", "species", "size_bin"),
-                                   data=random.random((1, 2, 3, 2, 4)))
-    with package.open_result(path) as result:
+    with package.open_result(module_sward.folder / "stand.h5") as result:
         yield result
 
 

@@ -91,8 +91,10 @@ class Sizing:
         if not (column := view.choice.size):
             return None
         check_column(view, snapshots[0], "size", column, labels=())
-        return Sizing(column, *value_range(view, snapshots, column),
-                      min(LARGEST_DOT, 14 * usual_area))
+        low, high = value_range(view, snapshots, column)
+        # A dot in the middle of the range gets twice the usual diameter.
+        middle = (1 + max(low, 0) / high) / 2 if high > 0 else 0.5
+        return Sizing(column, low, high, min(LARGEST_DOT, 4 * usual_area / middle**2))
 
     def areas(self, values: np.ndarray) -> np.ndarray:
         origin = min(self.low, 0)
