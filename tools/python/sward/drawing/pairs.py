@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FixedLocator, FormatStrFormatter
 
 from ..summary import is_late
 from ..view import View
@@ -110,6 +110,8 @@ def fit_correlation_axis(axes: Axes, highest_shown: float = np.inf) -> None:
         bottom, top = 0, 1.5 * highest_shown
     if top > LOGARITHMIC_FROM:
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        if top < 200:  # too few powers of ten to read it by
+            axes.yaxis.set_major_locator(FixedLocator([0, 1, 2, 5, 10, 20, 50, 100, 200, 1000]))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
         bottom, top = 0, 1.3 * top
     axes.set(xlabel="distance r", ylabel="pair correlation g(r)", ylim=(bottom, top))
