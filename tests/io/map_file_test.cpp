@@ -175,8 +175,8 @@ std::string geotiff_of(const TiffForm& form) {
 }
 
 TEST(MapFile, GeoTiffsOfEveryLayoutAndTypeAgree) {
-  std::vector<double> expected;
-  for (int i = 0; i < 800; ++i) expected.push_back(((19 - i / 40) * 40 + i % 40) % 100);
+  std::vector<double> expected(800);
+  for (int i = 0; i < 800; ++i) expected[i] = ((19 - i / 40) * 40 + i % 40) % 100;
   std::ranges::replace(expected, 7, -1);
   for (const TiffForm& form : {TiffForm{}, TiffForm{"wb", COMPRESSION_LZW, true},
                                TiffForm{"w8", COMPRESSION_ADOBE_DEFLATE, false}}) {

@@ -87,8 +87,8 @@ def invader(draw: Draw) -> Yaml:
 
 def predator(draw: Draw) -> Yaml:
     prey = draw.plant(1, draw.crowd())
-    hunter = {"death": draw.between(0.2, 2), "dispersal": draw.kernel(), "initial": draw.few(),
-              **draw.movement()}
+    hunter: Yaml = {"death": draw.between(0.2, 2), "dispersal": draw.kernel(),
+                    "initial": draw.few(), **draw.movement()}
     feeding = hunter["death"] * draw.between(1.5, 8)
     return {"species": {"prey": prey, "predator": hunter}, "interactions": [
         draw.acts("prey", "prey", "death", prey["birth"] - prey["death"]),

@@ -136,7 +136,8 @@ void check_shares(const Model& model, const std::vector<Entry>& entries) {
     if (has_no_start || whole.initial.kind == InitialPattern::Kind::share) {
       initial["of"].reject("a species that starts from a density, a count, a lattice or a file");
     }
-    if ((taken[pattern.share_of] += pattern.share) > 1 + 1e-12) {
+    taken[pattern.share_of] += pattern.share;
+    if (taken[pattern.share_of] > 1 + 1e-12) {
       initial["share"].complain(
           fmt::format("the shares of {} add up to more than 1", in_quotes(whole.name)));
     }

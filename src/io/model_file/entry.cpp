@@ -184,8 +184,7 @@ std::optional<Formula> Entry::parsed(const Scope& scope, const std::string& expe
 
 Formula Entry::formula(const Scope& scope, const Range& range) const {
   if (!may_be_formula()) return Formula(number(range));
-  const auto result =
-      parsed(scope, range.expected);
+  const auto result = parsed(scope, range.expected);
   if (!result) return Formula(std::nan(""));
   const auto value = result->constant();
   if (!value || (*value >= range.low && *value <= range.high)) return *result;

@@ -51,6 +51,7 @@ struct SnapshotCursor {
       const auto number = std::min(into.size() - filled, rows.last - rows.first);
       const SnapshotPiece piece = reader.read(rows.first, number);
       std::vector<Words> carried;
+      carried.reserve(columns.size());
       for (const auto& column : columns)
         carried.push_back(reader.read(column, {{rows.first}, {number}}));
       rows.first += number;

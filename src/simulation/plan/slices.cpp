@@ -173,7 +173,10 @@ WindowPlan plan_window(const Rules& rules, const std::vector<Channel>& channels,
     plan.halo_reach =
         std::max(plan.halo_reach, plan.sums.emplace_back(plan_sums(rules, pool, crowd)).reach);
   }
-  for (const Channel& channel : channels) {
+  for (Channel channel : channels) {
+    if (!crowd.strength_shares.empty()) {
+      for (double& weight : channel.weight) weight *= crowd.strength_shares[plan.channels.size()];
+    }
     const ChannelPlan& added =
         plan.channels.emplace_back(plan_channel(rules, channel, crowd, plan.cell));
     plan.halo_reach = std::max(plan.halo_reach, added.close_radius);

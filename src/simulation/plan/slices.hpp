@@ -37,6 +37,7 @@ struct Crowd {
   double cells = 0;                       // the most to sort them into
   std::array<double, 3> extent{1, 1, 1};  // the occupied length of each axis
   double near_reach = INFINITY;  // slices that reach farther are wide, however few they meet
+  std::vector<double> strength_shares{};  // as in Window
 
   auto operator<=>(const Crowd&) const = default;
 };

@@ -178,8 +178,9 @@ double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t>
   constexpr double kLikelyNewcomers = 3;
   double births = 0;
   for (const Beam& beam : rules.beams) {
-    if (beam.effect != Effect::propose || beam.cause != kBirth || beam.interaction->consumes)
-      continue;
+    if (beam.effect != Effect::propose || beam.cause != kBirth) continue;
+    // Meals run out, and the bound of a formula may be far too high.
+    if (beam.interaction->consumes || beam.interaction->strength_formula) continue;
     births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
               rules.model.domain.volume();
   }
@@ -337,7 +338,8 @@ double first_window_length(const Rules& rules, std::span<const std::uint64_t> po
   }
   const double limit = std::min((headcount(population) + kOverhead) / load,
                                 1 / ArrowPressure(rules, population).breeding);
-  return window_length_within(rules, population, 0, limit);
+  const double caution = rules.raises_death && rules.diffuses ? 1.0 / 16 : 1;
+  return caution * window_length_within(rules, population, 0, limit);
 }
 
 double next_window_length(const Rules& rules, std::span<const std::uint64_t> before,
@@ -346,6 +348,8 @@ double next_window_length(const Rules& rules, std::span<const std::uint64_t> bef
   double growth = std::min(kMostGrowth, kWantedEvents * room / double(load.events));
   growth =
       std::min({growth, kWantedSegments * room / load.varying_starts, 1 / load.fastest_varying});
+  // The bound on a raised death rate climbs steeply with how far neighbours may stray.
+  if (rules.raises_death && rules.diffuses) growth = std::clamp(std::sqrt(growth), 0.25, 1.5);
   if (load.share_run == 1) {
     growth = std::min(growth, growth_for_arrows(rules, before, population, load));
   } else if (std::isinf(load.longest_next)) {

@@ -17,6 +17,7 @@ void Layout::choose(const Window& window, const Segments& segments, const Commun
   if (known_plans_.size() > kMostKnown) known_plans_.clear();
   const double count = round_coarsely(double(individuals) + 1, 4);
   Crowd& crowd = crowd_ = {window.length, count, cells_for(count), domain.size};
+  crowd.strength_shares = window.strength_shares;
   plan_ = &plan_for(window, crowd);
 
   // Cells much wider than a kernel suit a sparse population, but not a colony in an empty domain.

@@ -32,6 +32,8 @@ bool Stepper::decide_lives(RandomKey key, double length, std::uint64_t individua
   if (window_.rules.varies) agree_on_stop();
   timer_.book(Phase::propose);
 
+  strengths_.open(window_.rules);
+  strengths_.cover(window_, segments_, 0, ranks_.group());
   layout_.choose(window_, segments_, ranks_.group(), individuals);
   place(0);
   if (window_.rules.productive && !propose_by_arrows()) return false;
@@ -106,6 +108,7 @@ bool Stepper::propose_by_arrows() {
 
     first_new = segments_.size();
     proposer_.adopt(adopted_);
+    strengths_.cover(window_, segments_, first_new, ranks_.group());
     timer_.book(Phase::propose);
     place(first_new);
   }

@@ -4,6 +4,7 @@
 
 #include "simulation/realization.hpp"
 #include "simulation/window/aim/aim.hpp"
+#include "simulation/window/aim/strength_bounds.hpp"
 #include "simulation/window/commit/commit.hpp"
 #include "simulation/window/commit/late_event.hpp"
 #include "simulation/window/propose/propose.hpp"
@@ -80,6 +81,7 @@ class Stepper {
   Column<Tick> changed_by_;  // for each row of the first generation
   Paths paths_;
   Layout layout_;
+  StrengthBounds strengths_;
   IndexSpace space_;
   RunawayWatch runaway_;
   Proposer proposer_;

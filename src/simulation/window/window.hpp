@@ -20,6 +20,9 @@ struct Window {
   Tick open_ticks(const Segments& segments, Row row) const {
     return engine::open_ticks(segments.start[row], segments.fate[row].maybe, horizon);
   }
+  double strength_share(const Channel& channel) const {
+    return channel.varying == nullptr ? 1 : strength_shares[&channel - channels.data()];
+  }
 
   const Rules& rules;
   const std::vector<Channel> channels;
@@ -31,7 +34,9 @@ struct Window {
   double start_time = 0;
   double length = 0;
   std::vector<double> deviation;  // by species: of its diffusion along an axis in one tick
-  Tick horizon = kWindowTicks;    // earlier if a stopping time ends the window
+  // By channel, if any strength varies: how much of its bound it can reach in this window.
+  std::vector<double> strength_shares;
+  Tick horizon = kWindowTicks;  // earlier if a stopping time ends the window
 };
 
 // A wish to end the window at a tick from which some rate is too high for it.

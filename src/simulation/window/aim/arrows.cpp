@@ -61,10 +61,10 @@ void ArrowJudge::add_arrow(const Channel& channel, Row target, Row source, Tick 
     questions_.kills.push_back({target, source, tick});
     return;
   }
-  // The pair and the tick are random already, so they need only be mixed.
+  // The pair and the tick are random already, so they need only be mixed with the channel.
   const std::uint64_t stream =
       scramble(scramble(s.stream[target] + window_.key.value()) + s.stream[source]) ^
-      scramble(tick);
+      scramble(tick + (std::uint64_t(&channel - window_.channels.data()) << 32));
   proposals.push_back({stream, target, source, tick, link.cause, channel.consumes});
 }
 
@@ -307,8 +307,9 @@ std::size_t ArrowJudge::thin_by_strength(const AimPass& pass, const Candidates& 
     squares_[pairs] = squares_[i];
     pairs += ids[hit.source] != ids[hit.target] ? 1 : 0;
   }
+  const double bound = interaction.strength * window_.strength_share(pass.channel);
   reader_.strengths(
-      formula, interaction.strength,
+      formula, bound,
       {pairs, hits_.target.data(), hits_.tick.data(), false, hits_.source.data(), squares_.data()},
       strengths_.data());
   draw_bits(pass.key.derive(Purpose::strength), hits_.height_bits.data(), nullptr, pairs,
@@ -316,8 +317,7 @@ std::size_t ArrowJudge::thin_by_strength(const AimPass& pass, const Candidates& 
   std::size_t kept = 0;
   for (std::size_t i = 0; i < pairs; ++i) {
     kept_[kept] = kept_[i];
-    kept +=
-        to_uniform(hits_.image_bits[i]) * std::abs(interaction.strength) < strengths_[i] ? 1 : 0;
+    kept += to_uniform(hits_.image_bits[i]) * std::abs(bound) < strengths_[i] ? 1 : 0;
   }
   return kept;
 }

@@ -31,7 +31,8 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
                                                                     *tick, std::sqrt(r2))
                                   : above;
     });
-    return excess * pass.channel.weight[s.species[target]];
+    return excess * (tick ? 1 : window.strength_share(pass.channel)) *
+           pass.channel.weight[s.species[target]];
   };
   // Most pairs have no arrow even at a bound from the table: the first wait is at least u / rate.
   const double bound =

@@ -100,6 +100,8 @@ void Thinning<Count>::aim_batch(const AimPass& pass, const Frame& frame, const S
   const double per_tick = 1 / window_.tick_length();
   for (std::size_t i = 0; vetoes && i < batch_.rows; ++i)
     batch_.mean[i] *= picked_petitions_[i]->factor * per_tick;
+  const double share = window_.strength_share(pass.channel);
+  for (std::size_t i = 0; share < 1 && i < batch_.rows; ++i) batch_.mean[i] *= share;
   const std::uint64_t* streams = &rows.stream[batch_.first_row];
   draw_bits(count_key_, streams, nullptr, batch_.rows, batch_.choice_bits.data(), streams_.data());
   to_poisson(count_key_, streams, batch_.choice_bits.data(), batch_.mean.data(), batch_.rows,
