@@ -105,8 +105,9 @@ void BruteForce::consume(const Law& law, const Agent& agent, double pick) {
   for (const std::size_t k : law.interactions) {
     if (!model_.interactions[k].consumes) continue;
     for (const Agent& source : agents_) {
-      if (source.id != agent.id && (pick -= pair_term(k, agent, source)) < 0)
-        return kill(source.id);
+      if (source.id == agent.id) continue;
+      pick -= pair_term(k, agent, source);
+      if (pick < 0) return kill(source.id);
     }
   }
 }

@@ -212,7 +212,9 @@ void BruteForce::seed() {
       double pick = uniform();
       for (int other = 0; other < std::ssize(model_.species) && pick >= 0; ++other) {
         const InitialPattern& share = model_.species[other].initial;
-        if (share.share_of != species || (pick -= share.share) >= 0) continue;
+        if (share.share_of != species) continue;
+        pick -= share.share;
+        if (pick >= 0) continue;
         agent.species = other;
         assign(share.traits, agent);
       }

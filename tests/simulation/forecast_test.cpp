@@ -26,7 +26,7 @@ TEST(Forecast, AWideKernelInASumPutsEveryoneOnEachRank) {
 TEST(Forecast, AColonyLeavesManyCellsToOneRank) {
   Model model = vast_model();
   EXPECT_FALSE(warns_of(model, "for its cells"));
-  model.species[0].initial.within.emplace().radius = 1000;
+  model.species[0].initial.within = InitialPattern::Ball{.radius = 1000};
   EXPECT_TRUE(warns_of(model, "for its cells"));
 }
 

@@ -67,20 +67,20 @@ void measure_slope(int points, int species, const Communicator& group) {
   const Model model = competitors(species, {KernelShape::gaussian, 0.3});
   MomentEquations equations(model, {2, {4, 1, 1}}, {2, false, {10, 10, 1}, {points, points, 1}},
                             group);
-  Stepper stepper(equations, initial_state(model, equations), starting_clock(equations.processes()),
-                  1e-5);
+  Integrator integrator(equations, initial_state(model, equations),
+                        starting_clock(equations.processes()), 1e-5);
   const std::uint64_t transforms = equations.transforms();
-  stepper.step(1);
+  integrator.step(1);
   const double megabytes = group.max(peak_megabytes() - megabytes_before);
 
   Space& space = equations.space();
-  const View c = equations.layout().of(stepper.state(), 0);
-  Field slope(stepper.state().size());
+  const View c = equations.layout().of(integrator.state(), 0);
+  Field slope(integrator.state().size());
   Field modes(space.mode_count());
   Field nodes(space.node_count());
   const int runs = points * species > 2000 ? 4 : 20;
   const double whole =
-      best_seconds(group, runs, [&] { equations.derivative(stepper.state(), slope); });
+      best_seconds(group, runs, [&] { equations.derivative(integrator.state(), slope); });
   const double bare = best_seconds(group, runs, [&] {
     for (std::uint64_t pair = 0; pair < transforms / 2; ++pair) {
       space.to_modes(c, modes);
