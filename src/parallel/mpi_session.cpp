@@ -4,9 +4,39 @@
 #include <mpi.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <vector>
 
 namespace sward {
+namespace {
+
+bool is_set(const char* name) { return std::getenv(name) != nullptr; }
+
+// A process that no launcher started needs no daemon, network or list of devices. Open MPI would
+// look for them for longer than many runs take. A setting of the user's stays.
+void start_mpi() {
+  constexpr std::array kLauncherSigns{
+      "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",      "PMI_FD",
+      "SLURM_STEP_ID",        "ALPS_APP_PE", "FLUX_TASK_RANK"};
+  constexpr std::array<std::array<const char*, 2>, 5> kAlone{
+      {{"OMPI_MCA_pml", "ob1"},
+       {"OMPI_MCA_btl", "self"},
+       {"OMPI_MCA_ess_singleton_isolated", "1"},
+       {"HWLOC_PLUGINS_PATH", ""},
+       {"HWLOC_COMPONENTS", "-linuxio"}}};
+  const bool alone = std::ranges::none_of(kLauncherSigns, is_set);
+  std::vector<const char*> added;
+  for (const auto& [name, value] : kAlone) {
+    if (alone && !is_set(name) && ::setenv(name, value, 0) == 0) added.push_back(name);
+  }
+  MPI_Init(nullptr, nullptr);
+  // Programs that this one starts must not inherit them.
+  for (const char* name : added) ::unsetenv(name);
+}
+
+}  // namespace
 
 MpiSession::MpiSession() {
   // sward uses no shared file pointers. For their sake these parts of Open MPI would make a file
@@ -15,7 +45,7 @@ MpiSession::MpiSession() {
   int running = 0;
   MPI_Initialized(&running);
   started_here_ = running == 0;
-  if (started_here_) MPI_Init(nullptr, nullptr);
+  if (started_here_) start_mpi();
 }
 
 MpiSession::~MpiSession() {
