@@ -24,7 +24,9 @@ def run_reference(sward, name, *options):
 
 def gap_in_standard_errors(found, expected):
     samples = {"density": found["simulation/density"][0]}
-    if expected["pair_density"]:
+    if expected.get("totals"):
+        samples["totals"] = found["simulation/totals"][0]
+    if expected.get("pair_density"):
         samples["pair_density"] = found["simulation/pair_density"][0, :, -1]
     gaps = []
     for name, sample in samples.items():
@@ -38,6 +40,12 @@ def gap_in_standard_errors(found, expected):
 
 @pytest.mark.parametrize("name", models("simulation"))
 def test_simulation(sward, name):
+    assert gap_in_standard_errors(*run_reference(sward, name)) <= LARGEST_GAP
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", models("landscapes") + models("individuals"))
+def test_simulation_with_formulas(sward, name):
     assert gap_in_standard_errors(*run_reference(sward, name)) <= LARGEST_GAP
 
 

@@ -188,14 +188,51 @@ double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t>
   return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
 }
 
+// A bound on a formula's mean over the domain, from its bounds in parts of that.
+double bound_of_mean(const Model& model, const Formula& formula, Interval times) {
+  constexpr int kHalvings = 200;
+  struct Part {
+    std::array<Interval, 3> sides;
+    double share, bound;
+  };
+  const auto bounded = [&](Part part) {
+    const auto range = [&](Variable variable) {
+      if (variable.kind == Variable::Kind::place) return part.sides[variable.index];
+      return variable.kind == Variable::Kind::time ? times : range_of(model, variable);
+    };
+    part.bound = part.share * std::max(0.0, formula.bounds_with(range).high);
+    return part;
+  };
+  const auto& size = model.domain.size;
+  std::vector parts{bounded({{{{0, size[0]}, {0, size[1]}, {0, size[2]}}}, 1, 0})};
+  const auto width = [&](const Part& part, int axis) {
+    return formula.uses({Variable::Kind::place, axis})
+               ? part.sides[axis].high - part.sides[axis].low
+               : 0;
+  };
+  for (int k = 0; k < kHalvings && formula.uses(Variable::Kind::place); ++k) {
+    Part& lower = *std::ranges::max_element(parts, {}, &Part::bound);
+    const int axis = std::ranges::max({0, 1, 2}, {}, [&](int one) { return width(lower, one); });
+    lower.share /= 2;
+    Part upper = lower;
+    upper.sides[axis].low = lower.sides[axis].high -= width(lower, axis) / 2;
+    lower = bounded(lower);
+    parts.push_back(bounded(upper));
+  }
+  double mean = 0;
+  for (const Part& part : parts) mean += part.bound;
+  return mean;
+}
+
 // Immigration that varies may come as a short pulse, so this looks ahead.
 double shorten_for_arrivals(const Rules& rules, double individuals, double time, double length) {
   const Model& model = rules.model;
-  const auto arrivals = [&] {
+  const auto times = [&] {
+    return Interval{std::min(time, model.time.end), std::min(time + length, model.time.end)};
+  };
+  const auto peak_density = [&] {
     const auto ahead = [&](Variable variable) {
-      return variable.kind == Variable::Kind::time
-                 ? Interval{std::min(time, model.time.end), std::min(time + length, model.time.end)}
-                 : range_of(model, variable);
+      return variable.kind == Variable::Kind::time ? times() : range_of(model, variable);
     };
     double density = 0;
     for (const Species& species : model.species) {
@@ -203,10 +240,20 @@ double shorten_for_arrivals(const Rules& rules, double individuals, double time,
         density += std::clamp(species.immigration_formula->bounds_with(ahead).high, 0.0,
                               species.immigration);
     }
-    return density * model.domain.volume() * length;
+    return density;
   };
   // The bound is that of the best place, so several times the usual number are allowed.
-  while (arrivals() > 4 * (individuals + kOverhead) && length > 1e-280) length *= 0.8;
+  const auto is_too_many = [&](double density) {
+    return density * model.domain.volume() * length > 4 * (individuals + kOverhead);
+  };
+  if (!is_too_many(peak_density())) return length;
+  // They may fall on a small part of the domain.
+  double mean = 0;
+  for (const Species& species : model.species) {
+    if (species.immigration_formula)
+      mean += bound_of_mean(model, *species.immigration_formula, times());
+  }
+  while (is_too_many(std::min(peak_density(), mean)) && length > 1e-280) length *= 0.8;
   return length;
 }
 

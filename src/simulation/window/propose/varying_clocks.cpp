@@ -204,12 +204,37 @@ void VaryingClocks::run(Row first, std::size_t n, std::uint8_t* died, Column<Pro
       if (cause == kDeath && !rate.is_gated && bound_of(rate) == Bound::value) {
         reader_.own_rates(rate, {items.size(), rows_.data(), ticks_.data(), true}, bounds_.data());
         draw_first_death(items.size(), first, died);
+      } else if (cause == kDeath && !rate.is_gated && rate.formula) {
+        limit_deaths(rate, items.size(), first, died);
+        draw(rate, items.size(), first, died, proposals);
       } else {
         find_limits(rate, items.size());
         draw(rate, items.size(), first, died, proposals);
       }
     }
   });
+}
+
+// As find_limits, but it never stops the window: a row whose bound is high is followed on its own.
+void VaryingClocks::limit_deaths(const RateRule& rate, std::size_t n, Row first,
+                                 std::uint8_t* died) {
+  Segments& s = segments_;
+  const auto is_mild = [&](double bound) {
+    return bound * window_.length <= SteepDeath::kMostCandidates;
+  };
+  const Limit shared = bound_of(rate) == Bound::shared ? shared_limit(rate) : Limit{INFINITY};
+  const bool shares = shared.until == kWindowTicks && is_mild(shared.rate);
+  for (std::size_t i = 0; i < n; ++i) {
+    const Row row = rows_[i];
+    open_ticks_[i] = window_.open_ticks(s, row);
+    bounds_[i] = shares ? shared.rate : open_ticks_[i] == 0 ? 0 : steep_.bound(rate, row);
+    if (is_mild(bounds_[i])) continue;
+    bounds_[i] = 0;
+    const Tick end = steep_.find(rate, row, open_ticks_[i]);
+    if (end == kNever) continue;
+    s.fate[row] = {end, end};
+    died[row - first] = 1;
+  }
 }
 
 // A rate that lasts needs no candidates, however high it is.

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "simulation/window/formula_reader.hpp"
+#include "simulation/window/propose/steep_death.hpp"
 #include "simulation/window/questions.hpp"
 
 namespace sward::engine {
@@ -17,7 +18,11 @@ double own_rate_bound(const Window& window, const Segments& segments, const Rate
 class VaryingClocks {
  public:
   VaryingClocks(const Window& window, Segments& segments, StopRequest& stop)
-      : window_(window), segments_(segments), stop_(stop), reader_(window, segments) {}
+      : window_(window),
+        segments_(segments),
+        stop_(stop),
+        reader_(window, segments),
+        steep_(window, segments) {}
 
   void open();
   // For n rows that have their own ends. A death shortens the life, and is marked in `died`.
@@ -54,6 +59,7 @@ class VaryingClocks {
   Limit limit_of(const RateRule& rate, Row row);
   const Limit& shared_limit(const RateRule& rate);
   void find_limits(const RateRule& rate, std::size_t n);
+  void limit_deaths(const RateRule& rate, std::size_t n, Row first, std::uint8_t* died);
   void draw(const RateRule& rate, std::size_t n, Row first, std::uint8_t* died,
             Column<Proposal>& proposals);
   void draw_first_death(std::size_t n, Row first, std::uint8_t* died);
@@ -62,6 +68,7 @@ class VaryingClocks {
   Segments& segments_;
   StopRequest& stop_;
   FormulaReader reader_;
+  SteepDeath steep_;
   std::map<const RateRule*, Shared> shared_;
   std::uint64_t starts_ = 0;
   double fastest_ = 0;
