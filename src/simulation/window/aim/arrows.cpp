@@ -20,10 +20,22 @@ void ArrowJudge::judge(const AimPass& pass, Candidates& candidates) {
   if (pass.from_sources)
     std::swap_ranges(&candidates.target[0], &candidates.target[candidates.size],
                      &candidates.source[0]);
-  const bool at_rest = channel.diffusion == 0 && pass.slices.back().image_count() == 1;
+  // Moving pairs, and those in slices that reach round the domain, take the slower way.
+  std::size_t slow = 0;
+  if (channel.diffusion == 0 && pass.slices.back().image_count() > 1) {
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::uint32_t c = slow_[slow] = kept_[i - slow] = kept_[i];
+      slow += pass.slices[candidates.slice[c]].image_count() > 1 ? 1 : 0;
+    }
+  }
   with_dimension(window_.torus.dimension, [&](auto d) {
-    n = at_rest ? keep_hits_at_rest<d()>(pass, candidates, n)
-                : keep_hits_in_general<d()>(pass, candidates, n);
+    if (channel.diffusion > 0) {
+      n = keep_hits_in_general<d()>(pass, candidates, 0, n);
+    } else {
+      n = keep_hits_at_rest<d()>(pass, candidates, n - slow);
+      std::copy_n(slow_.data(), slow, kept_.data() + n);
+      if (slow > 0) n = keep_hits_in_general<d()>(pass, candidates, n, slow);
+    }
     if (channel.varying != nullptr) n = thin_by_strength<d()>(pass, candidates, n);
   });
 
@@ -260,11 +272,11 @@ std::size_t ArrowJudge::sift_moving(const AimPass& pass, const Candidates& candi
 
 template <int D>
 std::size_t ArrowJudge::keep_hits_in_general(const AimPass& pass, const Candidates& candidates,
-                                             std::size_t n) {
+                                             std::size_t hits, std::size_t n) {
   const bool moves = pass.channel.diffusion > 0;
   const bool sifted = moves && !window_.torus.has_walls && pass.slices.back().image_count() == 1 &&
                       std::isfinite(pass.slices.back().radius);
-  std::size_t hits = sifted ? sift_moving<D>(pass, candidates, n) : 0;
+  if (sifted) hits = sift_moving<D>(pass, candidates, n);
   list_pending<D>(pass, candidates, {&kept_[hits], n});
   // Many are clear before any path is drawn, and nearly all long before the last halving.
   constexpr std::array<std::optional<int>, 6> kDepths{std::nullopt, 2,  5,

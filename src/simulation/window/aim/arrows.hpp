@@ -60,7 +60,7 @@ class ArrowJudge {
   std::size_t keep_hits_at_rest(const AimPass& pass, const Candidates& candidates, std::size_t n);
   template <int D>
   std::size_t keep_hits_in_general(const AimPass& pass, const Candidates& candidates,
-                                   std::size_t n);
+                                   std::size_t hits, std::size_t n);
   template <int D>
   std::size_t sift_moving(const AimPass& pass, const Candidates& candidates, std::size_t& n);
   template <int D>
@@ -75,7 +75,7 @@ class ArrowJudge {
   const Window& window_;
   const Segments& segments_;
   Questions& questions_;
-  Batch<std::uint32_t> kept_;  // indices of candidates
+  Batch<std::uint32_t> kept_, slow_;  // indices of candidates
   RestingPairs at_rest_;
   MovingPairs moving_;
   Batch<double> squares_;

@@ -43,8 +43,9 @@ void close_gaps(Column<T>& column, std::span<const Row> rows) {
 void Committer::commit(const Box& own) {
   Segments& s = segments_;
   Column<Row>& rows = space_.members;
-  const bool sorts = needs_sorting(s.size() - s.survivors);
   rows.resize(s.size());
+  const bool sorts =
+      needs_sorting(find_living(s, {s.survivors, s.size()}, window_.horizon, rows.data()));
   std::size_t n = 0;
   const auto list = [&](RowRange range) {
     n += find_living(s, range, window_.horizon, rows.data() + n);
@@ -75,7 +76,7 @@ void Committer::commit(const Box& own) {
 bool Committer::needs_sorting(std::size_t newcomers) {
   // Below this everything fits in the cache in any order.
   constexpr std::size_t kSortedFrom = 8192;
-  constexpr double kMostDisorder = 0.4, kCellsOutOfPlace = 16;
+  constexpr double kMostDisorder = 0.25, kCellsOutOfPlace = 16;
   disorder_ += double(newcomers) / (segments_.survivors + 1.0);
   double steps = 0;  // squared, in a window
   for (const double deviation : window_.deviation)
