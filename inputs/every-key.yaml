@@ -47,6 +47,10 @@ species:                              # any number, in the order of the output; 
 #     columns: {x: east, y: north, species: taxon}                # if they have other names
 #     origin: [625000, 1011000]       # the table's coordinates of the domain's corner; default 0
 #     decimal: comma                  # or point; only needed where the table is ambiguous
+#     encoding: cp1250                # default: Unicode, or else Windows-1252
+#     where: [census=2, "status=A,B", dbh>=10]                    # rows that meet all of these
+#     skip_bad_rows: true             # default false: a row without a value, or outside, is refused
+#     unique: true                    # default false; one row for each position and species
 
 transitions:                          # an individual changes species in place
   infection:
@@ -116,5 +120,5 @@ sweep:                                # the product of the lists, last key faste
 #   {shape: tophat, radius: 0.1}             1 for r < radius
 #   {shape: polynomial, radius: 0.1, m: 2}   (1 - r^2 / R^2)^m for r < R = radius sqrt(1 + m / 2)
 #   {shape: student, scale: 0.1, p: 2}       (1 + r^2 / scale^2)^-(p + dimension / 2)
-#   {shape: table, file: kernel.csv}         columns r and value; takes `columns` and `decimal` too
+#   {shape: table, file: kernel.csv}         columns r and value; also `columns`, `decimal`, `encoding`
 #   {shape: global}                          the same everywhere

@@ -54,7 +54,7 @@ endforeach()
 
 # Compiled here only to keep it sound; fuzz/run-table-fuzzer.sh links it with libFuzzer.
 add_library(table_fuzzer OBJECT fuzz/table_fuzzer.cpp)
-target_link_libraries(table_fuzzer PRIVATE sward_io)
+target_link_libraries(table_fuzzer PRIVATE sward_io sward_statistics)
 add_library(formula_fuzzer OBJECT fuzz/formula_fuzzer.cpp)
 target_link_libraries(formula_fuzzer PRIVATE sward_model)
 add_library(map_fuzzer OBJECT fuzz/map_fuzzer.cpp)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "cli/pattern_options.hpp"
 #include "io/files.hpp"
@@ -21,10 +22,13 @@ double r_max_option(const CommandLine& line, const MappedPattern& pattern) {
   const auto& domain = pattern.domain;
   const double side =
       *std::min_element(domain.size.begin(), domain.size.begin() + domain.dimension);
-  const double density = static_cast<double>(pattern.points.owned) / domain.volume();
+  const double density =
+      static_cast<double>(pattern.count()) / pattern.plots.size() / pattern.volume();
   const double holds_1000 =
       std::pow(1000 / (density * ball_volume(domain.dimension, 1)), 1.0 / domain.dimension);
-  const double r_max = line.number("r-max").value_or(std::min(side / 4, holds_1000));
+  // A shift this long keeps at least half of a region within it. For a square it is side / 4.
+  const double keeps_half = pattern.region ? pattern.volume() / pattern.region->perimeter() : side;
+  const double r_max = line.number("r-max").value_or(std::min({side / 4, keeps_half, holds_1000}));
   if (r_max < 1e-12 * side) line.reject("r-max", "a positive distance, of at least 1e-12 sides");
   if (!pattern.periodic && r_max > side) {
     line.reject("r-max", fmt::format("at most {}, the window's shortest side", side));
@@ -41,7 +45,7 @@ PatternSurvey survey_options(const CommandLine& line, const MappedPattern& patte
   if (1.0 * species * species * bins > kMostAnalyzedValues) {
     throw InputError(
         fmt::format("{0} x {0} species x {1} bins are more than the limit of {2:g} "
-                    "values: use fewer --bins",
+                    "values: use fewer --bins, or choose species with --only",
                     species, bins, kMostAnalyzedValues));
   }
   const auto quadrat = line.number("quadrat");
@@ -52,16 +56,39 @@ PatternSurvey survey_options(const CommandLine& line, const MappedPattern& patte
                   fmt::format("a positive side that makes at most {} quadrats", kMostQuadrats));
     }
   }
-  return {pattern.domain, pattern.periodic, species, {r_max_option(line, pattern), bins}, quadrat};
+  return {
+      pattern.domain, pattern.periodic, species, {r_max_option(line, pattern), bins}, quadrat, {},
+      pattern.region};
 }
 
-void save_analysis(const Analysis& analysis, const std::filesystem::path& file) {
+// Pairs that hardly fit the region weigh much, and those that do not fit are missed.
+void warn_of_thin_overlap(const PatternSurvey& survey, const Communicator& world) {
+  if (!survey.overlaps) return;
+  constexpr int kDirections = 180;
+  const double r = survey.bins.r_max;
+  std::vector<Place> shifts;
+  shifts.reserve(kDirections);
+  for (int k = 0; k < kDirections; ++k) {
+    const double angle = std::numbers::pi * k / kDirections;
+    shifts.push_back({r * std::cos(angle), r * std::sin(angle)});
+  }
+  std::vector<double> areas(kDirections);
+  survey.overlaps->measure(shifts, areas.data());
+  if (std::ranges::min(areas) >= 0.01 * survey.volume()) return;
+  warn_once(world, {fmt::format("in some direction the window is too narrow for pairs {:g} apart, "
+                                "so g and K are unreliable there: use a smaller --r-max",
+                                r)});
+}
+
+void save_analysis(const Analysis& analysis, const MappedPattern& pattern,
+                   const std::filesystem::path& file) {
   const auto extension = lower_case(file.extension().string());
   if (extension != ".h5" && extension != ".hdf5") {
-    return save_text(file, extension == ".json" ? analysis_json(analysis) : analysis_csv(analysis));
+    return save_text(file, extension == ".json" ? analysis_json(analysis, pattern)
+                                                : analysis_csv(analysis, pattern));
   }
   Draft draft(file);
-  write_analysis_hdf5(analysis, draft.path());
+  write_analysis_hdf5(analysis, pattern, draft.path());
   draft.publish(Sync::after_first_second);
 }
 
@@ -85,13 +112,13 @@ int analyze_command(const Arguments& arguments, const Communicator& world) {
   if (output) check_output_file(line, *output, world);
 
   const auto pattern = load_pattern(line, world);
-  auto analysis =
-      analyze_pattern(pattern.points, survey_options(line, pattern), envelopes, seed, world);
-  analysis.description = pattern.description;
-  analysis.species = pattern.species;
+  const auto analysis = analyze_pattern(pattern.plots, line.has("by"),
+                                        survey_options(line, pattern), envelopes, seed, world);
+  warn_of_thin_overlap(analysis.survey, world);
   on_first_rank(world, [&] {
-    if (output) save_analysis(analysis, *output);
-    fmt::print("{}", line.has("json") ? analysis_json(analysis) : analysis_text(analysis));
+    if (output) save_analysis(analysis, pattern, *output);
+    fmt::print("{}", line.has("json") ? analysis_json(analysis, pattern)
+                                      : analysis_text(analysis, pattern));
   });
   return 0;
 }

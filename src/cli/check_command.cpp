@@ -18,7 +18,9 @@ int check_command(const Arguments& arguments, const Communicator& world) {
   const Study study = load_study(line, world);
   const std::string report =
       forecast_report(study, static_cast<int>(ranks), static_cast<int>(per_realization), world);
-  if (world.rank() == 0) fmt::print("{}\n{}", study.resolved, report);
+  std::string tables;
+  for (const auto& usage : study.table_usage) tables += "# " + usage + "\n";
+  if (world.rank() == 0) fmt::print("{}\n{}{}", study.resolved, tables, report);
   return 0;
 }
 

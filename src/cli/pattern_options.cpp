@@ -4,12 +4,14 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cmath>
 #include <cstring>
 #include <fstream>
 
 #include "io/files.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 
@@ -34,20 +36,81 @@ MapWindow window_option(const CommandLine& line) {
   return window;
 }
 
+void read_disc_option(const CommandLine& line, PatternSource& source) {
+  std::vector<double> numbers;
+  for (const auto& part : split(*line.text("window-disc"), ',')) {
+    numbers.push_back(parse_number(trimmed(part)).value_or(NAN));
+  }
+  const bool is_valid = numbers.size() == 3 && numbers[2] >= 1e-30 && numbers[2] <= 1e30 &&
+                        std::abs(numbers[0]) + std::abs(numbers[1]) <= 1e12 * numbers[2];
+  if (!is_valid)
+    line.reject("window-disc", "X,Y,R: the centre and a positive radius, with decimal points");
+  source.disc_radius = numbers[2];
+  auto& box = source.window.emplace();
+  for (int axis = 0; axis < 2; ++axis) {
+    box.low[axis] = decimal_difference(numbers[axis], source.disc_radius);
+    box.high[axis] = decimal_difference(numbers[axis], -source.disc_radius);
+  }
+}
+
+void read_window_options(const CommandLine& line, PatternSource& source) {
+  std::vector<std::string> given;
+  for (const std::string name : {"window", "window-disc", "window-file"}) {
+    if (line.has(name)) given.push_back("--" + name);
+  }
+  if (given.size() > 1)
+    throw InputError(listed(given, "and") + " each give the window: choose one");
+  if (given.empty() && !source.is_result()) {
+    throw InputError(
+        "--window X0,X1[,Y0,Y1[,Z0,Z1]] is missing: the points alone do not say what area was "
+        "mapped. Other shapes take --window-disc X,Y,R or --window-file FILE");
+  }
+  source.periodic = line.has("periodic");
+  if (source.periodic && !given.empty() && !line.has("window")) {
+    throw InputError(given[0] + " has an edge, so it cannot be --periodic");
+  }
+  if (line.has("window")) source.window = window_option(line);
+  if (line.has("window-disc")) read_disc_option(line, source);
+  source.window_file = line.text("window-file").value_or("");
+  if (line.text("window-file") == "") line.reject("window-file", "a file's name");
+}
+
+// As UTF-8, whatever the terminal sent.
+std::vector<std::string> name_options(const CommandLine& line, const std::string& option) {
+  std::vector<std::string> names = line.texts(option), ignored;
+  for (auto& name : names) name = decode_text(name, "--" + option, ignored);
+  return names;
+}
+
 TableOptions table_options(const CommandLine& line, int dimension) {
   TableOptions options;
-  for (const std::string column : {"x", "y", "z", "species"}) {
+  for (const std::string column : {"x", "y", "z", "species", "by"}) {
     if (!line.has(column)) continue;
     if (column.size() == 1 && column[0] - 'x' >= dimension) {
-      throw InputError(fmt::format("--{0} names a column, but --window has no {0} axis", column));
+      throw InputError(fmt::format("--{0} names a column, but the window has no {0} axis", column));
     }
-    std::vector<std::string> ignored;
-    options.columns[column] = decode_text(*line.text(column), "--" + column, ignored);
+    options.columns[column] = name_options(line, column).at(0);
   }
   if (const auto mark = line.text("decimal")) {
     if (*mark != "point" && *mark != "comma") line.reject("decimal", "point or comma");
     options.decimal_mark = *mark == "comma" ? ',' : '.';
   }
+  if (const auto name = line.text("encoding")) {
+    options.encoding = known_encoding(*name).value_or("");
+    if (options.encoding.empty()) line.reject("encoding", kEncodingForm);
+  }
+  for (const auto& text : name_options(line, "where")) {
+    const auto condition = parse_condition(text);
+    if (!condition) {
+      throw InputError(
+          fmt::format("--where: expected {}, not {}; in a shell, put quotes around < and >",
+                      kConditionForm, in_quotes(text)));
+    }
+    options.where.push_back(*condition);
+  }
+  options.skip_bad_rows = line.has("skip-bad-rows");
+  options.unique = line.has("unique");
+  options.only = name_options(line, "only");
   return options;
 }
 
@@ -62,11 +125,19 @@ void refuse_options(const CommandLine& line, const std::vector<std::string>& nam
 
 void add_pattern_options(CommandLine& line) {
   line.option("window", "X0,X1[,Y0,Y1[,Z0,Z1]]", "the mapped area, in the file's coordinates")
+      .option("window-disc", "X,Y,R", "or a round plot")
+      .option("window-file", "FILE", "or a polygon: a table of x, y and, for several rings, id")
       .flag("periodic", "the window is a torus, and has no edge to correct for")
       .option("x", "COLUMN", "the name or number of the column x")
       .option("y", "COLUMN", "the same for y")
       .option("z", "COLUMN", "the same for z")
-      .option("species", "COLUMN", "the same for the species")
+      .option("species", "COLUMN", "the same for the species; A+B joins two columns")
+      .repeatable("where", "COLUMN=A,B", "keep these rows; also != < <= > >=; repeatable")
+      .repeatable("only", "NAME", "keep this species; repeatable")
+      .flag("skip-bad-rows", "leave out rows that lack a value or lie outside")
+      .flag("unique", "keep one row for each position and species")
+      .option("by", "COLUMN", "each value is a replicate in the same window; they are pooled")
+      .option("encoding", "NAME", "of a table that is not Unicode, such as cp1250")
       .option("decimal", "point|comma", "the decimal mark, where the table leaves it open")
       .option("case", "I", "of a result file: which case, from 0")
       .option("realization", "I", "of a result file: which realization, from 0")
@@ -78,24 +149,20 @@ void add_pattern_options(CommandLine& line) {
 
 MappedPattern load_pattern(const CommandLine& line, const Communicator& world) {
   PatternSource source{line.files().at(0)};
-  source.periodic = line.has("periodic");
-  if (line.has("window")) source.window = window_option(line);
   if (source.is_result()) {
-    refuse_options(line, {"x", "y", "z", "species", "decimal"}, "a table of points");
+    refuse_options(line, {"x", "y", "z", "species", "where", "skip-bad-rows", "unique", "by"},
+                   "a table of points");
+    if (!line.has("window-file")) refuse_options(line, {"decimal", "encoding"}, "a table");
     source.case_index = line.integer("case", 0);
     source.realization = line.integer("realization", 0);
     source.snapshot = line.integer("snapshot", 0);
   } else {
     refuse_options(line, {"case", "realization", "snapshot"}, "a result file");
-    if (!source.window) {
-      throw InputError(
-          "--window X0,X1[,Y0,Y1[,Z0,Z1]] is missing: the points alone do not say "
-          "what area was mapped");
-    }
-    source.table = table_options(line, source.window->dimension);
   }
+  read_window_options(line, source);
+  source.table = table_options(line, source.window ? source.window->dimension : 2);
   auto pattern = sward::load_pattern(source, world);
-  warn_once(world, pattern.warnings);
+  warn_once(world, pattern.origin.warnings);
   return pattern;
 }
 
@@ -109,7 +176,8 @@ void check_output_file(const CommandLine& line, const std::filesystem::path& fil
   on_first_rank(world, [&] {
     std::error_code unknown;
     const auto name = file.string();
-    if (fs::equivalent(file, line.files().at(0), unknown))
+    if (fs::equivalent(file, line.files().at(0), unknown) ||
+        fs::equivalent(file, line.text("window-file").value_or(""), unknown))
       throw InputError(name + " is the input file");
     if (!file.has_filename() ||
         (fs::exists(file, unknown) && !fs::is_regular_file(file, unknown))) {

@@ -70,7 +70,11 @@ int run_command(const Arguments& arguments, const Communicator& world) {
   if (!line.parse(arguments, world)) return 0;
   if (world.rank() == 0) StopSignals::watch(line.text("stop-file").value_or(""));
   const RunRequest request{line.files()[0], run_options_of(line), command_text("run", arguments)};
-  const RunOutcome outcome = run_study(load_study(line, world), request, world);
+  const Study study = load_study(line, world);
+  for (const auto& usage : study.table_usage) {
+    if (world.rank() == 0 && !request.options.quiet) fmt::print(stderr, "{}\n", usage);
+  }
+  const RunOutcome outcome = run_study(study, request, world);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));
   on_first_rank(world, [&] {
     const bool quiet = request.options.quiet;

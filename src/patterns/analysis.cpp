@@ -1,5 +1,7 @@
 #include "patterns/analysis.hpp"
 
+#include "statistics/summary_pool.hpp"
+
 #include <cmath>
 
 namespace sward {
@@ -45,25 +47,61 @@ class Envelope {
   std::vector<double> low_, high_;
 };
 
+// Pairs within r_max, were the points uniform.
+double uniform_pairs(const std::vector<PointPattern>& plots, const PatternSurvey& survey) {
+  double pairs = 0;
+  for (const auto& plot : plots) pairs += std::pow(plot.species.size(), 2) / 2;
+  return pairs * std::min(1.0, ball_volume(2, survey.bins.r_max) / survey.volume());
+}
+
+// Of the patterns pattern(0), pattern(1), ...
+template <class Pattern>
+PatternSummary summarize_plots(const PatternSurvey& survey, std::size_t plots, Pattern pattern,
+                               PatternSummary* errors = nullptr) {
+  if (plots == 1 && !errors) return summarize_pattern(survey, pattern(0));
+  SummaryPool pool;
+  for (std::size_t k = 0; k < plots; ++k) pool.add(summarize_pattern(survey, pattern(k)));
+  if (errors) *errors = pool.standard_errors(survey.domain.dimension);
+  return pool.pooled(survey.domain.dimension);
+}
+
 }  // namespace
 
-Analysis analyze_pattern(const PointPattern& points, const PatternSurvey& survey,
-                         std::uint64_t envelopes, std::uint64_t seed, const Communicator& group) {
-  const auto summary = summarize_pattern(survey, points);
-  Analysis analysis{
-      {}, {}, survey, envelopes, seed, summary.count, summary.density, summary.quadrat_size};
-  const auto observed = summary_columns(summary);
+Analysis analyze_pattern(const std::vector<PointPattern>& plots, bool are_replicates,
+                         PatternSurvey survey, std::uint64_t envelopes, std::uint64_t seed,
+                         const Communicator& group) {
+  std::size_t points = 0;
+  for (const auto& plot : plots) points += plot.species.size();
+  survey.typical_count = points / plots.size();
+  if (survey.region) {
+    // Clusters and envelopes add pairs. A fixed allowance keeps every bit of K free of --envelopes.
+    constexpr double kAllowance = 10;
+    survey.overlaps =
+        survey.region->overlaps(survey.bins.r_max, kAllowance * uniform_pairs(plots, survey));
+  }
+  PatternSummary errors;
+  const auto mapped = [&](std::size_t k) -> const PointPattern& { return plots[k]; };
+  const auto summary =
+      summarize_plots(survey, plots.size(), mapped, are_replicates ? &errors : nullptr);
+  Analysis analysis{survey,        envelopes,       seed,
+                    summary.count, summary.density, summary.quadrat_size,
+                    errors.density};
+  const auto observed = summary_columns(summary), spread = summary_columns(errors);
   std::vector<Envelope> bounds;
   bounds.reserve(observed.size());
   for (const auto& column : observed) bounds.emplace_back(envelopes > 0 ? column.values.size() : 0);
   for (std::uint64_t number = group.rank(); number < envelopes; number += group.size()) {
-    const auto random = scattered(survey.domain, points, seed, number);
-    const auto columns = summary_columns(summarize_pattern(survey, random));
+    const auto random = [&](std::size_t k) { return scattered(survey, plots[k], seed, number, k); };
+    const auto columns = summary_columns(summarize_plots(survey, plots.size(), random));
     for (std::size_t i = 0; i < columns.size(); ++i) bounds[i].include(columns[i].values);
   }
   for (std::size_t i = 0; i < observed.size(); ++i) {
     auto& columns = i + 1 < observed.size() ? analysis.pairs : analysis.quadrats;
     columns.push_back(observed[i]);
+    if (are_replicates) {
+      columns.push_back(
+          {spread[i].name + "_sem", "standard error: " + spread[i].long_name, spread[i].values});
+    }
     if (envelopes > 0) bounds[i].append_to(columns, observed[i], group);
   }
   return analysis;

@@ -16,20 +16,20 @@ struct AnalysisColumn {
 };
 
 struct Analysis {
-  std::string description{};
-  std::vector<std::string> species{};
   PatternSurvey survey{};
   std::uint64_t envelopes = 0;
   std::uint64_t seed = 1;
-  std::vector<double> count{}, density{};
+  std::vector<double> count{}, density{};  // of all replicates, and their mean
   std::vector<Point> quadrat_size{};
-  // With envelopes, each is followed by NAME_low and NAME_high.
+  std::vector<double> density_sem{};  // with replicates
+  // Each is followed by NAME_sem with replicates, and by NAME_low and NAME_high with envelopes.
   std::vector<AnalysisColumn> pairs{};     // [species][neighbour][bin]
   std::vector<AnalysisColumn> quadrats{};  // [species][scale]
 };
 
-// Collective: the ranks share out the random patterns. The caller gives the names.
-Analysis analyze_pattern(const PointPattern& points, const PatternSurvey& survey,
-                         std::uint64_t envelopes, std::uint64_t seed, const Communicator& group);
+// Collective: the ranks share out the random patterns. Unless `are_replicates`, there is one plot.
+Analysis analyze_pattern(const std::vector<PointPattern>& plots, bool are_replicates,
+                         PatternSurvey survey, std::uint64_t envelopes, std::uint64_t seed,
+                         const Communicator& group);
 
 }  // namespace sward

@@ -78,8 +78,13 @@ std::vector<AxisWave> waves_along(int nodes, double side, int count) {
 
 }  // namespace
 
-PatternSpectrum measure_spectrum(const Domain& domain, const PointPattern& pattern) {
-  const auto count = static_cast<double>(pattern.species.size());
+PatternSpectrum measure_spectrum(const Domain& domain, std::span<const PointPattern> plots) {
+  double total = 0, occupied = 0;
+  for (const auto& plot : plots) {
+    total += static_cast<double>(plot.species.size());
+    occupied += plot.species.empty() ? 0 : 1;
+  }
+  const double count = total / plots.size();
   const double longest =
       *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
   double waves_per_length = std::pow(count / domain.volume(), 1.0 / domain.dimension);
@@ -93,18 +98,23 @@ PatternSpectrum measure_spectrum(const Domain& domain, const PointPattern& patte
   SpectrumGrid nodes{1, 1, 1};
   for (int axis = 0; axis < domain.dimension; ++axis)
     nodes[axis] = transform_friendly(nodes_along(axis));
-  const auto waves = transform_grid(spread_on_grid(domain, pattern, nodes), nodes);
+  std::vector<double> powers;
+  for (const auto& plot : plots) {
+    const auto waves = transform_grid(spread_on_grid(domain, plot, nodes), nodes);
+    powers.resize(waves.size());
+    for (std::size_t i = 0; i < waves.size(); ++i) powers[i] += std::norm(waves[i]);
+  }
 
   PatternSpectrum spectrum{domain, count / domain.volume(),
                            2 * std::numbers::pi * waves_per_length};
   auto& shells = spectrum.shells;
   const auto along_x = waves_along(nodes[0], domain.size[0], nodes[0] / 2 + 1);
   const auto along_y = waves_along(nodes[1], domain.size[1], nodes[1]);
-  auto wave = waves.begin();
+  auto summed = powers.begin();
   for (const auto& z : waves_along(nodes[2], domain.size[2], nodes[2])) {
     for (const auto& y : along_y) {
       for (const auto& x : along_x) {
-        const double power = std::norm(*wave++) / (count * x.damping * y.damping * z.damping);
+        const double power = *summed++ / (total * x.damping * y.damping * z.damping);
         const double q = std::hypot(x.wavenumber, y.wavenumber, z.wavenumber);
         if (q == 0 || q > spectrum.highest_wavenumber) continue;
         const double turns = q * longest / (2 * std::numbers::pi);
@@ -121,6 +131,7 @@ PatternSpectrum measure_spectrum(const Domain& domain, const PointPattern& patte
   for (auto& shell : shells) {
     shell.wavenumber /= shell.modes;
     shell.power /= shell.modes;
+    shell.modes *= occupied;
   }
   return spectrum;
 }

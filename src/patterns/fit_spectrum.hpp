@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "model/domain.hpp"
@@ -22,7 +23,7 @@ struct PatternSpectrum {
   std::vector<Shell> shells{};
 };
 
-// Takes all points as one species. There must be some.
-PatternSpectrum measure_spectrum(const Domain& domain, const PointPattern& pattern);
+// Takes all points as one species. There must be some. Replicates add their powers and their modes.
+PatternSpectrum measure_spectrum(const Domain& domain, std::span<const PointPattern> plots);
 
 }  // namespace sward

@@ -87,12 +87,11 @@ std::vector<std::string> fit_notes(const PatternFit& fit) {
   return notes;
 }
 
-}  // namespace
-
-std::string fit_text(const PatternFit& fit, const std::string& model_file) {
-  auto text =
-      fmt::format("{}\n{} individuals of {}, density {:.5g}\n\n{:<18} {:>10}   95% interval\n",
-                  fit.description, fit.count, in_quotes(fit.species), fit.density, "", "estimate");
+// All but the last line of the text.
+std::string fit_account(const PatternFit& fit) {
+  auto text = fmt::format(
+      "{}{} individuals of {}, density {:.5g}\n\n{:<18} {:>10}   95% interval\n",
+      origin_text(fit.origin), fit.count, in_quotes(fit.species), fit.density, "", "estimate");
   for (const auto parameter : kFitParameters) {
     text += fmt::format("{:<18} {:>10.4g}   {}\n", kFitLabels[parameter], fit.estimate[parameter],
                         interval_text(fit.intervals[parameter]));
@@ -106,7 +105,25 @@ std::string fit_text(const PatternFit& fit, const std::string& model_file) {
   }
   text += "\n";
   for (const auto& note : fit_notes(fit)) text += "- " + note + "\n";
-  return text + fmt::format("\nWrote {}\n", model_file);
+  return text;
+}
+
+}  // namespace
+
+std::string fit_model_file(const PatternFit& fit) {
+  std::string account = fit_account(fit), text;
+  for (const auto& warning : fit.origin.warnings) account += "- Warning: " + warning + "\n";
+  for (auto line : split(account, '\n')) {
+    // A file's name may hold any bytes, but a model file may not.
+    line = Json::parse(json_line(line)).get<std::string>();
+    std::erase_if(line, [](unsigned char byte) { return byte < ' '; });
+    text += line.empty() ? "#\n" : "# " + line + "\n";
+  }
+  return text + fit.model;
+}
+
+std::string fit_text(const PatternFit& fit, const std::string& model_file) {
+  return fmt::format("{}\nWrote {}\n", fit_account(fit), model_file);
 }
 
 std::string fit_json(const PatternFit& fit, const std::string& model_file) {
@@ -122,6 +139,7 @@ std::string fit_json(const PatternFit& fit, const std::string& model_file) {
                   {"goodness_of_fit", fit.goodness_of_fit.value_or(NAN)},
                   {"model_file", model_file},
                   {"notes", fit_notes(fit)}});
+  all.update(origin_json(fit.origin));
   return json_line(all) + "\n";
 }
 

@@ -29,7 +29,9 @@ class NeighbourTotals : public NeighbourVisitor {
 
   void visit(std::uint32_t point, std::span<const std::int64_t> neighbours,
              const std::int32_t* bins, bool last) override {
-    if (survey_.periodic) {
+    if (survey_.region) {
+      add_pairs_in_region(point, neighbours, bins);
+    } else if (survey_.periodic) {
       add_pairs<0>(point, neighbours, bins);
     } else if (survey_.domain.dimension == 1) {
       add_pairs<1>(point, neighbours, bins);
@@ -39,6 +41,18 @@ class NeighbourTotals : public NeighbourVisitor {
       add_pairs<3>(point, neighbours, bins);
     }
     if (last) add_triples(point);
+  }
+
+  // In a region each pair was weighed once, from its earlier point.
+  void finish() {
+    const std::size_t count = survey_.region ? survey_.species_count : 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t j = i; j < count; ++j) {
+        double *forth = &pairs[(i * count + j) * bins_], *back = &pairs[(j * count + i) * bins_];
+        for (std::size_t bin = 0; bin < bins_; ++bin)
+          forth[bin] = back[bin] = forth[bin] + back[bin];
+      }
+    }
   }
 
   std::vector<double> pairs;    // [species][neighbour][bin], weighted
@@ -63,12 +77,45 @@ class NeighbourTotals : public NeighbourVisitor {
       }
       const auto species = order_.species[neighbours[k]];
       own[species * bins_ + bins[k]] += volume / overlap;
-      ++around_[species * bins_ + bins[k]];
-      if (is_around_[species] == 0) {
-        is_around_[species] = 1;
-        species_around_.push_back(species);
-      }
+      count_neighbour(species, bins[k]);
     }
+  }
+
+  void add_pairs_in_region(std::uint32_t point, std::span<const std::int64_t> neighbours,
+                           const std::int32_t* bins) {
+    if (shifts_.size() < neighbours.size()) {
+      shifts_.resize(neighbours.size());
+      slots_.resize(neighbours.size());
+      overlaps_.resize(neighbours.size());
+    }
+    const auto &x = order_.position[0], &y = order_.position[1];
+    std::size_t later = 0;
+    for (std::size_t k = 0; k < neighbours.size(); ++k) {
+      const auto other = neighbours[k];
+      const auto species = order_.species[other];
+      count_neighbour(species, bins[k]);
+      if (other < point) continue;
+      shifts_[later] = {x[other] - x[point], y[other] - y[point]};
+      slots_[later++] = species * bins_ + bins[k];
+    }
+    survey_.overlaps->measure({shifts_.data(), later}, overlaps_.data());
+    double* own = &pairs[order_.species[point] * per_species_];
+    const double area = survey_.region->area();
+    for (std::size_t k = 0; k < later; ++k) {
+      // A pair that fits the region in one way only has no weight that rounding leaves intact.
+      own[slots_[k]] += overlaps_[k] > 1e-12 * area ? area / overlaps_[k] : NAN;
+    }
+  }
+
+  void count_neighbour(std::uint16_t species, std::int32_t bin) {
+    ++around_[species * bins_ + bin];
+    if (is_around_[species] == 0) [[unlikely]]
+      meet_species(species);
+  }
+
+  void meet_species(std::uint16_t species) {
+    is_around_[species] = 1;
+    species_around_.push_back(species);
   }
 
   std::size_t whole_bins(std::uint32_t point) const {
@@ -76,6 +123,10 @@ class NeighbourTotals : public NeighbourVisitor {
     for (int axis = 0; axis < survey_.domain.dimension && !survey_.periodic; ++axis) {
       const double x = order_.position[axis][point];
       clearance = std::min({clearance, x, survey_.domain.size[axis] - x});
+    }
+    if (survey_.region) {
+      const Place place{order_.position[0][point], order_.position[1][point]};
+      clearance = survey_.region->clearance(place, survey_.bins.r_max);
     }
     return static_cast<std::size_t>(clearance / survey_.bins.r_max * bins_ + kEdgeSlack);
   }
@@ -104,6 +155,10 @@ class NeighbourTotals : public NeighbourVisitor {
   std::vector<std::int64_t> around_;  // [neighbour][bin] of the present point
   std::vector<int> is_around_;
   std::vector<std::uint16_t> species_around_;
+  // Of the present point's later neighbours, in a region.
+  std::vector<Place> shifts_;
+  std::vector<std::size_t> slots_;
+  std::vector<double> overlaps_;
 };
 
 double ratio_or_nan(double value, double divisor) {
@@ -113,21 +168,23 @@ double ratio_or_nan(double value, double divisor) {
 void add_species_pair(const PatternSurvey& survey, const NeighbourTotals& sums, std::size_t i,
                       std::size_t j, PatternSummary& summary) {
   const int dimension = survey.domain.dimension, bins = survey.bins.count;
-  const double volume = survey.domain.volume();
+  const double volume = survey.volume();
   const double at_random = summary.density[i] * (summary.count[j] - (i == j)) / volume;
-  double pairs_within = 0, centers = summary.count[i];
+  summary.at_random.push_back(at_random);
+  double pairs_within = 0, centres = summary.count[i];
   for (int bin = 0; bin < bins; ++bin) {
     const std::size_t at = (i * survey.species_count + j) * bins + bin;
     const double density = sums.pairs[at] / (volume * survey.bins.shell_volume(dimension, bin));
     pairs_within += sums.pairs[at];
-    centers -= sums.bins_inside[i * (bins + 1) + bin];
+    centres -= sums.bins_inside[i * (bins + 1) + bin];
     const double k = ratio_or_nan(pairs_within / volume, at_random);
     summary.pair_density.push_back(density);
     summary.g.push_back(ratio_or_nan(density, at_random));
     summary.covariance.push_back(density - summary.density[i] * summary.density[j]);
     summary.k.push_back(k);
     summary.l.push_back(std::pow(k / ball_volume(dimension, 1), 1.0 / dimension));
-    summary.neighbour_pairs.push_back(ratio_or_nan(sums.triples[at] / 2, centers));
+    summary.centres.push_back(centres);
+    summary.neighbour_pairs.push_back(ratio_or_nan(sums.triples[at] / 2, centres));
   }
 }
 
@@ -138,12 +195,12 @@ PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern
   NeighbourTotals sums(survey, order);
   visit_neighbours(survey.domain, survey.periodic, order, pattern.species.size(), survey.bins,
                    sums);
+  sums.finish();
 
   PatternSummary summary;
   summary.count.resize(survey.species_count);
   for (const auto species : pattern.species) ++summary.count[species];
-  for (const double count : summary.count)
-    summary.density.push_back(count / survey.domain.volume());
+  for (const double count : summary.count) summary.density.push_back(count / survey.volume());
   for (int i = 0; i < survey.species_count; ++i) {
     for (int j = 0; j < survey.species_count; ++j) add_species_pair(survey, sums, i, j, summary);
   }
@@ -151,14 +208,18 @@ PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern
   return summary;
 }
 
-PointPattern scattered(const Domain& domain, PointPattern pattern, std::uint64_t seed,
-                       std::uint64_t number) {
+PointPattern scattered(const PatternSurvey& survey, PointPattern pattern, std::uint64_t seed,
+                       std::uint64_t number, std::uint64_t replicate) {
   const r123::Philox4x64 generator;
+  auto& position = pattern.position;
   for (std::size_t i = 0; i < pattern.species.size(); ++i) {
-    const auto bits = generator({{i, number, 0, 0}}, {{seed, 0}});
-    for (int axis = 0; axis < domain.dimension; ++axis) {
-      pattern.position[axis][i] = coordinate(bits[axis], domain.size[axis]);
-    }
+    std::uint64_t attempt = 0;
+    do {
+      const auto bits = generator({{i, number, replicate, attempt++}}, {{seed, 0}});
+      for (int axis = 0; axis < survey.domain.dimension; ++axis) {
+        position[axis][i] = coordinate(bits[axis], survey.domain.size[axis]);
+      }
+    } while (survey.region && !survey.region->holds({position[0][i], position[1][i]}));
   }
   return pattern;
 }

@@ -7,6 +7,7 @@
 #include "model/domain.hpp"
 #include "statistics/cell_order.hpp"
 #include "statistics/pair_counts.hpp"
+#include "statistics/region/region.hpp"
 
 // What is measured on one mapped pattern; docs/data.md defines each estimate.
 namespace sward {
@@ -17,6 +18,13 @@ struct PatternSurvey {
   int species_count = 1;
   RadialBins bins{};
   std::optional<double> quadrat_side{};  // else a series of halvings
+  // The series ends where this many points leave two to a quadrat; by default the pattern's own.
+  std::optional<std::size_t> typical_count{};
+  // If only a part of the rectangle was mapped: that part, and its overlaps up to r_max.
+  std::shared_ptr<const Region> region{};
+  std::shared_ptr<const Overlaps> overlaps{};
+
+  double volume() const { return region ? region->area() : domain.volume(); }
 };
 
 // NaN stands where there are too few points.
@@ -26,13 +34,18 @@ struct PatternSummary {
   std::vector<double> pair_density, g, covariance, k, l, neighbour_pairs;
   std::vector<Point> quadrat_size;       // [scale]
   std::vector<double> variance_to_mean;  // [species][scale]
+
+  // What the ratios above were divided by, and so their weights among replicates.
+  std::vector<double> at_random;     // [species][neighbour], for g and K
+  std::vector<double> centres;       // [species][neighbour][bin], for neighbour_pairs
+  std::vector<double> quadrat_mean;  // [species][scale]
 };
 
 PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern& pattern);
 
-// The same species, placed uniformly and independently: a function of the seed and the number.
-PointPattern scattered(const Domain& domain, PointPattern pattern, std::uint64_t seed,
-                       std::uint64_t number);
+// The same species, placed uniformly and independently: a function of the three numbers.
+PointPattern scattered(const PatternSurvey& survey, PointPattern pattern, std::uint64_t seed,
+                       std::uint64_t number, std::uint64_t replicate = 0);
 
 inline constexpr double kMostQuadrats = 1 << 24;
 

@@ -43,12 +43,42 @@ std::vector<double> merge_quadrats(const std::vector<double>& counts, const Quad
   return merged;
 }
 
-double variance_to_mean(const std::vector<double>& counts, double total) {
-  if (counts.size() < 2 || total == 0) return std::nan("");
-  const double mean = total / counts.size();
-  double squares = 0;
-  for (const double count : counts) squares += (count - mean) * (count - mean);
-  return squares / (counts.size() - 1) / mean;
+// [scale][quadrat]: whether it lies wholly in the region. Empty without a region.
+std::vector<std::vector<bool>> whole_quadrats(const PatternSurvey& survey,
+                                              const std::vector<QuadratGrid>& grids) {
+  std::vector<std::vector<bool>> whole(grids.size());
+  for (std::size_t scale = 0; scale < grids.size() && survey.region; ++scale) {
+    const auto& grid = grids[scale];
+    const double width = survey.domain.size[0] / grid[0], height = survey.domain.size[1] / grid[1];
+    for (std::size_t y = 0; y < grid[1]; ++y) {
+      for (std::size_t x = 0; x < grid[0]; ++x) {
+        const bool in_whole = scale > 0 && whole[scale - 1][x / 2 + grid[0] / 2 * (y / 2)];
+        whole[scale].push_back(
+            in_whole ||
+            survey.region->holds_box({x * width, y * height}, {(x + 1) * width, (y + 1) * height}));
+      }
+    }
+  }
+  return whole;
+}
+
+struct Dispersion {
+  double mean = 0, variance_to_mean = NAN;
+};
+
+Dispersion dispersion_of(const std::vector<double>& counts, const std::vector<bool>& whole) {
+  const auto is_used = [&](std::size_t i) { return whole.empty() || whole[i]; };
+  double used = 0, total = 0, squares = 0;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    used += is_used(i);
+    total += is_used(i) ? counts[i] : 0;
+  }
+  if (used < 2 || total == 0) return {};
+  const double mean = total / used;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    squares += is_used(i) ? (counts[i] - mean) * (counts[i] - mean) : 0;
+  }
+  return {mean, squares / (used - 1) / mean};
 }
 
 }  // namespace
@@ -63,7 +93,8 @@ std::array<double, 3> quadrats_along(const Domain& domain, double side) {
 
 void add_quadrats(const PatternSurvey& survey, const CellOrder& points, PatternSummary& summary) {
   const auto& domain = survey.domain;
-  const auto grids = quadrat_grids(survey, points.original.size());
+  const auto grids = quadrat_grids(survey, survey.typical_count.value_or(points.original.size()));
+  const auto whole = whole_quadrats(survey, grids);
   for (const auto& grid : grids) {
     auto& size = summary.quadrat_size.emplace_back();
     for (int axis = 0; axis < domain.dimension; ++axis) size[axis] = domain.size[axis] / grid[axis];
@@ -82,12 +113,14 @@ void add_quadrats(const PatternSurvey& survey, const CellOrder& points, PatternS
   }
 
   summary.variance_to_mean.resize(survey.species_count * grids.size());
+  summary.quadrat_mean.resize(summary.variance_to_mean.size());
   for (int species = 0; species < survey.species_count; ++species) {
     std::vector<double> counts(quadrat_count(grids.back()));
     for (const auto quadrat : quadrats_of[species]) ++counts[quadrat];
     for (auto scale = grids.size(); scale-- > 0;) {
-      summary.variance_to_mean[species * grids.size() + scale] =
-          variance_to_mean(counts, summary.count[species]);
+      const auto dispersion = dispersion_of(counts, whole[scale]);
+      summary.variance_to_mean[species * grids.size() + scale] = dispersion.variance_to_mean;
+      summary.quadrat_mean[species * grids.size() + scale] = dispersion.mean;
       if (scale > 0) counts = merge_quadrats(counts, grids[scale], grids[scale - 1]);
     }
   }

@@ -76,6 +76,20 @@ def test_the_tutorial_runs_and_shows_what_it_says(sward):
     assert float(re.search(r"mean height (\S+)", printed)[1]) > 0.5
 
 
+def test_the_worked_census_runs_and_shows_what_it_says(sward):
+    printed = call(sward, "bash", "-euc", "".join(blocks("data.md", "sh")[:3]), SWARD=str(SOURCE))
+    rows, used = blocks("data.md", "text")[:2]
+    census = (SOURCE / "inputs/census.csv").read_text().splitlines()
+    assert set(rows.splitlines()) <= set(census) and used in printed
+    oaks = {tuple(row[5:7]) for row in (line.split(",") for line in census)
+            if (row[0], row[3], row[8]) == ("2020", "Quercus", "alive") and row[5] != "NA"}
+    with xr.open_dataset(sward.folder / "trees.h5") as trees:
+        oak = trees.sel(species="Quercus rubra", neighbor="Quercus rubra")
+        assert oak["count"] == len(oaks) and oak.g[0] > oak.g_high[0]
+    start = average(sward.folder / "future.h5", "simulation", "density").values[:, 0]
+    assert start * 300 * 200 == pytest.approx(len(oaks))
+
+
 def test_the_python_example_of_the_plots_page_runs(sward):
     sward("run", SOURCE / "inputs/two-species.yaml", "--set", "simulation.realizations=2")
     printed = call(sward, sys.executable, "-c", "".join(blocks("plots.md", "python")),

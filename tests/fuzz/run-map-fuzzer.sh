@@ -9,9 +9,10 @@ mkdir -p "$folder/maps"
 cd "$folder"
 
 printf '#include "%s"\n' "$root/tests/fuzz/map_fuzzer.cpp" "$root/src/model/map/map_grid.cpp" \
-  "$root"/src/io/{map,table,text}/*.cpp >map_fuzzer.cpp
+  "$root"/src/io/{map,table,table/advice,text}/*.cpp >map_fuzzer.cpp
 "${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" map_fuzzer.cpp -lfmt -ltiff -o map_fuzzer
+  -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" map_fuzzer.cpp -lfmt -ltiff \
+  -lutf8proc -o map_fuzzer
 
 # The first byte of each chooses the options: E to G are 1D to 3D, with a value for gaps.
 printf 'ncols 4\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 2\nnodata_value 7\n1 2 3 4\n5 6 7 8\n' \

@@ -82,7 +82,6 @@ TEST(ModelMistakes, BreakTheRulesOfTheModel) {
       {{"species.a.response.death=exponential"}, "accepted"},
       {{"species.a.response.birth=exponential", "interactions.0.affects=birth"}, "at most 0"},
       {{"transitions.t={from: b, to: a}", "interactions.0.affects=t"}, "target: expected 'b'"},
-      {{"species.Föhre={}", "species.a.offspring=Fo\u0308hre"}, "accent as a separate character"},
       {{"transitions.t={from: a, to: a}"}, "another species"},
       {{"transitions.birth={from: a, to: b}"}, "already means a rate"},
       {{"interactions.0.source=b", "interactions.0.self=true"}, "counts itself only if"},

@@ -47,7 +47,7 @@ TEST(FitSpectrum, EqualsTheDirectSumOverPoints) {
   for (const int dimension : {1, 2, 3}) {
     const Domain domain{dimension, {1.3, 0.9, 1.1}};
     const auto pattern = random_pattern(domain, 150, 1, random, 0.3);
-    const auto spectrum = measure_spectrum(domain, pattern);
+    const auto spectrum = measure_spectrum(domain, {&pattern, 1});
     double total = 0;
     for (const auto& shell : spectrum.shells) total += shell.modes * shell.power;
     // One mode is off by at most about 2 * 3^-4, and the errors of many have either sign.
@@ -112,6 +112,19 @@ TEST(Fit, LeavesOpenWhatTooLittleDataCannotDetermine) {
   const SpectrumFit fit(exact_spectrum(2, {0.2, 0.7, 2, 0.05}, 0.1));
   EXPECT_FALSE(fit.interval(kCompetitionScale, 4).high);
   EXPECT_FALSE(fit.interval(kBirthOverDeath, 4).high);
+}
+
+TEST(Spectrum, OfCopiesHasTheSamePowerInMoreModes) {
+  const Domain line{1, {10}};
+  const PointPattern plot{{{{0.3, 0.4, 2.5, 6.1, 6.3, 9.9}}}, std::vector<std::uint16_t>(6)};
+  const auto one = measure_spectrum(line, {&plot, 1});
+  const auto two = measure_spectrum(line, std::vector{plot, plot});
+  EXPECT_EQ(two.density, one.density);
+  ASSERT_EQ(two.shells.size(), one.shells.size());
+  for (std::size_t i = 0; i < one.shells.size(); ++i) {
+    EXPECT_DOUBLE_EQ(two.shells[i].power, one.shells[i].power);
+    EXPECT_EQ(two.shells[i].modes, 2 * one.shells[i].modes);
+  }
 }
 
 }  // namespace

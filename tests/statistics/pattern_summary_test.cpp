@@ -100,7 +100,7 @@ TEST(PatternSummary, OfScatteredPointsHasTheKOfABall) {
   constexpr int kPatterns = 400;
   double sum = 0, squares = 0;
   for (int number = 0; number < kPatterns; ++number) {
-    const auto summary = summarize_pattern(survey, scattered(survey.domain, pattern, 1, number));
+    const auto summary = summarize_pattern(survey, scattered(survey, pattern, 1, number));
     const double excess = summary.k[kSurveyBins - 1] - ball_volume(3, 0.3);
     sum += excess;
     squares += excess * excess;

@@ -92,7 +92,9 @@ void refuse_other_rasters(std::string_view bytes, const Source& source) {
 Raster read_raster(std::string bytes, const Source& source) {
   refuse_other_rasters(bytes, source);
   const bool image = is_tiff(bytes);
-  if (!image) bytes = decode_text(std::move(bytes), source.name, source.warnings);
+  if (!image)
+    bytes = decode_text(std::move(bytes), source.name, source.warnings,
+                        source.options.table.text_encoding());
   if (!image && !is_esri_ascii(bytes)) return read_delimited(bytes, source);
   if (source.domain.dimension == 3) {
     source.fail(0,

@@ -147,7 +147,7 @@ void check_shares(const Model& model, const std::vector<Entry>& entries) {
 }  // namespace
 
 int CaseReading::species_index(const Entry& entry) const {
-  return species_names.empty() ? -1 : entry.choice(species_names, "a species");
+  return species_names.empty() ? -1 : entry.name_among(species_names, "a species");
 }
 
 void read_community(CaseReading& reading) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "io/text/names.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -268,9 +269,18 @@ std::string Entry::text(const std::string& expected) const {
 }
 
 int Entry::choice(const std::vector<std::string>& choices, const std::string& what) const {
-  const auto found = std::find(choices.begin(), choices.end(), node_->text);
+  const auto word = lower_case(node_->text);
+  const bool is_exact = std::ranges::count(choices, node_->text) > 0;
+  if (!is_exact && std::ranges::count(choices, word) > 0) node_->text = word;
+  return name_among(choices, what);
+}
+
+int Entry::name_among(const std::vector<std::string>& choices, const std::string& what) const {
+  auto found = std::ranges::find(choices, node_->text);
+  if (found == choices.end()) found = std::ranges::find(choices, composed(node_->text), composed);
   node_->is_text = true;
   if (node_->kind == Node::Kind::scalar && found != choices.end()) {
+    node_->text = *found;
     return static_cast<int>(found - choices.begin());
   }
   if (!problems_->too_many()) {

@@ -69,7 +69,9 @@ class Entry {
   std::uint64_t whole(std::uint64_t low, std::uint64_t high) const;
   bool flag() const;
   std::string text(const std::string& expected) const;
+  // One of the program's words, in any letter case, or one of the user's names, in its own.
   int choice(const std::vector<std::string>& choices, const std::string& what = "") const;
+  int name_among(const std::vector<std::string>& choices, const std::string& what) const;
 
  private:
   Entry below(Node& node, const std::string& key) const {

@@ -6,6 +6,7 @@
 
 #include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
+#include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "model/kernel.hpp"
@@ -58,7 +59,8 @@ class InteractionReader {
           item.complain(in_quotes(names[species]) + " is listed twice");
         list.push_back(species);
       }
-    } else if (entry.node().text == "all" && std::ranges::count(names, "all") == 0) {
+    } else if (lower_case(entry.node().text) == "all" &&
+               std::ranges::count(names, "all", lower_case) == 0) {
       list.resize(names.size());
       std::iota(list.begin(), list.end(), 0);
     } else {

@@ -38,14 +38,15 @@ const ShapeKeys* declare_kernel_keys(const Entry& entry,
   const ShapeKeys* shape = nullptr;
   for (const auto& known : kShapeKeys) {
     shapes.emplace_back(known.name);
-    if (written && written->text == known.name) shape = &known;
+    if (written && lower_case(written->text) == known.name) shape = &known;
   }
   for (const auto& known : kShapeKeys) {
     if (shape && shape != &known) continue;
     for (const char* key : {known.length, known.exponent}) {
       if (key && std::count(keys.begin(), keys.end(), key) == 0) keys.emplace_back(key);
     }
-    if (known.shape == KernelShape::table) keys.insert(keys.end(), {"file", "columns", "decimal"});
+    if (known.shape == KernelShape::table)
+      keys.insert(keys.end(), {"file", "columns", "decimal", "encoding"});
   }
   if (!shape || shape->shape != KernelShape::global) {
     keys.insert(keys.end(), unless_global.begin(), unless_global.end());
@@ -96,7 +97,7 @@ void read_initial_file(CaseReading& reading, const Entry& entry, const std::stri
   if (extension == ".h5" || extension == ".hdf5") {
     pattern.kind = InitialPattern::Kind::snapshot;
     pattern.snapshot_file = path;
-    for (const char* key : {"columns", "decimal", "origin"}) {
+    for (const char* key : kPointTableKeys) {
       if (entry[key].given()) entry[key].complain("this is for a table, not for a snapshot");
     }
     return;
@@ -134,7 +135,7 @@ void check_initial_keys(const Entry& entry) {
   only_with("clusters", {"density"});
   only_with("of", {"share"});
   only_with("within", {"density", "count"});
-  for (const char* key : {"columns", "decimal", "origin"}) only_with(key, {"file"});
+  for (const char* key : kPointTableKeys) only_with(key, {"file"});
 }
 
 void limit_individuals(const Model& model, const Entry& entry, const InitialPattern& pattern) {
@@ -219,7 +220,7 @@ bool is_sound(const Model& model, const KernelSpec& spec) {
 InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species) {
   using Kind = InitialPattern::Kind;
   entry.keys({"density", "count", "clusters", "within", "lattice", "file", "columns", "decimal",
-              "origin", "share", "of", "traits"});
+              "origin", "encoding", "where", "skip_bad_rows", "unique", "share", "of", "traits"});
   check_initial_keys(entry);
   InitialPattern pattern;
   if (entry["density"].given()) {

@@ -54,8 +54,8 @@ MapOptions read_map_options(const Entry& entry, int dimension) {
 }
 
 MapSpec read_map_entry(CaseReading& reading, const Entry& entry) {
-  const std::vector<std::string> file_keys{"file",   "missing", "nodata",
-                                           "format", "columns", "decimal"};
+  const std::vector<std::string> file_keys{"file",    "missing", "nodata",  "format",
+                                           "columns", "decimal", "encoding"};
   auto keys = file_keys;
   keys.emplace_back("random");
   if (!entry.is_map()) entry.reject("a map's source, such as {file: soil.asc}");

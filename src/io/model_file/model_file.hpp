@@ -27,6 +27,7 @@ struct Study {
   std::string resolved{};
   std::vector<std::string> table_files{};  // of points, kernels and maps, by absolute path
   std::vector<std::string> warnings{};     // for standard error, once
+  std::vector<std::string> table_usage{};  // the columns and rows used of each table of points
 };
 
 // Collective: rank 0 reads the files, and every rank returns the same or throws the same.

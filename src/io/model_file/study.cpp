@@ -128,6 +128,7 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
     study.table_files.push_back(table.key);
   }
   study.resolved = write_yaml(resolved);
+  study.table_usage = tables.usage();
   study.swept = sweep.coordinates();
   for (auto& warning : tables.warnings()) study.warnings.push_back(std::move(warning));
   return study;

@@ -6,6 +6,7 @@
 #include <boost/crc.hpp>
 #include <cmath>
 
+#include "io/text/names.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -22,9 +23,58 @@ std::string table_checksum(const std::string& bytes) {
   return fmt::format("crc64-{:016x}", crc.checksum());
 }
 
+std::string read_encoding(const Entry& entry) {
+  if (!entry.given()) return "";
+  const auto known = known_encoding(entry.text(kEncodingForm));
+  if (!known) entry.reject(kEncodingForm);
+  return known.value_or("");
+}
+
+std::vector<Condition> read_conditions(const Entry& entry) {
+  constexpr std::size_t kMostConditions = 100;
+  if (!entry.given()) return {};
+  const auto items =
+      entry.node().kind == Node::Kind::scalar
+          ? std::vector{entry}
+          : entry.items(0, kMostConditions, "a list such as [status=alive, dbh>=10]");
+  std::vector<Condition> conditions;
+  for (const auto& item : items) {
+    if (const auto condition = parse_condition(item.text(kConditionForm))) {
+      conditions.push_back(*condition);
+    } else {
+      item.reject(kConditionForm, "; one with a comma needs quotes around it");
+    }
+  }
+  return conditions;
+}
+
+// Tells apart the ways to read a file.
 std::string table_identity(const Entry& entry) {
-  return write_inline(entry["file"].node()) + write_inline(entry["decimal"].node()) +
-         write_inline(entry["columns"].node());
+  std::string identity;
+  for (const auto& child : entry.node().children) {
+    if (child.key == "file" || std::ranges::count(kPointTableKeys, child.key) > 0) {
+      identity += child.key + write_inline(child);
+    }
+  }
+  return identity;
+}
+
+// If species share rows that were likely meant for one of them each.
+std::string doubt_shared_rows(const PointTable& table, const std::set<std::string>& species) {
+  if (!table.species_names.empty()) return "";
+  const auto takers =
+      fmt::format("{} {} all {} rows", listed({species.begin(), species.end()}, "and"),
+                  species.size() == 1 ? "takes" : "each take", table.usage.rows_used());
+  for (const auto& column : table.others) {
+    const auto is_value = [&](const auto& name) {
+      return std::ranges::binary_search(column.values, name);
+    };
+    if (column.values.size() < 2 || std::ranges::none_of(species, is_value)) continue;
+    return fmt::format(
+        "{}, though column {} names species: choose it with `columns: {{species: {}}}`", takers,
+        in_quotes(column.name), column.name);
+  }
+  return species.size() > 1 ? takers + ", since no column is called species" : "";
 }
 
 // Calls `read` only the first time, and passes on its complaint.
@@ -70,6 +120,7 @@ TableOptions read_table_options(const Entry& entry, const std::vector<std::strin
   if (entry["decimal"].given()) {
     options.decimal_mark = entry["decimal"].choice({"point", "comma"}) == 1 ? ',' : '.';
   }
+  options.encoding = read_encoding(entry["encoding"]);
   return options;
 }
 
@@ -151,7 +202,10 @@ void TableFiles::points(const Entry& entry, const Model& model, const Point& ori
   columns.resize(domain.dimension);
   columns.emplace_back("species");
   columns.insert(columns.end(), traits.begin(), traits.end());
-  const auto options = read_table_options(entry, columns);
+  auto options = read_table_options(entry, columns);
+  options.where = read_conditions(entry["where"]);
+  options.skip_bad_rows = entry["skip_bad_rows"].given() && entry["skip_bad_rows"].flag();
+  options.unique = entry["unique"].given() && entry["unique"].flag();
   const auto path = path_of(entry["file"]);
   MapWindow window{domain.dimension, origin};
   auto identity = fmt::format("{} {}", table_identity(entry), fmt::join(traits, " "));
@@ -167,14 +221,15 @@ void TableFiles::points(const Entry& entry, const Model& model, const Point& ori
   if (!file) return;
 
   const auto& names = file->table.species_names;
-  const std::size_t wanted = std::find(names.begin(), names.end(), species) - names.begin();
+  const std::size_t wanted =
+      std::find(names.begin(), names.end(), composed(species)) - names.begin();
   if (!names.empty() && wanted == names.size()) {
     entry["file"].complain(fmt::format("{} has no row of the species {}, only of {}{}", path,
                                        in_quotes(species), listed(names, "and"),
                                        suggestion(species, names)));
     return;
   }
-  file->used.insert(species);
+  file->used.insert(composed(species));
   pattern.point_traits.resize(traits.size());
   for (std::size_t row = 0; row < file->table.position[0].size(); ++row) {
     if (!names.empty() && file->table.species[row] != wanted) continue;
@@ -215,13 +270,30 @@ Node TableFiles::checksums() const {
   return map;
 }
 
+std::vector<std::string> TableFiles::usage() const {
+  std::set<std::string> lines;
+  for (const auto& [identity, file] : points_) {
+    if (!file) continue;
+    const auto& usage = file->table.usage;
+    lines.insert(fmt::format("{}: {}; {}", file->path, usage.columns_text(), usage.rows_text()));
+  }
+  return {lines.begin(), lines.end()};
+}
+
 std::vector<std::string> TableFiles::warnings() const {
   auto all = warnings_;
   for (const auto& known : points_) {
     const auto& file = known.second;
     if (!file) continue;
     auto unused = file->table.species_names;
-    std::erase_if(unused, [&](const auto& name) { return file->used.contains(name); });
+    for (const auto& [identity, other] : points_) {
+      if (!other || other->path != file->path) continue;
+      const auto& used = other->used;
+      std::erase_if(unused, [&](const auto& name) { return used.contains(name); });
+    }
+    if (const auto doubt = doubt_shared_rows(file->table, file->used); !doubt.empty()) {
+      all.push_back(file->path + ": " + doubt);
+    }
     if (!unused.empty()) {
       all.push_back(fmt::format("{}: no species starts from the rows of {}", file->path,
                                 listed(unused, "and")));

@@ -16,13 +16,17 @@
 
 namespace sward::model_file {
 
+// What may stand beside `file` under `initial`.
+inline constexpr std::array kPointTableKeys{"columns", "decimal",       "origin", "encoding",
+                                            "where",   "skip_bad_rows", "unique"};
+
 // Gives a file's bytes or throws InputError.
 using FileLoader = std::function<std::string(const std::filesystem::path&, std::uint64_t limit)>;
 
 // What rank 0 gets from `read`, or the error that it meets, on every rank.
 std::string from_first_rank(const Communicator& group, const std::function<std::string()>& read);
 
-// From the keys `columns`, which may have these keys in turn, and `decimal`.
+// From the keys `columns`, which may have these keys in turn, `decimal` and `encoding`.
 TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns);
 
 // Its range is empty, which keeps the checks of formulas quiet.
@@ -42,7 +46,7 @@ class TableFiles {
   // Reads a `file` entry, and makes it absolute.
   std::string path_of(const Entry& file) const;
 
-  // These take the map with `file`, `columns` and `decimal`.
+  // These take the map with `file` and the keys that say how to read it.
   KernelSpec kernel(const Entry& entry);
   // Fills in the pattern's points and their traits.
   void points(const Entry& entry, const Model& model, const Point& origin,
@@ -52,6 +56,8 @@ class TableFiles {
   // The top-level key `checksums`: what the files must be, and afterwards what they were.
   void expect_checksums(const Entry& entry);
   Node checksums() const;
+  // For each table of points: which columns and how many rows were used.
+  std::vector<std::string> usage() const;
   std::vector<std::string> warnings() const;
 
  private:

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "io/text/names.hpp"
 #include "model/errors.hpp"
 
 namespace sward::model_file {
@@ -12,7 +13,7 @@ constexpr std::size_t kMistakesShown = 50;
 const Node* Node::find(std::string_view name) const {
   if (kind != Kind::map) return nullptr;
   for (const auto& child : children) {
-    if (child.key == name) return &child;
+    if (same_name(child.key, name)) return &child;
   }
   return nullptr;
 }

@@ -12,6 +12,7 @@
 #include "io/model_file/limits.hpp"
 #include "io/model_file/tree.hpp"
 #include "io/model_file/typing_mistakes.hpp"
+#include "io/text/names.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -186,7 +187,7 @@ class TreeBuilder : public YAML::EventHandler {
     }
     if (value.kind == Node::Kind::empty && mend_split_formula(level, key)) return;
     if (key.text == "<<" && !key.is_text) return add_merge(level, std::move(value));
-    const auto first = level.key_lines.emplace(key.text, key.line);
+    const auto first = level.key_lines.emplace(composed(key.text), key.line);
     if (!first.second) {
       const auto where = fixed_line_ ? "" : fmt::format(", first on line {}", first.first->second);
       return problems_.add(key.line, path(), "duplicate key" + where + "; expected it once");

@@ -12,17 +12,21 @@ namespace sward::table {
 
 struct Dialect {
   char separator = ',';
-  std::uint32_t first_line = 1;        // of the data
-  std::size_t width = 0;               // cells in a row
-  std::vector<std::size_t> numbers{};  // the cell of each requested column
+  std::uint32_t first_line = 1;      // of the data
+  std::size_t width = 0;             // cells in a row
+  std::vector<std::string> names{};  // [cell]; none without a header
+
+  // The cells of what was requested.
+  std::vector<std::size_t> numbers{};
   std::vector<std::optional<std::size_t>> optional_numbers{};
-  std::optional<std::size_t> label{};
+  std::vector<std::vector<std::size_t>> labels{};  // none if absent, several if joined
+  std::vector<std::size_t> conditions{};
+
+  // The cell's name, or else its position from 1.
+  std::string name_of(std::size_t cell) const;
 };
 
 Dialect find_dialect(std::string_view text, const std::string& name, const TableRequest& request,
                      const TableOptions& options, std::vector<std::string>& warnings);
-
-// How to say which decimal mark a file has.
-std::string decimal_advice(const TableOptions& options);
 
 }  // namespace sward::table

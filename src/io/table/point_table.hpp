@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -8,7 +9,7 @@
 #include "model/domain.hpp"
 #include "model/kernel_spec.hpp"
 
-// What tables are read for: mapped points and tabulated kernels.
+// What tables are read for: mapped points, their windows, and tabulated kernels.
 namespace sward {
 
 // The box [low, high] in a file's own coordinates.
@@ -16,6 +17,8 @@ struct MapWindow {
   int dimension = 2;
   Point low{};
   Point high{};
+  // If only a part of the box was mapped: whether it holds a place, counted from the lower corner.
+  std::function<bool(double x, double y)> holds{};
 
   // The same box with its lower corner at 0.
   Domain domain() const;
@@ -25,13 +28,31 @@ struct PointTable {
   std::array<std::vector<double>, 3> position{};  // from the lower corner: 0 to the side, inclusive
   std::vector<std::string> species_names{};       // sorted; empty without that column
   std::vector<std::uint32_t> species{};
-  std::vector<std::vector<double>> traits{};  // [trait][row]; empty for one without a column
+  // The values of the column `by`. One that is left with no point of the chosen species stays.
+  LabelColumn replicates{};
+  std::vector<std::vector<double>> traits{};  // [trait][point]; empty without that column
+  std::vector<OtherColumn> others{};
+  TableUsage usage{};
 };
 
-// Refuses points outside the window; its edges are inside.
+// Gives at least one point. The window's edges are inside.
 PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
                             const TableOptions& options, std::vector<std::string>& warnings,
                             const std::vector<std::string>& traits = {});
+
+// [name]: whether it is among `only`. Throws if one of those is not there.
+std::vector<bool> chosen_species(const std::vector<std::string>& names,
+                                 const std::vector<std::string>& only);
+
+// The outline of a plot.
+struct WindowTable {
+  MapWindow box{};
+  std::vector<std::vector<std::array<double, 2>>> rings{};  // from the box's lower corner
+};
+
+// Its columns are x, y and id, or have the names that `points` gives to x and y.
+WindowTable read_window_table(const std::string& bytes, const std::string& name,
+                              const TableOptions& points, std::vector<std::string>& warnings);
 
 // A kernel of the shape `table`.
 KernelSpec read_kernel_table(std::string bytes, const std::string& name,

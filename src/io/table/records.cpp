@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/text/names.hpp"
 #include "io/text/text_input.hpp"
 
 namespace sward::table {
@@ -19,7 +20,13 @@ std::string Cell::text() const {
     replace_all(result, "\\\"", "\"");
   }
   replace_all(result, "\u00A0", " ");
-  return result;
+  return composed(result);
+}
+
+bool is_missing_label(const Cell& cell) {
+  const auto text = cell.raw;
+  return text.empty() || text == "#N/A" || text == "<Null>" ||
+         (!cell.quoted && (text == "NA" || text == "N/A" || text == "NaN" || text == "NULL"));
 }
 
 std::size_t Record::filled() const {
@@ -35,7 +42,7 @@ bool Record::is_comment(std::size_t table_width) const {
 }
 
 bool RecordReader::next(Record& record) {
-  while (at_ < text_.size()) {
+  for (record.follows_gap = false; at_ < text_.size(); record.follows_gap = true) {
     read_record(record);
     if (record.filled() > 0) return true;
   }

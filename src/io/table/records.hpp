@@ -12,16 +12,22 @@ struct Cell {
   std::string_view raw;  // without its quotes and the spaces around it
   bool quoted = false;
 
-  // With escaped quotes undone.
+  // With escaped quotes undone and accents composed.
   std::string text() const;
 };
+
+// Stricter than is_missing_value, for "?" or "none" may be a name. R quotes a name that is NA.
+bool is_missing_label(const Cell& cell);
 
 struct Record {
   std::vector<Cell> cells;
   std::uint32_t line = 0;  // where it starts
   bool bad_quote = false;  // a quote is not closed, or text follows it
   bool spans_lines = false;
+  bool follows_gap = false;  // an empty row stands above it
 
+  // Empty beyond the last.
+  Cell operator[](std::size_t i) const { return i < cells.size() ? cells[i] : Cell{}; }
   // Cells up to the last that holds something.
   std::size_t filled() const;
   // "# ...", but not a spreadsheet's #N/A or a tag such as #12 in a row of several cells.

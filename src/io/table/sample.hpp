@@ -10,20 +10,36 @@
 // Finds a table's separator, its header and its first row of data.
 namespace sward::table {
 
+constexpr std::size_t kSampledRows = 200;
+constexpr std::size_t kMostHeaderRows = 5;  // names, and below them descriptions and units
+
 // The first rows of a file under one separator.
 struct Sample {
   char separator = ',';
   std::vector<Record> rows{};
   std::optional<std::size_t> header{};
-  std::size_t data = 0;  // the first row of it
+  std::size_t data = 0;  // the first row of it; rows between the header and here give units
+
+  // The first row from `start` on, and at most `most` further, with as many numbers.
+  std::optional<std::size_t> next_numbers(std::size_t start, std::size_t most,
+                                          std::size_t needed) const;
+  // The most common number of cells among the rows from `first` on that hold this many numbers.
+  std::size_t usual_width(std::size_t first, std::size_t numbers) const;
 };
 
 Sample choose_sample(std::string_view text, const std::string& name, const TableRequest& request,
                      const TableOptions& options);
 
+// Sets `header` and `data` by where the numbers start, for columns that are given by position or
+// whose names are not found. False if there are too few numbers.
+bool find_data(Sample& sample, const TableRequest& request, const TableOptions& options);
+
 bool holds_number(const Cell& cell);
+// Neither a number nor a missing value.
+bool holds_words(const Cell& cell);
+std::size_t count_numbers(const Record& row);
 std::vector<std::string> header_names(const Record& row, char separator);
-// Letter case and a unit in brackets, as in "X (m)", do not matter.
+// Letter case, how accents are stored, and a unit in brackets, as in "X (m)", do not matter.
 bool names_column(const std::string& header, const std::string& wanted);
 
 }  // namespace sward::table

@@ -12,6 +12,7 @@
 #include <memory>
 #include <numeric>
 
+#include "io/text/names.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 
@@ -41,6 +42,11 @@ Transcoded to_utf8(std::string& bytes, const char* encoding) {
     more = status == static_cast<std::size_t>(-1) && errno == E2BIG;
     result.text.append(buffer.data(), out);
   }
+  // Some code pages hold a letter back in case an accent follows.
+  char* out = buffer.data();
+  std::size_t out_left = buffer.size();
+  iconv(converter, nullptr, nullptr, &out, &out_left);
+  result.text.append(buffer.data(), out);
   iconv_close(converter);
   result.complete = in_left == 0;
   return result;
@@ -68,6 +74,7 @@ void refuse_binary_formats(std::string_view bytes, const std::string& name) {
   if (bytes.starts_with("\x1F\x8B")) kind = "compressed: unpack it with gunzip";
   if (bytes.starts_with("\x89HDF")) kind = "an HDF5 file, where text was expected";
   if (bytes.starts_with("{\\rtf")) kind = "rich text: save it as plain text";
+  if (bytes.starts_with("\0\0\x27\x0A"sv)) kind = "a shapefile: export its coordinates as CSV";
   if (kind) throw InputError(fmt::format("{}: this is {}", name, kind));
 }
 
@@ -102,25 +109,31 @@ bool is_mostly_utf8(std::string_view bytes) {
 }
 
 std::string transcode(std::string& bytes, const std::string& name,
-                      std::vector<std::string>& warnings) {
+                      std::vector<std::string>& warnings, const TextEncoding& given) {
   const char* encoding = evident_encoding(bytes);
   unsigned char all_bits = 0;
   for (const unsigned char byte : bytes) all_bits |= byte;
+  if (!encoding && !given.name.empty()) {
+    encoding = given.name.c_str();
+    if (given.name != "UTF-8" && all_bits >= 0x80 && to_utf8(bytes, "UTF-8").complete) {
+      warnings.push_back(fmt::format("{}: read as {}, but it looks like UTF-8", name, encoding));
+    }
+  }
   if (!encoding && all_bits < 0x80) return std::move(bytes);
   auto result = to_utf8(bytes, encoding ? encoding : "UTF-8");
   if (!result.complete && !encoding && is_mostly_utf8(bytes)) encoding = "UTF-8";
   if (!result.complete && !encoding) {
     unify_line_ends(result.text);
-    warnings.push_back(fmt::format(
-        "{}:{}: not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8",
-        name, line_at(result.text, result.text.size())));
+    warnings.push_back(
+        fmt::format("{}:{}: not UTF-8, so it is read as Windows-1252; if names look wrong, {}",
+                    name, line_at(result.text, result.text.size()), given.advice));
     result = to_utf8(bytes, "WINDOWS-1252");
   }
   if (result.complete) return std::move(result.text);
   unify_line_ends(result.text);
-  throw InputError(fmt::format("{}:{}: not valid {} text: save the file as UTF-8", name,
+  throw InputError(fmt::format("{}:{}: not valid {} text: {}", name,
                                line_at(result.text, result.text.size()),
-                               encoding ? encoding : "UTF-8 or Windows-1252"));
+                               encoding ? encoding : "UTF-8 or Windows-1252", given.advice));
 }
 
 // Insertions, deletions, substitutions and swaps of neighbours.
@@ -168,10 +181,24 @@ std::string read_bytes(const std::filesystem::path& file, std::uint64_t limit) {
   return bytes;
 }
 
+std::optional<std::string> known_encoding(std::string_view name) {
+  std::string usual(trimmed(name));
+  for (char& c : usual) c = c == '_' || c == ' ' ? '-' : c >= 'a' && c <= 'z' ? char(c - 32) : c;
+  if (usual == "UTF8" || usual == "UTF-8-SIG" || usual == "UTF-8-BOM") return "UTF-8";
+  if (usual == "MACROMAN" || usual == "MAC-ROMAN") usual = "MACINTOSH";
+  if (usual.starts_with("LATIN-")) std::erase(usual, '-');
+  // After a slash iconv takes orders, such as to drop what it cannot read.
+  if (usual.empty() || usual.find('/') != std::string::npos) return std::nullopt;
+  iconv_t converter = iconv_open("UTF-8", usual.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  iconv_close(converter);
+  return usual;
+}
+
 std::string decode_text(std::string bytes, const std::string& name,
-                        std::vector<std::string>& warnings) {
+                        std::vector<std::string>& warnings, const TextEncoding& given) {
   refuse_binary_formats(bytes, name);
-  auto text = transcode(bytes, name, warnings);
+  auto text = transcode(bytes, name, warnings, given);
   std::size_t marks = 0;
   while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
   text.erase(0, marks);
@@ -259,11 +286,11 @@ std::vector<std::string> split(std::string_view text, char separator) {
 
 const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices) {
   constexpr std::size_t kLongest = 100;
-  const auto typed = code_points(lower_case(word.substr(0, kLongest)));
+  const auto typed = code_points(folded(word.substr(0, kLongest)));
   std::size_t best = 1 + (typed.size() + 1) / 3;
   const std::string* nearest = nullptr;
   for (const auto& choice : choices) {
-    const auto known = code_points(lower_case(choice.substr(0, kLongest)));
+    const auto known = code_points(folded(choice.substr(0, kLongest)));
     auto distance = edit_distance(typed, known);
     const bool shares_start = known.starts_with(typed) || typed.starts_with(known);
     if (shares_start && std::min(typed.size(), known.size()) >= 3) {
@@ -279,13 +306,7 @@ const std::string* likely_meant(std::string_view word, const std::vector<std::st
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
   const auto* nearest = likely_meant(word, choices);
-  if (!nearest) return "";
-  // The lead byte of the common combining accents.
-  const auto combines = [](std::string_view text) { return text.find('\xCC') != text.npos; };
-  return fmt::format("; did you mean {}?{}", in_quotes(*nearest),
-                     combines(word) == combines(*nearest)
-                         ? ""
-                         : " (only one of the two stores its accent as a separate character)");
+  return nearest ? fmt::format("; did you mean {}?", in_quotes(*nearest)) : "";
 }
 
 std::string listed(const std::vector<std::string>& words, std::string_view last) {

@@ -14,10 +14,19 @@ namespace sward {
 // Also reads a pipe. Refuses more than `limit` bytes.
 std::string read_bytes(const std::filesystem::path& file, std::uint64_t limit);
 
-// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or
-// else from Windows-1252, which adds a warning. Messages call the file `name`.
+struct TextEncoding {
+  std::string name{};                       // as iconv knows it; empty finds it out
+  std::string advice = "save it as UTF-8";  // for a file in an unknown one
+};
+
+// UTF-8 with \n line ends. The encoding is that of a byte-order mark, or the one given, or UTF-8
+// or UTF-16 as the bytes show, or else Windows-1252 with a warning. Messages call the file `name`.
 std::string decode_text(std::string bytes, const std::string& name,
-                        std::vector<std::string>& warnings);
+                        std::vector<std::string>& warnings, const TextEncoding& given = {});
+// What iconv calls it, if it knows it. Python's and R's spellings are understood too.
+std::optional<std::string> known_encoding(std::string_view name);
+inline constexpr const char* kEncodingForm =
+    "an encoding that `iconv -l` lists, such as cp1250, latin1, macintosh or shift_jis";
 
 // Without spaces at either end, be they plain, non-breaking or of zero width.
 std::string_view trimmed(std::string_view text);

@@ -73,9 +73,9 @@ Model model_to_simulate(const MappedPattern& pattern, const PatternFit& fit, std
     model.domain.size[axis] += std::min(margin, model.domain.size[axis]);
   }
   model.time.every = model.time.end;
-  model.simulation = {fit.simulations, seed};
+  model.simulation = {fit.simulations * pattern.plots.size(), seed};
   model.output.pairs.reset();
-  model.output.snapshots->realizations = fit.simulations;
+  model.output.snapshots->realizations = model.simulation->realizations;
   return model;
 }
 
@@ -116,11 +116,16 @@ Refits refit_simulations(const MappedPattern& pattern, const PatternFit& fit, st
   const std::uint64_t memory = (std::uint64_t{1} << 30) + 10'000 * fit.count;
   Simulator simulator(model, 0, Communicator::self(), memory);
   for (std::uint64_t k = group.rank(); k < fit.simulations; k += group.size()) {
-    const auto points = simulate_plot(simulator, k, model.domain, pattern.domain);
-    refits.density[k] = static_cast<double>(points.species.size()) / pattern.domain.volume();
+    MappedPattern simulated{pattern.domain};
+    const auto plots = pattern.plots.size();
+    for (auto realization = k * plots; realization < (k + 1) * plots; ++realization) {
+      simulated.plots.push_back(
+          simulate_plot(simulator, realization, model.domain, pattern.domain));
+    }
+    refits.density[k] = static_cast<double>(simulated.count()) / plots / pattern.domain.volume();
     std::optional<SpectrumFit> refit;
-    if (points.species.size() >= kFewestFitPoints / 5) {
-      refit.emplace(measure_spectrum(pattern.domain, points));
+    if (simulated.count() >= kFewestFitPoints / 5) {
+      refit.emplace(measure_spectrum(pattern.domain, simulated.plots));
     }
     refits.deviance[k] = refit ? refit->deviance() : INFINITY;
     for (const auto parameter : kFitParameters) {
@@ -147,9 +152,9 @@ double simulated_threshold(std::vector<double> profiles) {
 
 PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, std::uint64_t seed,
                        const Communicator& group) {
-  const SpectrumFit best(measure_spectrum(pattern.domain, pattern.points));
-  PatternFit fit{pattern.description, pattern.species.at(0), pattern.points.species.size(),
-                 best.density(), best.estimate()};
+  const SpectrumFit best(measure_spectrum(pattern.domain, pattern.plots));
+  PatternFit fit{pattern.origin, pattern.species.at(0), pattern.count(), best.density(),
+                 best.estimate()};
   fit.gain_over_randomness = best.deviance_of_randomness() - best.deviance();
   fit.simulations = simulations;
   fit.model = fitted_model(pattern, best);

@@ -15,7 +15,7 @@ inline constexpr std::size_t kFewestFitPoints = 50;
 inline constexpr std::uint64_t kFewestFitSimulations = 19;
 
 struct PatternFit {
-  std::string description{};
+  PatternOrigin origin{};
   std::string species{};
   std::size_t count = 0;
   double density = 0;
@@ -32,7 +32,7 @@ struct PatternFit {
   std::string model{};  // a model file
 };
 
-// Collective: the ranks share out the simulations. The pattern has one species.
+// Collective: the ranks share out the simulations. The pattern has one species, in a box.
 PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, std::uint64_t seed,
                        const Communicator& group);
 

@@ -10,29 +10,62 @@
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
+#include "statistics/region/polygon.hpp"
 
 namespace sward {
 namespace {
 
-MappedPattern pattern_from_table(const PatternSource& source) {
+// Sets the source's window, if that is a polygon or a disc.
+std::shared_ptr<const Region> shape_window(PatternSource& source, std::vector<Ring>& rings,
+                                           std::vector<std::string>& warnings) {
+  std::shared_ptr<const Region> region;
+  if (source.disc_radius > 0) region = make_disc(source.disc_radius);
+  if (!source.window_file.empty()) {
+    const auto name = source.window_file.string();
+    auto outline = read_window_table(read_bytes(name, kLargestTable), name, source.table, warnings);
+    source.window = outline.box;
+    rings = std::move(outline.rings);
+    try {
+      region = make_polygon(rings, {outline.box.low[0], outline.box.low[1]});
+    } catch (const InputError& error) {
+      throw InputError(name + ": " + error.what());
+    }
+  }
+  if (region) source.window->holds = [region](double x, double y) { return region->holds({x, y}); };
+  return region;
+}
+
+void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto name = source.file.string();
-  MappedPattern pattern{source.window->domain(), source.periodic};
   auto table = read_point_table(read_bytes(source.file, kLargestTable), name, *source.window,
-                                source.table, pattern.warnings);
+                                source.table, pattern.origin.warnings);
   if (table.species_names.size() > model_file::kMostSpecies) {
-    throw InputError(
-        fmt::format("{}: {} species are more than the limit of {}; is that column "
-                    "really the species, with names such as {}?",
-                    name, table.species_names.size(), model_file::kMostSpecies,
-                    in_quotes(table.species_names[0])));
+    throw InputError(fmt::format(
+        "{}: {} species are more than the limit of {}; is that column "
+        "really the species, with names such as {}? If so, choose some with --only or --where",
+        name, table.species_names.size(), model_file::kMostSpecies,
+        in_quotes(table.species_names[0])));
   }
   pattern.species =
       table.species_names.empty() ? std::vector<std::string>{"all"} : table.species_names;
-  pattern.points.position = std::move(table.position);
-  pattern.points.species.assign(table.species.begin(), table.species.end());
-  pattern.points.species.resize(pattern.points.position[0].size());
-  pattern.description = name;
-  return pattern;
+  pattern.domain = source.window->domain();
+  pattern.periodic = source.periodic;
+  const auto& replicates = table.replicates;
+  pattern.plots.resize(std::max<std::size_t>(replicates.names.size(), 1));
+  table.species.resize(table.position[0].size());
+  if (replicates.names.empty()) {
+    pattern.plots[0] = {std::move(table.position), {table.species.begin(), table.species.end()}};
+  }
+  for (std::size_t row = 0; row < replicates.index.size(); ++row) {
+    auto& plot = pattern.plots[replicates.index[row]];
+    for (int axis = 0; axis < pattern.domain.dimension; ++axis) {
+      plot.position[axis].push_back(table.position[axis][row]);
+    }
+    plot.species.push_back(table.species[row]);
+  }
+  pattern.origin.description = name;
+  pattern.origin.table = std::move(table.usage);
+  pattern.origin.replicates = replicates.names;
 }
 
 SnapshotKey choose_snapshot(const PatternSource& source) {
@@ -58,13 +91,13 @@ SnapshotKey choose_snapshot(const PatternSource& source) {
 MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) {
   const auto window = source.window.value_or(MapWindow{domain.dimension, {}, domain.size});
   if (window.dimension != domain.dimension) {
-    throw InputError(fmt::format("--window has {} axes, but the snapshot has {}", window.dimension,
-                                 domain.dimension));
+    throw InputError(fmt::format("the window has {} axes, but the snapshot has {}",
+                                 window.dimension, domain.dimension));
   }
   for (int axis = 0; axis < domain.dimension; ++axis) {
     if (window.low[axis] < 0 || window.high[axis] > domain.size[axis]) {
       throw InputError(
-          fmt::format("--window reaches outside the snapshot's domain, whose axis {} "
+          fmt::format("the window reaches outside the snapshot's domain, whose axis {} "
                       "runs from 0 to {}",
                       "xyz"[axis], domain.size[axis]));
     }
@@ -75,27 +108,44 @@ MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) 
   return window;
 }
 
-MappedPattern pattern_from_snapshot(const PatternSource& source) {
+void read_snapshot_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto key = choose_snapshot(source);
   const SnapshotReader reader(source.file, key);
   const auto window = window_in_snapshot(source, reader.domain);
-  MappedPattern pattern{window.domain(), source.periodic || !source.window, reader.species};
+  pattern.domain = window.domain();
+  pattern.periodic = source.periodic || !source.window;
+  const auto chosen = chosen_species(reader.species, source.table.only);
+  std::vector<std::uint16_t> renumbered;
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    renumbered.push_back(pattern.species.size());
+    if (chosen[i]) pattern.species.push_back(reader.species[i]);
+  }
+  auto& points = pattern.plots.emplace_back();
+  std::uint64_t outside = 0;
   constexpr std::uint64_t kPiece = 1 << 20;
   for (std::uint64_t first = 0; first < reader.count; first += kPiece) {
     const auto piece = reader.read(first, std::min(kPiece, reader.count - first));
     for (std::size_t i = 0; i < piece.species.size(); ++i) {
       Point position{};
       for (int axis = 0; axis < window.dimension; ++axis) position[axis] = piece.position[axis][i];
-      add_if_inside(window, position, static_cast<std::uint16_t>(piece.species[i]), pattern.points);
+      if (!chosen.at(piece.species[i])) continue;
+      if (!add_if_inside(window, position, renumbered[piece.species[i]], points)) ++outside;
     }
   }
-  pattern.description =
+  pattern.origin.description =
       fmt::format("{}, {} at time {}", source.file.string(), key.path(), reader.time);
-  if (const auto outside = reader.count - pattern.points.species.size(); outside > 0) {
-    pattern.warnings.push_back(fmt::format(
-        "--window leaves out {} of the snapshot's {} individuals", outside, reader.count));
+  if (outside > 0) {
+    pattern.origin.warnings.push_back(
+        fmt::format("the window leaves out {} of the snapshot's {} individuals", outside,
+                    outside + points.species.size()));
   }
-  return pattern;
+}
+
+// Gives every rank as many as rank 0 has.
+template <class Value>
+std::vector<Value>& with_shared_size(std::vector<Value>& values, const Communicator& group) {
+  values.resize(group.max(std::uint64_t{values.size()}));
+  return values;
 }
 
 }  // namespace
@@ -110,6 +160,8 @@ bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t
   for (int axis = 0; axis < window.dimension; ++axis) {
     if (!(position[axis] >= window.low[axis] && position[axis] <= window.high[axis])) return false;
   }
+  if (window.holds && !window.holds(position[0] - window.low[0], position[1] - window.low[1]))
+    return false;
   for (int axis = 0; axis < window.dimension; ++axis) {
     pattern.position[axis].push_back(position[axis] - window.low[axis]);
   }
@@ -117,18 +169,40 @@ bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t
   return true;
 }
 
-MappedPattern load_pattern(const PatternSource& source, const Communicator& group) {
+std::size_t MappedPattern::count() const {
+  std::size_t sum = 0;
+  for (const auto& plot : plots) sum += plot.species.size();
+  return sum;
+}
+
+MappedPattern load_pattern(PatternSource source, const Communicator& group) {
   MappedPattern pattern;
+  std::vector<Ring> rings;
   on_first_rank(group, [&] {
-    pattern = source.is_result() ? pattern_from_snapshot(source) : pattern_from_table(source);
+    pattern.region = shape_window(source, rings, pattern.origin.warnings);
+    if (pattern.region) pattern.origin.shape = rings.empty() ? "disc" : "polygon";
+    try {
+      (source.is_result() ? read_snapshot_pattern : read_table_pattern)(source, pattern);
+    } catch (const InputError& error) {
+      // An earlier doubt, such as of the encoding, may be the cause.
+      std::string text = error.what();
+      for (const auto& warning : pattern.origin.warnings) {
+        if (text.find(warning) == std::string::npos) text += "\nwarning: " + warning;
+      }
+      throw InputError(text);
+    }
   });
   group.broadcast_bytes(&pattern.domain, sizeof pattern.domain);
   pattern.periodic = group.any(pattern.periodic);
-  pattern.species.resize(group.max(std::uint64_t{pattern.species.size()}));
-  for (auto& name : pattern.species) group.broadcast(name);
-  for (auto& axis : pattern.points.position) group.broadcast(axis);
-  group.broadcast(pattern.points.species);
-  pattern.points.owned = pattern.points.species.size();
+  for (auto& name : with_shared_size(pattern.species, group)) group.broadcast(name);
+  for (auto& ring : with_shared_size(rings, group)) group.broadcast(ring);
+  if (!pattern.region && !rings.empty()) pattern.region = make_polygon(rings);
+  if (source.disc_radius > 0) pattern.region = make_disc(source.disc_radius);
+  for (auto& plot : with_shared_size(pattern.plots, group)) {
+    for (auto& axis : plot.position) group.broadcast(axis);
+    group.broadcast(plot.species);
+    plot.owned = plot.species.size();
+  }
   return pattern;
 }
 

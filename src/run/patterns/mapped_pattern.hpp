@@ -8,13 +8,18 @@
 #include "io/table/point_table.hpp"
 #include "parallel/communicator.hpp"
 #include "statistics/pair_counts.hpp"
+#include "statistics/region/region.hpp"
 
 // A pattern to analyse or to fit, from a table of points or from a result's snapshot.
 namespace sward {
 
 struct PatternSource {
   std::filesystem::path file{};
-  std::optional<MapWindow> window{};  // a table needs one; of a snapshot it cuts out a part
+  // A table needs a window, and of a snapshot it cuts out a part: a box, a disc in it, or a
+  // polygon.
+  std::optional<MapWindow> window{};
+  double disc_radius = 0;
+  std::filesystem::path window_file{};
   bool periodic = false;
   TableOptions table{};
   // Which snapshot: by default the last of the first realization that has any.
@@ -23,17 +28,29 @@ struct PatternSource {
   bool is_result() const;
 };
 
+// Where a pattern came from.
+struct PatternOrigin {
+  std::string description{};
+  std::string shape = "box";  // or disc, or polygon
+  std::optional<TableUsage> table{};
+  std::vector<std::string> replicates{};  // the values of --by
+  std::vector<std::string> warnings{};
+};
+
 struct MappedPattern {
   Domain domain{};
   bool periodic = false;
   std::vector<std::string> species{};
-  PointPattern points{};
-  std::string description{};            // where it came from; on rank 0
-  std::vector<std::string> warnings{};  // on rank 0
+  std::vector<PointPattern> plots{};       // one, unless there are replicates
+  std::shared_ptr<const Region> region{};  // null for the whole domain
+  PatternOrigin origin{};                  // on rank 0
+
+  std::size_t count() const;
+  double volume() const { return region ? region->area() : domain.volume(); }
 };
 
 // Collective: rank 0 reads, and every rank gets the whole pattern.
-MappedPattern load_pattern(const PatternSource& source, const Communicator& group);
+MappedPattern load_pattern(PatternSource source, const Communicator& group);
 
 // Adds a point that lies in the window, counted from its lower corner. Returns whether it does.
 bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t species,

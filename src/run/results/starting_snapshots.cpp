@@ -8,6 +8,7 @@
 
 #include "io/checkpoint/checkpoint.hpp"
 #include "io/checkpoint/checksum.hpp"
+#include "io/text/names.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "parallel/failure.hpp"
@@ -73,7 +74,7 @@ struct SnapshotCursor {
 }  // namespace
 
 std::size_t StartingSnapshots::File::index_of(const std::string& name) const {
-  return std::ranges::find(species, name) - species.begin();
+  return std::ranges::find(species, composed(name), composed) - species.begin();
 }
 
 StartingSnapshots::StartingSnapshots(const Study& study, const Communicator& world) {
