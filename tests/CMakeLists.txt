@@ -34,6 +34,7 @@ endforeach()
 
 # Models with formulas are written as model files.
 target_link_libraries(test_simulation PRIVATE sward_io)
+target_link_libraries(test_moments PRIVATE sward_io)
 
 # Short enough for an emulator: whether this build gives the same bits as any other.
 add_test(NAME simulation.pinned COMMAND test_simulation --gtest_filter=Pinned*)

@@ -26,43 +26,47 @@ Support support_for(Feature feature) {
     case Feature::snapshot_start:
       return {"a snapshot as the start", {simulation, theory}, "give its points as a table"};
     case Feature::varying_start:
-      return {"a density that is a formula", {simulation}, kSimulate};
+      return {"a density that is a formula", {simulation, field}, kSimulate};
     case Feature::share:
-      return {"a share of another species as the start", {simulation}, kSimulate};
+      return {"a share of another species as the start", {simulation, field}, kSimulate};
     case Feature::time_in_rate:
-      return {"a rate that varies in time", {simulation}, kSimulate};
+      return {"a rate that varies in time", {simulation, field}, kSimulate};
     case Feature::place_in_rate:
-      return {"a rate that varies with the place", {simulation}, kSimulate};
+      return {"a rate that varies with the place", {simulation, field}, kSimulate};
     case Feature::map_in_rate:
-      return {"a rate that reads a map", {simulation}, kSimulate};
+      return {"a rate that reads a map", {simulation, field}, kSimulate};
     case Feature::sum_in_rate:
-      return {"a formula of a named sum", {simulation}, kSimulate};
+      return {"a formula of a named sum", {simulation, field}, kSimulate};
     case Feature::named_sum:
-      return {"a named sum", {simulation}, kSimulate};
+      return {"a named sum", {simulation, field}, kSimulate};
     case Feature::establishment:
-      return {"a base of establishment other than 1", {simulation}, kSimulate};
+      return {"a base of establishment other than 1", {simulation, field}, kSimulate};
     case Feature::varying_immigration:
-      return {"immigration that is a formula", {simulation}, kSimulate};
+      return {"immigration that is a formula", {simulation, field}, kSimulate};
     case Feature::varying_strength:
-      return {"a strength that is a formula", {simulation}, kSimulate};
+      return {"a strength that is a formula", {simulation, field}, kSimulate};
+    case Feature::mixed_strength:
+      return {"a strength that depends on the distance and on more",
+              {simulation},
+              "put the distance into the kernel, or use the simulation section"};
     case Feature::species_list:
-      return {"a list of species", {simulation}, kSimulate};
+      return {"a list of species", {simulation, field}, kSimulate};
     case Feature::consumption:
-      return {"consumption", {simulation}, kSimulate};
+      return {"consumption", {simulation, field}, kSimulate};
     case Feature::reflecting_edge:
-      return {"a reflecting edge", {simulation}, kSimulate};
+      return {"a reflecting edge", {simulation, field}, kSimulate};
     case Feature::absorbing_edge:
-      return {"an absorbing edge", {simulation}, kSimulate};
+      return {"an absorbing edge", {simulation, field}, kSimulate};
     case Feature::shift:
-      return {"a shifted kernel", {simulation}, kSimulate};
+      return {"a shifted kernel", {simulation, field}, kSimulate};
     case Feature::stretch:
-      return {"a stretch that varies", {simulation}, kSimulate};
+      return {"a stretch that varies", {simulation, field}, kSimulate};
     case Feature::traits:
       return {"traits", {simulation}, kSimulate};
     case Feature::moving_transition:
-      return {"a transition with a kernel", {simulation}, kSimulate};
+      return {"a transition with a kernel", {simulation, field}, kSimulate};
     case Feature::accept:
-      return {"a change that may be refused", {simulation}, kSimulate};
+      return {"a change that may be refused", {simulation, field}, kSimulate};
     case Feature::uneven_bins:
       return {"pair bins that start above 0", {simulation, field}, kSimulate};
   }
@@ -144,6 +148,9 @@ class FeatureList {
   void add(const Interaction& interaction, const std::string& key) {
     note(interaction.affects == Affects::sum, Feature::named_sum, key + ".name");
     note(interaction.strength_formula.has_value(), Feature::varying_strength, key + ".strength");
+    const auto& strength = interaction.strength_formula;
+    note(strength && strength->uses(Variable::Kind::distance) && strength->inputs().size() > 1,
+         Feature::mixed_strength, key + ".strength");
     note(!interaction.target_list.empty(), Feature::species_list, key + ".target");
     note(!interaction.source_list.empty(), Feature::species_list, key + ".source");
     note(interaction.consumes, Feature::consumption, key + ".consumes");

@@ -24,6 +24,7 @@ enum class Feature {
   establishment,  // its base is not 1
   varying_immigration,
   varying_strength,
+  mixed_strength,  // of the distance and of something else
   species_list,
   consumption,
   reflecting_edge,

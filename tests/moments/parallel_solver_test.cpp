@@ -1,6 +1,7 @@
 // The solvers on any number of ranks, and stopped on one number and resumed on another.
 #include <cmath>
 
+#include "field_models.hpp"
 #include "moment_models.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -119,6 +120,49 @@ TEST(ParallelMoments, TheFieldIsTheSameWhenResumedOnOtherRanks) {
                               EXPECT_EQ(record.density, alone->record().density);
                             }),
               2);
+  }
+}
+
+// Something of everything that needs rows from other ranks.
+constexpr const char* kWindySpecies = R"(
+species:
+  a:
+    birth: 1 + 0.5 * sin(9 * t) * (x < 0.4)
+    death: 0.1 + crowd^2 / 100
+    diffusion: 0.01
+    dispersal: {shape: gaussian, sigma: 0.2, shift: SHIFT, stretch: 1 + x / 4}
+    initial: {count: 5}
+  b: {immigration: x, initial: {lattice: {spacing: 0.5}}}
+transitions:
+  roam: {from: b, rate: 1, kernel: {shape: tophat, radius: 0.3, shift: SHIFT}, accept: x}
+interactions:
+  - {name: crowd, target: a, source: all, kernel: {shape: tophat, radius: 0.3}}
+  - {target: b, source: a, affects: birth, strength: 0.1 * x, consumes: true, kernel: {shape: global}}
+time: {end: 0.1, every: 0.05}
+)";
+
+TEST(ParallelMoments, AFieldWithWallsAndFormulasIsTheSameOnAnyRanks) {
+  for (const auto& [space, shift] : std::vector<std::pair<std::string, std::string>>{
+           {"domain: {size: [1], edges: absorbing}\nfield: {points: [20]}", "[0.1]"},
+           {"domain: {size: [1, 1], edges: [reflecting, absorbing]}\nfield: {points: [9, 7]}",
+            "[0.1, -0.2]"},
+           {"domain: {size: [1, 1, 1], edges: [periodic, absorbing, reflecting]}\n"
+            "field: {points: [5, 3, 3]}",
+            "[0.1, 0, 0.2]"}}) {
+    std::string text = space + kWindySpecies;
+    while (text.find("SHIFT") != text.npos) text.replace(text.find("SHIFT"), 5, shift);
+    const Model model = field_model(text);
+    const SolvedField alone = solve_field(model);
+    on_ranks(5, [&](const Communicator& group) {
+      EXPECT_EQ(solve_field(model, group).last, alone.last) << space;
+    });
+    const auto make = [&](const Communicator& group) {
+      return std::make_unique<FieldSolver>(model, group);
+    };
+    const auto check = [&](const FieldRecord& record) {
+      EXPECT_EQ(record.density, alone.record.density) << space;
+    };
+    EXPECT_GT(run_in_pieces(3, make, check), 2);
   }
 }
 

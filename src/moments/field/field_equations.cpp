@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "moments/equations/initial_moments.hpp"
-#include "moments/spaces/quadrature.hpp"
+#include "model/processes.hpp"
+#include "moments/field/field_plan.hpp"
 
 namespace sward {
 namespace {
 
-std::vector<bool> diffusing_species(const Processes& processes) {
+std::vector<bool> diffusing_species(const Model& model) {
   std::vector<bool> modal;
-  modal.reserve(processes.movement.size());
-  for (const Movement& movement : processes.movement) modal.push_back(movement.diffusion > 0);
+  modal.reserve(model.species.size());
+  for (const Species& species : model.species) modal.push_back(species.diffusion > 0);
   return modal;
 }
 
@@ -22,161 +22,221 @@ double second_difference(double phase) {
   return -s * (1 + s * (1.0 / 12 + s * (1.0 / 90 + s / 560)));
 }
 
-// Each cell's share of the region whose nearest image is within the radius.
-Field confined_shares(const Domain& domain, const InitialPattern::Ball& ball,
-                      const GridSpace& space) {
-  Field shares(space.node_count());
-  for (std::size_t cell = 0; cell < shares.size(); ++cell) {
-    Point offset = space.lag(cell);
-    for (int axis = 0; axis < domain.dimension; ++axis) {
-      offset[axis] = std::remainder(offset[axis] - ball.center[axis], domain.size[axis]);
-    }
-    shares[cell] = share_inside_ball(domain.dimension, offset, space.step(), ball.radius);
-  }
-  return shares;
-}
-
 }  // namespace
-
-Field initial_field(const Model& model, int species, GridSpace& space) {
-  const InitialPattern& pattern = model.species[species].initial;
-  if (is_fixed(pattern)) {
-    return space.deposit([&](const auto& add) {
-      for_each_fixed_point(model.domain, pattern, [&](const Point& point) { add(point, 1); });
-    });
-  }
-  if (!pattern.within) return Field(space.node_count(), initial_densities(model)[species]);
-  Field density = confined_shares(model.domain, *pattern.within, space);
-  const double volume = space.integral(density, Field(density.size(), 1.0));
-  const bool counted = pattern.kind == InitialPattern::Kind::count;
-  for (double& value : density) value *= counted ? double(pattern.count) / volume : pattern.density;
-  return density;
-}
 
 FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
                                const Communicator& group)
-    : processes_(model),
-      nonlocal_(model.field.value_or(FieldSettings{}).nonlocal),
-      space_(shape, Symmetry::periodic, {}, group),
-      // One idle number, so that a rank without rows still has a state, and can tell a stiff one.
-      layout_(space_, 1, diffusing_species(processes_)),
-      algebra_(space_),
-      laplacian_(space_.sum_over_axes(second_difference)),
-      uniform_(space_.from_nodes(Field(space_.node_count(), 1.0))),
-      volume_(model.domain.volume()) {
-  for (const Kernel& kernel : processes_.interaction_kernels) {
-    if (nonlocal_) interaction_modes_.push_back(space_.sample(kernel).modes);
-  }
-  for (const Kernel& kernel : processes_.displacement_kernels) {
-    displacement_modes_.push_back(space_.sample(kernel).modes);
-  }
+    : model_(model),
+      feeds_(Processes(model).feeds),
+      typical_rate_(typical_field_rate(model)),
+      grid_(model.domain, shape, varies_in_space(model), group),
+      layout_(grid_.space(), 1, diffusing_species(model)),
+      algebra_(grid_.space()),
+      rates_(model, grid_, algebra_, typical_rate_),
+      laplacian_(grid_.space().sum_over_axes(second_difference)),
+      uniform_(grid_.space().from_nodes(grid_.inside())) {
+  list_events();
   for (int i = 0; i < layout_.functions(); ++i) {
     if (!layout_.is_modal(i)) continue;
     stiff_rates_.resize(layout_.size());
-    const double diffusion = processes_.movement[i].diffusion;
+    const double diffusion = model.species[i].diffusion;
     std::transform(laplacian_.begin(), laplacian_.end(), layout_.in(stiff_rates_, i).begin(),
                    [diffusion](double symbol) { return diffusion * symbol; });
   }
 }
 
-// density * respond(base, self + the sum of strength * (kernel * n_k))
-View FieldEquations::flux(const Rate& rate, View density) {
-  Expression effect;
-  for (const auto& [source, kernel, strength, interaction, consumes] : rate.influences) {
-    if (nonlocal_) {
-      effect.add_in_modes(strength, interaction_modes_[kernel], densities_[source].modes);
-    } else {
-      effect.add(strength, densities_[source]);
+void FieldEquations::list_events() {
+  using Role = FieldRates::Role;
+  for (int i = 0; i < layout_.functions(); ++i) {
+    const Species& species = model_.species[i];
+    add_event({i, -1, false, rates_.add_law(i, Affects::death)});
+    add_event({i, species.offspring, true, rates_.add_law(i, Affects::birth)}, species.dispersal);
+    if (species.jump && species.jump->rate > 0) {
+      const int formula = rates_.add_formula(species.jump->rate_formula, i, Role::rate);
+      add_event({i, i, false, {i, species.jump->rate, formula}}, species.jump->kernel);
     }
+    immigration_.push_back(rates_.add_formula(species.immigration_formula, i, Role::immigration));
   }
-  const auto values = algebra_.array(false);
-  algebra_.evaluate(effect, false, values);
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    values[k] = density[k] * rate.at_node(values[k]);
+  for (int k = 0; k < std::ssize(model_.transitions); ++k) {
+    const Transition& step = model_.transitions[k];
+    Event event{step.from, step.to, false, rates_.add_law(step.from, Affects::transition, k)};
+    if (step.accept) {
+      event.chance = {step.to, 1, rates_.add_formula(step.accept, step.to, Role::chance)};
+    }
+    add_event(event, step.kernel);
   }
-  return values;
+}
+
+void FieldEquations::add_event(Event event, const std::optional<KernelSpec>& kernel) {
+  const bool neighbours_raise_it =
+      event.rate.response == Response::linear && !event.rate.interactions.empty();
+  if (event.rate.base == 0 && !neighbours_raise_it) return;
+  if (event.is_birth) {
+    const FieldLaw chance = rates_.add_law(event.to, Affects::establishment);
+    if (!chance.is_constant() || chance.base < 1) event.chance = chance;
+  }
+  if (kernel) {
+    const auto known = std::ranges::find(displacements_, *kernel, &FieldDisplacement::spec);
+    event.move = known != displacements_.end()
+                     ? &*known
+                     : &displacements_.emplace_back(model_, *kernel, grid_);
+    event.stretch = rates_.add_formula(kernel->stretch, event.from, FieldRates::Role::stretch);
+  }
+  events_.push_back(std::move(event));
+}
+
+DualView FieldEquations::density_of(View state, int species) {
+  const View values = layout_.of(state, species);
+  if (!layout_.is_modal(species) || !model_.domain.has_walls()) {
+    return algebra_.complete(values, layout_.is_modal(species));
+  }
+  const auto nodes = algebra_.array(false);
+  grid_.space().to_nodes(values, nodes);
+  grid_.crop(nodes);
+  return algebra_.complete(nodes, false);
+}
+
+void FieldEquations::add_flows(const Event& event, std::vector<Expression>& slopes) {
+  const DualView& n = densities_[event.from];
+  Expression events;
+  if (event.rate.is_constant()) {
+    events.add(event.rate.base, n);
+  } else {
+    events.add_at_nodes(1, n.nodes, rates_.values(event.rate));
+  }
+  const View stretch = event.stretch < 0 ? View{} : rates_.formula_values(event.stretch);
+  const View chance = event.chance ? rates_.values(*event.chance) : View{};
+
+  if (!event.is_birth) slopes[event.from].add(-1, events);
+  // Those whose change is refused, wherever it would have taken them, stay as they were.
+  if (!event.is_birth && event.chance) {
+    const auto refused = algebra_.array(false);
+    std::ranges::transform(chance, refused.begin(), [](double p) { return 1 - p; });
+    if (event.move) event.move->gather(refused, stretch, refused);
+    slopes[event.from].add_at_nodes(1, algebra_.evaluate(events, false), refused);
+  }
+  if (event.to < 0) return;
+
+  if (event.move && event.move->is_plain()) {
+    events = algebra_.convolve(event.move->modes(), events);
+  } else if (event.move) {
+    const auto arrivals = algebra_.array(false);
+    event.move->spread(algebra_.evaluate(events, false), stretch, arrivals);
+    events = {};
+    events.add_at_nodes(1, arrivals);
+  }
+  if (event.chance) {
+    slopes[event.to].add_at_nodes(1, algebra_.evaluate(events, false), chance);
+  } else {
+    slopes[event.to].add(1, events);
+  }
+}
+
+void FieldEquations::write_slope(Expression& flows, int species, View state,
+                                 std::span<double> slope) {
+  const bool modal = layout_.is_modal(species);
+  if (modal && model_.domain.has_walls()) {
+    const auto nodes = algebra_.array(false);
+    algebra_.evaluate(flows, false, nodes);
+    grid_.extend(nodes, -1);
+    flows = {};
+    flows.add_at_nodes(1, nodes);
+  }
+  flows.add_in_modes(model_.species[species].diffusion, laplacian_, layout_.of(state, species));
+  algebra_.evaluate(flows, modal, layout_.in(slope, species));
 }
 
 void FieldEquations::derivative(View state, std::span<double> slope) {
   const int species = layout_.functions();
   algebra_.release();
+  time_ = state[0];
   densities_.clear();
-  for (int i = 0; i < species; ++i) {
-    densities_.push_back(algebra_.complete(layout_.of(state, i), layout_.is_modal(i)));
-  }
+  for (int i = 0; i < species; ++i) densities_.push_back(density_of(state, i));
+  rates_.look_at(time_, densities_);
+
   std::vector<Expression> slopes(species);
-  for (const Process& process : processes_.list) {
-    const DualView& n = densities_[process.from];
-    Expression events;
-    if (process.rate.influences.empty()) {
-      events.add(process.rate.at(0), n);
-    } else {
-      events.add_at_nodes(1, flux(process.rate, n.nodes));
-    }
-    if (!process.is_birth()) slopes[process.from].add(-1, events);
-    if (process.dispersal >= 0) {
-      events = algebra_.convolve(displacement_modes_[process.dispersal], events);
-    }
-    if (process.establishment) {
-      slopes[process.to].add_at_nodes(
-          1, flux(*process.establishment, algebra_.evaluate(events, false)));
-    } else if (process.to >= 0) {
-      slopes[process.to].add(1, events);
-    }
-  }
+  for (const Event& event : events_) add_flows(event, slopes);
+  rates_.add_consumption(slopes);
   for (int i = 0; i < species; ++i) {
-    const auto& [diffusion, jump_rate, jump_kernel] = processes_.movement[i];
-    slopes[i].add(processes_.immigration[i], uniform_);
-    slopes[i].add_in_modes(diffusion, laplacian_, densities_[i].modes);
-    if (jump_rate > 0) {
-      slopes[i].add_in_modes(jump_rate, displacement_modes_[jump_kernel], densities_[i].modes);
-      slopes[i].add(-jump_rate, densities_[i]);
+    if (immigration_[i] < 0) {
+      slopes[i].add(model_.species[i].immigration, uniform_);
+    } else {
+      slopes[i].add_at_nodes(1, rates_.formula_values(immigration_[i]));
     }
-    algebra_.evaluate(slopes[i], layout_.is_modal(i), layout_.in(slope, i));
+    write_slope(slopes[i], i, state, slope);
   }
-  slope[0] = 0;
+  slope[0] = 1;
 }
 
 // Relative to each species' peak, and to a little of what feeds it.
 void FieldEquations::error_scales(View state, std::span<double> scales) const {
   const int species = layout_.functions();
+  const Point& sides = grid_.space().shape().extent;
+  const double volume = sides[0] * sides[1] * sides[2];
 
   Field peaks(species);
   for (int i = 0; i < species; ++i) {
     for (const double value : layout_.of(state, i)) peaks[i] = std::max(peaks[i], std::abs(value));
-    if (layout_.is_modal(i)) peaks[i] /= volume_;
+    if (layout_.is_modal(i)) peaks[i] /= volume;
   }
   group().max_each(std::span(peaks));
   scales[0] = 1;
   for (int i = 0; i < species; ++i) {
     double scale = peaks[i] + 1e-300;
     for (int from = 0; from < species; ++from) {
-      if (processes_.feeds[i][from]) scale += 1e-6 * peaks[from];
+      if (feeds_[i][from]) scale += 1e-6 * peaks[from];
     }
     const auto values = layout_.in(scales, i);
-    std::fill(values.begin(), values.end(), layout_.is_modal(i) ? 0.1 * scale * volume_ : scale);
+    std::fill(values.begin(), values.end(), layout_.is_modal(i) ? 0.1 * scale * volume : scale);
   }
+}
+
+void FieldEquations::set_density(std::span<double> state, int species, Field nodes) {
+  grid_.crop(nodes);
+  if (layout_.is_modal(species)) grid_.extend(nodes, -1);
+  layout_.set_nodes(state, species, nodes);
 }
 
 void FieldEquations::clear_rounding(std::span<double> state) {
   for (int i = 0; i < layout_.functions(); ++i) {
     Field nodes(density(i).begin(), density(i).end());
-    const double noise = std::max(1e-13 * space_.largest(nodes), 1e-200);
+    const double noise = std::max(1e-13 * grid_.space().largest(nodes), 1e-200);
     std::replace_if(
         nodes.begin(), nodes.end(), [noise](double n) { return std::abs(n) < noise; }, 0.0);
-    layout_.set_nodes(state, i, nodes);
+    set_density(state, i, std::move(nodes));
   }
 }
 
-Field FieldEquations::means(View state) const {
+Field FieldEquations::means(View state) {
   Field averages;
   for (int i = 0; i < layout_.functions(); ++i) {
     const View values = layout_.of(state, i);
-    const double total = layout_.is_modal(i) ? group().sum(group().rank() == 0 ? values[0] : 0)
-                                             : space_.integral(values, uniform_.nodes);
-    averages.push_back(total / volume_);
+    if (!layout_.is_modal(i)) {
+      averages.push_back(grid_.mean(values));
+    } else if (model_.domain.has_walls()) {
+      averages.push_back(
+          grid_.mean(grid_.space().from_modes({values.begin(), values.end()}).nodes));
+    } else {
+      averages.push_back(group().sum(group().rank() == 0 ? values[0] : 0) / model_.domain.volume());
+    }
   }
   return averages;
+}
+
+// Diffusion is integrated exactly, so a step may span much of what an absorbing wall takes.
+bool FieldEquations::has_smooth_means() const {
+  const bool absorbs = std::ranges::count(model_.domain.edges, Edge::absorbing) > 0;
+  return !rates_.depends_on_time() && !(absorbs && !stiff_rates_.empty());
+}
+
+double FieldEquations::resolved_step(double length) {
+  if (!rates_.depends_on_time()) return length;
+  Field peaks;
+  for (const DualView& n : densities_) peaks.push_back(grid_.space().largest(n.nodes));
+  // A jump is pinned down no further than the time's own rounding allows.
+  const double shortest = 1e-11 * std::max(time_, 1e-3 * model_.time.end);
+  while (length > shortest && !rates_.is_resolved(time_ + length, peaks)) length /= 2;
+  return length;
 }
 
 }  // namespace sward

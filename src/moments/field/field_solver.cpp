@@ -7,55 +7,19 @@
 
 #include "model/features.hpp"
 #include "model/schedule.hpp"
-#include "moments/equations/initial_moments.hpp"
 #include "moments/field/field_equations.hpp"
+#include "moments/field/field_plan.hpp"
+#include "moments/field/field_start.hpp"
 #include "moments/solve/archive.hpp"
 #include "moments/solve/trajectory.hpp"
 #include "moments/spaces/grid_choice.hpp"
-#include "moments/spaces/kernel_traits.hpp"
+#include "parallel/failure.hpp"
 
 namespace sward {
 namespace {
 
 constexpr double kFieldStepTolerance = 1e-6;
-constexpr double kMostFieldValues = 1 << 20;
 constexpr double kFieldErrorWorthAWarning = 0.01;
-
-// The step that resolves the kernels, the fronts and the initial pattern.
-double field_step(const Model& model) {
-  const Processes processes(model);
-  const auto* sides = model.domain.size.data();
-  double step = *std::max_element(sides, sides + model.domain.dimension) / 64;
-  const bool nonlocal = model.field.value_or(FieldSettings{}).nonlocal;
-  for (const Kernel& kernel : nonlocal ? processes.all_kernels() : processes.displacement_kernels) {
-    step =
-        std::min(step, kernel_scale(kernel, model.domain.dimension) / (is_rough(kernel) ? 5 : 3));
-  }
-  for (int i = 0; i < processes.species_count(); ++i) {
-    const InitialPattern& pattern = model.species[i].initial;
-    if (model.species[i].diffusion > 0) step = std::min(step, diffusion_length(processes, i) / 3);
-    if (pattern.within) step = std::min(step, pattern.within->radius / 4);
-    if (pattern.kind == InitialPattern::Kind::lattice) step = std::min(step, pattern.spacing / 6);
-  }
-  return step;
-}
-
-GridShape field_grid(const Model& model) {
-  GridShape grid{model.domain.dimension};
-  std::copy_n(model.domain.size.begin(), grid.dimension, grid.extent.begin());
-  if (model.field && model.field->points) {
-    std::copy_n(model.field->points->begin(), grid.dimension, grid.points.begin());
-    return grid;
-  }
-  for (double step = field_step(model);; step *= 1.05) {
-    double values = 1;
-    for (int axis = 0; axis < grid.dimension; ++axis) {
-      grid.points[axis] = fast_points(std::max(4.0, grid.extent[axis] / step));
-      values *= grid.points[axis];
-    }
-    if (values <= kMostFieldValues) return grid;
-  }
-}
 
 GridShape half_as_fine(GridShape grid) {
   for (int& points : grid.points) points = (points + 1) / 2;
@@ -67,12 +31,10 @@ GridShape half_as_fine(GridShape grid) {
 SolverForecast forecast_field(const Model& model, int ranks) {
   require_support(model, Solver::field);
   const GridShape grid = field_grid(model);
-  const Processes processes(model);
-  const auto arrays = double(9 + 13 * model.species.size() + processes.list.size() +
-                             processes.all_kernels().size());
-  const int sharing = std::clamp(std::min(grid.points[0], grid.points[1]) / 2, 1, ranks);
-  const double bytes = 8 * arrays * double(grid.size()) / sharing;
-  return {grid, grid, bytes, bytes, useful_ranks_for(grid, double(grid.size())), describe(grid)};
+  const GridShape whole = FieldGrid::periodic_shape(model.domain, grid);
+  const int sharing = std::clamp(std::min(whole.points[0], whole.points[1]) / 2, 1, ranks);
+  const double bytes = field_bytes(model, grid) / sharing;
+  return {grid, grid, bytes, bytes, useful_ranks_for(whole, double(whole.size())), describe(grid)};
 }
 
 // A first pass on a grid half as fine gives the error estimate.
@@ -84,7 +46,12 @@ class FieldSolver::Work {
         sample_times_(sample_times(model_)),
         snapshot_times_(snapshot_times(model_)) {
     require_support(model_, Solver::field);
+    for (const MapSpec& map : model_.maps) {
+      if (map.random && map.grid.cells() != map.cells())
+        throw std::logic_error("a random map is not drawn");
+    }
     record_.grid = field_grid(model_);
+    record_.warnings = unresolved_map_warnings(model_, record_.grid);
     record_.density.assign(sample_times_.size() * model_.species.size(), kNotComputed);
     coarse_density_ = record_.density;
   }
@@ -98,8 +65,8 @@ class FieldSolver::Work {
     const double time = integrator_->clock().time;
     if (!broken_ && snapshots_ < snapshot_times_.size() && snapshot_times_[snapshots_] <= time) {
       for (int i = 0; sink && passes_ == 1 && i < species(); ++i) {
-        equations_->space().hand_out(equations_->density(i), 0,
-                                     [&](const Slab& slab) { sink(snapshots_, i, slab); });
+        equations_->grid().hand_out(equations_->density(i),
+                                    [&](const Slab& slab) { sink(snapshots_, i, slab); });
       }
       ++snapshots_;
     }
@@ -124,6 +91,7 @@ class FieldSolver::Work {
     if (saved != nullptr) return equations_->layout().save(integrator_->state(), *saved);
     Field state = make_equations();
     equations_->layout().load(read, state);
+    state[0] = clock.time;
     integrator_.emplace(*equations_, std::move(state), clock, kFieldStepTolerance);
   }
 
@@ -141,22 +109,20 @@ class FieldSolver::Work {
   }
 
   Field given_start(int index) {
-    Field nodes(equations_->space().node_count());
-    for (std::size_t cell = 0; cell < nodes.size(); ++cell) {
-      Point x = equations_->space().lag(cell);
-      for (int axis = 0; axis < 3; ++axis) x[axis] += x[axis] < 0 ? model_.domain.size[axis] : 0;
-      nodes[cell] = start(index, x);
-    }
+    const FieldGrid& grid = equations_->grid();
+    Field nodes(grid.space().node_count());
+    for (const std::size_t cell : grid.cells()) nodes[cell] = start(index, grid.place(cell));
     return nodes;
   }
 
   void begin_pass() {
     Field state = make_equations();
     for (int i = 0; i < species(); ++i) {
-      equations_->layout().set_nodes(
-          state, i, start ? given_start(i) : initial_field(model_, i, equations_->space()));
+      equations_->set_density(
+          state, i, start ? given_start(i) : initial_field(model_, i, equations_->grid()));
     }
-    integrator_.emplace(*equations_, std::move(state), starting_clock(equations_->processes()),
+    integrator_.emplace(*equations_, std::move(state),
+                        StepClock{.next_step = 0.02 / equations_->typical_rate()},
                         kFieldStepTolerance);
     history_ = {};
     samples_ = 0;
@@ -165,10 +131,27 @@ class FieldSolver::Work {
   }
 
   void step() {
-    const bool snapshot_due = snapshots_ < snapshot_times_.size();
-    broken_ = !integrator_->step(snapshot_due ? snapshot_times_[snapshots_] : model_.time.end);
-    if (broken_) return;
-    integrator_->edit([&](std::span<double> state) { equations_->clear_rounding(state); });
+    const double now = integrator_->clock().time, planned = integrator_->clock().next_step;
+    double limit =
+        snapshots_ < snapshot_times_.size() ? snapshot_times_[snapshots_] : model_.time.end;
+    if (!equations_->has_smooth_means() && samples_ < sample_times_.size()) {
+      limit = std::min(limit, sample_times_[samples_]);
+    }
+    // The integrator may lengthen a step a little to reach the limit.
+    const double longest = std::min(1.05 * planned, limit - now);
+    const double resolved = equations_->resolved_step(longest);
+    if (resolved < longest) integrator_->plan_step(resolved);
+    broken_ = !integrator_->step(limit);
+    const std::string fault = equations_->take_fault();
+    if (broken_) {
+      return fail_together(group_, [&] {
+        if (!fault.empty()) throw RunError(fault);
+      });
+    }
+    integrator_->edit([&](std::span<double> state) {
+      state[0] = integrator_->clock().time;
+      equations_->clear_rounding(state);
+    });
     record_means();
   }
 

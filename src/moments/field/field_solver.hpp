@@ -15,6 +15,7 @@ SolverForecast forecast_field(const Model& model, int ranks);
 // it are collective; the record is the same on every rank.
 class FieldSolver final : public Resumable {
  public:
+  // The `grid` of each random map must hold a draw of it.
   FieldSolver(const Model& model, const Communicator& group);
   ~FieldSolver();
 

@@ -21,6 +21,7 @@ class Integrator {
   // Takes one step, to `limit` at most. Returns false if no step is small enough. After a step the
   // last derivative that was asked of the dynamics is that of the new state.
   bool step(double limit);
+  void plan_step(double length) { clock_.next_step = length; }
   // Lets `change` edit the state.
   void edit(const std::function<void(std::span<double>)>& change);
 
