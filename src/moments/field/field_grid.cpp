@@ -69,7 +69,7 @@ Field FieldGrid::mirror_image(View nodes, int axis, int pivot) {
   if (axis > 0 || group().size() == 1 || domain_.dimension == 1) {
     for (std::size_t start = 0; start < nodes.size(); start += length * run) {
       for (std::size_t k = 0; k < length; ++k) {
-        const std::size_t to = k <= std::size_t(pivot + 1) ? opposite(k) : length + pivot - k;
+        const std::size_t to = k == 0 ? opposite(0) : length + pivot - k;
         for (std::size_t q = 0; q < run; ++q)
           image[start + to * run + q] = nodes[start + k * run + q];
       }
