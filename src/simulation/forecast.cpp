@@ -19,15 +19,37 @@ using namespace engine;
 
 namespace {
 
+// Gives the rates that are formulas their means at these densities.
+void set_mean_rates(const Model& model, const Densities& density, int points,
+                    Processes& processes) {
+  std::vector<double> sums(model.sums.size());
+  const auto set = [&](Rate& rate, int species) {
+    if (!rate.formula) return;
+    std::ranges::fill(sums, 0);
+    for (const Interaction& one : model.interactions) {
+      if (one.affects != Affects::sum || !one.has_target(species)) continue;
+      for (const int source : one.sources()) sums[one.sum] += one.strength * density[source];
+    }
+    rate.base = rough_mean(model, *rate.formula, {0, model.time.end}, sums, points);
+  };
+  for (Process& process : processes.list) {
+    set(process.rate, process.from);
+    if (process.establishment) set(*process.establishment, process.to);
+  }
+}
+
 // The highest total density on the mean field's way to the end, by crude steps that keep densities
 // positive. If the steps run out, the way so far stands for the whole.
 double mean_field_peak(const Model& model, Densities density) {
-  const Processes processes(model);
+  Processes processes(model);
+  set_mean_rates(model, density, 256, processes);
   const int species = static_cast<int>(density.size());
-  const double most_steps = 2e7 / (double(species) * double(model.interactions.size()) + 1e3);
+  const double most_steps = 2e7 / (double(species) * double(model.interactions.size()) +
+                                   (model.sums.empty() ? 1e3 : 1e4));
   double peak = std::accumulate(density.begin(), density.end(), 0.0);
   for (double time = 0, steps = 0; time < model.time.end && peak < 1e30 && steps < most_steps;
        ++steps) {
+    if (!model.sums.empty()) set_mean_rates(model, density, 8, processes);
     const auto [gain, loss] = MeanFieldFlows(processes, density);
     double fastest = 10 / model.time.end;
     for (int s = 0; s < species; ++s) {
@@ -46,8 +68,15 @@ double mean_field_peak(const Model& model, Densities density) {
 // tables take some too.
 double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6) + 14e6; }
 
-// A formula's bound would overstate how many arrive.
-Model with_mean_arrivals(Model model) {
+// A formula's bound would overstate how many arrive, and how strongly they act.
+Model with_means(Model model) {
+  for (Interaction& one : model.interactions) {
+    // A negative strength keeps its bound.
+    if (one.strength_formula && one.strength > 0) {
+      const double mean = rough_mean(model, *one.strength_formula, {0, model.time.end}, {}, 256);
+      if (mean > 0) one.strength = mean;
+    }
+  }
   for (Species& species : model.species) {
     InitialPattern& start = species.initial;
     if (start.density_formula && !start.within)
@@ -105,7 +134,7 @@ SimulationForecast forecast_simulation(const Model& model, int ranks_per_realiza
   const Rules rules(model);
   const Domain& domain = model.domain;
   SimulationForecast forecast;
-  const Model typical = with_mean_arrivals(model);
+  const Model typical = with_means(model);
   Densities density = initial_densities(typical);
   std::vector<std::uint64_t> population;
   for (double& n : density) {

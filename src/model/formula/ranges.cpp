@@ -51,33 +51,38 @@ Interval range_of(const Model& model, Variable variable) {
   return kWholeLine;
 }
 
-double rough_mean(const Model& model, const Formula& formula, Interval times) {
+double rough_mean(const Model& model, const Formula& formula, Interval times,
+                  std::span<const double> sums, int points) {
   // Multiples of these roots of primes fill the unit cube evenly.
   constexpr std::array kSteps{1.4142135623730951, 1.7320508075688772, 2.23606797749979,
-                              2.6457513110645907};
-  constexpr int kPoints = 4096;
+                              2.6457513110645907, 3.872983346207417};
   double sum = 0;
-  std::vector<double> values;
-  for (int k = 1; k <= kPoints; ++k) {
+  for (int k = 1; k <= points; ++k) {
     const auto share = [&](int axis) { return std::fmod(k * kSteps[axis], 1.0); };
-    Point place{};
+    Point where{};
     for (int axis = 0; axis < model.domain.dimension; ++axis)
-      place[axis] = share(axis) * model.domain.size[axis];
-    values.clear();
-    for (const Variable& input : formula.inputs()) {
-      if (input.kind == Variable::Kind::map) {
-        values.push_back(
-            sample_of(model.maps[input.index], place, model.domain, k * (input.index + 1)));
-        continue;
+      where[axis] = share(axis) * model.domain.size[axis];
+    const auto value_of = [&](const auto& self, const Formula& of) -> double {
+      using enum Variable::Kind;
+      std::array<double, Formula::kMostInputs> values{};
+      double* value = values.data();
+      for (const auto& [kind, index] : of.inputs()) {
+        if (kind == map)
+          *value = sample_of(model.maps[index], where, model.domain, k * (index + 1));
+        if (kind == time) *value = std::lerp(times.low, times.high, share(3));
+        if (kind == place) *value = where[index];
+        if (kind == uniform) *value = share(4);
+        if (kind == Variable::Kind::sum && !sums.empty()) *value = sums[index];
+        if (kind == trait || kind == target_trait || kind == source_trait)
+          *value = model.traits[index].clipped(self(self, model.traits[index].initial));
+        ++value;
       }
-      values.push_back(input.kind == Variable::Kind::time
-                           ? std::lerp(times.low, times.high, share(3))
-                           : place[input.index]);
-    }
-    const double value = formula.unchecked(values);
+      return of.unchecked({values.data(), of.inputs().size()});
+    };
+    const double value = value_of(value_of, formula);
     if (value > 0 && std::isfinite(value)) sum += value;
   }
-  return sum / kPoints;
+  return sum / points;
 }
 
 }  // namespace sward

@@ -49,6 +49,21 @@ struct Levels {
   std::vector<std::pair<const SumTerm*, std::size_t>> terms;  // with their levels
 };
 
+// The most that a term's strength can be for one pair in this window, without its sign.
+double strength_bound(const Window& window, const Segments& s, const SumTerm& term, Row target,
+                      Row source, Interval apart) {
+  const double most = term.strength[s.species[source]];
+  if (term.formula == nullptr) return most;
+  const Bounds bounds = term.formula->bounds_with([&](Variable variable) {
+    using enum Variable::Kind;
+    if (variable.kind == distance) return apart;
+    const bool of_source = variable.kind == source_trait;
+    if (of_source || variable.kind == target_trait) variable.kind = trait;
+    return variable_range(window, s, variable, of_source ? source : target, 0, kWindowTicks);
+  });
+  return bounds.may_be_nan ? most : std::clamp(term.raises ? bounds.high : -bounds.low, 0.0, most);
+}
+
 // None is above what NeighbourSums::ceiling counts for it, so that a row which passes that quick
 // test could not have stopped the window here.
 std::vector<Rise> find_rises(const Window& window, const Segments& s, NeighbourSums& sums,
@@ -61,6 +76,11 @@ std::vector<Rise> find_rises(const Window& window, const Segments& s, NeighbourS
     const double margin = kSureDeviations * std::sqrt(2 * pool.diffusion() * window.length);
     const double last = std::nextafter(kernel.range(), 0.0);
     const Images images(window.torus, kernel.range());
+    // The far tail is not worth a formula for each pair. Those in it from the start are counted
+    // together, in whole steps, so that their order does not matter.
+    const double faint = term.formula == nullptr ? 0 : 1e-4 * kernel.typical_peak(),
+                 step = faint / 0x1p20;
+    std::int64_t faint_steps = 0;
     for (const Row row : sums.possible_sources(term, target)) {
       if (s.ids()[row] == s.ids()[target]) continue;
       const Point offset = offset_between(window.torus, s.position_of(target), s.position_of(row));
@@ -68,14 +88,28 @@ std::vector<Rise> find_rises(const Window& window, const Segments& s, NeighbourS
           std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
       double most = 0;
       if (margin == 0) {
-        images.for_each(offset, [&](double r2) { most += kernel.exact(r2) * (1 + 1e-9); });
+        images.for_each(offset, [&](double r2) {
+          const double rough = kernel.bounds(r2).upper;
+          most += term.formula != nullptr && std::isfinite(rough) ? rough
+                                                                  : kernel.exact(r2) * (1 + 1e-9);
+        });
       } else if (r - margin < last) {
         most = kernel.kernel().maximum(std::max(0.0, r - margin), std::min(r + margin, last)) +
                pool.farther_images;
       }
-      rises.push_back(
-          {std::max(s.start[target], s.start[row]), level, term.strength[s.species[row]] * most});
+      if (most == 0) continue;
+      if (most < faint && s.start[row] <= s.start[target] && term.strength[s.species[row]] > 0) {
+        faint_steps += static_cast<std::int64_t>(most / step) + 1;
+        continue;
+      }
+      const Interval distance{std::max(0.0, r - margin) * (1 - 1e-9),
+                              pool.farther_images > 0 ? kernel.range() : (r + margin) * (1 + 1e-9)};
+      most *= most < faint ? term.strength[s.species[row]]
+                           : strength_bound(window, s, term, target, row, distance);
+      if (most > 0) rises.push_back({std::max(s.start[target], s.start[row]), level, most});
     }
+    if (faint_steps > 0)
+      rises.push_back({s.start[target], level, double(faint_steps) * step * term.strongest});
   }
   std::ranges::sort(rises);
   return rises;
@@ -114,7 +148,9 @@ void find_ceilings(const Window& window, const Segments& s, NeighbourSums& sums,
   for (const auto& [term, level] : levels.terms) {
     const SumPool& pool = window.rules.pools[term->pool];
     std::array<double, kScanQueries> part{};
-    if (pool.farther_images > kNotableImages * pool.kernel->typical_peak()) {
+    // A strength that varies is bounded pair by pair, too.
+    if (term->formula != nullptr ||
+        pool.farther_images > kNotableImages * pool.kernel->typical_peak()) {
       part.fill(INFINITY);
     } else {
       sums.add_ceilings(*term, {queries.data(), rows.size()}, part.data());

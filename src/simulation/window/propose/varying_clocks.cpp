@@ -5,7 +5,12 @@
 namespace sward::engine {
 namespace {
 
-// For a row that stays in place, or for any.
+double with_self(const RateRule& rate, double base) {
+  return quick_response(rate.response, std::clamp(base, 0.0, rate.base), rate.self);
+}
+
+}  // namespace
+
 Interval variable_range(const Window& window, const Segments& s, Variable variable, Row row,
                         Tick from, Tick to) {
   const bool in_place = row != kNoRow && window.rules.species[s.species[row]].diffusion == 0;
@@ -24,12 +29,6 @@ Interval variable_range(const Window& window, const Segments& s, Variable variab
   }
   return {value, value};
 }
-
-double with_self(const RateRule& rate, double base) {
-  return quick_response(rate.response, std::clamp(base, 0.0, rate.base), rate.self);
-}
-
-}  // namespace
 
 double own_rate_bound(const Window& window, const Segments& s, const RateRule& rate, Row row,
                       Tick from, Tick to, std::span<const Interval> sums) {

@@ -8,6 +8,10 @@
 
 namespace sward::engine {
 
+// The values that a variable can take from one tick to another: for a row, or with kNoRow for any.
+Interval variable_range(const Window& window, const Segments& segments, Variable variable, Row row,
+                        Tick from, Tick to);
+
 // A bound on a rate without neighbours, for a row from one tick to another. `sums` are the ranges
 // of the named sums; if empty, they may be anything.
 double own_rate_bound(const Window& window, const Segments& segments, const RateRule& rate, Row row,
