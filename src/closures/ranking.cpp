@@ -57,9 +57,10 @@ PairCrowdingParts pair_crowding_parts(const Model& model, const std::vector<doub
   PairCrowdingParts parts{std::vector<double>(size), std::vector<double>(size)};
   for (const std::size_t sample : averaged_samples(model, pair_times(model))) {
     for (std::size_t k = 0; k < size; ++k) {
-      const std::size_t target = model.interactions[k / row].target;
       parts.triplets[k] += triplet_term[sample * size + k];
-      parts.pairs[k] += pair_density[(sample * species + target) * row + k % row];
+      for (const int target : model.interactions[k / row].targets()) {
+        parts.pairs[k] += pair_density[(sample * species + target) * row + k % row];
+      }
     }
   }
   return parts;

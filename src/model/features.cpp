@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "model/errors.hpp"
+#include "model/formula/program.hpp"
+#include "model/rates.hpp"
 
 namespace sward {
 namespace {
@@ -28,31 +30,44 @@ Support support_for(Feature feature) {
     case Feature::varying_start:
       return {"a density that is a formula", {simulation, field}, kSimulate};
     case Feature::share:
-      return {"a share of another species as the start", {simulation, field}, kSimulate};
+      return {"a share of another species as the start",
+              {simulation, field, moments, theory, closures},
+              kSimulate};
     case Feature::time_in_rate:
-      return {"a rate that varies in time", {simulation, field}, kSimulate};
+      return {"a rate that varies in time", {simulation, field, moments, closures}, kSimulate};
     case Feature::place_in_rate:
       return {"a rate that varies with the place", {simulation, field}, kSimulate};
     case Feature::map_in_rate:
-      return {"a rate that reads a map", {simulation, field}, kSimulate};
+      return {"a rate that reads a map", {simulation, field, moments, closures}, kSimulate};
+    case Feature::nonlinear_map:
+      return {
+          "a map that does not enter the rate linearly",
+          {simulation, field},
+          "write the rate as a + b * map with a linear response, or use the simulation section"};
+    case Feature::capped_establishment:
+      return {"a chance that neighbours lower from above 1", {simulation, field}, kSimulate};
+    case Feature::uneven_strength:
+      return {"a strength that varies with more than the time", {simulation, field}, kSimulate};
     case Feature::sum_in_rate:
       return {"a formula of a named sum", {simulation, field}, kSimulate};
     case Feature::named_sum:
       return {"a named sum", {simulation, field}, kSimulate};
     case Feature::establishment:
-      return {"a base of establishment other than 1", {simulation, field}, kSimulate};
+      return {"a base of establishment other than 1",
+              {simulation, field, moments, theory, closures},
+              kSimulate};
     case Feature::varying_immigration:
-      return {"immigration that is a formula", {simulation, field}, kSimulate};
+      return {"immigration that is a formula", {simulation, field, moments, closures}, kSimulate};
     case Feature::varying_strength:
-      return {"a strength that is a formula", {simulation, field}, kSimulate};
+      return {"a strength that is a formula", {simulation, field, moments, closures}, kSimulate};
     case Feature::mixed_strength:
       return {"a strength that depends on the distance and on more",
               {simulation},
               "put the distance into the kernel, or use the simulation section"};
     case Feature::species_list:
-      return {"a list of species", {simulation, field}, kSimulate};
+      return {"a list of species", {simulation, field, moments, theory, closures}, kSimulate};
     case Feature::consumption:
-      return {"consumption", {simulation, field}, kSimulate};
+      return {"consumption", {simulation, field, moments, theory, closures}, kSimulate};
     case Feature::reflecting_edge:
       return {"a reflecting edge", {simulation, field}, kSimulate};
     case Feature::absorbing_edge:
@@ -64,13 +79,37 @@ Support support_for(Feature feature) {
     case Feature::traits:
       return {"traits", {simulation}, kSimulate};
     case Feature::moving_transition:
-      return {"a transition with a kernel", {simulation, field}, kSimulate};
+      return {
+          "a transition with a kernel", {simulation, field, moments, theory, closures}, kSimulate};
     case Feature::accept:
       return {"a change that may be refused", {simulation, field}, kSimulate};
     case Feature::uneven_bins:
-      return {"pair bins that start above 0", {simulation, field}, kSimulate};
+      return {"pair bins that start above 0",
+              {simulation, field, moments, theory, closures},
+              kSimulate};
   }
   return {"this key", {}, "leave it out"};
+}
+
+// Whether it is a + b * map + ..., where a and b may vary with anything else.
+bool is_linear_in_maps(const Formula& given) {
+  using enum formula::Operation;
+  std::vector<int> degree;  // of each step; 2 stands for anything but 0 and 1
+  for (const formula::Step& step : given.program().steps) {
+    const int count = formula::operands(step.operation);
+    const int a = count > 0 ? degree[step.a] : 0, b = count > 1 ? degree[step.b] : 0,
+              c = count > 2 ? degree[step.c] : 0;
+    int own = a + b + c > 0 ? 2 : 0;
+    if (step.operation == input)
+      own = given.inputs()[int(step.number)].kind == Variable::Kind::map ? 1 : 0;
+    if (step.operation == negate || step.operation == add || step.operation == subtract)
+      own = std::max(a, b);
+    if (step.operation == multiply || (step.operation == divide && b == 0))
+      own = std::min(a + b, 2);
+    if (step.operation == choose && a == 0) own = std::max(b, c);
+    degree.push_back(own);
+  }
+  return degree.back() < 2;
 }
 
 class FeatureList {
@@ -82,6 +121,12 @@ class FeatureList {
     }
     for (const Trait& trait : model.traits) note(true, Feature::traits, "traits." + trait.name);
     for (const Species& species : model.species) add(species, "species." + species.name);
+    for (int i = 0; i < std::ssize(model.species); ++i) {
+      const Species& own = model.species[i];
+      if (own.birth_formula || own.death_formula || own.establishment_formula ||
+          own.establishment > 1)
+        add_responses(i, "species." + own.name);
+    }
     for (const Transition& step : model.transitions) add(step, "transitions." + step.name);
     for (std::size_t k = 0; k < model.interactions.size(); ++k)
       add(model.interactions[k], fmt::format("interactions.{}", k));
@@ -105,7 +150,21 @@ class FeatureList {
     note(formula->uses(Variable::Kind::time), Feature::time_in_rate, key);
     note(formula->uses(Variable::Kind::place), Feature::place_in_rate, key);
     note(formula->uses(Variable::Kind::map), Feature::map_in_rate, key);
+    note(!is_linear_in_maps(*formula), Feature::nonlinear_map, key);
     add_sums(formula, key);
+  }
+
+  void add_responses(int species, const std::string& key) {
+    for (const auto& [kind, name] : {std::pair(Affects::birth, ".birth"),
+                                     {Affects::death, ".death"},
+                                     {Affects::establishment, ".establishment"}}) {
+      const Rate rate = rate_of(model_, species, kind);
+      if (rate.influences.empty()) continue;
+      note(!rate.is_linear() && rate.formula && rate.formula->uses(Variable::Kind::map),
+           Feature::nonlinear_map, key + name);
+      note(kind == Affects::establishment && rate.base > 1, Feature::capped_establishment,
+           key + name);
+    }
   }
 
   void add(const KernelSpec& kernel, const std::string& key) {
@@ -122,6 +181,7 @@ class FeatureList {
          key + ".establishment");
     note(species.immigration_formula.has_value(), Feature::varying_immigration,
          key + ".immigration");
+    add_rate(species.immigration_formula, key + ".immigration");
     if (species.dispersal) add(*species.dispersal, key + ".dispersal");
     if (species.jump) {
       add_rate(species.jump->rate_formula, key + ".jump.rate");
@@ -151,6 +211,10 @@ class FeatureList {
     const auto& strength = interaction.strength_formula;
     note(strength && strength->uses(Variable::Kind::distance) && strength->inputs().size() > 1,
          Feature::mixed_strength, key + ".strength");
+    if (const auto& formula = interaction.strength_formula) {
+      note(formula->inputs().size() > (formula->uses(Variable::Kind::time) ? 1 : 0),
+           Feature::uneven_strength, key + ".strength");
+    }
     note(!interaction.target_list.empty(), Feature::species_list, key + ".target");
     note(!interaction.source_list.empty(), Feature::species_list, key + ".source");
     note(interaction.consumes, Feature::consumption, key + ".consumes");

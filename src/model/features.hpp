@@ -19,12 +19,15 @@ enum class Feature {
   time_in_rate,
   place_in_rate,
   map_in_rate,
-  sum_in_rate,  // or in `stretch`, `set` or `accept`
+  nonlinear_map,  // in a formula, or under a nonlinear response
+  sum_in_rate,    // or in `stretch`, `set` or `accept`
   named_sum,
-  establishment,  // its base is not 1
+  establishment,         // its base is not 1
+  capped_establishment,  // neighbours lower it from above 1
   varying_immigration,
   varying_strength,
-  mixed_strength,  // of the distance and of something else
+  mixed_strength,   // of the distance and of something else
+  uneven_strength,  // it varies with more than the time
   species_list,
   consumption,
   reflecting_edge,

@@ -17,6 +17,20 @@ bool can_happen(const Rate& rate) {
   return rate.at(0) != 0 || (rate.is_linear() && !rate.influences.empty());
 }
 
+std::vector<Process> deaths_of_the_consumed(const std::vector<Process>& list) {
+  std::vector<Process> deaths;
+  for (const Process& process : list) {
+    for (const Influence& meal : process.rate.influences) {
+      if (!meal.consumes) continue;
+      deaths.push_back(
+          {meal.source,
+           -1,
+           {.influences = {{process.from, meal.kernel, meal.strength, meal.interaction}}}});
+    }
+  }
+  return deaths;
+}
+
 std::vector<std::vector<bool>> who_feeds_whom(const std::vector<Process>& list, int species) {
   std::vector feeds(species, std::vector<bool>(species));
   for (const Process& process : list) {
@@ -58,12 +72,19 @@ Processes::Processes(const Model& model) {
     if (species.dispersal && can_happen(birth.rate)) {
       birth.dispersal = displacement(*species.dispersal);
     }
-    const Rate survival = make_rate(young, Affects::establishment);
-    if (!survival.influences.empty()) birth.establishment = survival;
+    Rate survival = make_rate(young, Affects::establishment);
+    if (survival.influences.empty()) survival.base = std::min(survival.base, 1.0);
+    if (!survival.influences.empty() || survival.base < 1 || survival.formula)
+      birth.establishment = survival;
     list.push_back(birth);
 
     movement.push_back({species.diffusion});
-    if (species.jump && species.jump->rate > 0) {
+    if (species.jump && species.jump->rate_formula) {
+      const Rate rate{.kind = Affects::transition,
+                      .base = species.jump->rate,
+                      .formula = species.jump->rate_formula};
+      list.push_back({i, i, rate, displacement(species.jump->kernel)});
+    } else if (species.jump && species.jump->rate > 0) {
       movement.back().jump_rate = species.jump->rate;
       movement.back().jump_kernel = displacement(species.jump->kernel);
     }
@@ -72,7 +93,9 @@ Processes::Processes(const Model& model) {
   for (int k = 0; k < std::ssize(model.transitions); ++k) {
     const Transition& change = model.transitions[k];
     list.push_back({change.from, change.to, make_rate(change.from, Affects::transition, k)});
+    if (change.kernel) list.back().dispersal = displacement(*change.kernel);
   }
+  std::ranges::copy(deaths_of_the_consumed(list), std::back_inserter(list));
   std::erase_if(list, [](const Process& process) { return !can_happen(process.rate); });
 
   feeds = who_feeds_whom(list, species_count());
@@ -87,6 +110,7 @@ bool Processes::has_interactions() const {
 }
 
 bool Processes::share_points(int i, int j) const {
+  if (std::max(i, j) >= species_count()) return false;  // a map
   if (movement[i].diffusion > 0 || movement[j].diffusion > 0) return false;
   return std::any_of(list.begin(), list.end(), [&](const Process& process) {
     const auto in_family = [&](int species) {

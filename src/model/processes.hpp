@@ -11,7 +11,7 @@
 namespace sward {
 
 // Something that an individual of species `from` does at a rate: it dies, turns into `to`, or has
-// a young of species `to`.
+// a young of species `to`. A source that is consumed has a death of its own, driven by the target.
 struct Process {
   int from = 0;
   int to = -1;

@@ -48,6 +48,11 @@ void check_box(const Model& model, const MomentSettings& settings) {
     throw InputError(
         fmt::format("{}: a global kernel needs the domain itself as the box; {}", key, remedy));
   }
+  for (const int map : maps_in_rates(model)) {
+    if (model.maps[map].random) continue;
+    throw InputError(fmt::format("{}: the map '{}' needs the domain itself as the box; {}", key,
+                                 model.maps[map].name, remedy));
+  }
   for (const Species& species : model.species) {
     if (!is_fixed(species.initial)) continue;
     throw InputError(
@@ -73,7 +78,9 @@ void check_deltas(const Model& model) {
     const Species& species = model.species[i];
     if (rate.influences.empty()) return;
     const bool families = processes.share_points(i, i);
-    if (!families && !(is_fixed(species.initial) && species.diffusion == 0)) return;
+    if (!families &&
+        !(is_fixed(model.species[origin_of(model, i)].initial) && species.diffusion == 0))
+      return;
     throw InputError(fmt::format(
         "moments.closures: power 3 has no value for '{}', whose pair density is infinite because "
         "{}; use power 1 or 2",
@@ -114,8 +121,21 @@ double arrays_per_pair(const Model& model, const Closure& closure) {
 
 void check_closure(const Model& model, const Closure& closure) {
   require_support(model, Solver::moments);
-  if (closure.power == 0) return;
   const MomentSettings settings = model.moments.value_or(MomentSettings{});
+  if (settings.steady && varies_in_time(model)) {
+    throw InputError(
+        "moments.steady: a model whose rates vary in time has no equilibrium; leave it out, and "
+        "use time.average_from");
+  }
+  if (closure.power == 0) return;
+  const Formula* strength =
+      averages_nonlinear_rates(model, closure) ? strength_that_defeats_variance(model) : nullptr;
+  if (strength != nullptr) {
+    throw InputError(
+        fmt::format("{}: `moments.nonlinear: variance` cannot take a strength that varies; use "
+                    "`mean`, or the closure `expansion`",
+                    strength->key()));
+  }
   check_box(model, settings);
   check_points(model, settings);
   check_fixed_pairs(model);

@@ -190,6 +190,7 @@ class MomentSolver::Work {
           "output.pairs.r_max is over half of moments.extent: pairs that far apart count as "
           "uncorrelated");
     }
+    for (auto& line : habitat_warnings(model_)) lines.push_back(std::move(line));
     for (auto& line : refinement_.warnings()) lines.push_back(std::move(line));
     return lines;
   }

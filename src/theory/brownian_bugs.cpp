@@ -48,7 +48,7 @@ std::vector<double> relatives_by_distance(const Domain& domain, const RadialBins
   const Kernel unit_ball({KernelShape::tophat, 1}, domain, KernelUse::displacement);
   std::vector<double> density;
   double inner = 0;
-  for (int bin = 0; bin < bins.count; ++bin) {
+  for (int bin = bins.r_min > 0 ? -1 : 0; bin < bins.count; ++bin) {
     const auto within = [&](double age) {
       return weight(age) * wrapped_gaussian_mass(domain, unit_ball, std::sqrt(4 * diffusion * age),
                                                  bins.edge(bin + 1));
@@ -59,7 +59,8 @@ std::vector<double> relatives_by_distance(const Domain& domain, const RadialBins
       outer += boost::math::quadrature::gauss<double, 15>::integrate(within,
                                                                      octave < 39 ? to / 2 : 0, to);
     }
-    density.push_back(std::max(0.0, outer - inner) / bins.shell_volume(domain.dimension, bin));
+    if (bin >= 0)
+      density.push_back(std::max(0.0, outer - inner) / bins.shell_volume(domain.dimension, bin));
     inner = outer;
   }
   return density;

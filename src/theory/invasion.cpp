@@ -28,7 +28,7 @@ Invaders::Invaders(const Processes& processes, int species) : members{species} {
   for (std::size_t next = 0; next < members.size(); ++next) {
     can_be_absent = can_be_absent && processes.immigration[members[next]] == 0;
     for (const Process& process : processes.list) {
-      if (process.to != members[next]) continue;
+      if (process.to != members[next] || process.from == process.to) continue;
       for (const int driver : drivers_of(process)) {
         if (!is_among(members, driver)) members.push_back(driver);
       }

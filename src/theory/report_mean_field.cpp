@@ -95,8 +95,8 @@ double fisher_speed(const UniformField& field) {
   const bool hindering = std::ranges::all_of(model.interactions, [](const auto& term) {
     return term.affects == Affects::death ? term.strength >= 0 : term.strength <= 0;
   });
-  const bool plain =
-      model.species.size() == 1 && !species.dispersal && !species.jump && species.immigration == 0;
+  const bool plain = model.species.size() == 1 && !species.dispersal && !species.jump &&
+                     model.transitions.empty() && species.immigration == 0;
   if (!plain || !hindering) return NAN;
   return 2 * std::sqrt(field.ripple_growth({0}, 0) * species.diffusion);
 }

@@ -106,9 +106,11 @@ TheoryTable binned_table(const std::string& name, const RadialBins& bins,
 TheoryReport theory_report(const Model& model) {
   require_support(model, Solver::theory);
   TheoryReport report;
+  std::string refusal;
   const auto add = [&](const char* key, const char* title, const auto& fill) {
     TheorySection section{key, title};
     try {
+      applies_if(refusal.empty(), refusal.c_str());
       fill(model, report, section);
     } catch (const NotApplicable& reason) {
       section = {key, title, reason.what()};
@@ -119,6 +121,12 @@ TheoryReport theory_report(const Model& model) {
   add("invasion", "Invasion, in the mean field", report_invasion);
   add("infection", "Infection, in the mean field", report_infection);
   add("ripples", "Stability of the uniform field", report_ripples);
+  // The rest are closed forms, each for the plain model that it names.
+  for (const auto& [feature, key] : features_of(model)) {
+    constexpr std::array kHarmless{Feature::confined_start, Feature::snapshot_start,
+                                   Feature::uneven_bins};
+    if (std::ranges::count(kHarmless, feature) == 0) refusal = "it does not cover " + key;
+  }
   add("bolker_pacala", "Bolker and Pacala's equilibrium", report_bolker_pacala);
   add("closed_form", "Closed form of that equilibrium", report_closed_form);
   add("sizes_at_rest", "Master equation, at rest", report_sizes_at_rest);

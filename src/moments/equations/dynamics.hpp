@@ -13,6 +13,8 @@ class Dynamics {
   Dynamics& operator=(const Dynamics&) = delete;
 
   virtual const Communicator& group() const = 0;
+  // The time of the derivatives that follow.
+  virtual void set_time(double /*time*/) {}
   virtual void derivative(View state, std::span<double> slope) = 0;
   // The diagonal L <= 0 for which f(u) - L u is not stiff; empty if f is not.
   virtual const Field& stiff_rates() const = 0;

@@ -15,6 +15,7 @@ void MomentEquations::look_at(View state) {
   for (int pair = 0; pair < layout_.functions(); ++pair) {
     covariances.push_back(algebra_.complete(layout_.of(state, pair), layout_.is_modal(pair)));
   }
+  covariances.insert(covariances.end(), map_covariances_.begin(), map_covariances_.end());
   neighbourhood_.look_at(state.first(species_count()), std::move(covariances));
 }
 
@@ -26,9 +27,8 @@ void MomentEquations::derivative(View state, std::span<double> slope) {
     for (int i = 0; i < species; ++i) corrections_[i] = state[i] - state[species + i];
   }
   std::fill_n(slope.begin(), layout_.numbers(), 0.0);
-  // Immigrants are uncorrelated with everyone: they change N and leave c alone.
-  for (int i = 0; i < species; ++i) add_to_density(slope, i, processes_.immigration[i], 0);
   pair_slopes_.assign(layout_.functions(), {});
+  for (int i = 0; i < species; ++i) add_arrivals(i, slope);
   for (const Process& process : processes_.list) {
     if (process.is_birth()) {
       add_births(process, slope);
@@ -67,7 +67,12 @@ void MomentEquations::add_loss(const Process& process, std::span<double> slope) 
   for (const int j : pairs_.partners(process.from)) {
     const Expression leaving = pair_flux(process.rate, focal, j);
     add_to_pair(process.from, j, -1, leaving);
-    if (process.to >= 0) add_to_pair(process.to, j, 1, leaving);
+    if (process.dispersal >= 0) {
+      add_to_pair(process.to, j, 1,
+                  algebra_.convolve(displacements_[process.dispersal].modes, leaving));
+    } else if (process.to >= 0) {
+      add_to_pair(process.to, j, 1, leaving);
+    }
   }
 }
 
@@ -79,7 +84,7 @@ void MomentEquations::add_births(const Process& process, std::span<double> slope
   double total = flux(process.rate, parents);
   double correction = flux_correction(process.rate, parents, corrections_[process.from]);
   const std::vector<int>& partners = pairs_.partners(process.from);
-  std::vector<Expression> landing(species_count());
+  std::vector<Expression> landing(pairs_.with_maps());
   for (const int j : partners) {
     Expression born = pair_flux(process.rate, parents, j);
     landing[j] = in_place ? std::move(born) : algebra_.convolve(m.modes, born);
@@ -96,6 +101,18 @@ void MomentEquations::add_births(const Process& process, std::span<double> slope
   }
   add_to_density(slope, process.to, total, correction);
   for (const int j : partners) add_to_pair(process.to, j, 1, landing[j]);
+}
+
+// Immigrants are correlated with others only through the maps that guide them.
+void MomentEquations::add_arrivals(int species, std::span<double> slope) {
+  add_to_density(slope, species, processes_.immigration[species], 0);
+  for (const Influence& map : varying_->arrivals(species)) {
+    for (const int j : pairs_.partners(species)) {
+      Expression guided;
+      guided.add(map.strength, neighbourhood_.covariance(map.source, j));
+      add_to_pair(species, j, 1, guided);
+    }
+  }
 }
 
 // v (u * c - c) + k laplacian c

@@ -2,6 +2,7 @@
 
 #include "moments/equations/dynamics.hpp"
 #include "moments/equations/neighbourhood.hpp"
+#include "moments/equations/varying_rates.hpp"
 
 namespace sward {
 
@@ -18,12 +19,14 @@ class MomentEquations final : public Dynamics {
                   const Communicator& group);
 
   const Communicator& group() const override { return space_->group(); }
+  void set_time(double time) override { varying_->set_time(time); }
   void derivative(View state, std::span<double> slope) override;
   const Field& stiff_rates() const override { return stiff_rates_; }
   void error_scales(View state, std::span<double> scales) const override;
 
   const Processes& processes() const { return processes_; }
   int species_count() const { return processes_.species_count(); }
+  const VaryingRates& varying_rates() const { return *varying_; }
   const SpeciesPairs& pairs() const { return pairs_; }
   Space& space() const { return *space_; }
   const StateLayout& layout() const { return layout_; }
@@ -51,6 +54,7 @@ class MomentEquations final : public Dynamics {
   void add_loss(const Process& process, std::span<double> slope);
   void add_births(const Process& process, std::span<double> slope);
   void add_movement(int species);
+  void add_arrivals(int species, std::span<double> slope);
   void add_to_pair(int i, int j, double sign, const Expression& flux);
   void add_to_density(std::span<double> slope, int species, double flux, double correction) const;
   Field stiff_rates_of(int i, int j) const;
@@ -78,8 +82,10 @@ class MomentEquations final : public Dynamics {
   Neighbourhood neighbourhood_;
   std::vector<Dual> displacements_;
   Dual delta_;
+  std::vector<Dual> map_covariances_;
+  std::optional<VaryingRates> varying_;
   Field stiff_rates_;
-  // With `nonlinear: variance`: exponential rates whose sum stands for one of the model's.
+  // With `nonlinear: variance`: exponential rates whose sum, times the base, stands for a rate.
   std::map<const Rate*, std::vector<Rate>> averaged_;
   Field corrections_;  // in the expansion, N less the mean field
   std::vector<Expression> pair_slopes_;

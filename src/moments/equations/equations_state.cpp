@@ -19,6 +19,7 @@ bool has_births_in_place(const Processes& processes) {
 
 std::vector<bool> pairs_kept_in_modes(const Processes& processes, const SpeciesPairs& pairs) {
   const auto is_stiff = [&](int species) {
+    if (species >= processes.species_count()) return false;
     const Movement& movement = processes.movement[species];
     return movement.diffusion > 0 || movement.jump_rate > kStiffRatio * processes.typical_rate;
   };
@@ -47,12 +48,14 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
       singular_term_(closure.singular_term),
       expansion_(closure.expansion),
       rare_density_(rare_density_of(model, closure)),
-      space_(make_space(shape, processes_.all_kernels(), has_births_in_place(processes_), group)),
+      space_(make_space(shape, processes_.all_kernels(),
+                        has_births_in_place(processes_) || pairs_.with_maps() > species_count(),
+                        group)),
       layout_(*space_, (expansion_ ? 2 : 1) * model.species.size(),
               pairs_kept_in_modes(processes_, pairs_)),
       algebra_(*space_),
       neighbourhood_(*space_, algebra_, processes_, pairs_, closure, rare_density_),
-      corrections_(species_count()) {
+      corrections_(pairs_.with_maps()) {
   if (averages_nonlinear_rates(model, closure)) {
     processes_.for_each_rate([&](const Rate& rate, int) {
       if (!rate.is_linear() && !rate.influences.empty()) average_over_neighbours(rate);
@@ -69,6 +72,15 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
     std::transform(losses.begin(), losses.end(),
                    layout_.in(stiff_rates_, pairs_.index(i, j)).begin(), std::negate());
   }
+  const std::vector<int> maps = maps_in_rates(model);
+  for (std::size_t b = 0; b < maps.size(); ++b) {
+    for (std::size_t a = 0; a <= b; ++a) {
+      map_covariances_.push_back(
+          habitat_covariance(model.maps[maps[a]], model.maps[maps[b]], model.domain, *space_));
+    }
+  }
+  varying_.emplace(model, processes_,
+                   maps.empty() ? -1 : neighbourhood_.add_kernel(space_->delta()));
 }
 
 // In modes, movement smooths a covariance away. At the nodes, a close partner kills at once.
@@ -79,6 +91,7 @@ Field MomentEquations::stiff_rates_of(int i, int j) const {
     for (std::size_t k = 0; k < losses.size(); ++k) losses[k] += scale * values[k] + constant;
   };
   for (const auto& [one, other] : {std::pair(i, j), std::pair(j, i)}) {
+    if (one >= species_count()) continue;
     if (modal) {
       const auto& [diffusion, jump_rate, jump_kernel] = processes_.movement[one];
       add(-diffusion, space_->laplacian(), 0);
@@ -90,7 +103,8 @@ Field MomentEquations::stiff_rates_of(int i, int j) const {
       if (expansion_ || (!singular_term_ && process.rate.kind == Affects::death)) continue;
       for (const auto& [source, kernel, strength, interaction, consumes] :
            process.rate.influences) {
-        if (source == other && strength > 0) add(strength, neighbourhood_.kernel(kernel).nodes, 0);
+        if (source == other && strength > 0 && !consumes)
+          add(strength, neighbourhood_.kernel(kernel).nodes, 0);
       }
     }
   }
@@ -130,7 +144,8 @@ void MomentEquations::error_scales(View state, std::span<double> scales) const {
   const double cell = peaks.back();
   for (const auto& [i, j] : pairs_.list()) {
     const int pair = pairs_.index(i, j);
-    const double mass = 0.1 * peaks[pair] + scales[i] * scales[j] * cell;
+    const double mass =
+        0.1 * peaks[pair] + scales[i] * (j < species_count() ? scales[j] : 1) * cell;
     const double floor = kNeverZero + (layout_.is_modal(pair) ? mass : mass / cell);
     const View c = layout_.of(state, pair);
     std::transform(c.begin(), c.end(), layout_.in(scales, pair).begin(),

@@ -57,6 +57,11 @@ bool is_fixed(const InitialPattern& pattern) {
          pattern.kind == InitialPattern::Kind::points;
 }
 
+int origin_of(const Model& model, int species) {
+  const InitialPattern& pattern = model.species[species].initial;
+  return pattern.kind == InitialPattern::Kind::share ? pattern.share_of : species;
+}
+
 std::uint64_t fixed_count(const Domain& domain, const InitialPattern& pattern) {
   if (pattern.kind != InitialPattern::Kind::lattice) return pattern.points.size();
   return Lattice(domain, pattern.spacing).size();
@@ -78,10 +83,15 @@ Field initial_state(const Model& model, const MomentEquations& equations) {
   const Field densities = initial_densities(model);
   Field state = equations.uncorrelated_state(densities);
   if (equations.space().shape().dimension == 0) return state;
+  // Shares are random labels, so each takes its part of the whole pattern's covariance.
+  Field wholes(densities.size());
+  for (int i = 0; i < equations.species_count(); ++i) wholes[origin_of(model, i)] += densities[i];
   for (const auto& [i, j] : equations.pairs().list()) {
-    if (densities[i] == 0 || densities[j] == 0) continue;
-    equations.layout().set_nodes(state, equations.pairs().index(i, j),
-                                 initial_covariance(model, i, j, densities, equations.space()));
+    if (j >= equations.species_count() || densities[i] == 0 || densities[j] == 0) continue;
+    const int a = origin_of(model, i), b = origin_of(model, j);
+    Field c = initial_covariance(model, a, b, wholes, equations.space());
+    for (double& value : c) value *= densities[i] / wholes[a] * (densities[j] / wholes[b]);
+    equations.layout().set_nodes(state, equations.pairs().index(i, j), c);
   }
   return state;
 }

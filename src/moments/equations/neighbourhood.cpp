@@ -30,12 +30,15 @@ Neighbourhood::Neighbourhood(Space& space, Algebra& algebra, const Processes& pr
       algebra_(algebra),
       pairs_(pairs),
       closure_(closure),
+      // A map is the whole cause of its covariance with a species, which a closure that is wrong
+      // for weak correlations would scale down.
+      map_closure_(std::abs(closure_.jk - 1) < 1e-9 ? closure : Closure{.power = 2}),
       rare_density_(rare_density),
       share_smoothed_(sharing_saves_transforms(processes)),
       zero_{Field(space.node_count()), Field(space.mode_count())},
       individuals_(processes.species_count()) {
   for (const Kernel& kernel : processes.interaction_kernels) add_kernel(space.sample(kernel));
-  for (Focal& focal : individuals_) focal.with.resize(individuals_.size());
+  for (Focal& focal : individuals_) focal.with.resize(pairs.with_maps());
 }
 
 int Neighbourhood::add_kernel(Dual kernel) {
@@ -77,6 +80,7 @@ void Neighbourhood::look_at(View densities, std::vector<DualView> covariances) {
 
 void Neighbourhood::set_densities(View densities) {
   densities_.assign(densities.begin(), densities.end());
+  densities_.resize(pairs_.with_maps());
   for (std::size_t i = 0; i < densities.size(); ++i) individuals_[i].density = densities[i];
 }
 
@@ -150,17 +154,18 @@ double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
 //   + c_ij [ t_ij_jk (w * c_jk) / N_j  +  t_ij_ik_jk ((w c_ik) * c_jk) / (N_i N_j N_k) ].
 Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> influences,
                                  int partner, PartnerTerm partner_term) {
-  const ClosureCoefficients& t = closure_;
   const View c_ij = focal.with[partner].nodes;
   const double n_i = focal.density;
   const double n_j = densities_[partner];
   Expression sum;
   Expression bracket;
   for (const auto& [k, index, strength, interaction, consumes] : influences) {
+    const ClosureCoefficients& t = is_map(k) || is_map(partner) ? map_closure_ : closure_;
     const Dual& w = kernels_[index];
     const double n_k = densities_[k];
     const View c_jk = covariance(partner, k).modes;
-    if (k == partner && partner_term != PartnerTerm::left_out) {
+    // A partner that is consumed ends the pair by its own death, and a map has no self-pairs.
+    if (k == partner && partner_term != PartnerTerm::left_out && !consumes && !is_map(k)) {
       sum.add(strength * n_i * n_j, w);
       if (partner_term == PartnerTerm::exact) sum.add_at_nodes(strength, w.nodes, c_ij);
     }
@@ -174,7 +179,7 @@ Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> 
     } else {
       bracket.add_in_modes(shared, w.modes, c_jk);
     }
-    if (t.ik_jk == 0 && t.ij_ik_jk == 0) continue;
+    if (is_map(k) || (t.ik_jk == 0 && t.ij_ik_jk == 0)) continue;
     const View weighted = weighted_modes(index, focal.with[k]);
     const double commonest = std::max({n_i, n_j, n_k});
     const double easing = commonest < rare_density_ ? commonest / rare_density_ : 1;

@@ -41,6 +41,7 @@ class Neighbourhood {
   void look_at(View densities, std::vector<DualView> covariances);
   // Keeps the covariances.
   void set_densities(View densities);
+  // Of the species, and then 0 for each map.
   const Field& densities() const { return densities_; }
   DualView covariance(int i, int j) const {
     return pairs_.index(i, j) < 0 ? DualView(zero_) : covariances_[pairs_.index(i, j)];
@@ -50,6 +51,7 @@ class Neighbourhood {
   // Adds coefficient * the covariance of the focal ones with a species.
   void add_covariance(Expression& sum, double coefficient, const Focal& focal, int species) const;
 
+  bool is_map(int index) const { return index >= std::ssize(individuals_); }
   const Dual& kernel(int index) const { return kernels_[index]; }
   double peak(int kernel) const { return peaks_[kernel]; }
   // Returns the index of one more kernel, which is never negative and has unit mass.
@@ -76,6 +78,7 @@ class Neighbourhood {
   Algebra& algebra_;
   const SpeciesPairs& pairs_;
   ClosureCoefficients closure_;
+  ClosureCoefficients map_closure_;  // for triplets that hold a map
   double rare_density_;
   bool share_smoothed_;
   std::vector<Dual> kernels_;

@@ -42,7 +42,7 @@ void MomentEquations::average_over_neighbours(const Rate& rate) {
   }
   const Field ones(space_->node_count(), 1.0);
   for (const auto& [scale, weight] : as_exponentials(rate.response)) {
-    Rate part{rate.kind, Response::exponential, weight * rate.base, scale * rate.self};
+    Rate part{rate.kind, Response::exponential, weight, scale * rate.self};
     for (const auto& [source, effect] : effects) {
       for (const double sign : {1.0, -1.0}) {  // a kernel has one sign
         Field nodes = effect;
@@ -61,6 +61,7 @@ void MomentEquations::average_over_neighbours(const Rate& rate) {
 double MomentEquations::mean_effect(const Rate& rate, const Focal& focal) {
   double effect = 0;
   for (const Influence& influence : rate.influences) {
+    if (influence.strength == 0 || neighbourhood_.is_map(influence.source)) continue;
     // A closure can give fewer than no neighbours, which a nonlinear response cannot take.
     const double count = focal.density > 0 ? neighbourhood_.crowd(focal, influence) /
                                                  influence.strength / focal.density
@@ -75,7 +76,7 @@ double MomentEquations::nonlinear_flux(const Rate& rate, const Focal& focal) {
   if (parts == averaged_.end()) return focal.density * rate.at(mean_effect(rate, focal));
   double mean = 0;
   for (const Rate& part : parts->second) mean += part.at(mean_effect(part, focal));
-  return focal.density * mean;
+  return focal.density * rate.base * mean;
 }
 
 Expression MomentEquations::nonlinear_pair_flux(const Rate& rate, const Focal& focal, int partner,
@@ -83,7 +84,7 @@ Expression MomentEquations::nonlinear_pair_flux(const Rate& rate, const Focal& f
   Expression sum;
   if (const auto parts = averaged_.find(&rate); parts != averaged_.end()) {
     for (const Rate& part : parts->second) {
-      sum.add_at_nodes(1, respond_in_pairs(part, focal, partner, term, true));
+      sum.add_at_nodes(rate.base, respond_in_pairs(part, focal, partner, term, true));
     }
   } else {
     sum.add_at_nodes(1, respond_in_pairs(rate, focal, partner, term, false));
@@ -114,6 +115,13 @@ View MomentEquations::respond_in_pairs(const Rate& rate, const Focal& focal, int
                                                   partner_is_factor ? PartnerTerm::left_out : term);
   const auto values = algebra_.array(false);
   algebra_.evaluate(excess, false, values);
+  if (neighbourhood_.is_map(partner)) {  // its covariance is no density, and enters linearly
+    const double slope = rate.slope_at(mean);
+    for (std::size_t node = 0; node < values.size(); ++node) {
+      values[node] = mean_rate * c[node] + slope * (values[node] - mean * c[node]);
+    }
+    return values;
+  }
   const View factor = by_partner.empty() ? View{} : algebra_.evaluate(by_partner, false);
   for (std::size_t node = 0; node < values.size(); ++node) {
     double pairs = apart + c[node];

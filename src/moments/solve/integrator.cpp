@@ -35,6 +35,7 @@ Integrator::Integrator(Dynamics& dynamics, Field state, const StepClock& clock, 
   for (Field* field : {&slope_, &trial_, &trial_slope_, &middle_, &last_}) {
     field->resize(state_.size());
   }
+  dynamics_.set_time(clock_.time);
   dynamics_.derivative(state_, slope_);
 }
 
@@ -61,7 +62,7 @@ void Integrator::prepare(double step) {
 // Leaves the new state in trial_, and returns its error in units of the tolerance. The error is
 // what would change if the last stage were taken at the new state itself.
 template <bool Stiff>
-double Integrator::attempt() {
+double Integrator::attempt(double end) {
   const std::size_t size = state_.size();
   const Field& rates = dynamics_.stiff_rates();
   const auto weight = [&](std::size_t k) -> const Weights& { return weights_[Stiff ? k : 0]; };
@@ -72,6 +73,7 @@ double Integrator::attempt() {
   };
 
   for (std::size_t k = 0; k < size; ++k) trial_[k] = state_[k] + weight(k).half_1 * slope_[k];
+  dynamics_.set_time((clock_.time + end) / 2);
   dynamics_.derivative(trial_, trial_slope_);
   for (std::size_t k = 0; k < size; ++k) {
     middle_[k] = change(k);
@@ -83,6 +85,7 @@ double Integrator::attempt() {
     middle_[k] += third;
     trial_[k] = state_[k] + weight(k).whole_1 * slope_[k] + 2 * weight(k).whole_2 * third;
   }
+  dynamics_.set_time(end);
   dynamics_.derivative(trial_, trial_slope_);
   for (std::size_t k = 0; k < size; ++k) {
     const Weights& w = weight(k);
@@ -114,8 +117,9 @@ bool Integrator::step(double limit) {
     const double remaining = limit - clock_.time;
     const bool arrives = remaining <= 1.05 * planned;
     const double length = arrives ? remaining : std::min(planned, remaining / 2);
+    const double end = arrives ? limit : clock_.time + length;
     prepare(length);
-    const double error = std::max(1e-8, stiff_ ? attempt<true>() : attempt<false>());
+    const double error = std::max(1e-8, stiff_ ? attempt<true>(end) : attempt<false>(end));
     const double root = root_16(error);
     if (error > 1) {
       clock_.next_step = length * std::max(0.1, 0.85 / (root * root * root * root));
@@ -129,7 +133,7 @@ bool Integrator::step(double limit) {
       clock_.next_step = std::max(planned, length * std::min(growth, most_growth));
     }
     clock_.last_error = std::max(error, 1e-4);
-    clock_.time = arrives ? limit : clock_.time + length;
+    clock_.time = end;
     state_.swap(trial_);
     slope_.swap(trial_slope_);
     return true;

@@ -37,7 +37,7 @@ class Integrator {
   static Weights weights_for(double step, double rate);
   void prepare(double step);
   template <bool Stiff>
-  double attempt();
+  double attempt(double end);
 
   Dynamics& dynamics_;
   StepClock clock_;

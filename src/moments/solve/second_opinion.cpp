@@ -28,13 +28,19 @@ double trajectory_gap(View densities, View reference, std::size_t species) {
 SecondOpinions::SecondOpinions(const Model& given, const Closure& first) : model(given) {
   model.output = {};
   if (!model.moments) model.moments.emplace();
-  model.moments->nonlinear = MomentSettings::Nonlinear::variance;
+  if (!strength_that_defeats_variance(model))
+    model.moments->nonlinear = MomentSettings::Nonlinear::variance;
   const Processes processes(model);
-  if (first.power == 0 || !processes.has_interactions()) return;
+  const bool reads_maps = !maps_in_rates(model).empty();
+  if (first.power == 0 || !(processes.has_interactions() || reads_maps)) return;
+  // Closures treat a map much alike, so they would agree however strong it is.
+  if (reads_maps && !first.expansion)
+    closures.push_back({.power = 1, .singular_term = false, .expansion = true});
   bool neglects_variance = false;
   processes.for_each_rate([&](const Rate& rate, int) {
     if (rate.is_linear() || rate.influences.empty()) return;
-    neglects_variance = !averages_nonlinear_rates(given, first);
+    neglects_variance =
+        averages_nonlinear_rates(model, {2}) && !averages_nonlinear_rates(given, first);
   });
   // Power 3 and weights near (1, 1, 1) share its faults.
   const ClosureCoefficients t(first);

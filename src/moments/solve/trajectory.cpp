@@ -41,6 +41,7 @@ Trajectory::Trajectory(const Model& model, const Closure& closure, const PassPla
     : model_(model),
       equations_(model, closure, plan.grid, group),
       watch_(equations_, closure),
+      varies_in_time_(varies_in_time(model)),
       sample_times_(sample_times(model)),
       pair_times_(pair_times(model)),
       pass_(blank_pass(model)) {
@@ -98,7 +99,16 @@ bool Trajectory::step() {
   // Steps shrink without end before a blow-up. By now its time is known within the tolerance.
   const bool stalls =
       clock.next_step < 1e-4 * pass_.plan.step_tolerance * std::min(clock.time, 1 / rate);
-  return !crawls && !stalls && integrator_->step(pair_times_[pair_samples_]);
+  double limit = pair_times_[pair_samples_];
+  if (varies_in_time_) {
+    // A rate may jump, and samples cannot be interpolated across that.
+    if (samples_ < sample_times_.size()) limit = std::min(limit, sample_times_[samples_]);
+    const double longest = std::min(limit - clock.time, clock.next_step);
+    const double resolved =
+        equations_.varying_rates().resolved_step(clock.time, longest, pass_.plan.step_tolerance);
+    if (resolved < 0.999 * (limit - clock.time)) limit = clock.time + resolved;
+  }
+  return !crawls && !stalls && integrator_->step(limit);
 }
 
 void Trajectory::record_densities() {
@@ -195,7 +205,7 @@ void Trajectory::measure() {
   const auto put = [](Field& array, std::size_t row, const Field& means) {
     std::copy(means.begin(), means.end(), &array[row * means.size()]);
   };
-  put(pass_.pair_time_density, pair_samples_, n);
+  put(pass_.pair_time_density, pair_samples_, {n.begin(), n.begin() + species});
   for (int j = 0; model_.output.pairs && j < species; ++j) {
     for (int i = 0; i <= j; ++i) {
       const Field means =
@@ -207,15 +217,27 @@ void Trajectory::measure() {
     }
   }
   for (std::size_t k = 0; k < model_.interactions.size(); ++k) {
-    const int i = model_.interactions[k].target;
-    const Influence unit{model_.interactions[k].source, processes.kernel_of_interaction[k], 1};
+    const Interaction& term = model_.interactions[k];
     const std::size_t row = pair_samples_ * model_.interactions.size() + k;
-    if (n[i] > 0) pass_.crowding[row] = state.crowd(state.individuals(i), unit) / n[i];
-    for (int j = 0; !pass_.triplet_term.empty() && j < species; ++j) {
-      const auto [limit, rest] = equations_.triplet_term(i, unit, j);
-      put(pass_.triplet_term, row * species + j,
-          bin_means(rest, limit, processes.share_points(i, j)));
+    double targets = 0;
+    double crowd = 0;
+    std::vector<Field> triplets(pass_.triplet_term.empty() ? 0 : species);
+    for (const int i : term.targets()) {
+      targets += n[i];
+      for (const int source : term.sources()) {
+        const Influence unit{source, processes.kernel_of_interaction[k], 1};
+        crowd += state.crowd(state.individuals(i), unit);
+        for (int j = 0; j < std::ssize(triplets); ++j) {
+          const auto [limit, rest] = equations_.triplet_term(i, unit, j);
+          const Field means = bin_means(rest, limit, processes.share_points(i, j));
+          triplets[j].resize(means.size());
+          std::ranges::transform(triplets[j], means, triplets[j].begin(), std::plus());
+        }
+      }
     }
+    if (targets > 0) pass_.crowding[row] = crowd / targets;
+    for (int j = 0; j < std::ssize(triplets); ++j)
+      put(pass_.triplet_term, row * species + j, triplets[j]);
   }
 }
 

@@ -42,6 +42,7 @@ class Trajectory {
   const Model& model_;
   MomentEquations equations_;
   Watch watch_;
+  bool varies_in_time_;
   std::optional<Integrator> integrator_;
   History history_;
   Field sample_times_;

@@ -125,7 +125,8 @@ double Watch::lowest_triplet() const {
   std::set<std::pair<int, int>> interacting;
   equations_.processes().for_each_rate([&](const Rate& rate, int species) {
     for (const Influence& influence : rate.influences) {
-      interacting.emplace(species, influence.source);
+      if (influence.source < equations_.species_count())
+        interacting.emplace(species, influence.source);
     }
   });
   if (interacting.empty() || probes_ == 0) return 1;
@@ -161,7 +162,7 @@ bool Watch::would_be_clipped(const Rate& rate, int species) const {
     variance += strength * strength * state.densities()[source] * squared_integrals_[kernel];
   }
   const double mean = rate.at(equations_.mean_effect(rate, state.individuals(species)));
-  return mean < std::max(closest, 2 * std::sqrt(variance));
+  return closest > 0 && mean < std::max(closest, 2 * std::sqrt(variance));
 }
 
 void Watch::inspect(double time, Findings& findings) {

@@ -22,7 +22,9 @@ int grid_axes(const GridShape& grid) { return grid.radial ? 1 : grid.dimension; 
 // Whether the answer depends on the domain however large that is.
 bool feels_the_domain(const Model& model) {
   const auto kernels = Processes(model).all_kernels();
-  return std::any_of(kernels.begin(), kernels.end(), std::mem_fn(&Kernel::is_global)) ||
+  return std::ranges::any_of(maps_in_rates(model),
+                             [&](int map) { return !model.maps[map].random; }) ||
+         std::any_of(kernels.begin(), kernels.end(), std::mem_fn(&Kernel::is_global)) ||
          std::any_of(model.species.begin(), model.species.end(),
                      [](const Species& species) { return is_fixed(species.initial); });
 }
@@ -118,6 +120,13 @@ void GridChoice::find_lengths(const Model& model) {
     has_steps_ = has_steps_ || has_large_jump(kernel);
     step_ = std::min(step_, kernel_scale(kernel, domain_.dimension) / (rough ? 2 : 1.3));
     span_ = std::max(span_, 8 * kernel.radius_within(0.9));
+  }
+  for (const int index : maps_in_rates(model)) {
+    const double length = MapScales(model.maps[index], domain_).length;
+    if (std::isinf(length)) continue;
+    rough_ = true;  // its covariance has a corner at every cell
+    step_ = std::min(step_, length / (model.maps[index].random ? 1.3 : 2));
+    span_ = std::max(span_, 12 * length);
   }
   // Families born in place are as wide as they diffuse, which may be far less than any kernel.
   const double kernel_step = std::isinf(step_) ? 0 : step_;

@@ -26,6 +26,13 @@ class GridSpace final : public Space {
 
   // The density of point masses, each spread over three cells along every axis.
   Field deposit(const PointMasses& points) const;
+  // A function of the lag, taken at the centres of the cells.
+  Field at_cells(const std::function<double(const Point&)>& function) const {
+    Field nodes(node_count());
+    for (std::size_t cell = 0; cell < cells_; ++cell) nodes[cell] = function(lag(cell));
+    spread_to_parts(nodes);
+    return nodes;
+  }
   // The centre of one of this rank's cells, which are its first nodes, as the shortest lag.
   Point lag(std::size_t cell) const;
   const Point& step() const { return step_; }

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "model/processes.hpp"
+#include "moments/equations/habitat.hpp"
+
+namespace sward {
+
+// Whether any rate or strength is a formula of the time.
+bool varies_in_time(const Model& model);
+
+// `nonlinear: variance` builds its kernels once, so it cannot follow this formula; null if none.
+const Formula* strength_that_defeats_variance(const Model& model);
+
+// Keeps the numbers of a Processes at the values of their formulas. A base is that at the maps'
+// means, and its slope along each map becomes an influence of that map.
+class VaryingRates {
+ public:
+  // `point_kernel` is the index of the delta among the interaction kernels.
+  VaryingRates(const Model& model, Processes& processes, int point_kernel);
+
+  void set_time(double time);
+  // The influences of the maps on a species' immigration.
+  const std::vector<Influence>& arrivals(int species) const {
+    return arrivals_[species].influences;
+  }
+  // The longest step from `time`, by halving `step`, over which no formula does anything that the
+  // integrator's three samples would miss.
+  double resolved_step(double time, double step, double tolerance) const;
+
+ private:
+  struct Habitat {
+    int map;
+    double mean, deviation;
+  };
+
+  void add_habitats(Rate& rate, int point_kernel);
+  void update(Rate& rate, int species, double time) const;
+  // With one map a standard deviation above its mean, or none for -1.
+  double input_at(Variable input, double time, int raised) const;
+  double value_at(const Formula& formula, double time, int raised = -1) const;
+  bool is_resolved(const Formula& formula, int raised, Interval times, double allowed) const;
+
+  Processes& processes_;
+  std::vector<Interaction> interactions_;
+  std::vector<Habitat> habitats_;
+  std::vector<Rate> arrivals_;
+  std::vector<std::pair<Rate*, int>> varying_;     // with the species whose rate it is
+  std::vector<std::pair<Formula, double>> timed_;  // with the largest size that it has
+};
+
+}  // namespace sward
