@@ -86,8 +86,8 @@ int closures_command(const Arguments& arguments, const Communicator& world) {
     for (const Closure& closure : study.cases.front().moments->closures) {
       if (closure.power > 0 && !closure.expansion) report.closures.push_back(closure);
     }
-    if (report.comparison)
-      std::ranges::copy(report.comparison->fitted, std::back_inserter(report.closures));
+    if (report.comparison && report.comparison->survey)
+      report.closures.push_back(report.comparison->fitted.front());
     for (const Closure& closure : report.closures) report.audits.push_back(audit_closure(closure));
     fmt::print("{}", line.has("json") ? closures_json(report, study) : closures_text(report));
   });

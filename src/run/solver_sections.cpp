@@ -5,6 +5,7 @@
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
+#include "moments/solve/second_opinion.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
 #include "run/results/derived.hpp"
@@ -98,7 +99,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
       continue;
     }
     MomentSolver solver(model, closure, crew.group());
-    if (!run.result.has("simulation")) solver.ask_second_opinion();
+    solver.ask_second_opinion();
     solver.continue_from(guess);
     GridWriter grids(run.parts(),
                      {"moments/lag_fields/" + std::to_string(task.case_index) + "/" +
@@ -114,7 +115,11 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
       grids.write(time, {std::uint64_t(species), std::uint64_t(neighbour)}, slab);
     };
     if (!drive_solver(crew, work, task, solver, grids, sink, place, tasks.size())) return;
-    record_moments(crew, task, model, solver.record());
+    MomentRecord record = solver.record();
+    // The simulation is the better judge, and has a warning of its own.
+    if (run.result.has("simulation"))
+      std::erase(record.warnings, disagreement_warning(record.gap_to_second_closure));
+    record_moments(crew, task, model, record);
     if (solver.steady_guess()) guess = solver.steady_guess();
   }
 }

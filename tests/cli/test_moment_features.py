@@ -56,8 +56,8 @@ domain: {size: [400]}
 maps: {quality: {random: {kernel: {shape: gaussian, sigma: 1.5}, points: [4096]}}}
 species:
   plant:
-    birth: 2 + 0.3 * quality
-    death: 1 - 0.1 * quality
+    birth: 2 + 0.5 * quality
+    death: 1 - 0.3 * quality
     immigration: 0.5 + 0.1 * quality
     dispersal: {shape: gaussian, sigma: 1}
     initial: {density: 15}

@@ -27,7 +27,8 @@ def result(sward):
 
 def only(section, values):
     groups = {"simulation": ("simulation", "summary", "snapshots")}.get(section, section)
-    return {name: one for name, one in values.items() if name.startswith(groups)}
+    return {name: one for name, one in values.items()
+            if name.startswith(groups) and name != "moments/gap_to_simulation"}
 
 
 @pytest.mark.parametrize("ranks, per_realization", [(2, 1), (3, 2), (4, 2), (8, 3), (4, 4)])

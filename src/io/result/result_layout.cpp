@@ -106,22 +106,19 @@ std::vector<DatasetSpec> solver_facts() {
 }
 
 GroupSpec moments_group(const Model& model, bool simulated) {
-  const DatasetSpec gap =
-      simulated
-          ? DatasetSpec{"gap_to_simulation",
-                        "relative gap to the simulation over all times, of the worst species",
-                        {}}
-          : DatasetSpec{"gap_to_second_closure",
-                        "relative gap to a second closure over all times, of the worst species",
-                        {}};
+  std::vector<DatasetSpec> gaps{
+      {"gap_to_second_closure", "relative gap to a second closure, of the worst species", {}}};
+  if (simulated)
+    gaps.push_back(
+        {"gap_to_simulation", "relative gap to the simulation, of the worst species", {}});
   return group_of_jobs("moments", {"case", "closure"},
                        {measurements(model, HeldIn::moments),
                         pair_correlations(model),
                         {{"steady_density", "density at equilibrium", {"species"}},
                          {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
                          {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
-                         {"negative_triplet_time", "first time of a negative triplet density", {}},
-                         gap},
+                         {"negative_triplet_time", "first time of a negative triplet density", {}}},
+                        gaps,
                         solver_facts()});
 }
 
