@@ -71,8 +71,10 @@ moments: {closures: [mean_field, {power: 2, weights: [4, 1, 1]}, {power: 2}], to
 def test_a_random_map_is_followed_within_three_percent(sward):
     result = solve(sward, RANDOM_MAP)
     noise = result["summary/density_sem"].sum() / result["summary/density"].sum()
-    mean_field, *closures = result["moments/gap_to_simulation"][0]
-    assert noise < 0.01 and mean_field > 0.05 and max(closures) < 0.03
+    mean_field, default, symmetric = result["moments/gap_to_simulation"][0]
+    assert noise < 0.01 and mean_field > 0.05 and symmetric < 0.03
+    # (4, 1, 1) is wrong for the wide, weak correlations that a map gives, and must then say so.
+    assert default < 0.05 or "power2_4_1_1: it is" in result["stderr"]
     radial = solve(sward, RANDOM_MAP, "--only", "moments", "--set", "moments.solver=radial")
     assert radial["moments/density"] == pytest.approx(result["moments/density"], rel=2e-3)
 
