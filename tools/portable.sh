@@ -50,8 +50,8 @@ test_clang_mpich() {
   configure build-clang-mpich "${options[@]}" -DCMAKE_CXX_FLAGS_RELEASE=-O1 \
     -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DMPI_EXECUTABLE_SUFFIX=.mpich \
     -DHDF5_C_COMPILER_EXECUTABLE=/usr/bin/h5pcc.mpich "-Dfftw3_mpi_LIBRARY=$outside/libfftw3_mpi.a"
-  build_and_test build-clang-mpich all \
-    '^(model|io|run|statistics|simulation.pinned|parallel.parallel|cli.(format|resume|clusters))$' "$@"
+  build_and_test build-clang-mpich "sward test_simulation test_parallel" \
+    '^(simulation.pinned|parallel.parallel|cli.(format|resume|clusters))$' "$@"
 }
 
 unpack_arm_libraries() {

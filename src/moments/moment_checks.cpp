@@ -154,21 +154,29 @@ SolverForecast forecast_moments(const Model& model, const Closure& closure, int 
     forecast.method = "ordinary differential equations";
     return forecast;
   }
-  const GridChoice grids(model, closure);
+  GridChoice grids(model, closure);
   const auto given = grids.given(grids.first());
   // Two grids are always solved, so the second is the least that must fit.
   forecast.first_grid = forecast.largest_grid = given.value_or(grids.finer(grids.first()));
-  while (!given && grids.is_small_enough(grids.finer(forecast.largest_grid))) {
-    forecast.largest_grid = grids.finer(forecast.largest_grid);
-  }
   const GridShape& first = forecast.first_grid;
   const bool splits = !first.radial && first.dimension > 1;
   const double arrays = arrays_per_pair(model, closure);
   const auto bytes = [&](const GridShape& grid) {
-    const int sharing = splits ? std::min(ranks, std::min(grid.points[0], grid.points[1]) / 4) : 1;
+    const bool whole = grid.radial || grid.dimension == 1;
+    const int sharing = whole ? 1 : std::min(ranks, std::min(grid.points[0], grid.points[1]) / 4);
     const double matrix = grid.radial ? radial_nodes(grid) * grid.points[0] : 0;
     return 8 * (matrix + arrays * grids.values(grid) / sharing);
   };
+  // Refinement may reach any step in any box, and may give up the radial solver for the grid.
+  for (std::optional box = grids.first(); box && grids.is_small_enough(*box);) {
+    for (GridShape grid = *box; grids.is_small_enough(grid); grid = grids.finer(grid)) {
+      if (bytes(grid) > bytes(forecast.largest_grid)) forecast.largest_grid = grid;
+      if (given) break;
+    }
+    const bool stands = grids.stands_for_domain(*box);
+    if (!stands) grids.fall_back_to_grid();
+    box = stands ? grids.wider(*box) : grids.first();
+  }
   forecast.first_bytes_per_rank = bytes(first);
   forecast.largest_bytes_per_rank = bytes(forecast.largest_grid);
   if (splits)

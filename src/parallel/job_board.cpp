@@ -39,7 +39,7 @@ JobBoard::JobBoard(const Communicator& leaders, Jobs jobs, Listener listener)
   const std::uint64_t own = leaders.rank();
   if (own < jobs_.count) held_ = {own, own + 1};
   if (keeps_board()) {
-    jobs_done_by_.resize(leaders.size());
+    work_done_by_.resize(leaders.size());
     released_.resize(leaders.size());
   } else {
     MPI_Irecv(nullptr, 0, MPI_BYTE, 0, kRelease, leaders_.native(), &release_);
@@ -63,7 +63,7 @@ void JobBoard::refill() {
     serve();
     held_ = grant(wanted, held_.end - 1);
   } else {
-    send({Kind::want_jobs, jobs_done_, wanted, held_.end - 1});
+    send({Kind::want_jobs, work_done_, wanted, held_.end - 1});
     MPI_Recv(&held_, sizeof held_, MPI_BYTE, 0, kGrant, leaders_.native(), MPI_STATUS_IGNORE);
   }
   taken_since_refill_ = 0;
@@ -86,12 +86,12 @@ void JobBoard::send(const Message& message, const std::string& text) const {
   MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, 0, kToBoard, leaders_.native());
 }
 
-void JobBoard::poll_now(double now, double jobs_done) {
-  jobs_done_ = jobs_done;
+void JobBoard::poll_now(double now, double work_done) {
+  work_done_ = work_done;
   if (keeps_board()) {
     next_poll_ = now + (working_leaders_ > 0 ? kServeSeconds : kListenSeconds);
     serve();
-    listener_.progress(jobs_done_ + jobs_done_by_others_);
+    listener_.progress(work_done_ + work_done_by_others_);
     return;
   }
   next_poll_ = now + kListenSeconds;
@@ -99,7 +99,7 @@ void JobBoard::poll_now(double now, double jobs_done) {
   // A synchronous send, so that reports do not pile up while the first leader is busy.
   if (now >= next_report_ && has_completed(report_)) {
     next_report_ = now + seconds_between_messages(leaders_.size());
-    reported_ = {Kind::progress, jobs_done_};
+    reported_ = {Kind::progress, work_done_};
     MPI_Issend(&reported_, sizeof reported_, MPI_BYTE, 0, kToBoard, leaders_.native(), &report_);
   }
 }
@@ -125,8 +125,8 @@ void JobBoard::serve() {
 }
 
 void JobBoard::answer(int leader, const Message& message, const std::string& text) {
-  jobs_done_by_others_ += message.jobs_done - jobs_done_by_[leader];
-  jobs_done_by_[leader] = message.jobs_done;
+  work_done_by_others_ += message.work_done - work_done_by_[leader];
+  work_done_by_[leader] = message.work_done;
   if (message.kind == Kind::want_jobs) {
     const Range range = grant(message.wanted, message.last_job);
     MPI_Send(&range, sizeof range, MPI_BYTE, leader, kGrant, leaders_.native());
@@ -149,25 +149,25 @@ void JobBoard::release(int leader) {
 void JobBoard::order_stop() {
   if (stop_) return;
   stop_ = true;
-  if (!keeps_board()) return send({Kind::stop, jobs_done_});
+  if (!keeps_board()) return send({Kind::stop, work_done_});
   for (int leader = 1; leader < leaders_.size(); ++leader) release(leader);
 }
 
 void JobBoard::note(const std::string& text) {
   if (keeps_board()) return listener_.note(text);
-  send({Kind::note, jobs_done_}, text);
+  send({Kind::note, work_done_}, text);
 }
 
-void JobBoard::finish(double jobs_done, const std::function<void()>& idle) {
-  jobs_done_ = jobs_done;
+void JobBoard::finish(double work_done, const std::function<void()>& idle) {
+  work_done_ = work_done;
   if (!keeps_board()) {
-    send({Kind::finished, jobs_done});
+    send({Kind::finished, work_done});
     while (!has_completed(release_) || !has_completed(report_)) nap();
     return;
   }
   for (serve(); working_leaders_ > 0; serve()) {
     idle();
-    listener_.progress(jobs_done_ + jobs_done_by_others_);
+    listener_.progress(work_done_ + work_done_by_others_);
     nap();
   }
 }

@@ -24,7 +24,7 @@ class JobBoard {
   // Called on the first leader alone.
   struct Listener {
     std::function<void(const std::string&)> note;
-    std::function<void(double jobs_done)> progress;
+    std::function<void(double work_done)> progress;
   };
 
   // Collective over the leaders.
@@ -32,22 +32,21 @@ class JobBoard {
 
   // Nothing once all are taken or a stop is ordered.
   std::optional<std::uint64_t> next();
-  // To be called between steps; costs nothing most times. `jobs_done` counts this group's jobs,
-  // with a fraction for the current one.
-  void poll(double now, const std::function<double()>& jobs_done) {
-    if (now >= next_poll_) poll_now(now, jobs_done());
+  // To be called between steps; costs nothing most times. `work_done` is this group's, in any unit.
+  void poll(double now, const std::function<double()>& work_done) {
+    if (now >= next_poll_) poll_now(now, work_done());
   }
   void order_stop();
   bool stop_ordered() const { return stop_; }
   void note(const std::string& text);
   // Collective. The first leader serves the others until they are done, and calls `idle` meanwhile.
-  void finish(double jobs_done, const std::function<void()>& idle);
+  void finish(double work_done, const std::function<void()>& idle);
 
  private:
   enum class Kind : std::uint64_t { want_jobs, progress, stop, note, finished };
   struct Message {
     Kind kind = Kind::progress;
-    double jobs_done = 0;
+    double work_done = 0;
     std::uint64_t wanted = 0;
     std::uint64_t last_job = 0;
   };
@@ -57,7 +56,7 @@ class JobBoard {
   };
 
   bool keeps_board() const { return leaders_.rank() == 0; }
-  void poll_now(double now, double jobs_done);
+  void poll_now(double now, double work_done);
   void refill();
   Range grant(std::uint64_t wanted, std::uint64_t last_job);
   void send(const Message& message, const std::string& text = "") const;
@@ -73,7 +72,7 @@ class JobBoard {
   double last_refill_;
   double next_poll_ = 0;
   double next_report_ = 0;
-  double jobs_done_ = 0;
+  double work_done_ = 0;
   bool stop_ = false;
 
   // Each other leader gets one release: the order to stop, or the answer to its `finished`.
@@ -84,8 +83,8 @@ class JobBoard {
   // The board itself.
   std::uint64_t next_job_;
   int working_leaders_;
-  std::vector<double> jobs_done_by_;
-  double jobs_done_by_others_ = 0;
+  std::vector<double> work_done_by_;
+  double work_done_by_others_ = 0;
   std::vector<bool> released_;
 };
 

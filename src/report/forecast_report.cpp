@@ -9,16 +9,19 @@
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
+#include "run/machine/durations.hpp"
 #include "run/machine/map_memory.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
 #include "run/plan.hpp"
+#include "run/timing/trial.hpp"
 
 namespace sward {
 namespace {
 
 // What HDF5, MPI-IO and the buffers for writing add to a process that has only read its model.
 constexpr double kOutputOverheadBytes = 6 << 20;
+constexpr double kDiskBytesPerSecond = 2e8;  // assumed
 
 // Of snapshots, lag fields and whole fields, at the largest sizes expected.
 double part_bytes(const Model& model, const StartingSnapshots& starts) {
@@ -43,8 +46,27 @@ double part_bytes(const Model& model, const StartingSnapshots& starts) {
   return bytes;
 }
 
+struct RunTime {
+  double trial_seconds = 0;
+  double seconds = 0;  // of the sections so far; NaN if that of any is unknown
+};
+
+// To two digits, or to the minute.
+std::string roughly(double seconds) {
+  if (seconds < 95) return fmt::format("{:.2g} s", std::max(seconds, 0.01));
+  const double unit = seconds < 600 ? 10 : seconds < 36000 ? 60 : 3600;
+  return describe_duration(std::max(100.0, unit * std::round(seconds / unit)));
+}
+
+// Twice the forecast, and the minutes by which the job scripts stop early.
+std::string time_limit_for(double seconds) {
+  const auto minutes = std::llround(std::min(std::ceil(2 * seconds / 60) + 4, 1e12));
+  return fmt::format("{}{:02}:{:02}:00", minutes < 1440 ? "" : fmt::format("{}-", minutes / 1440),
+                     minutes / 60 % 24, minutes % 60);
+}
+
 std::string section_report(const Study& study, const StartingSnapshots& starts, Section section,
-                           PlanRequest request, const Communicator& world) {
+                           PlanRequest request, RunTime& time, const Communicator& world) {
   const JobList list(study, section);
   request.jobs = std::max<std::uint64_t>(list.demanding_jobs_of({}), 1);
   const SectionPlan plan = plan_section(study, starts, section, request, world);
@@ -60,6 +82,13 @@ std::string section_report(const Study& study, const StartingSnapshots& starts, 
   text += fmt::format("  memory per rank: {} ({} at the start)\n",
                       describe_bytes(program + demand.peak_bytes),
                       describe_bytes(program + demand.first_bytes));
+  if (time.trial_seconds > 0) {
+    const auto forecast = forecast_time(study, starts, section, plan, time.trial_seconds, world);
+    time.seconds += forecast.known ? forecast.seconds : std::numeric_limits<double>::quiet_NaN();
+    text += forecast.known
+                ? fmt::format("  time: about {}, {}\n", roughly(forecast.seconds), forecast.basis)
+                : fmt::format("  time: unknown, as {}\n", forecast.basis);
+  }
   return text + fmt::format("  suggested ranks: up to {} ({} for each of {})\n",
                             request.jobs * demand.useful_ranks, demand.useful_ranks,
                             counted(request.jobs, "job"));
@@ -68,18 +97,19 @@ std::string section_report(const Study& study, const StartingSnapshots& starts, 
 }  // namespace
 
 std::string forecast_report(const Study& study, int ranks, int ranks_per_realization,
-                            const Communicator& world) {
+                            double trial_seconds, const Communicator& world) {
   const StartingSnapshots starts(study, world);
   if (world.rank() == 0) std::ranges::for_each(starts.warnings(), print_warning);
   const auto sections = sections_of(study.cases.front());
   std::string text = fmt::format("The model is valid: {}, planned for {}.\n",
                                  counted(study.cases.size(), "case"), counted(ranks, "rank"));
   text += describe_map_memory(study);
+  RunTime time{trial_seconds};
   for (const Section section : sections) {
     // The machine that will run it is not this one.
     const PlanRequest request{1, ranks, section == Section::simulation ? ranks_per_realization : 0,
                               [](int) { return std::numeric_limits<double>::infinity(); }};
-    text += section_report(study, starts, section, request, world);
+    text += section_report(study, starts, section, request, time, world);
   }
   if (sections.empty()) {
     text += "It has no simulation, moments or field section for 'sward run'.\n";
@@ -91,6 +121,12 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
       text += fmt::format(", and up to {} of snapshots and fields", describe_bytes(parts));
     text += fmt::format("\nmemory that a run may use on this machine: {}\n",
                         describe_bytes(MemoryBudget(world).per_rank(1)));
+    if (trial_seconds > 0 && !std::isnan(time.seconds)) {
+      const double seconds =
+          time.seconds + (2 * result_bytes(study, sections) + parts) / kDiskBytesPerSecond;
+      text += fmt::format("run time on {} like this one: about {}; ask SLURM for --time={}\n",
+                          counted(ranks, "core"), roughly(seconds), time_limit_for(seconds));
+    }
   }
   text.pop_back();
   std::string comments;

@@ -6,15 +6,18 @@
 #include <cmath>
 #include <exception>
 #include <sstream>
+#include <utility>
 
 #include "parallel/process_clock.hpp"
 #include "run/machine/stop_signals.hpp"
+#include "run/timing/expected_work.hpp"
 
 namespace sward {
 namespace {
 
 // Of the whole file system, until a checkpoint has been timed.
 constexpr double kAssumedBytesPerSecond = 2e8;
+constexpr double kWorkOfMeanField = 1e-3;  // of that of a closure
 constexpr std::uint64_t kNoJob = UINT64_MAX;
 
 // Realizations of one case take about equally long; other jobs are not alike.
@@ -33,11 +36,6 @@ JobBoard::Jobs board_jobs(const SectionWork& work) {
           }};
 }
 
-double share_done(const RunContext& run, const SectionWork& work, double jobs_done_now) {
-  const auto all = work.list.size_of({run.options.shard, run.options.shard_count});
-  return (static_cast<double>(all - work.pending.jobs.size()) + jobs_done_now) / all;
-}
-
 }  // namespace
 
 Crew::Crew(const RunContext& run, const SectionWork& work)
@@ -45,14 +43,22 @@ Crew::Crew(const RunContext& run, const SectionWork& work)
       work_(work),
       group_(run.world.split(
           static_cast<int>(std::int64_t{run.world.rank()} * work.plan.groups / run.world.size()))),
-      progress_(name_of(work.list.section()), share_done(run, work, 0),
-                run.options.quiet || run.world.rank() != 0) {
+      work_of_case_(run.options.quiet ? std::vector<double>(run.study.cases.size(), 1)
+                                      : expected_work_of_cases(run.study, run.starts,
+                                                               work.list.section(), run.world)),
+      progress_(name_of(work.list.section()), run.options.quiet || run.world.rank() != 0) {
+  if (!run.options.quiet && run.world.rank() == 0) {
+    double all = 0, pending = 0;
+    for (auto job = run.options.shard; job < work.list.size(); job += run.options.shard_count)
+      all += work_of(job);
+    for (const auto job : work.pending.jobs) pending += work_of(job);
+    progress_.begin(all, pending, work.pending.checkpointed > 0);
+  }
   const auto leaders = run.world.split(leads() ? 0 : 1);
   if (!leads()) return;
-  board_.emplace(
-      leaders, board_jobs(work),
-      JobBoard::Listener{[this](const std::string& text) { print_note(text); },
-                         [this](double done) { progress_.update(share_done(run_, work_, done)); }});
+  board_.emplace(leaders, board_jobs(work),
+                 JobBoard::Listener{[this](const std::string& text) { print_note(text); },
+                                    [this](double done) { progress_.update(done); }});
   writer_.emplace(run.result.group(name_of(work.list.section())), run.paths.result);
 }
 
@@ -65,11 +71,23 @@ Crew::~Crew() {
   }
 }
 
+double Crew::work_of(std::uint64_t job) const {
+  double work = 0;
+  for (const Task& task : work_.list.tasks(job)) {
+    const bool trivial =
+        work_.list.section() == Section::moments &&
+        run_.study.cases[task.case_index].moments->closures[task.member].power == 0;
+    work += trivial ? kWorkOfMeanField : work_of_case_[task.case_index];
+  }
+  return work;
+}
+
 std::optional<std::uint64_t> Crew::next_job() {
+  work_done_ += std::exchange(work_in_hand_, 0);
   std::uint64_t place = leads() && !stopped_ ? board_->next().value_or(kNoJob) : kNoJob;
   group_.broadcast_bytes(&place, sizeof place);
   if (place == kNoJob) return std::nullopt;
-  ++jobs_taken_;
+  work_in_hand_ = work_of(work_.pending.jobs[place]);
   may_have_checkpoint_ = place < work_.pending.checkpointed;
   step_start_ = last_save_ = process_seconds();
   return work_.pending.jobs[place];
@@ -99,7 +117,7 @@ Crew::Order Crew::order_after_step(const Steps& steps) {
   step_start_ = now;
   Order order = must_stop(now, steps) ? Order::stop : Order::go_on;
   if (leads()) {
-    board_->poll(now, [&] { return static_cast<double>(jobs_taken_ - 1) + steps.progress(); });
+    board_->poll(now, [&] { return work_done_ + work_in_hand_ * steps.progress(); });
     writer_->commit_if_due(now);
     if (board_->stop_ordered()) order = Order::stop;
     if (now - last_save_ >= run_.options.checkpoint_every) order = std::max(order, Order::save);
@@ -176,7 +194,7 @@ void Crew::give_up(const Task& task, const std::string& cause) {
 SectionOutcome Crew::finish() {
   if (leads()) {
     writer_->commit();
-    board_->finish(static_cast<double>(jobs_taken_), [this] {
+    board_->finish(work_done_, [this] {
       if (StopSignals::received() != 0) board_->order_stop();
     });
     stopped_ = stopped_ || board_->stop_ordered();

@@ -18,7 +18,7 @@ namespace sward {
 struct Steps {
   std::function<bool()> finished;
   std::function<void()> advance;
-  std::function<double()> progress;     // of its job, from 0 to 1
+  std::function<double()> progress;     // of its job's work, from 0 to 1
   std::function<double()> state_bytes;  // on this rank
   std::function<void(const Checkpoint&)> save;
 };
@@ -51,6 +51,7 @@ class Crew {
   enum class Order : std::int64_t { go_on, save, stop };
 
   bool leads() const { return group_.rank() == 0; }
+  double work_of(std::uint64_t job) const;
   Checkpoint checkpoint_of(const Task& task) const;
   void print_note(const std::string& note);
   void print_repeated_warnings();
@@ -60,10 +61,12 @@ class Crew {
   const RunContext& run_;
   const SectionWork& work_;
   Communicator group_;
+  std::vector<double> work_of_case_;
   Progress progress_;
   std::optional<JobBoard> board_;       // on leaders
   std::optional<ResultWriter> writer_;  // on leaders
-  std::uint64_t jobs_taken_ = 0;
+  double work_done_ = 0;
+  double work_in_hand_ = 0;
   bool may_have_checkpoint_ = false;
   bool stopped_ = false;
   std::string failure_;

@@ -16,9 +16,6 @@
 namespace sward {
 namespace {
 
-// K ranks are taken to run one job K^0.7 times as fast as one.
-constexpr double kSpeedUpExponent = 0.7;
-
 Demand demand_of(const SimulationForecast& forecast, int dimension) {
   std::string grid = std::to_string(forecast.rank_grid[0]);
   for (int axis = 1; axis < dimension; ++axis)

@@ -11,6 +11,9 @@
 
 namespace sward {
 
+// K ranks are taken to run one job K^0.7 times as fast as one.
+inline constexpr double kSpeedUpExponent = 0.7;
+
 // What the most demanding job of a section needs.
 struct Demand {
   double first_bytes = 0;  // per rank, at the start

@@ -12,6 +12,7 @@
 #include "run/machine/memory.hpp"
 #include "run/results/map_files.hpp"
 #include "run/results/realization_files.hpp"
+#include "run/timing/expected_work.hpp"
 
 namespace sward {
 namespace {
@@ -75,6 +76,7 @@ class RealizationRunner {
     if (simulator_ && index == case_index_) return;
     put_simulator_away();
     case_index_ = index;
+    expected_.reset();
     snapshot_times_ = snapshot_times(model());
     const double memory =
         memory_for_population() - random_map_bytes_per_rank(model(), crew_.group().size());
@@ -83,6 +85,8 @@ class RealizationRunner {
   }
 
   void begin(const Task& task) {
+    share_.reset();
+    began_ = process_seconds();
     const auto saved = crew_.saved_state(task);
     if (!saved)
       return simulator_->start(task.member, run_.starts.individuals(model(), crew_.group()));
@@ -117,10 +121,21 @@ class RealizationRunner {
     };
   }
 
+  // Most realizations of a large sweep end before it would pay to work out their expected course.
+  double share_done() {
+    constexpr double kSecondsWorthFollowing = 0.1;
+    const RealizationClock clock = simulator_->clock();
+    if (!expected_ && process_seconds() < began_ + kSecondsWorthFollowing)
+      return std::min(clock.time / model().time.end, 1.0);
+    if (!expected_) expected_.emplace(run_.starts.as_counts(model()));
+    if (!share_) share_.emplace(*expected_);
+    return share_->update(clock.time, events_so_far(clock));
+  }
+
   Steps steps_of(const Task& task) {
     return {[this] { return simulator_->finished(); },
             [this, sink = snapshot_sink(task)] { simulator_->advance(sink); },
-            [this] { return std::min(simulator_->clock().time / model().time.end, 1.0); },
+            [this] { return share_done(); },
             [this] {
               const IndividualSource all = simulator_->individuals();
               return 8.0 * all.count * all.blank.width();
@@ -141,6 +156,9 @@ class RealizationRunner {
   std::vector<double> snapshot_times_;
   std::set<std::uint64_t> exploded_cases_;
   EngineProfile profile_;
+  std::optional<ExpectedWork> expected_;  // of this case
+  std::optional<WorkShare> share_;        // of this realization
+  double began_ = 0;
 };
 
 }  // namespace

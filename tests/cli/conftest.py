@@ -130,3 +130,13 @@ def module_sward(tmp_path_factory):
     runner = Sward(tmp_path_factory.mktemp("module"))
     yield runner
     runner.end_all()
+
+
+@pytest.fixture(scope="module")
+def shim(module_sward):
+    """The environment in which sward meets one of the parts of cluster_shim.c."""
+    library = module_sward.folder / "shim.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
+                    module_sward.source / "tests/cli/cluster_shim.c", "-ldl"], check=True)
+    return lambda part: {"LD_PRELOAD": str(library), "SHIM": part,
+                         "ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0"}

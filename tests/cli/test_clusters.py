@@ -3,21 +3,10 @@
 import os
 import shutil
 import signal
-import subprocess
 
 import pytest
 from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages, status,
                      wait_until)
-
-
-@pytest.fixture(scope="module")
-def shim(module_sward):
-    """The environment in which sward meets one of the parts of cluster_shim.c."""
-    library = module_sward.folder / "shim.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library,
-                    module_sward.source / "tests/cli/cluster_shim.c", "-ldl"], check=True)
-    return lambda part: {"LD_PRELOAD": str(library), "SHIM": part,
-                         "ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0"}
 
 
 @pytest.fixture(scope="module")

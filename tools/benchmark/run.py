@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
-USUAL = ("speed", "suite", "features", "search", "scale", "messages", "moments", "analyze")
+USUAL = ("speed", "suite", "features", "search", "scale", "messages", "moments", "analyze",
+         "forecast")
 
 
 def use_local_mpi_settings() -> None:

@@ -78,7 +78,8 @@ class FieldSolver::Work {
   double progress() const {
     const double share =
         integrator_ && model_.time.end > 0 ? integrator_->clock().time / model_.time.end : 0;
-    return finished() ? 1 : (passes_ == 0 ? 0.2 * share : 0.2 + 0.8 * share);
+    const double coarse = 1.0 / (1 + (1 << model_.domain.dimension));  // the first pass's share
+    return finished() ? 1 : (passes_ == 0 ? coarse * share : coarse + (1 - coarse) * share);
   }
 
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {

@@ -70,7 +70,6 @@ bool Refinement::replay(std::vector<Pass> passes) {
 }
 
 void Refinement::add(Pass pass) {
-  progress_ = progress(1);
   passes_.push_back(std::move(pass));
   if (stage_ == Stage::time_step) {
     settle_time_step();
@@ -83,10 +82,35 @@ void Refinement::add(Pass pass) {
   }
 }
 
+// In right-hand sides times their cost. The passes that must follow count in full, and one more
+// finer grid, which may follow, counts half.
 double Refinement::progress(double share_of_pass) const {
-  if (!next_) return 1;
-  const double weight = next_->is_last ? 1 : (stage_ == Stage::step ? 0.5 : 0.05);
-  return progress_ + (1 - progress_) * weight * share_of_pass;
+  if (!next_ || next_->grid.dimension == 0) return next_ ? share_of_pass : 1;
+  constexpr double kUsualEvaluations = 300;
+  double spent = 0;
+  for (const Pass& pass : passes_) spent += grids_.cost(pass.plan.grid) * double(pass.evaluations);
+  const double evaluations =
+      passes_.empty() ? kUsualEvaluations : std::max(1.0, double(passes_.back().evaluations));
+  const GridShape& grid = next_->grid;
+  double ahead = 0;
+  if (stage_ == Stage::time_step) {
+    const auto wider = grids_.wider(grid);
+    ahead +=
+        grids_.cost(grid) + (wider && grids_.is_small_enough(*wider) ? grids_.cost(*wider) : 0);
+  }
+  // A wider box is as a rule only a test, and the finer grids lie in the one before.
+  const GridShape& base = stage_ == Stage::box ? passes_[levels_[0]].plan.grid : grid;
+  if (const auto given = grids_.given(base)) {
+    if (stage_ != Stage::step) ahead += grids_.cost(grids_.coarser(*given));
+    if (!next_->is_last) ahead += grids_.cost(*given);
+  } else {
+    if (stage_ != Stage::step) ahead += grids_.cost(grids_.finer(base));
+    const GridShape further = grids_.finer(stage_ == Stage::step ? base : grids_.finer(base));
+    if (grids_.is_small_enough(further) && grids_.cost(further) * evaluations <= kMostWork)
+      ahead += grids_.cost(further) / 2;
+  }
+  const double present = grids_.cost(grid) * evaluations;
+  return (spent + share_of_pass * present) / (spent + present + ahead * evaluations);
 }
 
 void Refinement::plan(const GridShape& grid, bool is_last) {

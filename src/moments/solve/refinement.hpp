@@ -21,7 +21,7 @@ class Refinement {
   const std::vector<Pass>& passes() const { return passes_; }
   // Once done: the pass on the coarsest grid in the chosen box.
   const Pass& coarsest() const { return passes_[levels_[0]]; }
-  // From 0 to 1, with the next pass this far along.
+  // The share of the work that is done, with the next pass this far along.
   double progress(double share_of_pass) const;
 
   // Once there is a pass: the best values so far, with the plan and findings of the finest grid.
@@ -56,7 +56,6 @@ class Refinement {
   std::size_t first_pass_ = 0;  // of the present solver
   Stage stage_ = Stage::time_step;
   std::optional<PassPlan> next_;
-  double progress_ = 0;
   std::vector<Pass> passes_;
   std::vector<std::size_t> levels_;  // the passes in the chosen box, ever finer
   double time_error_ = 0;

@@ -44,24 +44,30 @@ std::string counted(std::uint64_t count, const std::string& noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-Progress::Progress(std::string label, double done_before, bool silent)
+Progress::Progress(std::string label, bool silent)
     : label_(std::move(label)),
       silent_(silent),
       on_terminal_(!silent && errors_reach_terminal()),
       start_(process_seconds()),
       next_update_(start_ + (on_terminal_ ? kBarSeconds : kFirstLogSeconds)),
-      pace_time_(start_),
-      pace_done_(done_before) {}
+      pace_time_(start_) {}
+
+void Progress::begin(double all, double pending, bool from_checkpoints) {
+  all_ = all;
+  pending_ = pending;
+  pace_done_ = 1 - pending / all;
+  pace_settled_ = !from_checkpoints;
+}
 
 std::string Progress::time_left(double now, double done) const {
   if (done <= pace_done_) return "time left unknown";
   return describe_duration((1 - done) / (done - pace_done_) * (now - pace_time_)) + " left";
 }
 
-void Progress::update(double done) {
+void Progress::update(double work_done) {
   if (silent_) return;
   const double now = process_seconds();
-  done = std::clamp(done, 0.0, 1.0);
+  const double done = std::clamp(1 - (pending_ - work_done) / all_, 0.0, 1.0);
   if (now >= next_update_ && on_terminal_) {
     const auto filled = static_cast<std::size_t>(done * kBarWidth);
     print_to_log(fmt::format("\r{} [{:<{}}] {:3.0f}%  {}\033[K", label_, std::string(filled, '#'),

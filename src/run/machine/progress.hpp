@@ -13,13 +13,15 @@ std::string counted(std::uint64_t count, const std::string& noun);
 // Progress of one section on standard error: a bar on a terminal, and occasional lines in a log.
 class Progress {
  public:
-  // Fractions are of the whole section, of which earlier runs have done `done_before`.
-  Progress(std::string label, double done_before, bool silent);
+  Progress(std::string label, bool silent);
   ~Progress() { clear_bar(); }
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  void update(double done);
+  // The work of the whole section, and of the jobs that earlier runs have not finished.
+  void begin(double all, double pending, bool from_checkpoints);
+  // Of the pending work.
+  void update(double work_done);
   void warn(const std::string& text);
   void clear_bar();
 
@@ -34,8 +36,9 @@ class Progress {
   double next_update_;
   // The pace is measured from here: a checkpoint makes the first moments look fast.
   double pace_time_;
-  double pace_done_;
-  bool pace_settled_ = false;
+  double pace_done_ = 0;
+  bool pace_settled_ = true;
+  double all_ = 1, pending_ = 1;
 };
 
 }  // namespace sward
