@@ -140,7 +140,8 @@ def test_a_job_ends_when_the_ranks_of_a_node_die(slurm, sward, large):
 def test_a_job_goes_on_after_slurm_has_lost_a_node(slurm, sward, large):
     job = start_large(slurm, sward)
     slurm(sward, "scontrol", "update", "NodeName=n2", "State=DOWN", "Reason=test")
-    slurm(sward, "scontrol", "update", "NodeName=n2", "State=RESUME")
+    # It may have come back by itself already.
+    slurm(sward, "sh", "-c", "scontrol update NodeName=n2 State=RESUME || true")
     slurm.finish_requeued(sward, job)
     assert_same(contents(sward.folder / "m.h5"), large)
 
