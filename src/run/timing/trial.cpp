@@ -109,7 +109,7 @@ class Trial {
       return solve(FieldSolver(solved, group_), limit);
     }
     MomentSolver solver(solved, solved.moments->closures[member], group_);
-    if (!solved.simulation) solver.ask_second_opinion();
+    solver.ask_second_opinion();
     return solve(solver, limit);
   }
 
