@@ -35,6 +35,8 @@ def faults_in_line(line: str, layer: str, allowed: dict[str, set[str]]) -> Itera
             yield "name an include from src/, without .."
         elif included[1] in allowed and included[1] not in allowed[layer]:
             yield f"{layer}/ may not include {included[1]}/"
+    if "<fmt/core.h>" in line:
+        yield "include <fmt/format.h>: from fmt 12.2 on, core.h lacks fmt::format"
     unquoted = re.sub(QUOTED, "", line)
     for library, (home, use) in HOMES.items():
         if layer != home and re.search(use, re.sub(COMMENT, "", unquoted)):

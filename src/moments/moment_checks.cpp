@@ -1,5 +1,5 @@
 // What can be said of the `moments` section without solving it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

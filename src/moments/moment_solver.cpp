@@ -1,6 +1,6 @@
 #include "moments/moment_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"

@@ -1,6 +1,6 @@
 #include "report/forecast_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

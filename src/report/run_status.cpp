@@ -1,6 +1,6 @@
 #include "report/run_status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/result/result_lock.hpp"
 #include "parallel/process_clock.hpp"

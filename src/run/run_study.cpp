@@ -1,6 +1,6 @@
 #include "run/run_study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>

@@ -25,6 +25,7 @@ def lint(sward, files):
     ({"run/a.cpp": "MPI_Barrier(all);"}, "only parallel/ may use MPI"),
     ({"run/a.cpp": "H5Fclose(file);"}, "only io/ may use HDF5"),
     ({"run/a.cpp": 'int kNeighbors = f("a");'}, "write neighbour"),
+    ({"run/a.cpp": "#include <fmt/core.h>"}, "include <fmt/format.h>"),
     ({"extra/a.cpp": ""}, "extra/ is no layer"),
     ({f"io/text/{k}.hpp": "" for k in range(31)}, "31 files")])
 def test_a_fault_is_named(sward, files, fault):

@@ -1,6 +1,6 @@
 #include "io/model_file/model_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,5 +1,5 @@
 // The density field with formulas, maps and edges, against results that are known exactly.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>

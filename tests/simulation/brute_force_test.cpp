@@ -1,6 +1,6 @@
 #include "simulation/brute_force.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Measures the moment solver for moments.py:
 //   benchmark_moments slope POINTS SPECIES   one right-hand side, its bare transforms, and memory
 //   benchmark_moments steady KERNEL          a 2D equilibrium, radially and by integrating the grid
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <chrono>

@@ -1,6 +1,6 @@
 #include "io/map/map_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

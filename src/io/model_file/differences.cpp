@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/tree.hpp"

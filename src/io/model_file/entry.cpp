@@ -1,6 +1,6 @@
 #include "io/model_file/entry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "io/model_file/tree.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/text/names.hpp"
 #include "model/errors.hpp"

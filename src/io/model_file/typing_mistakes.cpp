@@ -1,6 +1,6 @@
 #include "io/model_file/typing_mistakes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/table/decimal_marks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/table/cell_number.hpp"
 #include "io/text/text_output.hpp"

@@ -1,6 +1,6 @@
 #include "io/table/row_filter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/table/cell_number.hpp"
 #include "io/text/names.hpp"

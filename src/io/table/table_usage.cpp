@@ -1,6 +1,6 @@
 #include "io/table/table_usage.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #include "moments/equations/habitat.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "moments/field/field_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

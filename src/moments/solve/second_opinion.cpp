@@ -1,6 +1,6 @@
 #include "moments/solve/second_opinion.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

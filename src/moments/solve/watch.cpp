@@ -1,6 +1,6 @@
 #include "moments/solve/watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

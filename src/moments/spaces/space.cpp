@@ -1,6 +1,6 @@
 #include "moments/spaces/space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

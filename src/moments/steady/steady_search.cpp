@@ -1,6 +1,6 @@
 #include "moments/steady/steady_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <H5public.h>
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/version.hpp>
 

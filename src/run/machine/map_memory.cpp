@@ -1,6 +1,6 @@
 #include "run/machine/map_memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <thread>

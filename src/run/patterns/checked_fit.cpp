@@ -1,6 +1,6 @@
 #include "run/patterns/checked_fit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "run/patterns/mapped_pattern.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "run/results/closure_gaps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

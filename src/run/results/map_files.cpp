@@ -1,6 +1,6 @@
 #include "run/results/map_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/text/text_output.hpp"
 

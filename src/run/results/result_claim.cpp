@@ -1,6 +1,6 @@
 #include "run/results/result_claim.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "io/checkpoint/checksum.hpp"

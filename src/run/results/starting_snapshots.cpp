@@ -1,6 +1,6 @@
 #include "run/results/starting_snapshots.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "statistics/region/polygon.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "io/table/advice/point_advice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
