@@ -78,7 +78,8 @@ void read_window_options(const CommandLine& line, PatternSource& source) {
 // As UTF-8, whatever the terminal sent.
 std::vector<std::string> name_options(const CommandLine& line, const std::string& option) {
   std::vector<std::string> names = line.texts(option), ignored;
-  for (auto& name : names) name = decode_text(name, "--" + option, ignored);
+  const std::string flag = "--" + option;
+  for (auto& name : names) name = decode_text(name, flag, ignored);
   return names;
 }
 

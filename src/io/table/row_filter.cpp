@@ -75,6 +75,7 @@ void RowFilter::add_warnings(const std::string& file, std::vector<std::string>& 
                 warnings);
   if (condition_.compares_size()) return;
   std::vector<std::string> cells;
+  cells.reserve(listed_.size());
   for (const auto& seen : listed_) cells.push_back(in_quotes(seen.first));
   for (std::size_t i = 0; i < was_found_.size(); ++i) {
     const auto& value = condition_.values[i];

@@ -89,7 +89,7 @@ SnapshotKey choose_snapshot(const PatternSource& source) {
 }
 
 MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) {
-  const auto window = source.window.value_or(MapWindow{domain.dimension, {}, domain.size});
+  auto window = source.window.value_or(MapWindow{domain.dimension, {}, domain.size});
   if (window.dimension != domain.dimension) {
     throw InputError(fmt::format("the window has {} axes, but the snapshot has {}",
                                  window.dimension, domain.dimension));

@@ -43,6 +43,7 @@ Place left_of(const Side& side, double distance) {
 void orient(std::vector<Ring>& rings, double slack) {
   std::vector<Outline> outlines;
   std::vector<double> areas;
+  areas.reserve(rings.size());
   for (const auto& ring : rings)
     areas.push_back(signed_area(outlines.emplace_back(std::vector<Ring>{ring})));
   for (std::size_t i = 0; i < rings.size(); ++i) {

@@ -63,6 +63,7 @@ bool forms_groups(const OtherColumn& column) {
 std::string with_values(const OtherColumn& column) {
   constexpr std::size_t kMostShown = 5;
   std::vector<std::string> shown;
+  shown.reserve(column.values.size());
   for (const auto& value : column.values) shown.push_back(in_quotes(value));
   return fmt::format("{} ({})", in_quotes(column.name),
                      shown.size() <= kMostShown ? listed(shown, "and")
@@ -163,13 +164,12 @@ void doubt_other_columns(const Table& table, const std::string& name, const Tabl
   for (const auto& column : table.others) {
     if (column.values.size() < 2) continue;
     const bool few = column.values.size() <= kMostCensusDates;
-    if ((few || forms_groups(column)) && tells_life_from_death(column)) {
+    const bool groups = forms_groups(column);
+    const bool tells_census =
+        is_about(column.name, Topic::date) ? few : is_about(column.name, Topic::occasion);
+    if (((few || groups) && tells_life_from_death(column)) || (groups && tells_census)) {
       to_choose.push_back(with_values(column));
-    } else if (!forms_groups(column)) {
-      continue;
-    } else if (is_about(column.name, Topic::date) ? few : is_about(column.name, Topic::occasion)) {
-      to_choose.push_back(with_values(column));
-    } else if (is_about(column.name, Topic::replicate)) {
+    } else if (groups && is_about(column.name, Topic::replicate)) {
       to_part.push_back(with_values(column));
     }
   }
