@@ -28,7 +28,8 @@ def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
         file.write_text(json.dumps(model))
         try:
             title = model["title"]
-            runs[title] = runner.once(str(file.with_suffix("")), options=["--wall-time", "60s"])
+            runs[title] = runner.once(str(file.with_suffix("")),
+                                      options=["--wall-time=00:01:00"])
             memory[title] = runs[title].peak_bytes / forecast_bytes(bin_dir, file)
         except subprocess.CalledProcessError:
             failed.append(model["title"])
