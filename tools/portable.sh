@@ -57,6 +57,8 @@ test_clang_mpich() {
 unpack_arm_libraries() {
   local libraries package
   mapfile -t libraries < <(packages_under build test | grep '^lib\|-dev$')
+  [[ -d $1/root && $(cat "$1/libraries" 2>/dev/null) == "${libraries[*]}" ]] && return
+  rm -rf "$1/root" "$1/unpacking"
   private_apt "$1" arm64 update
   private_apt "$1" arm64 install --download-only --no-install-recommends -y "${libraries[@]}"
   for package in "$1"/archives/*.deb; do dpkg-deb -x "$package" "$1/unpacking"; done
@@ -65,11 +67,12 @@ unpack_arm_libraries() {
     ln -sfn "$1/root$to" "$from"
   done
   mv "$1/unpacking" "$1/root"
+  echo "${libraries[*]}" >"$1/libraries"
 }
 
 test_aarch64() {
   local outside=$PWD/build-aarch64/outside
-  [[ -d $outside/root ]] || unpack_arm_libraries "$outside"
+  unpack_arm_libraries "$outside"
   configure build-aarch64 "${options[@]}" -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DSWARD_LIBRARY=OFF \
     "-DCMAKE_TOOLCHAIN_FILE=$PWD/tools/cmake/aarch64.cmake" "-DCMAKE_SYSROOT=$outside/root"
   build_and_test build-aarch64 "sward test_simulation" '^(simulation.pinned|cli.format)$' "$@"

@@ -169,10 +169,10 @@ SolverForecast forecast_moments(const Model& model, const Closure& closure, int 
   };
   // Refinement may reach any step in any box, and may give up the radial solver for the grid.
   for (std::optional box = grids.first(); box && grids.is_small_enough(*box);) {
-    for (GridShape grid = *box; grids.is_small_enough(grid); grid = grids.finer(grid)) {
-      if (bytes(grid) > bytes(forecast.largest_grid)) forecast.largest_grid = grid;
-      if (given) break;
-    }
+    // The second grid in a box is solved whatever its size.
+    GridShape grid = given ? *box : grids.finer(*box);
+    while (!given && grids.is_small_enough(grids.finer(grid))) grid = grids.finer(grid);
+    if (bytes(grid) > bytes(forecast.largest_grid)) forecast.largest_grid = grid;
     const bool stands = grids.stands_for_domain(*box);
     if (!stands) grids.fall_back_to_grid();
     box = stands ? grids.wider(*box) : grids.first();

@@ -53,6 +53,18 @@ def test_the_pairs_of_many_species_stay_within_the_forecast(sward):
     assert "of memory" in refused.stderr
 
 
+def test_the_forecast_of_a_solve_counts_the_finer_grid_of_a_wider_box(sward):
+    kernel = "{shape: exponential, lambda: 1.875}"
+    sward.write("m.yaml", f"""
+        domain: {{size: [100, 100, 100]}}
+        species: {{a: {{birth: 1, death: 0.4, dispersal: {kernel}, initial: {{density: 0.25}}}}}}
+        interactions: [{{target: a, source: a, strength: 0.6, kernel: {kernel}}}]
+        time: {{end: 50}}
+        moments: {{solver: grid}}""")
+    sides = re.findall(r"points over ([\d.]+) x", sward("check", "m.yaml").stdout)
+    assert float(sides[-1]) >= 2 * float(sides[0])
+
+
 @pytest.mark.parametrize("section", ["simulation", "moments", "field"])
 def test_what_lay_in_a_lost_folder_is_computed_again(sward, section):
     run = ["run", sward.write("m.yaml", PLANTS), "--only", section]
