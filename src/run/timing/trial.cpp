@@ -215,7 +215,8 @@ TimeForecast forecast_time(const Study& study, const StartingSnapshots& starts, 
       for (const double amount : work) {
         const double seconds =
             amount * (section == Section::simulation ? seconds_per_work.at(amount) : mean);
-        all += seconds * double(members / kinds);
+        const auto alike = members / kinds;
+        all += seconds * double(alike);
         longest = std::max(longest, seconds);
       }
     }
