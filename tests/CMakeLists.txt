@@ -12,6 +12,14 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SWARD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC sward_parallel GTest::gtest GTest::gmock)
 
+# add_serial_test(NAME PROGRAM FILTER [VARIABLE=VALUE...])
+function(add_serial_test name program filter)
+  add_test(NAME ${name} COMMAND ${program} --gtest_filter=${filter})
+  # Programs started without mpirun would share one session folder, and remove it under each other.
+  set(folder OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${folder};${ARGN}")
+endfunction()
+
 # One program per layer. Suites named Parallel* run on eight ranks, the others on one.
 foreach(layer model parallel statistics simulation moments theory closures patterns io run)
   sward_glob_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${layer})
@@ -20,15 +28,12 @@ foreach(layer model parallel statistics simulation moments theory closures patte
   endif()
   add_executable(test_${layer} ${sources})
   target_link_libraries(test_${layer} PRIVATE test_support sward_${layer})
-  add_test(NAME ${layer} COMMAND test_${layer} --gtest_filter=-Parallel*)
-  # Programs started without mpirun would share one session folder, and remove it under each other.
-  set_tests_properties(${layer} PROPERTIES TIMEOUT 900 ENVIRONMENT
-    "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${layer}")
+  add_serial_test(${layer} test_${layer} -Parallel*:Pinned*:Models/BruteForce*)
   list(FILTER sources INCLUDE REGEX "/parallel_[^/]*$")
   if(sources)
     add_test(NAME ${layer}.parallel COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8
                                             $<TARGET_FILE:test_${layer}> --gtest_filter=Parallel*)
-    set_tests_properties(${layer}.parallel PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+    set_tests_properties(${layer}.parallel PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS 8)
   endif()
 endforeach()
 
@@ -37,9 +42,13 @@ target_link_libraries(test_simulation PRIVATE sward_io)
 target_link_libraries(test_moments PRIVATE sward_io)
 
 # Short enough for an emulator: whether this build gives the same bits as any other.
-add_test(NAME simulation.pinned COMMAND test_simulation --gtest_filter=Pinned*)
-set_tests_properties(simulation.pinned PROPERTIES ENVIRONMENT
-  "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/pinned")
+add_serial_test(simulation.pinned test_simulation Pinned*)
+
+# The longest of all, so in parts that run side by side.
+foreach(part RANGE 7)
+  add_serial_test(simulation.brute_force.${part} test_simulation Models/BruteForce*
+                  GTEST_TOTAL_SHARDS=8 GTEST_SHARD_INDEX=${part})
+endforeach()
 
 # End-to-end tests, one CTest entry per file. Debian's modules belong to its own Python.
 find_program(SWARD_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -49,7 +58,7 @@ foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE "test_" "cli." name ${name})
   add_test(NAME ${name} COMMAND ${SWARD_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 7200 SKIP_RETURN_CODE 77 ENVIRONMENT
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT
     "SWARD_BUILD_DIR=${PROJECT_BINARY_DIR};SWARD_MPIEXEC=${MPIEXEC_EXECUTABLE};SWARD_EMULATOR=${emulator}")
 endforeach()
 

@@ -6,7 +6,7 @@
 build_and_test() {
   # shellcheck disable=SC2086  # a list of targets
   cmake --build "$1" --parallel "$(nproc)" --target $2
-  ctest --test-dir "$1" --output-on-failure --no-tests=error --tests-regex "$3" "${@:4}"
+  ctest --test-dir "$1" --output-on-failure --no-tests=error --timeout 1800 --tests-regex "$3" "${@:4}"
 }
 
 # private_apt FOLDER ARCHITECTURE ARGUMENT...: apt-get as on a machine with nothing installed.
@@ -46,8 +46,10 @@ build_fftw_for_mpich() {
 test_clang_mpich() {
   local outside=$PWD/build-clang-mpich/outside
   [[ -f $outside/libfftw3_mpi.a ]] || build_fftw_for_mpich "$outside"
+  # The stable_sort of libstdc++ 12 calls a function that the same library deprecates.
   # shellcheck disable=SC2154  # from tools/test
-  configure build-clang-mpich "${options[@]}" -DCMAKE_CXX_FLAGS_RELEASE=-O1 \
+  configure build-clang-mpich "${options[@]}" \
+    "-DCMAKE_CXX_FLAGS_RELEASE=-O1 -Wno-deprecated-declarations" \
     -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DMPI_EXECUTABLE_SUFFIX=.mpich \
     -DHDF5_C_COMPILER_EXECUTABLE=/usr/bin/h5pcc.mpich "-Dfftw3_mpi_LIBRARY=$outside/libfftw3_mpi.a"
   build_and_test build-clang-mpich "sward test_simulation test_parallel" \

@@ -1,5 +1,7 @@
 # Contraction into fused multiply-adds would make results depend on the instruction set.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+# The layers also go into a shared library, where GCC would otherwise inline no named function.
+add_compile_options(-fno-semantic-interposition)
 if(SWARD_WERROR)
   add_compile_options(-Werror)
 endif()
