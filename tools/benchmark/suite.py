@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from timed_run import MODELS, Runner, TimedRun, millions
@@ -20,21 +21,27 @@ def in_turns(runners: list[Runner], model: str) -> list[TimedRun]:
     return [sorted(own, key=lambda run: run.seconds)[len(own) // 2] for own in runs]
 
 
-def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
+def compare(bin_dir: Path, scratch: Path, models: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """The models are listed by title."""
     runners = [Runner(bin_dir, scratch)]
     if "SWARD_OTHER_BUILD" in os.environ:
         runners.append(Runner(Path(os.environ["SWARD_OTHER_BUILD"]) / "bin", scratch))
-    rows, gains = [], []
-    for file in sorted((MODELS / "suite").glob("*.yaml")):
+    gains = []
+    for title, model in models.items():
         # Measured anew for each, since a shared machine's speed drifts.
         logistic = runners[0].median("suite/logistic").rate
-        own, *other = in_turns(runners, f"suite/{file.stem}")
+        own, *other = in_turns(runners, model)
         figure = f"{millions(own.rate)}, {logistic / own.rate:.1f} times logistic's time per event"
         if other:
             gains.append(own.rate / other[0].rate)
             figure += f", {gains[-1]:.2f} times as fast as the other build"
-        rows.append((file.stem, figure))
+        yield title, figure
     if gains:
         mean = math.exp(sum(map(math.log, gains)) / len(gains))
-        rows.append(("geometric mean", f"{mean:.2f} times as fast as the other build"))
-    return [*rows, ("outbreak", f"{runners[0].median('outbreak').seconds:.2f} s")]
+        yield "geometric mean", f"{mean:.2f} times as fast as the other build"
+
+
+def run(bin_dir: Path, scratch: Path) -> Iterator[tuple[str, str]]:
+    names = sorted(file.stem for file in (MODELS / "suite").glob("*.yaml"))
+    yield from compare(bin_dir, scratch, {name: f"suite/{name}" for name in names})
+    yield "outbreak", f"{Runner(bin_dir, scratch).median('outbreak').seconds:.2f} s"
