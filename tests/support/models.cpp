@@ -1,6 +1,7 @@
 #include "support/models.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdlib>
 

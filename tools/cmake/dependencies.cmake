@@ -7,6 +7,9 @@ if(NOT (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))  # the second since HDF5 2
   message(FATAL_ERROR "sward needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
 endif()
 
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)  # Boost's own package file, as CMake no longer has one
+endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)

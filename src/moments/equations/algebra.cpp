@@ -32,8 +32,9 @@ template <std::size_t Count>
   each([&](double& value, std::size_t k) { result[k] = value; });
 }
 
-// Wider vectors are chosen at run time. They round exactly as narrow ones do.
-#if defined(__x86_64__) && defined(__GLIBC__)
+// Wider vectors are chosen at run time. They round exactly as narrow ones do. Clang 19 leaves out
+// the inline functions that only such clones call, so it gets none.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 void put_block(std::span<const Expression::Product> terms, bool adds, double* result, std::size_t at, std::size_t end) {
