@@ -1,4 +1,4 @@
-"""Models of the suite with other kernels, dimensions and responses, which no tuning has seen."""
+"""Models of the suite with other kernels, dimensions and responses."""
 
 import math
 from collections.abc import Iterator
@@ -70,8 +70,9 @@ def make_kin(model: Yaml, dimension: int, shape: str, response: str | None) -> Y
 def run(bin_dir: Path, scratch: Path) -> Iterator[tuple[str, str]]:
     models = {}
     for number, (name, dimension, shape, response) in enumerate(KIN):
-        model = yaml.safe_load((MODELS / "suite" / f"{name}.yaml").read_text())
+        original = yaml.safe_load((MODELS / "suite" / f"{name}.yaml").read_text())
+        model = make_kin(original, dimension, shape, response)
         file = scratch / f"kin-{number}.yaml"
-        file.write_text(yaml.safe_dump(make_kin(model, dimension, shape, response), sort_keys=False))
+        file.write_text(yaml.safe_dump(model, sort_keys=False))
         models[" ".join([name, f"{dimension}D", shape, response or ""])] = str(file.with_suffix(""))
     yield from compare(bin_dir, scratch, models)

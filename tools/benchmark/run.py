@@ -40,7 +40,7 @@ def main() -> None:
         for part in arguments.parts:
             rows = importlib.import_module(part).run(bin_dir, Path(scratch))
             for what, figure in rows:
-                print(f"{what:<44} {figure}", flush=True)
+                print(f"{what:<48} {figure}", flush=True)
 
 
 if __name__ == "__main__":

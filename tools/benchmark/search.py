@@ -28,9 +28,11 @@ def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
         file.write_text(json.dumps(model))
         try:
             title = model["title"]
-            runs[title] = runner.once(str(file.with_suffix("")),
-                                      options=["--wall-time=00:01:00"])
-            memory[title] = runs[title].peak_bytes / forecast_bytes(bin_dir, file)
+            # A child of this script would count the script's memory as its own.
+            peak = scratch / "peak"
+            runs[title] = runner.once(str(file.with_suffix("")), options=["--wall-time=00:01:00"],
+                                      under=["time", "--format=%M", f"--output={peak}"])
+            memory[title] = 1024 * int(peak.read_text()) / forecast_bytes(bin_dir, file)
         except subprocess.CalledProcessError:
             failed.append(model["title"])
     slowest = sorted(runs, key=lambda title: -runs[title].seconds)[:5]

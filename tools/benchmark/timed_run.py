@@ -15,7 +15,7 @@ MODELS = Path(__file__).parent / "models"
 @dataclass(frozen=True)
 class TimedRun:
     seconds: float
-    peak_bytes: int  # meaningful on one rank only
+    peak_bytes: int  # meaningful on one rank only, and never below this script's own
     most_individuals: float
     fingerprint: int
     report: dict[str, Any]  # the attributes of /simulation
@@ -36,10 +36,11 @@ class Runner:
     scratch: Path
 
     def once(self, model: str, settings: Sequence[str] = (), ranks: int = 1,
-             options: Sequence[str] = (), volume: float = 1) -> TimedRun:
+             options: Sequence[str] = (), volume: float = 1,
+             under: Sequence[str] = ()) -> TimedRun:
         result = self.scratch / "result.h5"
         result.unlink(missing_ok=True)
-        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else list(under)
         command += [str(self.bin_dir / "sward"), "run", str(MODELS / f"{model}.yaml"),
                     "-o", str(result), "--quiet", *options]
         for setting in settings:
