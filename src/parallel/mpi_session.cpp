@@ -20,9 +20,10 @@ void start_mpi() {
   constexpr std::array kLauncherSigns{
       "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",      "PMI_FD",
       "SLURM_STEP_ID",        "ALPS_APP_PE", "FLUX_TASK_RANK"};
-  constexpr std::array<std::array<const char*, 2>, 5> kAlone{
+  constexpr std::array<std::array<const char*, 2>, 6> kAlone{
       {{"OMPI_MCA_pml", "ob1"},
        {"OMPI_MCA_btl", "self"},
+       {"OMPI_MCA_coll", "^adapt,han,monitoring,sm,sync,tuned"},
        {"OMPI_MCA_ess_singleton_isolated", "1"},
        {"HWLOC_PLUGINS_PATH", ""},
        {"HWLOC_COMPONENTS", "-linuxio"}}};
