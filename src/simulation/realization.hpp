@@ -16,7 +16,7 @@
 namespace sward {
 
 // Changes whenever a seed's trajectory does.
-inline constexpr int kRandomStreamVersion = 2;
+inline constexpr int kRandomStreamVersion = 3;
 
 // Thrown on every rank of the group. The record so far stays valid.
 class PopulationExplosion : public RunError {

@@ -1,9 +1,8 @@
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/recorder.hpp"
+#include "simulation/plan/headcounts.hpp"
 #include "simulation/population/arrivals.hpp"
 #include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
@@ -69,7 +68,7 @@ class Simulator::Engine {
 
   void advance(const SnapshotSink& snapshots) {
     timer_.restart();
-    const std::uint64_t individuals = headcount();
+    const std::uint64_t individuals = headcount(population_);
     stepper_.set_start_time(clock.time);
     if (double(fullest_rank_) * bytes_per_individual_ > double(memory_per_rank_) ||
         !stepper_.decide_lives(key_.derive(Purpose::window, clock.window), clock.window_length,
@@ -95,7 +94,8 @@ class Simulator::Engine {
     clock.time = end;
     ++clock.window;
     if (ranks_.shared() && !finished()) {
-      const bool moved = balancer_.balance_if_needed(ranks_, segments, headcount(), fullest_rank_);
+      const bool moved =
+          balancer_.balance_if_needed(ranks_, segments, headcount(population_), fullest_rank_);
       if (moved) migrate(rules_.model, ranks_, segments);
       if (moved) fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
       timer_.book(Phase::place);
@@ -111,10 +111,6 @@ class Simulator::Engine {
   bool finished() const { return clock.window > 0 && clock.time >= rules_.model.time.end; }
 
  private:
-  std::uint64_t headcount() const {
-    return std::accumulate(population_.begin(), population_.end(), std::uint64_t{0});
-  }
-
   void reset(std::uint64_t realization) {
     timer_.restart();
     key_ = realization_key(rules_.model, case_index_, realization);
@@ -162,7 +158,7 @@ class Simulator::Engine {
         "the population exploded: at time {:.6g} there are {} individuals, most of species '{}', "
         "and going on "
         "would need more than the {:.3g} GiB that a rank may use; {}",
-        clock.time, headcount(), rules_.model.species[largest].name,
+        clock.time, headcount(population_), rules_.model.species[largest].name,
         double(memory_per_rank_) * 0x1p-30, growth_cause(rules_.model, static_cast<int>(largest)));
   }
 

@@ -7,6 +7,7 @@
 #include "simulation/engine_support.hpp"
 #include "simulation/numerics/random.hpp"
 #include "simulation/plan/distance_sampler.hpp"
+#include "simulation/plan/kernel_table.hpp"
 
 // Every shape in one to three dimensions, as the engine samples it and aims with it.
 namespace sward::test {
@@ -66,6 +67,28 @@ TEST(KernelsInUse, TheSamplerInvertsTheDistribution) {
       EXPECT_NEAR(sampler.distance(bits) / expected, 1, 3e-9) << "mass " << mass;
     }
   });
+}
+
+TEST(KernelsInUse, TheTablesBoundsHold) {
+  for_every_shape_and_dimension(0.1, [](const KernelSpec& spec, const Domain& domain) {
+    if (spec.shape == KernelShape::global) return;
+    const KernelTable table(spec, domain);
+    for (int k = 0; k < 4000; ++k) {
+      const double r = 1.01 * table.range() * to_uniform(RandomKey(2).draw(k).first);
+      for (const auto [lower, upper] : {table.bounds(r * r), table.close_bounds(r * r)}) {
+        ASSERT_LE(lower, table.exact(r * r)) << "at " << r;
+        ASSERT_GE(upper, table.exact(r * r)) << "at " << r;
+      }
+    }
+  });
+}
+
+// Otherwise a sum over a fat tail's many sources would stay unclear, and need their exact values.
+TEST(KernelsInUse, CloseBoundsAreCloseInATailToo) {
+  const KernelTable table({KernelShape::student, 0.1, 2}, Domain{2, {10, 10, 1}});
+  const double r2 = std::pow(0.7 * table.range(), 2);
+  const auto [lower, upper] = table.close_bounds(r2);
+  EXPECT_LT(upper - lower, 1e-3 * table.exact(r2));
 }
 
 // On a torus the mean of exp(i q x) over displacements is the transform, whatever wraps around.

@@ -5,12 +5,12 @@
 namespace sward::engine {
 
 void Tally::count(std::span<const Tick> ticks, std::span<const std::uint64_t> before) {
-  copies_.assign((ticks.size() + 1) * slots_.count * kCopies, 0);
+  copies_.assign(ticks.size() * slots_.count * kCopies, 0);
   book_starts_and_ends(ticks);
   events_.resize(ticks.size() * slots_.count);
   for (std::size_t i = 0; i < events_.size(); ++i) {
     const std::uint64_t earlier = i < slots_.count ? 0 : events_[i - slots_.count];
-    events_[i] = std::accumulate(&copies_[i * kCopies], &copies_[(i + 1) * kCopies], earlier);
+    events_[i] = std::accumulate(&copies_[i * kCopies], &copies_[i * kCopies] + kCopies, earlier);
   }
 
   // Every jump and transition is also an end.

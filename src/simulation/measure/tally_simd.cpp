@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "simulation/measure/tally_simd.cpp"
 #include <hwy/foreach_target.h>
 
+#include "simulation/numerics/pack_lanes-inl.hpp"
 #include "simulation/population/segment_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,13 +29,18 @@ HWY_INLINE Halves ticks_before(std::span<const Tick> ticks, Halves tick) {
 void book_lanes(const Segments& s, Row first, bool starts, std::span<const Tick> ticks,
                 Tally::Slots slots, std::uint32_t* copies) {
   const hn::Rebind<std::uint16_t, HalfTag> short_tag;
-  const Halves spare = half(ticks.size() * slots.count), species_count = half(slots.species);
-  std::array<std::uint32_t, kBatch> places;
+  const Halves species_count = half(slots.species);
+  std::array<std::uint32_t, kBatch + 8> places;
   for (Row batch = first; batch < s.size(); batch += kBatch) {
     const std::size_t n = std::min<std::size_t>(kBatch, s.size() - batch);
+    std::size_t booked = 0;
     for (std::size_t i = 0; i < n; i += lanes()) {
       const Row row = batch + i;
       const Halves end = upper_halves(load(fate_words(s, row)));
+      const Halves tick = starts ? load(&s.start[row]) : end;
+      const auto lived = hn::And(resident_lanes(s, row), hn::Gt(end, half(0)));
+      const auto due = hn::AndNot(hn::Gt(tick, half(ticks.back())),
+                                  hn::And(lived, hn::FirstN(HalfTag(), n - i)));
       Halves slot = hn::PromoteTo(HalfTag(), hn::LoadU(short_tag, &s.species[row]));
       if (starts) {
         // As Slots::of.
@@ -43,14 +49,13 @@ void book_lanes(const Segments& s, Row first, bool starts, std::span<const Tick>
             hn::Lt(cause, half(kFirstTransition)), hn::Add(hn::Mul(cause, species_count), slot),
             hn::Add(cause, half(slots.of(kFirstTransition, 0) - kFirstTransition)));
       }
-      slot = hn::Add(slot, hn::Mul(ticks_before(ticks, starts ? load(&s.start[row]) : end),
-                                   half(slots.count)));
-      slot = hn::IfThenElse(hn::And(resident_lanes(s, row), hn::Gt(end, half(0))), slot, spare);
-      store(hn::Add(hn::Mul(slot, half(Tally::kCopies)), hn::Iota(HalfTag(), i % Tally::kCopies)),
-            &places[i]);
+      slot = hn::Add(slot, hn::Mul(ticks_before(ticks, tick), half(slots.count)));
+      const Halves place =
+          hn::Add(hn::Mul(slot, half(Tally::kCopies)), hn::Iota(HalfTag(), i % Tally::kCopies));
+      booked += store_chosen(place, due, HalfTag(), &places[booked]);
     }
 #pragma GCC unroll 4
-    for (std::size_t i = 0; i < n; ++i) ++copies[places[i]];
+    for (std::size_t i = 0; i < booked; ++i) ++copies[places[i]];
   }
 }
 

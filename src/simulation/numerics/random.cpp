@@ -4,6 +4,7 @@
 #include <boost/random/poisson_distribution.hpp>
 
 #include "model/errors.hpp"
+#include "simulation/numerics/vector_random.hpp"
 
 namespace sward::engine {
 namespace {
@@ -26,6 +27,14 @@ struct StreamGenerator {
 std::uint64_t draw_poisson(RandomKey key, std::uint64_t stream, double mean) {
   if (mean <= 0) return 0;
   if (!(mean < 1e18)) throw RunError("a rate is too high to simulate: over 1e18 events at once");
+  if (mean <= kLargestInvertedMean) {
+    // Vector code reads whole vectors.
+    const std::array<std::uint64_t, 8> bits{key.draw(stream, 1).second};
+    const std::array<double, 8> means{mean};
+    std::array<std::uint32_t, 8> counts{};
+    to_poisson(key, &stream, bits.data(), means.data(), 1, counts.data());
+    return counts[0];
+  }
   StreamGenerator generator{key, stream};
   return boost::random::poisson_distribution<std::int64_t, long double>(mean)(generator);
 }

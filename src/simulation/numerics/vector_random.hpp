@@ -32,6 +32,8 @@ void add_chord_middles(const std::uint32_t* origin, const double* from, const do
                        const double* deviation, double inverse_side, std::size_t n,
                        std::uint32_t* moved);
 
+inline constexpr double kLargestInvertedMean = 40;
+
 // Poisson counts. A mean too large to invert from `bits` draws more from its key and stream.
 void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,
                 const double* means, std::size_t n, std::uint32_t* counts);

@@ -190,10 +190,9 @@ void add_chord_middles(const std::uint32_t* origin, const double* from, const do
 
 void to_poisson(RandomKey key, const std::uint64_t* streams, const std::uint64_t* bits,
                 const double* means, std::size_t n, std::uint32_t* counts) {
-  constexpr double kLargestInverted = 40;
-  if (!HWY_DYNAMIC_DISPATCH(poisson_lanes)(bits, means, n, kLargestInverted, counts)) return;
+  if (!HWY_DYNAMIC_DISPATCH(poisson_lanes)(bits, means, n, kLargestInvertedMean, counts)) return;
   for (std::size_t i = 0; i < n; ++i) {
-    if (means[i] <= kLargestInverted) continue;
+    if (means[i] <= kLargestInvertedMean) continue;
     const std::uint64_t count = draw_poisson(key, streams[i], means[i]);
     if (count > INT32_MAX / 16)
       throw RunError("a rate is too high to simulate: over 1e8 events at once");

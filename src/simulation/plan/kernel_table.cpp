@@ -12,7 +12,7 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     typical_peak_ = kernel_.value(0);
     scale_ = *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
     bounds_ = {{typical_peak_, typical_peak_}};
-    parabolas_ = {{typical_peak_, 0, 0}};
+    parabolas_ = {{{typical_peak_, 0, 0}, 0}};
     radii_ = {{0, INFINITY}};
     return;
   }
@@ -26,9 +26,12 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
   const double innermost = kernel_.radius_within(1e-4);
   first_bin_ = Bins::bin(innermost * innermost * inverse_range2_) - 1;
   last_entry_ = Bins::bin(1) - first_bin_;
-  tabulate_bounds();
+  std::vector<double> edges{kernel_.value(0)};
+  for (std::int64_t entry = 0; entry < last_entry_; ++entry)
+    edges.push_back(kernel_.value(radius(entry, 1)));
+  tabulate_bounds(edges);
   tabulate_radii();
-  tabulate_parabolas();
+  tabulate_parabolas(edges);
 }
 
 double KernelTable::exact(double r2) const { return kernel_.value(std::sqrt(r2)); }
@@ -37,16 +40,16 @@ void KernelTable::interpolate(std::span<double> r2) const {
   const double inverse_range2 = inverse_range2_;
   for (double& entry : r2) {
     const double x = entry * inverse_range2, t = Bins::fraction(x);
-    const auto& c = parabolas_[index(x)];
+    const auto& c = parabolas_[index(x)].terms;
     const double value = c[0] + t * (c[1] + t * c[2]);
     entry = value >= 0 ? value : exact(entry);
   }
 }
 
 KernelTable::Bounds KernelTable::close_bounds(double r2) const {
-  // Ten times the tolerance that a parabola has met where its error peaks.
-  const double error =
-      10 * kParabolaTolerance * std::max(bounds(r2).upper, bounds(scale_ * scale_).upper);
+  // Ten times the error where that peaks. It must fall with the tail, whose sources are many.
+  const double error = 10 * std::max(parabolas_[index(r2 * inverse_range2_)].error,
+                                     kParabolaTolerance * bounds(r2).upper);
   double value = r2;
   interpolate({&value, 1});
   return {std::max(0.0, value - error), std::min(value + error, bounds(r2).upper)};
@@ -57,22 +60,22 @@ double KernelTable::radius(std::int64_t entry, double fraction) const {
   return std::min(r, std::nextafter(range(), 0.0));
 }
 
-void KernelTable::tabulate_bounds() {
+void KernelTable::tabulate_bounds(std::span<const double> edges) {
   constexpr double kRoundingMargin = 1e-9;
   bounds_.assign(last_entry_ + 1, {0, 0});
   const std::vector<double> breakpoints = kernel_.breakpoints();
   auto breakpoint = breakpoints.begin();
-  double lowest = kernel_.value(0), from = 0;
+  double lowest = edges[0];
   for (std::int64_t entry = 0; entry < last_entry_; ++entry) {
-    const double to = radius(entry, 1);
+    double highest = std::max(edges[entry], edges[entry + 1]);
     // Between breakpoints every shape is monotonic.
-    for (; breakpoint != breakpoints.end() && *breakpoint <= to; ++breakpoint) {
-      lowest = std::min(lowest, kernel_.value(*breakpoint));
+    for (; breakpoint != breakpoints.end() && *breakpoint <= radius(entry, 1); ++breakpoint) {
+      const double value = kernel_.value(*breakpoint);
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
     }
-    lowest = std::min(lowest, kernel_.value(to));
-    bounds_[entry] = {lowest * (1 - kRoundingMargin),
-                      kernel_.maximum(from, to) * (1 + kRoundingMargin)};
-    from = to;
+    lowest = std::min(lowest, edges[entry + 1]);
+    bounds_[entry] = {lowest * (1 - kRoundingMargin), highest * (1 + kRoundingMargin)};
   }
   for (std::int64_t entry = last_entry_; entry > 0; --entry) {
     bounds_[entry - 1].upper = std::max(bounds_[entry - 1].upper, bounds_[entry].upper);
@@ -94,20 +97,20 @@ void KernelTable::tabulate_radii() {
   radii_.back().upper = range() * (1 + 1e-9);
 }
 
-void KernelTable::tabulate_parabolas() {
-  parabolas_.assign(last_entry_ + 1, {-1, 0, 0});
-  parabolas_.back() = {0, 0, 0};
+void KernelTable::tabulate_parabolas(std::span<const double> edges) {
+  parabolas_.assign(last_entry_ + 1, {{-1, 0, 0}, 0});
+  parabolas_.back() = {};
   const std::vector<double> breakpoints = kernel_.breakpoints();
   for (std::int64_t entry = 1; entry < last_entry_; ++entry) {
     const auto next = std::upper_bound(breakpoints.begin(), breakpoints.end(), radius(entry, 0));
     if (next != breakpoints.end() && *next < radius(entry, 1)) continue;
     const auto value = [&](double t) { return kernel_.value(radius(entry, t)); };
-    const double low = value(0), middle = value(0.5), high = value(1);
+    const double low = edges[entry], middle = value(0.5), high = edges[entry + 1];
     const std::array<double, 3> c{low, 4 * middle - 3 * low - high, 2 * (low - 2 * middle + high)};
     // The error peaks near t = 0.2. In the tails it is weighed against the bulk of the kernel.
     const double error = std::abs(c[0] + 0.2 * (c[1] + 0.2 * c[2]) - value(0.2));
     if (error <= kParabolaTolerance * std::max(low, bounds(scale_ * scale_).upper))
-      parabolas_[entry] = c;
+      parabolas_[entry] = {c, error};
   }
 }
 

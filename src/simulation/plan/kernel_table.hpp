@@ -64,6 +64,10 @@ class KernelTable {
 
  private:
   using Bins = OctaveBins<6>;
+  struct Parabola {
+    std::array<double, 3> terms{};  // the first is negative where none fits
+    double error = 0;
+  };
 
   // The first entry reaches down to 0, and the last is everything out of range.
   static std::size_t entry_at(double x, std::int64_t first_bin, std::int64_t last_entry) {
@@ -71,9 +75,10 @@ class KernelTable {
   }
   std::size_t index(double x) const { return entry_at(x, first_bin_, last_entry_); }
   double radius(std::int64_t entry, double fraction) const;
-  void tabulate_bounds();
+  // `edges` are the kernel's values where the entries begin.
+  void tabulate_bounds(std::span<const double> edges);
   void tabulate_radii();
-  void tabulate_parabolas();
+  void tabulate_parabolas(std::span<const double> edges);
 
   Kernel kernel_;
   double inverse_range2_ = 0;
@@ -84,8 +89,8 @@ class KernelTable {
   std::vector<double> shells_;
   std::vector<Bounds> bounds_;
   std::int64_t top_bin_ = 0;
-  std::vector<Bounds> radii_;                     // by falling height
-  std::vector<std::array<double, 3>> parabolas_;  // negative where no parabola fits
+  std::vector<Bounds> radii_;  // by falling height
+  std::vector<Parabola> parabolas_;
 };
 
 }  // namespace sward::engine

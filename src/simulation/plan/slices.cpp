@@ -32,22 +32,22 @@ Slice slice_out_to(const Domain& domain, double radius, double margin) {
 double box_population(const Domain& domain, const Crowd& crowd, double cell, const Slice& slice) {
   double population = crowd.individuals;
   for (int axis = 0; axis < domain.dimension; ++axis) {
-    const double width = (2 * std::ceil(slice.reach / cell) + 1) * cell;
+    const double width = (std::ceil(2 * slice.reach / cell) + 1) * cell;
     population *= std::min(1.0, width / crowd.extent[axis]);
   }
   return population;
 }
 
-// The cheapest staircase over the envelope up to `top`, with steps at whole numbers of cells.
+// The cheapest staircase over the envelope up to `top`, with steps at whole numbers of half cells.
 Staircase cheapest_slices(const Rules& rules, const Channel& channel, const Crowd& crowd,
                           double cell, double top) {
   const Domain& domain = rules.model.domain;
   const double margin = rules.stray(channel.diffusion, crowd.window_length),
                range = channel.range();
   std::vector<Slice> steps{Slice{top}};
-  for (double cells = std::floor(margin / cell) + 1; std::isfinite(range);
-       cells = std::ceil(cells * 1.15)) {
-    const double radius = cells * cell * (1 - 1e-9) - margin;
+  for (double halves = std::floor(2 * margin / cell) + 1; std::isfinite(range);
+       halves = std::ceil(halves * 1.15)) {
+    const double radius = halves * cell / 2 * (1 - 1e-9) - margin;
     if (radius >= range) break;
     if (radius <= 0 || channel.envelope(radius) >= steps.back().floor) continue;
     steps.push_back(slice_out_to(domain, radius, margin));

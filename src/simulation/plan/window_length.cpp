@@ -1,9 +1,10 @@
 #include "simulation/plan/window_length.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "model/formula/ranges.hpp"
+#include "simulation/plan/arrow_load.hpp"
+#include "simulation/plan/headcounts.hpp"
 #include "simulation/plan/slices.hpp"
 
 namespace sward::engine {
@@ -15,52 +16,12 @@ constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 
 constexpr double kManyIndividuals = 1e5, kWantedSegmentsOfMany = 0.45;
 // A birth that needs a sum counts more: all the others in its window make that sum dearer.
 constexpr double kSummedWeight = 2;
-// From one window to the next.
-constexpr double kMostGrowth = 16;
 // The fixed cost of a window, in individuals.
 constexpr double kOverhead = 20;
-
-double headcount(std::span<const std::uint64_t> population) {
-  return double(std::accumulate(population.begin(), population.end(), std::uint64_t{0}));
-}
-
-double count_of(std::span<const int> species, std::span<const std::uint64_t> population) {
-  double count = 0;
-  for (const int s : species) count += double(population[s]);
-  return count;
-}
 
 double pairs_of(const Beam& beam, std::span<const std::uint64_t> population, double more = 0) {
   return (count_of(beam.targets, population) + more) *
          (count_of(beam.sources(), population) + more);
-}
-
-bool can_meet(const Beam& beam, const std::vector<bool>& possible) {
-  const auto is_possible = [&](int species) { return possible[species]; };
-  return std::ranges::any_of(beam.targets, is_possible) &&
-         std::ranges::any_of(beam.sources(), is_possible);
-}
-
-// New segments per unit time from one individual's own clocks.
-double starts_of(const SpeciesRules& species) {
-  const double deaths = species.death.method == RateRule::Method::plain ? species.death.clock : 0;
-  return species.side_events.total + std::max(0.0, species.endings.total - deaths);
-}
-
-// The species that are there, or can come from those or from outside.
-std::vector<bool> possible_species(const Rules& rules, std::span<const std::uint64_t> population) {
-  const Model& model = rules.model;
-  std::vector<bool> possible;
-  for (std::size_t s = 0; s < population.size(); ++s)
-    possible.push_back(population[s] > 0 || model.species[s].immigration > 0);
-  for (bool grew = std::ranges::count(possible, false) > 0; std::exchange(grew, false);) {
-    const auto lead = [&](int from, int to) {
-      if (possible[from] && !possible[to]) possible[to] = grew = true;
-    };
-    for (int s = 0; s < std::ssize(possible); ++s) lead(s, rules.species[s].offspring);
-    for (const Transition& change : model.transitions) lead(change.from, change.to);
-  }
-  return possible;
 }
 
 // The rate that a window's length must stay below the inverse of, even if nobody has it yet.
@@ -120,7 +81,7 @@ double limit_from_clocks(const Rules& rules, std::span<const std::uint64_t> popu
     second += double(population[change.from]) * rules.transitions[t].clock *
               starts_of(rules.species[change.to]);
   }
-  const double individuals = headcount(population);
+  const auto individuals = double(headcount(population));
   const double room =
       (individuals < kManyIndividuals || model.domain.dimension < 3 ? kWantedSegments
                                                                     : kWantedSegmentsOfMany) *
@@ -151,7 +112,7 @@ double straying_candidates(const Rules& rules, std::span<const std::uint64_t> po
                                ? kSumCost * starts_of(rules.species[beam.targets.front()])
                                : std::abs(beam.interaction->strength) * kernel.typical_peak());
   }
-  return candidates / (headcount(population) + kOverhead);
+  return candidates / (double(headcount(population)) + kOverhead);
 }
 
 // Shorter windows let Brownian individuals stray less, but each costs a pass over everyone.
@@ -184,7 +145,7 @@ double limit_from_cooperation(const Rules& rules, std::span<const std::uint64_t>
     births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
               rules.model.domain.volume();
   }
-  const double individuals = headcount(population);
+  const auto individuals = double(headcount(population));
   return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
 }
 
@@ -262,74 +223,8 @@ double window_length_within(const Rules& rules, std::span<const std::uint64_t> p
   const double length =
       std::min({shorten_for_diffusion(rules, population, limit_from_clocks(rules, population)),
                 limit, limit_from_cooperation(rules, population)});
-  return round_coarsely(shorten_for_arrivals(rules, headcount(population), time, length), 8);
-}
-
-// By the mean field: productive arrows per unit of time, and per newcomer and unit of time.
-struct ArrowPressure {
-  ArrowPressure(const Rules& rules, std::span<const std::uint64_t> population) {
-    if (!rules.productive) return;
-    const std::vector<bool> possible = possible_species(rules, population);
-    for (const Beam& beam : rules.beams) {
-      if (beam.effect != Effect::propose || !can_meet(beam, possible)) continue;
-      const double per_pair = beam.interaction->strength / rules.model.domain.volume();
-      const double targets = count_of(beam.targets, population),
-                   sources = count_of(beam.sources(), population);
-      arrows += per_pair * (targets + 1) * (sources + 1);
-      // A newborn may be a target in its turn, and any newcomer a source.
-      const int newcomer = rules.successor(beam.targets.front(), beam.cause);
-      const bool stays_put = rules.species[beam.sources().front()].is_idle() &&
-                             !beam.interaction->has_source(newcomer);
-      breeding =
-          std::max(breeding, per_pair * ((stays_put ? 0 : targets) +
-                                         (beam.interaction->has_target(newcomer) ? sources : 0)));
-    }
-  }
-
-  double arrows = 0, breeding = 0;
-};
-
-// All generations over the first, if each arrow brings x more in a whole window: (e^x - 1) / x.
-double generations_factor(double x) {
-  double power = 1 + x / 64;
-  for (int squaring = 0; squaring < 6; ++squaring) power *= power;
-  return x < 1e-6 ? 1 : (power - 1) / x;
-}
-
-// A longer window spreads the cost of carrying everyone through it, but most arrows of later
-// generations come from proposals that fail. This finds the factor on its length that costs least.
-double growth_for_arrows(const Rules& rules, std::span<const std::uint64_t> before,
-                         std::span<const std::uint64_t> population, const WindowLoad& load) {
-  // In rows brought by arrows: the cost of one individual in a window, and of the window itself.
-  constexpr double kCarryingCost = 0.1, kWindowCost = 300;
-  // The mean field counts as much as so many rows that were seen.
-  constexpr double kPriorRows = 20;
-  const ArrowPressure then(rules, before), now(rules, population);
-  if (now.arrows == 0) return INFINITY;
-  const auto first = double(load.first_arrow_rows);
-  double seen = 0;
-  for (double step = 16; step > 0.01; step /= 2) {
-    if (first * generations_factor(seen + step) < double(load.arrow_rows)) seen += step;
-  }
-  // It is far too high where neighbours act at once, since then no pair lasts.
-  constexpr double kMostPrior = 8;
-  const double prior = std::min(kMostPrior, now.breeding * load.length);
-  if (first == 0 && prior > kMostPrior / 2) return 4;
-  const double x = (first * seen + kPriorRows * prior) / (first + kPriorRows);
-  const double expected = (first + kLeastRowsOfNewcomer) * now.arrows / then.arrows;
-  const double individuals = headcount(population);
-  const auto rows = [&](double growth) {
-    return expected * growth * generations_factor(x * growth);
-  };
-  const auto cost = [&](double growth) {
-    return (kCarryingCost * individuals + kWindowCost + rows(growth)) / growth;
-  };
-  // Well short of the depth and the rows that would end the window.
-  const double most_rows = 0.6 * double(most_arrow_rows(std::uint64_t(individuals)));
-  double growth = std::min(kMostGrowth, kDeepestProposal / 6.0 / x);
-  while (rows(growth) > most_rows || cost(0.85 * growth) < cost(growth)) growth *= 0.85;
-  // No guess may keep windows short while nothing happens.
-  return first == 0 ? std::max(growth, 1.25) : growth;
+  return round_coarsely(shorten_for_arrivals(rules, double(headcount(population)), time, length),
+                        8);
 }
 
 // The most that the kernel's sum over a species is at the start, in the mean, around anyone.
@@ -348,18 +243,6 @@ double starting_crowding(const Model& model, int species, double count, const Ke
 }
 
 }  // namespace
-
-std::uint64_t rows_of_newcomer(const SpeciesRules& species, double length) {
-  // On average it has half the window before it.
-  return kLeastRowsOfNewcomer +
-         static_cast<std::uint64_t>(std::min(starts_of(species) * length / 2 + 0.5, 1e9));
-}
-
-std::uint64_t most_arrow_rows(std::uint64_t individuals) {
-  // A small population may have more, since they cost little beside the window itself.
-  constexpr std::uint64_t kFreeRows = 2000;
-  return individuals + individuals / 2 + kFreeRows;
-}
 
 double round_coarsely(double value, int steps) {
   int exponent = 0;
@@ -383,8 +266,8 @@ double first_window_length(const Rules& rules, std::span<const std::uint64_t> po
     load += pairs * beam.interaction->strength /
             (beam.cause == kDeath ? kWantedEvents : kWantedProposals);
   }
-  const double limit = std::min((headcount(population) + kOverhead) / load,
-                                1 / ArrowPressure(rules, population).breeding);
+  const double limit = std::min((double(headcount(population)) + kOverhead) / load,
+                                1 / arrows_per_newcomer(rules, population));
   const double caution = rules.raises_death && rules.diffuses ? 1.0 / 16 : 1;
   return caution * window_length_within(rules, population, 0, limit);
 }

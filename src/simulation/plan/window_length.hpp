@@ -34,11 +34,8 @@ inline constexpr double kMostTrials = 1024;
 // No clock may run faster, per window, so that two events that race almost never share a tick.
 inline constexpr double kFastestClock = 0x1p15;
 
-// An arrow's proposal brings a gate, a segment, and what that segment's own clocks start.
-inline constexpr std::uint64_t kLeastRowsOfNewcomer = 2;
-std::uint64_t rows_of_newcomer(const SpeciesRules& species, double length);
-// A window ends once its arrows have brought so many.
-std::uint64_t most_arrow_rows(std::uint64_t individuals);
+// From one window to the next.
+inline constexpr double kMostGrowth = 16;
 
 // Populations are by species: at the start, and `before` and after the window of `load`.
 double first_window_length(const Rules& rules, std::span<const std::uint64_t> population);

@@ -69,9 +69,8 @@ PointSink cluster_maker(const Window& window, const InitialPattern& pattern, Ran
       Position position = centre;
       for (int axis = 0; axis < window.torus.dimension; ++axis) {
         const RandomBits bits = member_key.draw(id, 4 * k + axis);
-        const double length = sampler->distance(bits.first);
-        const double offset = bits.second % 2 == 0 ? length : -length,
-                     side = window.torus.side[axis];
+        const double sign = 1 - 2 * double(bits.second % 2), side = window.torus.side[axis];
+        const double offset = sign * sampler->distance(bits.first);
         position[axis] =
             window.rules.model.domain.wraps(axis)
                 ? centre[axis] + window.torus.step(axis, offset)

@@ -21,6 +21,8 @@ class BoxCounts {
   struct Shape {
     Place corner;                         // to subtract from the centre
     std::array<std::uint32_t, 3> stride;  // from face to face in the table
+    // It is one cell narrower along each axis, and begins one later for those in an upper half.
+    bool trimmed = false;
   };
 
   // Where the cell index holds a line.
@@ -52,6 +54,15 @@ class BoxCounts {
       box.stride[axis] = spans[axis].width * stride_[axis];
     }
     box.corner.line = spans[1].before + spans[2].before * lines_per_plane_;
+    return box;
+  }
+
+  // As `shape`, but trimmed if every axis allows.
+  Shape tight_shape(const Frame& frame, int dimension, double distance) const {
+    Shape box = shape(frame, distance);
+    box.trimmed = std::all_of(frame.axes.begin(), frame.axes.begin() + dimension,
+                              [&](const AxisFrame& axis) { return axis.can_trim(distance); });
+    for (int axis = 0; box.trimmed && axis < dimension; ++axis) box.stride[axis] -= stride_[axis];
     return box;
   }
 

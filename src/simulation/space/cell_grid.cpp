@@ -65,6 +65,11 @@ CellSpan AxisFrame::span(double distance) const {
   return {cells.count / 2, cells.count};
 }
 
+bool AxisFrame::can_trim(double distance) const {
+  const std::int64_t each_way = cells.cells_within(distance);
+  return 2 * each_way + 1 <= cells.count && distance / cells.width <= double(each_way) - 0.5;
+}
+
 Frame::Frame(const CellGrid& grid, const Box& own, double reach) {
   for (int axis = 0; axis < 3; ++axis) axes[axis] = AxisFrame(grid[axis], own[axis], reach);
 }

@@ -37,6 +37,10 @@ struct AxisCells {
     return std::min(static_cast<std::int64_t>(scale_down(squeezed->squeeze(x), per_side)),
                     count - 1);
   }
+  bool in_upper_half(std::uint64_t x) const {
+    const std::uint64_t along = squeezed == nullptr ? x : squeezed->squeeze(x);
+    return static_cast<std::int64_t>(scale_down(along, 2 * per_side)) > 2 * cell(x);
+  }
   // How many cells apart two points within `distance` can be; at most `count`.
   std::int64_t cells_within(double distance) const;
   // With about so many cells made into one.
@@ -75,6 +79,8 @@ struct AxisFrame {
   std::int64_t padded_count() const { return count + 2 * pad; }
   // Covers `distance` each way, but no cell twice.
   CellSpan span(double distance) const;
+  // Whether from either half of a cell, the span's cell at the far end is beyond `distance`.
+  bool can_trim(double distance) const;
 
   AxisCells cells;
   std::int64_t origin = 0;

@@ -11,7 +11,7 @@ void Thinning<Count>::run(const AimPass& pass, const Frame& frame, const BoxCoun
   passes_ = ThinningPasses<Count>::best();
   if (slices_.size() < pass.slices.size()) slices_.resize(pass.slices.size());
   for (std::size_t l = 0; l < pass.slices.size(); ++l) {
-    slices_[l].shape = counts.shape(frame, pass.slices[l].reach);
+    slices_[l].shape = counts.tight_shape(frame, window_.torus.dimension, pass.slices[l].reach);
     slices_[l].per_source = pass.slices[l].height * pass.slices[l].image_count();
   }
   batch_.slices = std::span(slices_).first(pass.slices.size());

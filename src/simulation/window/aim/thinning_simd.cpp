@@ -27,16 +27,19 @@ void choose_lanes(ThinningBatch<Count>& batch) {
     for (std::size_t l = 0; l < batch.slices.size(); ++l) {
       const auto& slice = batch.slices[l];
       const auto earlier = hn::Lt(share, load(&slice.candidate_share_before[c]));
+      const auto& entries = slice.shape.trimmed ? columns.trimmed_entry : columns.entry;
+      const auto& lines = slice.shape.trimmed ? columns.trimmed_line : columns.line;
       index = hn::IfThenElse(earlier, index, half(l));
       sources = hn::IfThenElse(earlier, sources, load(&slice.candidate_sources[c]));
-      entry = hn::IfThenElse(earlier, entry, half(slice.shape.corner.entry));
-      line = hn::IfThenElse(earlier, line, half(slice.shape.corner.line));
+      entry =
+          hn::IfThenElse(earlier, entry, hn::Sub(load(&entries[c]), half(slice.shape.corner.entry)));
+      line = hn::IfThenElse(earlier, line, hn::Sub(load(&lines[c]), half(slice.shape.corner.line)));
       across = hn::IfThenElse(earlier, across, half(slice.shape.stride[0]));
     }
     store(index, &batch.candidates.slice[c]);
     store(across, &batch.across[c]);
-    store(hn::Sub(load(&columns.entry[c]), entry), &columns.entry[c]);
-    store(hn::Sub(load(&columns.line[c]), line), &columns.line[c]);
+    store(entry, &columns.entry[c]);
+    store(line, &columns.line[c]);
     if constexpr (sizeof(Count) == 4) store(scaled_down(bits, sources), &batch.rank[c]);
     // As tick_within.
     const Halves wait = scaled_down(hn::ShiftRight<32>(load(&batch.candidates.height_bits[c])),
@@ -48,26 +51,38 @@ void choose_lanes(ThinningBatch<Count>& batch) {
 // Moves each corner to the plane that holds its source, by bisection.
 template <class Count>
 void find_planes(ThinningBatch<Count>& batch) {
-  using Boxes = BoxCounts<Count>;
   const Count* table = batch.boxes->table();
   const std::uint32_t plane = batch.boxes->stride(2), lines = batch.boxes->line_stride(2);
   const std::size_t n = batch.candidates.size;
   auto& columns = batch.of_candidates;
-  Batch<std::uint32_t> far_face;
-  Batch<Count> before;
+  Batch<std::uint32_t> far_face, along, next;
+  Batch<Count> before, sums;
+  const auto add_up_to = [&](const Batch<std::uint32_t>& entries, Batch<Count>& totals) {
+#pragma GCC unroll 2
+    for (std::size_t c = 0; c < n; ++c) {
+      const Count *left = table + entries[c], *right = left + batch.across[c];
+      totals[c] = right[along[c]] - *right - left[along[c]] + *left;
+    }
+  };
   for (std::size_t c = 0; c < n; ++c) {
     const auto& box = batch.slices[batch.candidates.slice[c]].shape;
     far_face[c] = columns.entry[c] + box.stride[2];
-    before[c] = Boxes::template difference<2>(table + columns.entry[c], box);
+    along[c] = box.stride[1];
   }
-  for (std::uint32_t step = std::bit_ceil(batch.slices.back().shape.stride[2] / plane) / 2;
-       step > 0; step /= 2) {
-    for (std::size_t c = 0; c < n; ++c) {
-      // The far face counts the whole box, which is more than any rank.
-      const std::uint32_t next = std::min(columns.entry[c] + step * plane, far_face[c]);
-      const auto& box = batch.slices[batch.candidates.slice[c]].shape;
-      const Count passed = Boxes::template difference<2>(table + next, box) - before[c];
-      const Count advance = -Count{passed <= batch.rank[c]};
+  add_up_to(columns.entry, before);
+  std::uint32_t deepest = 0;
+  for (const auto& slice : batch.slices) deepest = std::max(deepest, slice.shape.stride[2] / plane);
+  // Whole blocks, which the compiler turns into vector code.
+  constexpr std::size_t kBlock = 16;
+  static_assert(kBatch % kBlock == 0);
+  const std::size_t padded = (n + kBlock - 1) / kBlock * kBlock;
+  for (std::uint32_t step = std::bit_ceil(deepest) / 2; step > 0; step /= 2) {
+    // The far face counts the whole box, which is more than any rank.
+    for (std::size_t c = 0; c < padded; ++c)
+      next[c] = std::min(columns.entry[c] + step * plane, far_face[c]);
+    add_up_to(next, sums);
+    for (std::size_t c = 0; c < padded; ++c) {
+      const Count passed = sums[c] - before[c], advance = -Count{passed <= batch.rank[c]};
       batch.rank[c] -= passed & advance;
       before[c] += passed & advance;
       columns.entry[c] += step * plane & advance;

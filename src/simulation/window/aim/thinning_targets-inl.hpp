@@ -12,16 +12,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {
 
-// AxisFrame::local, plus the padding. Rows outside the frame get any cell.
-HWY_INLINE Halves padded_cells(const AxisFrame& axis, const std::uint64_t* x) {
+// AxisFrame::local, plus the padding, and 1 for those in the upper half of that cell. Rows outside
+// the frame get any cell.
+HWY_INLINE Halves padded_cells(const AxisFrame& axis, const std::uint64_t* x, Halves& upper) {
   if (axis.cells.squeezed != nullptr || axis.cells.per_side > INT32_MAX) {
-    std::array<std::uint32_t, 8> cells{};
-    for (std::size_t k = 0; k < lanes(); ++k) cells[k] = axis.local(x[k]) + axis.pad;
+    std::array<std::uint32_t, 8> cells{}, halves{};
+    for (std::size_t k = 0; k < lanes(); ++k) {
+      cells[k] = axis.local(x[k]) + axis.pad;
+      halves[k] = axis.cells.in_upper_half(x[k]) ? 1 : 0;
+    }
+    upper = load(halves.data());
     return load(cells.data());
   }
   const auto per_side = static_cast<std::uint32_t>(axis.cells.per_side);
   const Words scaled = hn::Add(low_half_times(hn::ShiftRight<32>(load(x)), per_side),
                                hn::ShiftRight<32>(low_half_times(load(x), per_side)));
+  upper = hn::And(upper_halves(hn::ShiftLeft<1>(scaled)), half(1));
   const Halves cell = hn::Sub(upper_halves(scaled), half(axis.origin));
   return hn::Add(hn::Min(cell, hn::Add(cell, half(per_side))), half(axis.pad));
 }
@@ -34,14 +40,22 @@ void locate_targets(ThinningBatch<Count>& batch, const Window& window, const Seg
   for (std::size_t i = 0; i < batch.rows; i += lanes()) {
     const Row row = batch.first_row + i;
     const auto resident = hn::And(resident_lanes(s, row), hn::FirstN(HalfTag(), batch.rows - i));
-    Halves entry = half(0), line = half(0);
+    Halves entry = half(0), line = half(0), trimmed_entry = half(0), trimmed_line = half(0);
     for (int axis = 0; axis < batch.dimension; ++axis) {
-      const Halves cell = padded_cells(frame.axes[axis], &s.position[axis][row]);
-      entry = hn::Add(entry, hn::Mul(cell, half(batch.boxes->stride(axis))));
-      line = hn::Add(line, hn::Mul(cell, half(batch.boxes->line_stride(axis))));
+      Halves upper = half(0);
+      const Halves cell = padded_cells(frame.axes[axis], &s.position[axis][row], upper);
+      const Halves stride = half(batch.boxes->stride(axis)),
+                   line_stride = half(batch.boxes->line_stride(axis));
+      entry = hn::Add(entry, hn::Mul(cell, stride));
+      line = hn::Add(line, hn::Mul(cell, line_stride));
+      trimmed_entry = hn::Add(trimmed_entry, hn::Mul(hn::Add(cell, upper), stride));
+      trimmed_line = hn::Add(trimmed_line, hn::Mul(hn::Add(cell, upper), line_stride));
     }
     store(hn::IfThenElse(resident, entry, half(safe.entry)), &batch.targets.entry[i]);
+    store(hn::IfThenElse(resident, trimmed_entry, half(safe.entry)),
+          &batch.targets.trimmed_entry[i]);
     store(line, &batch.targets.line[i]);
+    store(trimmed_line, &batch.targets.trimmed_line[i]);
 
     const Halves start = load(&s.start[row]), end = upper_halves(load(fate_words(s, row)));
     const Halves open = hn::IfThenElseZero(resident, open_tick_lanes(start, end, window.horizon));
@@ -61,11 +75,10 @@ void count_sources(ThinningBatch<Count>& batch) {
   for (auto& slice : batch.slices) {
     const auto shape = slice.shape;
     const Count* table = batch.boxes->table() - shape.corner.entry;
+    const auto& entries = shape.trimmed ? batch.targets.trimmed_entry : batch.targets.entry;
 #pragma GCC unroll 4
-    for (std::size_t i = 0, n = batch.rows; i < n; ++i) {
-      slice.sources[i] =
-          BoxCounts<Count>::template difference<D>(table + batch.targets.entry[i], shape);
-    }
+    for (std::size_t i = 0, n = batch.rows; i < n; ++i)
+      slice.sources[i] = BoxCounts<Count>::template difference<D>(table + entries[i], shape);
   }
 }
 
@@ -125,6 +138,8 @@ bool spread_lanes(ThinningBatch<Count>& batch) {
       hn::StoreU(hn::Sub(number, from_lanes(begins, lane)), tag, &batch.ordinal[filled]);
       copy(batch.targets.entry, batch.of_candidates.entry);
       copy(batch.targets.line, batch.of_candidates.line);
+      copy(batch.targets.trimmed_entry, batch.of_candidates.trimmed_entry);
+      copy(batch.targets.trimmed_line, batch.of_candidates.trimmed_line);
       copy(batch.targets.start, batch.of_candidates.start);
       copy(batch.targets.open_ticks, batch.of_candidates.open_ticks);
       for (auto& slice : batch.slices) {

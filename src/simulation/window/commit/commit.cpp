@@ -107,12 +107,17 @@ void Committer::sort_in_space(const Box& own) {
     std::ranges::copy(sorted, next);
     return;
   }
-  for (const bool idle : {true, false}) {
-    for (const Row row : sorted) {
-      *next = row;
-      next += species[segments_.species[row]].is_idle() == idle ? 1 : 0;
-    }
+  std::vector<std::uint8_t> is_idle;
+  for (const SpeciesRules& one : species) is_idle.push_back(one.is_idle() ? 1 : 0);
+  Column<Row>& busy = segments_.parent;  // which the window no longer needs
+  Row* next_busy = busy.data();
+  for (const Row row : sorted) {
+    const std::size_t idle = is_idle[segments_.species[row]];
+    *next = *next_busy = row;
+    next += idle;
+    next_busy += 1 - idle;
   }
+  std::copy(busy.data(), next_busy, next);
 }
 
 }  // namespace sward::engine

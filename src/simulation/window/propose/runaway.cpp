@@ -12,12 +12,17 @@ namespace {
 using TickBins = OctaveBins<5>;
 constexpr std::size_t kTickBins = 31 * TickBins::kPerOctave + 1;
 
+// Later generations mostly propose anew what has happened already. Once they bring this many rows
+// for each of the first, and the spare ones too, a new window is cheaper than going on.
+constexpr std::int64_t kRowsPerFirstRow = 4;
+
 std::size_t tick_bin(Tick tick) { return TickBins::bin(tick) - TickBins::bin(1); }
 
 }  // namespace
 
 void RunawayWatch::open(std::uint64_t individuals) {
   budget_ = most_arrow_rows(individuals);
+  spare_rows_ = spare_arrow_rows(individuals);
   rows_ = first_rows_ = 0;
   is_first_ = true;
   if (!window_.rules.productive) return;
@@ -47,17 +52,19 @@ RunawayWatch::Verdict RunawayWatch::review(std::span<const Proposal> waiting, st
   if (ranks_that_stop > 0) horizon = static_cast<Tick>(group_.min(std::int64_t{horizon}));
 
   rows_ += new_rows;
-  if (rows_ > budget_ && new_rows > 0) {
-    Histogram all = noted_rows_;
-    horizon = std::min(horizon, tick_past(all, budget_));
+  if (is_first_) {
+    first_rows_ = new_rows;
+    noted_first_rows_ = noted_rows_;
   }
+  if (new_rows > 0) horizon = std::min(horizon, tick_of_runaway());
 
   // If each row goes on to bring as many as the last ones did, only so many fit in the budget. The
   // earliest go first, since they decide where the window ends.
   const double fertility =
       double(new_rows) / double(is_first_ ? kLeastRowsOfNewcomer * sources + 1 : last_adopted_);
-  const double fitting = double(budget_) / std::max(fertility, 1.0);
-  if (std::exchange(is_first_, false)) first_rows_ = new_rows;
+  const double fitting = double(std::min(budget_, spare_rows_ + kRowsPerFirstRow * first_rows_)) /
+                         std::max(fertility, 1.0);
+  is_first_ = false;
   Tick adopt_until = horizon;
   last_adopted_ = waiting_rows;
   if (double(waiting_rows) > fitting) {
@@ -73,13 +80,29 @@ RunawayWatch::Verdict RunawayWatch::review(std::span<const Proposal> waiting, st
   return {horizon, adopt_until, waiting_rows};
 }
 
+// Collective.
+Tick RunawayWatch::tick_of_runaway() const {
+  Tick tick = kWindowTicks;
+  if (rows_ > budget_) {
+    Histogram all = noted_rows_;
+    tick = tick_past(all, budget_);
+  }
+  if (rows_ > first_rows_ + spare_rows_) {
+    Histogram excess = noted_rows_;
+    for (std::size_t bin = 0; bin < kTickBins; ++bin)
+      excess[bin] -= kRowsPerFirstRow * noted_first_rows_[bin];
+    tick = std::min(tick, tick_past(excess, spare_rows_));
+  }
+  return tick;
+}
+
 // Collective: the last tick of the bin in which the rows of all ranks pass a number.
 Tick RunawayWatch::tick_past(Histogram& histogram, std::uint64_t rows) const {
   group_.sum_each(std::span(histogram));
-  std::uint64_t so_far = 0;
+  std::int64_t so_far = 0;
   for (std::size_t bin = 0; bin + 1 < kTickBins; ++bin) {
     so_far += histogram[bin];
-    if (so_far > rows)
+    if (so_far > std::int64_t(rows))
       return static_cast<Tick>(
                  std::ceil(TickBins::lower_edge(TickBins::bin(1) + std::int64_t(bin) + 1))) -
              1;
