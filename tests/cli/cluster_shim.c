@@ -44,6 +44,12 @@ int unlinkat(int folder, const char* name, int flags) {
   return real(folder, name, flags);
 }
 
+int unlink(const char* name) {
+  int (*real)(const char*) = dlsym(RTLD_NEXT, "unlink");
+  if (acts_as("log-removals")) fprintf(stderr, "removed %s\n", name);
+  return real(name);
+}
+
 int rename(const char* from, const char* to) {
   int (*real)(const char*, const char*) = dlsym(RTLD_NEXT, "rename");
   if (acts_as("log-renames")) fprintf(stderr, "renamed %s\n", from);

@@ -24,6 +24,14 @@ def test_hdf5_2_is_accepted_if_it_is_parallel(sward, provides_parallel):
     assert ("HDF5 built with MPI" in run.stderr) == (provides_parallel == "OFF")
 
 
+def test_files_include_the_headers_that_newer_fmt_needs(sward):
+    for folder in ("src", "tests", "tools"):
+        for path in (sward.source / folder).rglob("*.?pp"):
+            text = path.read_text()
+            assert "<fmt/core.h>" not in text, path  # it lacks fmt::format since 12.2
+            assert "fmt::join" not in text or "<fmt/ranges.h>" in text, path  # since 11
+
+
 def test_the_spack_package_names_every_library_of_the_build(sward, monkeypatch):
     named = set()
     monkeypatch.setitem(sys.modules, "spack.package", SimpleNamespace(

@@ -45,6 +45,15 @@ def test_the_drafts_of_a_killed_run_are_removed(sward):
     assert not any(path.exists() for path in stale) and all(path.exists() for path in others)
 
 
+def test_mpi_makes_no_file_for_each_rank_beside_the_result(sward, shim):
+    run = sward("run", sward.write("m.yaml", PLANTS), "--ranks-per-realization", 2, ranks=2,
+                env=shim("log-removals"))
+    removed = [line for line in run.stderr.splitlines() if line.startswith("removed ")]
+    own_folder = sward.scratch.name  # where MPI may do as it likes
+    assert [line for line in removed if "m.h5" in line and own_folder not in line] == [
+        "removed m.h5.lock"]
+
+
 def test_a_killed_run_leaves_no_files_of_mpi(sward):
     process = endless_run(sward, "--checkpoint-every", "00:00:00.05", ranks=2)
     wait_until((sward.folder / "m.h5.checkpoints").exists, process)

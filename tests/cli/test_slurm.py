@@ -113,6 +113,15 @@ def test_a_job_script_gives_the_result_of_a_plain_run(slurm, sward, script, sbat
     assert_same(contents(sward.folder / "m.h5"), contents(sward.folder / "plain.h5"))
 
 
+def test_ranks_on_several_nodes_start_every_time(slurm, sward):
+    # With the tree fence a quarter of the starts crash, and so one of 20 nearly always does.
+    repeat = 'for _ in $(seq 20); do srun --mpi=pmix sward check m.yaml || exit; echo fine; done'
+    (job,) = slurm.submit(sward, "--nodes=3", "--ntasks=6", "large-domain",
+                          sward.write("m.yaml", PLANTS), site=f"launcher=(sh -c '{repeat}')")
+    slurm.await_state(sward, job, "COMPLETED")
+    assert (sward.folder / f"slurm-{job}.out").read_text().split().count("fine") == 20
+
+
 # The cluster has KillOnBadExit=1, which would end the last rank before it could exit with 75.
 LAST_RANK_LINGERS = """srun --mpi=pmix sh -c '"$@"; c=$?; sleep $((SLURM_PROCID * 2)); exit $c' -"""
 
@@ -128,7 +137,8 @@ def test_a_large_domain_stops_on_a_signal_and_requeues_itself(slurm, sward, larg
 
 
 def test_a_job_ends_when_the_ranks_of_a_node_die(slurm, sward, large):
-    site = "launcher=(srun --mpi=pmix)\nSLURM_WAIT=3"
+    # SLURM's own default; this cluster's KillOnBadExit would end the job by itself.
+    site = "launcher=(srun --mpi=pmix)\nexport SLURM_KILL_BAD_EXIT=0\nSLURM_WAIT=3"
     job = start_large(slurm, sward, site=site)
     (rank,) = slurm.ranks_on("n3")
     os.kill(rank, signal.SIGKILL)
