@@ -62,10 +62,10 @@ const Model& large_landscape() {
 }
 
 // A change of this number changes the trajectories of kRandomStreamVersion.
-TEST(Landscape, RandomMapsKeepTheirBits) {
+TEST(PinnedStream, RandomMapsKeepTheirBits) {
   Landscape landscape(large_landscape(), Communicator::self());
   landscape.reset(RandomKey(1));
-  EXPECT_EQ(hash_of_map(landscape[0]), 10924979753526627224U);
+  EXPECT_EQ(hash_of_map(landscape[0]), 9040262373754962935U);
 }
 
 TEST(ParallelLandscape, RandomMapsAreTheSameOnAnyRanks) {

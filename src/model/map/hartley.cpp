@@ -1,5 +1,7 @@
 #include "model/map/hartley.hpp"
 
+#include "model/formula/arithmetic.hpp"
+
 #include <bit>
 #include <cmath>
 #include <numbers>
@@ -27,11 +29,11 @@ struct ComplexLines {
       }
     }
   }
-  // Appends exp(-2 pi i part / whole), from long double, which no processor rounds its own way.
+  // Appends exp(-2 pi i part / whole), by a sine that no processor rounds its own way.
   void add_root(std::size_t part, std::size_t whole) {
-    const long double angle = -2 * std::numbers::pi_v<long double> * part / whole;
-    real.push_back(static_cast<double>(std::cos(angle)));
-    imaginary.push_back(static_cast<double>(std::sin(angle)));
+    const double angle = -2 * std::numbers::pi * (double(part) / double(whole));
+    real.push_back(formula::sine(angle, 1));
+    imaginary.push_back(formula::sine(angle, 0));
   }
 };
 

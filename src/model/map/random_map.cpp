@@ -5,6 +5,7 @@
 #include "model/errors.hpp"
 #include "model/kernel.hpp"
 #include "model/map/hartley.hpp"
+#include "model/portable.hpp"
 
 namespace sward {
 namespace {
@@ -26,14 +27,16 @@ class Smoothing {
   double samples() const { return (last_[0] + 1) * (last_[1] + 1) * (last_[2] + 1); }
 
   void fill(std::span<double> weights) const {
-    std::fill(weights.begin(), weights.end(), kernel_.mass_beyond(reach_) / domain_.volume());
+    std::fill(weights.begin(), weights.end(),
+              portable(kernel_.mass_beyond(reach_) / domain_.volume()));
     for (std::int64_t z = 0; double(z) <= last_[2]; ++z) {
       for (std::int64_t y = 0; double(y) <= last_[1]; ++y) {
         for (std::int64_t x = 0; double(x) <= last_[0]; ++x) {
           const Point lag{double(x) * step_[0], double(y) * step_[1], double(z) * step_[2]};
           const double r = std::sqrt(lag[0] * lag[0] + lag[1] * lag[1] + lag[2] * lag[2]);
           if (r >= reach_) break;
-          add_mirror_images(weights, {x, y, z}, r > 0 ? kernel_.value(r) : central_weight());
+          add_mirror_images(weights, {x, y, z},
+                            portable(r > 0 ? kernel_.value(r) : central_weight()));
         }
       }
     }
@@ -82,14 +85,14 @@ void random_map_amplitudes(const MapSpec::Random& map, const Domain& domain,
                            std::span<double> amplitudes) {
   Smoothing(map, domain).fill(amplitudes);
   HartleyTransform(map.cells).apply(amplitudes.data());
-  long double variance = 0;
-  for (const long double amplitude : amplitudes) variance += amplitude * amplitude;
+  double variance = 0;
+  for (const double amplitude : amplitudes) variance += amplitude * amplitude;
   if (!(variance > 0)) {
     throw InputError(
         "the kernel of a random map is 0 at every distance between its cells: give "
         "the map more `points`");
   }
-  const auto scale = static_cast<double>(1 / std::sqrt(variance));
+  const double scale = 1 / std::sqrt(variance);
   for (double& amplitude : amplitudes) amplitude *= scale;
 }
 

@@ -1,5 +1,7 @@
 #include "simulation/plan/distance_sampler.hpp"
 
+#include "model/portable.hpp"
+
 #include <algorithm>
 
 namespace sward::engine {
@@ -8,7 +10,7 @@ DistanceSampler::DistanceSampler(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::displacement), pieces_(slot(1, Bins::bin(0x1p-65)) + 1) {}
 
 double DistanceSampler::invert(std::size_t tail, double mass) const {
-  return tail == 0 ? kernel_.radius_within(mass) : kernel_.radius_beyond(mass);
+  return portable(tail == 0 ? kernel_.radius_within(mass) : kernel_.radius_beyond(mass));
 }
 
 DistanceSampler::Piece DistanceSampler::fit(std::size_t tail, std::int64_t bin) const {
