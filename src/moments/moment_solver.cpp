@@ -78,9 +78,7 @@ class MomentSolver::Work {
     if (finished()) return 1;
     const double in_time = refinement_.progress(trajectory_ ? trajectory_->progress() : 0);
     // The search for the equilibrium is taken to be 30% of the work.
-    const double share = 0.99 * (steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : in_time);
-    // The estimate falls when refinement finds more to do.
-    return farthest_ = std::max(farthest_, share);
+    return 0.99 * (steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : in_time);
   }
 
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
@@ -207,7 +205,6 @@ class MomentSolver::Work {
   std::optional<SteadySearch> steady_;
   bool owes_lag_fields_;
   MomentRecord record_;
-  mutable double farthest_ = 0;  // of progress()
 };
 
 MomentSolver::MomentSolver(const Model& model, const Closure& closure, const Communicator& group) {

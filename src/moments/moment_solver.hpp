@@ -35,7 +35,7 @@ class MomentSolver final : public Resumable {
   // mean field has none.
   void advance(const LagFieldSink& lag_fields = {});
   bool finished() const;
-  // From 0 to 1; never falls.
+  // From 0 to 1. It falls when refinement finds more to do.
   double progress() const;
 
   // Has its full size from the start. Before the end it holds the last grid that was completed.

@@ -150,14 +150,11 @@ TEST(MomentSolve, LagFieldsComeOnceAndOnTheFinalGrid) {
   model.output = {.pairs = {{{1, 2}, 5}}, .lag_fields = true};
   MomentSolver solver(model, closure_411(), Communicator::self());
   std::array<std::vector<double>, 3> fields;
-  double progress = 0;
   while (!solver.finished()) {
     solver.advance([&](std::size_t time, int, int, const Slab& slab) {
       EXPECT_EQ(slab.first_row * slab.grid.points[1], fields.at(time).size());
       fields.at(time).insert(fields.at(time).end(), slab.values.begin(), slab.values.end());
     });
-    EXPECT_GE(solver.progress(), progress);
-    progress = solver.progress();
   }
   const auto& record = solver.record();
   for (const auto& field : fields) ASSERT_EQ(field.size(), record.grid.size());
@@ -165,6 +162,23 @@ TEST(MomentSolve, LagFieldsComeOnceAndOnTheFinalGrid) {
   EXPECT_NEAR(fields[2][0] / std::pow(record.density.back(), 2), 1, 1e-4);  // the far corner
   const auto peak = std::max_element(fields[2].begin(), fields[2].end()) - fields[2].begin();
   EXPECT_EQ(peak, (record.grid.points[0] + 1) * record.grid.points[1] / 2);
+}
+
+// In the plane each grid costs four times the one before, so the last is most of the work.
+TEST(MomentSolve, ProgressLeavesRoomForTheFinestGrid) {
+  Model model = plant_model(2, gaussian_of(0.3), {KernelShape::tophat, 0.5});
+  model.time = {1, 1};
+  model.moments = {.solver = MomentSettings::Solver::grid, .tolerance = 1e-6};
+  MomentSolver solver(model, closure_411(), Communicator::self());
+  std::vector<double> after_each_grid;
+  while (!solver.finished()) {
+    const GridShape before = solver.record().grid;
+    solver.advance();
+    if (solver.record().grid != before) after_each_grid.push_back(solver.progress());
+  }
+  ASSERT_GT(after_each_grid.size(), 3U);
+  EXPECT_LT(after_each_grid.end()[-2], 0.4);
+  EXPECT_EQ(after_each_grid.back(), 1);
 }
 
 TEST(MomentSolve, WarnsOfBinsBeyondAGivenBox) {

@@ -17,15 +17,16 @@ time: {end: 200}
 """
 SIMULATE = "simulation={}"
 CASES = {
-    "a large domain": [SIMULATE, "domain.size=[120,120]", "time.end=15"],
-    "growth from few": [SIMULATE, "domain.size=[50,50]", "species.a.initial={density: 2}",
+    "a large domain": [SIMULATE, "domain.size=[120,120]", "time.end=30"],
+    "growth from few": [SIMULATE, "domain.size=[100,100]", "species.a.initial={density: 2}",
                         "time.end=130"],
     "a front": [SIMULATE, "species.a.dispersal.sigma=0.08", "time.end=600", "domain.size=[60,60]",
                 "species.a.initial={count: 50, within: {center: [30, 30], radius: 0.3}}"],
     "a sweep of growing cost": ["simulation.realizations=4", "domain.size=[3,3]",
                                 "sweep={species.a.birth: [0.3, 0.4, 0.6, 0.8, 1.0]}"],
-    "moments on a given grid": ["moments={closures: [mean_field, kirkwood], points: [384, 384]}"],
+    "moments on a given grid": ["moments={closures: [mean_field, kirkwood], points: [768, 768]}"],
     "moments, refined as needed": ["moments={closures: [kirkwood], tolerance: 1.0e-7}",
+                                   "moments.solver=grid",
                                    "interactions.0.kernel={shape: tophat, radius: 0.08}"],
     "a field": ["field={points: [768, 768]}", "domain.size=[10,10]", "time.end=40",
                 "species.a.initial={density: 170, within: {center: [5, 5], radius: 1}}"],

@@ -82,8 +82,7 @@ void Refinement::add(Pass pass) {
   }
 }
 
-// In right-hand sides times their cost. The passes that must follow count in full, and one more
-// finer grid, which may follow, counts half.
+// In right-hand sides times their cost. The passes that must follow count in full.
 double Refinement::progress(double share_of_pass) const {
   if (!next_ || next_->grid.dimension == 0) return next_ ? share_of_pass : 1;
   constexpr double kUsualEvaluations = 300;
@@ -105,12 +104,22 @@ double Refinement::progress(double share_of_pass) const {
     if (!next_->is_last) ahead += grids_.cost(*given);
   } else {
     if (stage_ != Stage::step) ahead += grids_.cost(grids_.finer(base));
-    const GridShape further = grids_.finer(stage_ == Stage::step ? base : grids_.finer(base));
-    if (grids_.is_small_enough(further) && grids_.cost(further) * evaluations <= kMostWork)
-      ahead += grids_.cost(further) / 2;
+    ahead += cost_beyond(stage_ == Stage::step ? base : grids_.finer(base));
   }
   const double present = grids_.cost(grid) * evaluations;
   return (spent + share_of_pass * present) / (spent + present + ahead * evaluations);
+}
+
+// Of the finer grids that may follow the one in hand. A rough kernel's error falls about four times
+// with each, so those that it will need count in full. One more counts half.
+double Refinement::cost_beyond(GridShape grid) const {
+  double error = grids_.is_rough() && levels_.size() > 1 ? densities_.error / 4 : 0, cost = 0;
+  for (;; error /= 4) {
+    grid = grids_.finer(grid);
+    if (passes_.empty() ? !grids_.is_small_enough(grid) : !can_afford(grid, 1)) return cost;
+    if (!(error > allowed_grid_error())) return cost + grids_.cost(grid) / 2;
+    cost += grids_.cost(grid);
+  }
 }
 
 void Refinement::plan(const GridShape& grid, bool is_last) {
@@ -197,6 +206,11 @@ void Refinement::settle_box() {
   }
 }
 
+double Refinement::allowed_grid_error() const {
+  return std::max(tolerance_ - time_error_ - box_error_,
+                  std::max(tolerance_, time_error_ + box_error_) / 2);
+}
+
 void Refinement::try_finer_step() {
   const Pass& finest = passes_[levels_.back()];
   const GridShape& grid = finest.plan.grid;
@@ -208,9 +222,7 @@ void Refinement::try_finer_step() {
     return;
   }
   const GridShape finer = grids_.finer(grid);
-  const double allowed = std::max(tolerance_ - time_error_ - box_error_,
-                                  std::max(tolerance_, time_error_ + box_error_) / 2);
-  if (levels_.size() < 2 || (densities_.error > allowed && can_afford(finer, 1)) ||
+  if (levels_.size() < 2 || (densities_.error > allowed_grid_error() && can_afford(finer, 1)) ||
       (pairs_.error > kPairLeeway * tolerance_ && can_afford(finer, kPairWorkShare))) {
     plan(finer);
   }

@@ -39,6 +39,8 @@ class Refinement {
   void try_finer_step();
   void judge_levels();
   void plan(const GridShape& grid, bool is_last = false);
+  double allowed_grid_error() const;
+  double cost_beyond(GridShape grid) const;
   bool can_afford(const GridShape& grid, double share) const;
   // The largest relative gaps in density and in pair density.
   std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -56,7 +57,7 @@ void Progress::begin(double all, double pending, bool from_checkpoints) {
   all_ = all;
   pending_ = pending;
   pace_done_ = 1 - pending / all;
-  pace_settled_ = !from_checkpoints;
+  pace_begins_ = start_ + (from_checkpoints ? 1 : 0);
 }
 
 std::string Progress::time_left(double now, double done) const {
@@ -79,8 +80,8 @@ void Progress::update(double work_done) {
                              describe_duration(now - start_), time_left(now, done)));
     next_update_ = now + std::min(now - start_, kLongestLogSeconds);
   }
-  if (!pace_settled_ && now > start_ + 1) {
-    pace_settled_ = true;
+  if (now >= pace_begins_ && work_done > 0) {
+    pace_begins_ = INFINITY;
     pace_time_ = now;
     pace_done_ = done;
   }

@@ -34,10 +34,10 @@ class Progress {
   bool bar_shown_ = false;
   double start_;
   double next_update_;
-  // The pace is measured from here: a checkpoint makes the first moments look fast.
+  // The pace is measured from here: starting is slow, and a checkpoint makes it look fast.
   double pace_time_;
   double pace_done_ = 0;
-  bool pace_settled_ = true;
+  double pace_begins_ = 0;
   double all_ = 1, pending_ = 1;
 };
 
