@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 # Open MPI settings that let many ranks share a small machine, as root too.
-file(STRINGS mpi.env mpi_environment REGEX "^OMPI_")
+file(STRINGS mpi.env mpi_environment REGEX "^[A-Z]")
 
 # Tests compile much faster with little optimisation, and spend their time in the libraries.
 add_compile_options(-O1)
@@ -40,6 +40,8 @@ endforeach()
 # Models with formulas are written as model files.
 target_link_libraries(test_simulation PRIVATE sward_io)
 target_link_libraries(test_moments PRIVATE sward_io)
+# The brute force spends its time here.
+target_compile_options(test_simulation PRIVATE -O2)
 
 # Short enough for an emulator: whether this build gives the same bits as any other.
 add_serial_test(simulation.pinned test_simulation Pinned*)

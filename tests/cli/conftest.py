@@ -41,7 +41,7 @@ class Sward:
         self.program = BUILD / "bin" / "sward"
         lines = (SOURCE / "tests" / "mpi.env").read_text().splitlines()
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
-        self.environment.update(line.split("=", 1) for line in lines if line.startswith("OMPI_"))
+        self.environment.update(line.split("=", 1) for line in lines if not line.startswith("#"))
         # Otherwise mpirun lingers for two seconds after every exit code but 0.
         self.environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0"
         self.scratch = tempfile.TemporaryDirectory(prefix="sward", ignore_cleanup_errors=True)

@@ -1,6 +1,7 @@
 """What other file systems, MPIs and launchers do, acted out on one machine."""
 
 import os
+import re
 import shutil
 import signal
 
@@ -49,8 +50,8 @@ def test_mpi_makes_no_file_for_each_rank_beside_the_result(sward, shim):
     run = sward("run", sward.write("m.yaml", PLANTS), "--ranks-per-realization", 2, ranks=2,
                 env=shim("log-removals"))
     removed = [line for line in run.stderr.splitlines() if line.startswith("removed ")]
-    own_folder = sward.scratch.name  # where MPI may do as it likes
-    assert [line for line in removed if "m.h5" in line and own_folder not in line] == [
+    # Those that end in .sm are in MPI's own folder.
+    assert [line for line in removed if "m.h5" in line and not line.endswith(".sm")] == [
         "removed m.h5.lock"]
 
 
@@ -65,6 +66,8 @@ def test_a_killed_run_leaves_no_files_of_mpi(sward):
     ("a" * 240 + ".h5", "ompio"), ("run-12:30.h5", "romio321"), ("ufs:x/a b%d.h5", "romio321"),
     ("run-12:30.h5", "ompio")], ids=["long", "colon", "colon in a folder", "colon with ompio"])
 def test_any_name_works_on_several_ranks(sward, expected, name, io):
+    if io == "romio321" and re.search(r"Open MPI v[6-9]", sward("--version").stdout):
+        pytest.skip("Open MPI 6 has no such ROMIO")
     (sward.folder / name).parent.mkdir(exist_ok=True)
     run = ["run", sward.write("m.yaml", PLANTS), "-o", name, "--ranks-per-realization", 2]
     sward(*run, *ONE_STEP, ranks=2, env={"OMPI_MCA_io": io}, expect=75)

@@ -56,6 +56,8 @@ def make_kin(model: Yaml, dimension: int, shape: str, response: str | None) -> Y
     thickness = (2.5 * scale_of(model["interactions"][0]["kernel"])) ** (dimension - 2)
     volume = math.prod(model["domain"]["size"]) * thickness
     model["domain"]["size"] = [volume ** (1 / dimension)] * dimension
+    if "transitions" not in model:  # near its equilibrium, so a part of the run is like the whole
+        model["time"]["end"] /= 3
     for species in model["species"].values():
         if "density" in species.get("initial", {}):
             species["initial"]["density"] /= thickness

@@ -15,7 +15,7 @@ USUAL = ("speed", "suite", "kin", "features", "search", "scale", "messages", "mo
 
 def use_local_mpi_settings() -> None:
     for line in (PROJECT / "tests" / "mpi.env").read_text().splitlines():
-        if line.startswith("OMPI_"):
+        if not line.startswith("#"):
             os.environ.setdefault(*line.split("=", 1))
 
 
