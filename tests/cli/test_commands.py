@@ -83,7 +83,10 @@ def test_a_terminal_gets_a_bar(sward, ranks):
         shown += os.read(ours, 1000)
     sward.kill(process)
     os.close(ours)
-    assert re.search(rb"\rsimulation \[ +\] +0%", shown)
+    if ranks > 1 and re.search(r"Open MPI v[5-9]", sward("--version").stdout):
+        assert re.search(rb"\nsimulation: 0\.\d% after", shown)  # it passes on whole lines only
+    else:
+        assert re.search(rb"\rsimulation \[ +\] +0%", shown)
 
 
 def test_a_log_gets_plain_lines(sward):

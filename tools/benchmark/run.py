@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures sward's speed. Run it on an idle machine, after tools/quickstart or tools/test."""
+"""Measures sward's speed. Run it on an idle machine, after tools/test."""
 
 import argparse
 import importlib

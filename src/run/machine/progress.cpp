@@ -20,13 +20,14 @@ constexpr double kBarSeconds = 0.2;
 constexpr double kFirstLogSeconds = 5;
 constexpr double kLongestLogSeconds = 600;
 
-// mpirun gives its ranks a pipe, so ask where its own standard error goes.
+// mpirun gives its ranks a pipe, so ask where its own standard error goes. Since Open MPI 5 it
+// becomes prterun, which holds text back until a line ends, and so cannot show a bar.
 bool errors_reach_terminal() {
   if (::isatty(STDERR_FILENO) != 0) return true;
   const std::filesystem::path parent = fmt::format("/proc/{}", ::getppid());
   std::string name;
   std::ifstream(parent / "comm") >> name;
-  if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && !name.ends_with("terun")) {
+  if (!name.starts_with("mpirun") && !name.starts_with("mpiexec") && name != "orterun") {
     return false;
   }
   std::error_code unknown;

@@ -14,7 +14,7 @@ template <class Count>
 struct ThinningBatch {
   // What candidates take from their target.
   struct TargetColumns {
-    Batch<std::uint32_t> entry, line;  // its cell, as a BoxCounts::Place
+    Batch<std::uint32_t> entry, line;                  // its cell, as a BoxCounts::Place
     Batch<std::uint32_t> trimmed_entry, trimmed_line;  // the one that trimmed boxes go by
     Batch<Tick> start, open_ticks;
   };

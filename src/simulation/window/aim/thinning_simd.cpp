@@ -31,8 +31,8 @@ void choose_lanes(ThinningBatch<Count>& batch) {
       const auto& lines = slice.shape.trimmed ? columns.trimmed_line : columns.line;
       index = hn::IfThenElse(earlier, index, half(l));
       sources = hn::IfThenElse(earlier, sources, load(&slice.candidate_sources[c]));
-      entry =
-          hn::IfThenElse(earlier, entry, hn::Sub(load(&entries[c]), half(slice.shape.corner.entry)));
+      entry = hn::IfThenElse(earlier, entry,
+                             hn::Sub(load(&entries[c]), half(slice.shape.corner.entry)));
       line = hn::IfThenElse(earlier, line, hn::Sub(load(&lines[c]), half(slice.shape.corner.line)));
       across = hn::IfThenElse(earlier, across, half(slice.shape.stride[0]));
     }

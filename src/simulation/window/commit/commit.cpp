@@ -107,8 +107,8 @@ void Committer::sort_in_space(const Box& own) {
     std::ranges::copy(sorted, next);
     return;
   }
-  std::vector<std::uint8_t> is_idle;
-  for (const SpeciesRules& one : species) is_idle.push_back(one.is_idle() ? 1 : 0);
+  std::vector<std::uint8_t> is_idle(species.size());
+  std::ranges::transform(species, is_idle.begin(), &SpeciesRules::is_idle);
   Column<Row>& busy = segments_.parent;  // which the window no longer needs
   Row* next_busy = busy.data();
   for (const Row row : sorted) {

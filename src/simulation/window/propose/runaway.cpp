@@ -72,10 +72,10 @@ RunawayWatch::Verdict RunawayWatch::review(std::span<const Proposal> waiting, st
     for (const Proposal& proposal : waiting)
       of_waiting[tick_bin(proposal.tick)] += rows_of(proposal);
     adopt_until = std::min(horizon, tick_past(of_waiting, static_cast<std::uint64_t>(fitting)));
-    last_adopted_ = std::max<std::uint64_t>(
+    last_adopted_ = std::max<std::int64_t>(
         1,
         std::accumulate(&of_waiting[0], &of_waiting[tick_bin(std::max<Tick>(adopt_until, 1))] + 1,
-                        std::uint64_t{0}));
+                        std::int64_t{0}));
   }
   return {horizon, adopt_until, waiting_rows};
 }
