@@ -7,16 +7,18 @@ from pathlib import Path
 
 from timed_run import MODELS, Runner, TimedRun, millions
 
-# Longer runs are steady enough to be timed once.
-REPEATED_BELOW_SECONDS = 2
+
+def turns_for(seconds: float) -> int:
+    """Longer runs are steadier."""
+    return 9 if seconds < 1 else 3 if seconds < 3 else 1
 
 
 def in_turns(runners: list[Runner], model: str) -> list[TimedRun]:
     """Each runner's median."""
     runs = [[runner.once(model)] for runner in runners]
-    for _ in range(2):
+    for _ in range(turns_for(0) - 1):
         for runner, own in zip(runners, runs):
-            if own[0].seconds < REPEATED_BELOW_SECONDS:
+            if len(own) < turns_for(own[0].seconds):
                 own.append(runner.once(model))
     return [sorted(own, key=lambda run: run.seconds)[len(own) // 2] for own in runs]
 
