@@ -59,7 +59,8 @@ class Cluster:
 
     def finish_requeued(self, sward, job):
         self.await_state(sward, job, "PENDING", restarts=1)
-        self(sward, "scontrol", "update", f"JobId={job}", "StartTime=now")
+        # SLURM refuses a start within the second in which it revoked the last one's credential.
+        self(sward, "scontrol", "update", f"JobId={job}", "StartTime=now+2")
         self.await_state(sward, job, "COMPLETED")
 
     def ranks_on(self, node):
