@@ -57,13 +57,19 @@ test_clang_mpich() {
 }
 
 unpack_arm_libraries() {
-  local libraries package
+  local libraries package left_out
   mapfile -t libraries < <(packages_under build test | grep '^lib\|-dev$')
   [[ -d $1/root && $(cat "$1/libraries" 2>/dev/null) == "${libraries[*]}" ]] && return
   rm -rf "$1/root" "$1/unpacking"
   private_apt "$1" arm64 update
   private_apt "$1" arm64 install --download-only --no-install-recommends -y "${libraries[@]}"
-  for package in "$1"/archives/*.deb; do dpkg-deb -x "$package" "$1/unpacking"; done
+  mkdir "$1/unpacking"
+  for package in "$1"/archives/*.deb; do
+    # The cross compiler has the C library's headers, in a version that need not match these.
+    left_out=()
+    if [[ $package == */libc6-dev_* ]]; then left_out=(--exclude=./usr/include); fi
+    dpkg-deb --fsys-tarfile "$package" | tar -x -C "$1/unpacking" "${left_out[@]}"
+  done
   # Links that begin at / would lead to this machine's own libraries.
   find "$1/unpacking" -lname '/*' -printf '%l\0%p\0' | while read -rd '' to && read -rd '' from; do
     ln -sfn "$1/root$to" "$from"
