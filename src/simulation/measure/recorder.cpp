@@ -1,13 +1,13 @@
 #include "simulation/measure/recorder.hpp"
 
 #include <limits>
-#include <numeric>
 
 #include "model/schedule.hpp"
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/crowding.hpp"
 #include "simulation/measure/pairs.hpp"
 #include "simulation/measure/totals.hpp"
+#include "simulation/plan/headcounts.hpp"
 
 namespace sward::engine {
 namespace {
@@ -132,8 +132,7 @@ void Recorder::record_pattern(std::size_t sample, Tick tick,
   };
   std::transform(population.begin(), population.end(), row(record.pair_time_density).begin(),
                  [&](std::uint64_t count) { return double(count) / model_.domain.volume(); });
-  const std::uint64_t individuals =
-      std::accumulate(population.begin(), population.end(), std::uint64_t{0});
+  const std::uint64_t individuals = headcount(population);
   const auto& pairs = model_.output.pairs;
   std::span<double> tables = record.histograms;
   for (const auto& histogram : model_.output.histograms) {
