@@ -1,11 +1,14 @@
 """The model of large.yaml with more individuals, and on two ranks."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import Sequence
 
 from timed_run import Runner, TimedRun, millions, square
 
 DENSITY = 170
+TURNS = 5
 
 
 def with_individuals(runner: Runner, individuals: float, end: float, runs: int = 1) -> TimedRun:
@@ -19,12 +22,26 @@ def describe(run: TimedRun) -> str:
             f"{run.peak_bytes / run.most_individuals:.0f} bytes per individual")
 
 
+def side_by_side(runner: Runner, model: str, settings: Sequence[str]) -> float:
+    """The seconds of two one-rank runs at once. Cores may share a cache, or be lent to others."""
+    twin = Runner(runner.bin_dir, runner.scratch / "twin")
+    twin.scratch.mkdir(exist_ok=True)
+    with ThreadPoolExecutor() as pool:
+        return max(pool.map(lambda each: each.once(model, settings).seconds, (runner, twin)))
+
+
 def on_two_ranks(runner: Runner, model: str, settings: Sequence[str]) -> str:
-    one, two = runner.median(model, settings), runner.median(model, settings, ranks=2)
-    if one.fingerprint != two.fingerprint:
-        raise RuntimeError(f"{model} gave another result on two ranks")
-    return (f"{one.seconds / two.seconds:.2f} times as fast ({one.seconds:.1f} s on one), "
-            f"imbalance {two.report['imbalance']:.2f}")
+    """In turns, since a shared machine's speed drifts."""
+    gains, limits, imbalances = [], [], []
+    for _ in range(TURNS):
+        one, two = runner.once(model, settings), runner.once(model, settings, ranks=2)
+        if one.fingerprint != two.fingerprint:
+            raise RuntimeError(f"{model} gave another result on two ranks")
+        gains.append(one.seconds / two.seconds)
+        limits.append(2 * one.seconds / side_by_side(runner, model, settings))
+        imbalances.append(two.report["imbalance"])
+    return (f"{median(gains):.2f} times as fast (turns from {min(gains):.2f} to {max(gains):.2f}), "
+            f"imbalance {median(imbalances):.2f}; two separate runs gain {median(limits):.2f}")
 
 
 def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
