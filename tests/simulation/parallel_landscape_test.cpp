@@ -14,9 +14,9 @@ Model with_random_map(const Domain& domain, const KernelSpec& kernel, const MapC
   return {.domain = domain, .maps = {{"noise", MapSpec::Random{kernel, cells}}}};
 }
 
-std::uint64_t hash_of_map(const MapGrid& grid) {
+std::uint64_t hash_of(std::span<const double> values) {
   std::uint64_t hash = 0;
-  for (const double value : grid.storage()) {
+  for (const double value : values) {
     hash = RandomKey(hash).draw(std::bit_cast<std::uint64_t>(value)).first;
   }
   return hash;
@@ -61,11 +61,12 @@ const Model& large_landscape() {
   return model;
 }
 
-// A change of this number changes the trajectories of kRandomStreamVersion.
+// A change of this number changes the trajectories of kRandomStreamVersion. The map's mean is left
+// out: no trajectory reads it, and its last bits differ on ARM.
 TEST(PinnedStream, RandomMapsKeepTheirBits) {
   Landscape landscape(large_landscape(), Communicator::self());
   landscape.reset(RandomKey(1));
-  EXPECT_EQ(hash_of_map(landscape[0]), 9040262373754962935U);
+  EXPECT_EQ(hash_of(landscape[0].values()), 4435659347770600821U);
 }
 
 TEST(ParallelLandscape, RandomMapsAreTheSameOnAnyRanks) {
@@ -76,7 +77,7 @@ TEST(ParallelLandscape, RandomMapsAreTheSameOnAnyRanks) {
       for (const int key : {1, 2}) {
         alone.reset(RandomKey(key));
         together.reset(RandomKey(key));
-        EXPECT_EQ(hash_of_map(together[0]), hash_of_map(alone[0]));
+        EXPECT_EQ(hash_of(together[0].storage()), hash_of(alone[0].storage()));
       }
     });
   }
