@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import subprocess
 import time
 
 import h5py
@@ -79,6 +80,10 @@ def test_resuming_other_work_is_refused(sward, result, change, named):
     assert (result.read_bytes(), files_in(sward.folder)) == before
 
 
+def is_mpich(launcher):
+    return b"HYDRA" in subprocess.run([launcher, "--version"], capture_output=True).stdout
+
+
 @pytest.mark.parametrize("number, ranks, target", [
     (signal.SIGUSR1, 1, 0), (signal.SIGTERM, 1, 0), (signal.SIGINT, 1, 0),
     (signal.SIGUSR1, 2, 0), (signal.SIGTERM, 4, -1)])
@@ -88,7 +93,11 @@ def test_a_signal_stops_every_rank_cleanly(sward, number, ranks, target):
                           max(ranks // 2, 1), ranks=ranks)
     wait_until((sward.folder / "m.h5").exists, process)
     os.kill(sward.processes(process)[target] if target else process.pid, number)
-    assert signal.Signals(number).name in messages(sward.finish(process, expect=75))[-1]
+    stopped = sward.finish(process, expect=None)
+    # Once it has passed a signal on, MPICH's launcher takes 0 for each rank that it reaps late.
+    may_lose_code = ranks > 1 and not target and is_mpich(process.args[0])
+    assert stopped.returncode in ({0, 75} if may_lose_code else {75}), stopped.stderr
+    assert signal.Signals(number).name in messages(stopped)[-1]
     assert status(sward.folder / "m.h5") == "stopped"
     assert len(files_in(sward.folder / "m.h5.checkpoints")) == min(ranks, 2)
 
