@@ -72,7 +72,7 @@ int run_command(const Arguments& arguments, const Communicator& world) {
   const RunRequest request{line.files()[0], run_options_of(line), command_text("run", arguments)};
   const Study study = load_study(line, world);
   for (const auto& usage : study.table_usage) {
-    if (world.rank() == 0 && !request.options.quiet) fmt::print(stderr, "{}\n", usage);
+    if (world.rank() == 0 && !request.options.quiet) std::fputs((usage + "\n").c_str(), stderr);
   }
   const RunOutcome outcome = run_study(study, request, world);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));

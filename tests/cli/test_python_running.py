@@ -107,11 +107,12 @@ def test_a_notebook_sees_a_bar_and_can_interrupt_and_resume(sward, monkeypatch):
     assert "going on from" in said
 
 
-def test_the_run_stops_cleanly_if_python_dies(sward):
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_run_stops_cleanly_if_python_dies(sward, ranks):
     sward.write("endless.yaml", ENDLESS)
-    python = subprocess.Popen([sys.executable, "-c", "import sward; sward.run('endless.yaml')"],
-                              env={**os.environ, "PYTHONPATH": str(FOLDER)},
-                              stderr=subprocess.DEVNULL)
+    script = f"import sward; sward.run('endless.yaml', {ranks})"
+    python = subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL,
+                              env={**os.environ, "PYTHONPATH": str(FOLDER)})
     wait_until((sward.folder / "endless.h5").exists, python)
     python.send_signal(signal.SIGKILL)
     python.wait()

@@ -102,6 +102,15 @@ def test_a_signal_stops_every_rank_cleanly(sward, number, ranks, target):
     assert len(files_in(sward.folder / "m.h5.checkpoints")) == min(ranks, 2)
 
 
+def test_a_run_outlives_the_reader_of_its_log(sward, result, expected):
+    """As under `2>&1 | head`, or when Ctrl-C has ended `tee`."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as log:
+        sward("run", "m.yaml", stderr=log)
+    assert_same(contents(result), expected)
+
+
 def test_the_time_limit_comes_from_slurm(sward):
     sward.write("m.yaml", ENDLESS)
     sward("run", "m.yaml", env={"SLURM_JOB_END_TIME": str(int(time.time()) + 3)}, expect=75,

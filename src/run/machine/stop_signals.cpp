@@ -42,7 +42,7 @@ StopSignals::StopSignals() {
 void StopSignals::install_handlers() {
   for (const int signal : kHandled) {
     struct sigaction action {};
-    action.sa_handler = signal == SIGXFSZ ? SIG_IGN : note_stop_signal;
+    action.sa_handler = signal == SIGXFSZ || signal == SIGPIPE ? SIG_IGN : note_stop_signal;
     action.sa_flags = SA_RESTART;
     sigaction(signal, &action, nullptr);
   }

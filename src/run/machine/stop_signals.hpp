@@ -6,8 +6,9 @@
 
 namespace sward {
 
-// While one lives, SIGUSR1, SIGTERM and SIGINT ask for a clean stop, and a file size limit is an
-// error with a message. A second SIGINT, over a second after the first, ends the process at once.
+// While one lives, SIGUSR1, SIGTERM and SIGINT ask for a clean stop, a file size limit is an error
+// with a message, and a log whose reader has gone is lost without ending the run. A second SIGINT,
+// over a second after the first, ends the process at once.
 class StopSignals {
  public:
   StopSignals();
@@ -26,7 +27,7 @@ class StopSignals {
   static const char* name_of(int signal);
 
  private:
-  static constexpr std::array kHandled{SIGUSR1, SIGTERM, SIGINT, SIGXFSZ};
+  static constexpr std::array kHandled{SIGUSR1, SIGTERM, SIGINT, SIGXFSZ, SIGPIPE};
   std::array<struct sigaction, kHandled.size()> before_{};
 };
 

@@ -97,10 +97,11 @@ def _open_channel() -> tuple[int, int]:
 
 def _start(words: list[str], stderr: int) -> "subprocess.Popen[bytes]":
     # In a session of its own, since Ctrl-C would make mpirun kill the ranks before they have saved
-    # their work. It is still told to stop if Python dies, as when a notebook is restarted.
+    # their work. It is still told to stop if Python dies, as when a notebook is restarted. Its
+    # messages then have no reader, so it keeps Python's way of ignoring SIGPIPE.
     prctl = ctypes.CDLL(None).prctl
     return subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
-                            stderr=stderr, start_new_session=True,
+                            stderr=stderr, start_new_session=True, restore_signals=False,
                             preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, int(signal.SIGUSR1)))
 
 
