@@ -76,7 +76,16 @@ class MomentSolver::Work {
 
   double progress() const {
     if (finished()) return 1;
-    const double in_time = refinement_.progress(trajectory_ ? trajectory_->progress() : 0);
+    const PassProgress begun = trajectory_ ? trajectory_->progress() : PassProgress{};
+    const auto effort = refinement_.effort(refinement_.next() ? begun : PassProgress{});
+    const double repeat = repeats_for_lag_fields() ? effort.finest_pass : 0;
+    const double opinion = 0.7 * effort.coarsest_pass;  // its steps are longer
+    const double opinions = second_ ? double(second_->closures.size()) : 0;
+    double done =
+        effort.spent + (owes_lag_fields_ ? 0 : repeat) + double(opinions_heard_) * opinion;
+    if (!refinement_.next()) done += begun.share() * (owes_lag_fields_ ? repeat : opinion);
+    const double in_time =
+        done > 0 ? done / (effort.spent + effort.ahead + repeat + opinions * opinion) : 0;
     // The search for the equilibrium is taken to be 30% of the work.
     return 0.99 * (steady_ ? 0.7 * in_time + 0.3 * steady_->progress() : in_time);
   }
@@ -110,6 +119,11 @@ class MomentSolver::Work {
   std::optional<SteadySearch>& steady() { return steady_; }
 
  private:
+  bool repeats_for_lag_fields() const {
+    return model_.output.lag_fields && closure_.power > 0 &&
+           !(model_.moments && model_.moments->points) && pair_times(model_).size() > 1;
+  }
+
   PassPlan plan() const {
     if (refinement_.next()) return *refinement_.next();
     if (is_solved()) return {refinement_.coarsest().plan.grid, kSecondOpinionStepTolerance};

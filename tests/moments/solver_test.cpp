@@ -2,7 +2,9 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <map>
 #include <numbers>
+#include <numeric>
 
 #include "model/errors.hpp"
 #include "moment_models.hpp"
@@ -179,6 +181,32 @@ TEST(MomentSolve, ProgressLeavesRoomForTheFinestGrid) {
   ASSERT_GT(after_each_grid.size(), 3U);
   EXPECT_LT(after_each_grid.end()[-2], 0.4);
   EXPECT_EQ(after_each_grid.back(), 1);
+}
+
+// Passes on a given grid, a coarser one and a second closure's all count, by steps times points.
+TEST(MomentSolve, ProgressFollowsTheWorkOnAGivenGrid) {
+  Model model = plant_model(2, gaussian_of(0.3), gaussian_of(0.3));
+  model.time = {100, 100};
+  model.moments.emplace();
+  model.moments->points = {{48, 48, 1}};
+  model.moments->extent = {{6, 6, 1}};
+  MomentSolver solver(model, closure_411(), Communicator::self());
+  solver.ask_second_opinion();
+  std::vector<double> shown;
+  std::map<int, std::size_t> steps_until_grid;
+  while (!solver.finished()) {
+    solver.advance();
+    shown.push_back(solver.progress());
+    steps_until_grid.emplace(solver.record().grid.points[0], shown.size());
+  }
+  // The pass on the given grid takes as many steps as the first one.
+  const std::size_t fine_end = steps_until_grid.at(48),
+                    fine_start = fine_end - steps_until_grid.at(32);
+  std::vector<double> work(shown.size(), 32 * 32);
+  std::fill(&work[fine_start], &work[fine_end], 48 * 48);
+  std::partial_sum(work.begin(), work.end(), work.begin());
+  for (std::size_t step = fine_start + 1; step < shown.size(); ++step)
+    EXPECT_NEAR(shown[step], work[step] / work.back(), 0.05) << step;
 }
 
 TEST(MomentSolve, WarnsOfBinsBeyondAGivenBox) {

@@ -28,6 +28,11 @@ CASES = {
     "moments, refined as needed": ["moments={closures: [kirkwood], tolerance: 1.0e-7}",
                                    "moments.solver=grid",
                                    "interactions.0.kernel={shape: tophat, radius: 0.08}"],
+    "moments, to the default tolerance": [
+        "moments={closures: [kirkwood], solver: grid}",
+        "interactions.0.kernel={shape: tophat, radius: 0.2}", "time.end=100"],
+    "moments with short steps": ["moments={closures: [kirkwood], solver: grid}", "time.end=100",
+                                 "interactions.0.kernel.sigma=0.006"],
     "a field": ["field={points: [768, 768]}", "domain.size=[10,10]", "time.end=40",
                 "species.a.initial={density: 170, within: {center: [5, 5], radius: 1}}"],
 }

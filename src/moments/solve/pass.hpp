@@ -12,6 +12,15 @@ struct PassPlan {
   bool operator==(const PassPlan&) const = default;
 };
 
+// How far a pass has come, in right-hand sides: steps lengthen as a solve settles, so the model's
+// time would mislead.
+struct PassProgress {
+  double done = 0;
+  double left = 0;  // a rough guess
+
+  double share() const { return done > 0 ? done / (done + left) : 0; }
+};
+
 // What one solve on one grid gave. An equilibrium is one row of
 // densities, which are NaN if there is none.
 struct Pass : MomentCourse {

@@ -19,6 +19,8 @@ constexpr double kPairLeeway = 100;
 constexpr double kPairWorkShare = 0.1;
 // Tightening the time steps' tolerance by this factor about halves them.
 constexpr double kTimeTightening = 16;
+// The work then grows by less, as stability limits some steps.
+constexpr double kTighterPass = 1.6;
 // About what is left at the cap with rough kernels.
 constexpr double kRoughGridError = 5e-6;
 constexpr double kUnknownError = std::numeric_limits<double>::infinity();
@@ -82,43 +84,72 @@ void Refinement::add(Pass pass) {
   }
 }
 
-// In right-hand sides times their cost. The passes that must follow count in full.
-double Refinement::progress(double share_of_pass) const {
-  if (!next_ || next_->grid.dimension == 0) return next_ ? share_of_pass : 1;
-  constexpr double kUsualEvaluations = 300;
-  double spent = 0;
-  for (const Pass& pass : passes_) spent += grids_.cost(pass.plan.grid) * double(pass.evaluations);
-  const double evaluations =
-      passes_.empty() ? kUsualEvaluations : std::max(1.0, double(passes_.back().evaluations));
-  const GridShape& grid = next_->grid;
-  double ahead = 0;
-  if (stage_ == Stage::time_step) {
-    const auto wider = grids_.wider(grid);
-    ahead +=
-        grids_.cost(grid) + (wider && grids_.is_small_enough(*wider) ? grids_.cost(*wider) : 0);
-  }
-  // A wider box is as a rule only a test, and the finer grids lie in the one before.
-  const GridShape& base = stage_ == Stage::box ? passes_[levels_[0]].plan.grid : grid;
-  if (const auto given = grids_.given(base)) {
-    if (stage_ != Stage::step) ahead += grids_.cost(grids_.coarser(*given));
-    if (!next_->is_last) ahead += grids_.cost(*given);
-  } else {
-    if (stage_ != Stage::step) ahead += grids_.cost(grids_.finer(base));
-    ahead += cost_beyond(stage_ == Stage::step ? base : grids_.finer(base));
-  }
-  const double present = grids_.cost(grid) * evaluations;
-  return (spent + share_of_pass * present) / (spent + present + ahead * evaluations);
+// Large grids outgrow the caches, so their time rises a little faster than their cost.
+double Refinement::time_on(const GridShape& grid) const {
+  return std::pow(1 + grids_.cost(grid), 1.1);
 }
 
-// Of the finer grids that may follow the one in hand. A rough kernel's error falls about four times
-// with each, so those that it will need count in full. One more counts half.
-double Refinement::cost_beyond(GridShape grid) const {
-  double error = grids_.is_rough() && levels_.size() > 1 ? densities_.error / 4 : 0, cost = 0;
-  for (;; error /= 4) {
+// A pass takes about as many as an earlier one with its tolerance, whatever the grid.
+double Refinement::expected_evaluations(const PassProgress& begun) const {
+  constexpr double kUsual = 400;
+  double known = passes_.empty() ? 0 : kTighterPass * double(passes_.back().evaluations);
+  for (const Pass& pass : passes_) {
+    if (!next_ || pass.plan.step_tolerance == next_->step_tolerance)
+      known = double(pass.evaluations);
+  }
+  if (known > begun.done) return known;
+  return begun.done > 0 ? begun.done + begun.left : kUsual;
+}
+
+Refinement::Effort Refinement::effort(const PassProgress& begun) const {
+  Effort effort;
+  for (const Pass& pass : passes_)
+    effort.spent += time_on(pass.plan.grid) * double(pass.evaluations);
+  const double evaluations = expected_evaluations(begun);
+  const auto pass_on = [&](const GridShape& grid) { return time_on(grid) * evaluations; };
+  const GridShape& grid = next_ ? next_->grid : passes_.back().plan.grid;
+  // A wider box is as a rule only a test, and the finer grids lie in the one before.
+  const GridShape& base = next_ && stage_ == Stage::box ? coarsest().plan.grid : grid;
+  const auto given = grids_.given(base);
+  effort.coarsest_pass = pass_on(given             ? grids_.coarser(*given)
+                                 : levels_.empty() ? grid
+                                                   : coarsest().plan.grid);
+  effort.finest_pass = pass_on(given.value_or(grid));
+  if (!next_) return effort;
+  effort.spent += time_on(grid) * begun.done;
+  effort.ahead = time_on(grid) * (evaluations - begun.done);
+  if (grid.dimension == 0) return effort;
+  if (stage_ == Stage::time_step) {
+    const auto wider = grids_.wider(grid);
+    if (wider && grids_.is_small_enough(*wider)) effort.ahead += pass_on(*wider);
+    if (passes_.size() == first_pass_) effort.ahead += kTighterPass * pass_on(grid);
+  }
+  if (given) {
+    if (stage_ != Stage::step && base != grids_.coarser(*given))
+      effort.ahead += effort.coarsest_pass;
+    if (!next_->is_last) effort.ahead += effort.finest_pass;
+  } else {
+    if (stage_ != Stage::step) effort.ahead += pass_on(grids_.finer(base));
+    effort.ahead += evaluations * time_beyond(stage_ == Stage::step ? base : grids_.finer(base));
+  }
+  return effort;
+}
+
+// Of the finer grids that may follow the one in hand. Each counts by the chance that it is needed,
+// from how the errors should fall.
+double Refinement::time_beyond(GridShape grid) const {
+  const double fall = grids_.is_rough() ? 4 : 100;
+  const bool known = levels_.size() > 1;
+  double excess = known ? densities_.error / allowed_grid_error() : fall;
+  double pair_excess = known ? pairs_.error / (kPairLeeway * tolerance_) : 0;
+  for (double time = 0;;) {
     grid = grids_.finer(grid);
-    if (passes_.empty() ? !grids_.is_small_enough(grid) : !can_afford(grid, 1)) return cost;
-    if (!(error > allowed_grid_error())) return cost + grids_.cost(grid) / 2;
-    cost += grids_.cost(grid);
+    if (passes_.empty() ? !grids_.is_small_enough(grid) : !can_afford(grid, 1)) return time;
+    excess /= fall;
+    pair_excess = known && can_afford(grid, kPairWorkShare) ? pair_excess / fall : 0;
+    const double chance = 0.5 + std::log(std::fmax(excess, pair_excess)) / std::log(fall);
+    if (!(chance > 0)) return time;
+    time += std::min(chance, 1.0) * time_on(grid);
   }
 }
 

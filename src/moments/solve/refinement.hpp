@@ -21,8 +21,13 @@ class Refinement {
   const std::vector<Pass>& passes() const { return passes_; }
   // Once done: the pass on the coarsest grid in the chosen box.
   const Pass& coarsest() const { return passes_[levels_[0]]; }
-  // The share of the work that is done, with the next pass this far along.
-  double progress(double share_of_pass) const;
+  // A forecast of the work, in right-hand sides times their cost, with the next pass this far
+  // along.
+  struct Effort {
+    double spent = 0, ahead = 0;
+    double coarsest_pass = 0, finest_pass = 0;  // of those that the result will have
+  };
+  Effort effort(const PassProgress& begun = {}) const;
 
   // Once there is a pass: the best values so far, with the plan and findings of the finest grid.
   Pass result() const;
@@ -40,7 +45,9 @@ class Refinement {
   void judge_levels();
   void plan(const GridShape& grid, bool is_last = false);
   double allowed_grid_error() const;
-  double cost_beyond(GridShape grid) const;
+  double expected_evaluations(const PassProgress& begun) const;
+  double time_on(const GridShape& grid) const;
+  double time_beyond(GridShape grid) const;
   bool can_afford(const GridShape& grid, double share) const;
   // The largest relative gaps in density and in pair density.
   std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;

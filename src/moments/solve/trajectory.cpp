@@ -69,8 +69,14 @@ bool Trajectory::finished() const {
   return pair_samples_ == pair_times_.size() || !std::isnan(pass_.breakdown_time);
 }
 
-double Trajectory::progress() const {
-  return integrator_ && model_.time.end > 0 ? integrator_->clock().time / model_.time.end : 0;
+PassProgress Trajectory::progress() const {
+  if (!integrator_ || integrator_->clock().time <= 0) return {};
+  constexpr double kEvaluationsPerStep = 4;
+  const StepClock& clock = integrator_->clock();
+  const auto done = double(pass_.evaluations);
+  // The present step is too short for the rest while steps still lengthen.
+  return {done, std::min(kEvaluationsPerStep * (model_.time.end - clock.time) / clock.next_step,
+                         done * (std::pow(model_.time.end / clock.time, 0.7) - 1))};
 }
 
 void Trajectory::advance(const LagFieldSink& lag_fields) {

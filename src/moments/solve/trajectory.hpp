@@ -25,7 +25,7 @@ class Trajectory {
   // Takes one step, or measures at a pair time.
   void advance(const LagFieldSink& lag_fields);
   bool finished() const;
-  double progress() const;
+  PassProgress progress() const;
   const Pass& pass() const { return pass_; }
 
   // Of the present state.

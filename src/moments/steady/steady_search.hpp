@@ -22,7 +22,11 @@ class SteadySearch {
   // Solves on one grid. Collective.
   void advance();
   bool finished() const { return hopeless_ || !refinement_.next(); }
-  double progress() const { return finished() ? 1 : refinement_.progress(0); }
+  double progress() const {
+    if (finished()) return 1;
+    const Refinement::Effort effort = refinement_.effort();
+    return effort.ahead > 0 ? effort.spent / (effort.spent + effort.ahead) : 1;
+  }
 
   // Once finished. Sets the steady_* members, and adds to the warnings and the error.
   void report(MomentRecord& record) const;

@@ -93,11 +93,15 @@ class Trial {
   template <class Solver>
   Timing solve(Solver&& solver, double limit) {
     const double start = process_seconds();
-    do {
+    // The first step sets up the equations, which says nothing of the pace.
+    solver.advance({});
+    const double set_up = process_seconds(), at_first = solver.progress();
+    while (!solver.finished() &&
+           !group_.any(process_seconds() > set_up + limit && solver.progress() > at_first))
       solver.advance({});
-    } while (!solver.finished() &&
-             !group_.any(process_seconds() > start + limit && solver.progress() > 0));
-    return {(process_seconds() - start) / solver.progress(), solver.progress()};
+    if (solver.finished()) return {process_seconds() - start};
+    const double pace = (process_seconds() - set_up) / (solver.progress() - at_first);
+    return {process_seconds() - start + pace * (1 - solver.progress()), solver.progress()};
   }
 
   Timing job(const Model& model, Section section, std::uint64_t member, double limit) {
