@@ -4,6 +4,8 @@
 #include <chrono>
 #include <thread>
 
+#include "parallel/process_clock.hpp"
+
 namespace sward {
 namespace {
 
@@ -64,7 +66,9 @@ void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) cons
 
 void Communicator::reduce(void* values, std::size_t count, MPI_Datatype type,
                           MPI_Op operation) const {
-  for (std::size_t done = 0; size_ > 1 && done < count; done += kLargestCount) {
+  if (size_ == 1) return;
+  const Waiting waiting;
+  for (std::size_t done = 0; done < count; done += kLargestCount) {
     const auto part = static_cast<int>(std::min(kLargestCount, count - done));
     MPI_Allreduce(MPI_IN_PLACE, static_cast<std::uint64_t*>(values) + done, part, type, operation,
                   native());

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "parallel/process_clock.hpp"
+
 namespace sward {
 
 // Non-blocking consensus: a synchronous send ends only once it is being received, so when every
 // rank has joined the reduction, no message is left under way.
 bool Exchanger::deliver_bytes(const std::vector<Parcel>& parcels, std::size_t item_size, bool flag,
                               const MakeRoom& make_room) {
+  const Waiting waiting;
   MPI_Comm comm = group_.native();
   // A rank can be at most one round ahead, so two tags keep the rounds apart.
   const int tag = static_cast<int>(traffic_.rounds++ % 2);

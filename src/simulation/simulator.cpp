@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "parallel/process_clock.hpp"
 #include "simulation/measure/census.hpp"
 #include "simulation/measure/recorder.hpp"
 #include "simulation/plan/headcounts.hpp"
@@ -7,6 +8,7 @@
 #include "simulation/population/memory_use.hpp"
 #include "simulation/realization.hpp"
 #include "simulation/space/landscape.hpp"
+#include "simulation/window/place/balancer.hpp"
 #include "simulation/window/place/place.hpp"
 #include "simulation/window/stepper.hpp"
 
@@ -70,11 +72,13 @@ class Simulator::Engine {
     timer_.restart();
     const std::uint64_t individuals = headcount(population_);
     stepper_.set_start_time(clock.time);
+    const double busy_before = busy_seconds();
     if (double(fullest_rank_) * bytes_per_individual_ > double(memory_per_rank_) ||
         !stepper_.decide_lives(key_.derive(Purpose::window, clock.window), clock.window_length,
                                individuals)) {
       throw PopulationExplosion(explosion_message());
     }
+    const double busy = busy_seconds() - busy_before;
 
     const Window& window = stepper_.window();
     const double end = clock.time + window.horizon * window.tick_length();
@@ -94,8 +98,8 @@ class Simulator::Engine {
     clock.time = end;
     ++clock.window;
     if (ranks_.shared() && !finished()) {
-      const bool moved =
-          balancer_.balance_if_needed(ranks_, segments, headcount(population_), fullest_rank_);
+      const bool moved = balancer_.balance_if_needed(ranks_, segments,
+                                                     {busy, headcount(population_), fullest_rank_});
       if (moved) migrate(rules_.model, ranks_, segments);
       if (moved) fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
       timer_.book(Phase::place);
@@ -119,7 +123,7 @@ class Simulator::Engine {
     segments.resize(0);
     if (ranks_.shared())
       ranks_.decomposition = Decomposition(rules_.model.domain, ranks_.group().size());
-    balancer_ = {};
+    balancer_ = Balancer(double(memory_per_rank_) / bytes_per_individual_);
   }
 
   // Counts the individuals that the ranks hold, and gives each to the rank of a balanced box.
@@ -127,7 +131,7 @@ class Simulator::Engine {
     population_.assign(rules_.species.size(), 0);
     for (const std::uint16_t species : segments.species) ++population_[species];
     ranks_.group().sum_each(std::span(population_));
-    if (ranks_.shared()) balance(ranks_, segments);
+    if (ranks_.shared()) balancer_.balance(ranks_, segments);
     migrate(rules_.model, ranks_, segments);
     fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
   }
@@ -181,7 +185,7 @@ class Simulator::Engine {
   Recorder recorder_;
   RecordLayout layout_{rules_.model};
   double bytes_per_individual_;
-  Balancer balancer_;
+  Balancer balancer_{0};
   std::vector<std::uint64_t> population_, population_before_;  // per species, on all ranks
   std::uint64_t fullest_rank_ = 0;
 };

@@ -31,7 +31,8 @@ def side_by_side(runner: Runner, model: str, settings: Sequence[str]) -> float:
 
 
 def on_two_ranks(runner: Runner, model: str, settings: Sequence[str]) -> str:
-    """In turns, since a shared machine's speed drifts."""
+    """In turns, since a shared machine's speed drifts. The runs take about ten seconds on one rank,
+    so that the launcher's start counts little."""
     gains, limits, imbalances = [], [], []
     for _ in range(TURNS):
         one, two = runner.once(model, settings), runner.once(model, settings, ranks=2)
@@ -53,8 +54,8 @@ def run(bin_dir: Path, scratch: Path) -> list[tuple[str, str]]:
         ("two ranks, one domain", on_two_ranks(runner, "large", ["time.end=90"])),
         ("two ranks, an invasion", on_two_ranks(runner, "invasion", ["time.end=60"])),
         ("two ranks, lowered-birth",
-         on_two_ranks(runner, "suite/lowered-birth", [square(80), "time.end=30"])),
-        ("two ranks, sis", on_two_ranks(runner, "suite/sis", [square(1000), "time.end=15"])),
+         on_two_ranks(runner, "suite/lowered-birth", [square(80), "time.end=60"])),
+        ("two ranks, sis", on_two_ranks(runner, "suite/sis", [square(1000), "time.end=30"])),
         ("two ranks, an ensemble",
-         on_two_ranks(runner, "small", ["simulation.realizations=10000"])),
+         on_two_ranks(runner, "small", ["simulation.realizations=25000"])),
     ]

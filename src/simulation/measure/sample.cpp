@@ -81,10 +81,12 @@ Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive
   Halo(ranks.decomposition, ranks.group().rank(), grid, reach)
       .distribute(
           *this, 0, [](Row) { return true; },
-          [&](int rank, Row row) {
+          [&](int rank, std::span<const Row> rows) {
             Party& party = outbox[rank];
-            party.individuals.push_back({position_of(row), stream[row], species[row]});
-            for (const auto& trait : traits) party.traits.push_back(trait[row]);
+            for (const Row row : rows) {
+              party.individuals.push_back({position_of(row), stream[row], species[row]});
+              for (const auto& trait : traits) party.traits.push_back(trait[row]);
+            }
           });
   deliver_parties(ranks, std::move(outbox), *this);
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "parallel/exchange.hpp"
+#include "simulation/numerics/batch.hpp"
 #include "simulation/population/segments.hpp"
 
 namespace sward::engine {
@@ -21,31 +22,50 @@ using Parcel = std::vector<std::byte>;
 
 // `Link` is a RowLink, or extends one by a note for the receiver.
 template <class Link>
-void pack(const Segments& segments, const Link& row_and_home, Parcel& parcel) {
-  const std::size_t before = parcel.size();
-  parcel.resize(before + sizeof(Link) + segments.bytes_per_row());
-  std::byte* next = &parcel[before];
-  const auto put = [&](const auto& value) {
-    std::memcpy(std::exchange(next, next + sizeof value), &value, sizeof value);
+void pack(const Segments& segments, std::span<const Link> rows_and_homes, Parcel& parcel) {
+  const std::size_t before = parcel.size(), stride = sizeof(Link) + segments.bytes_per_row();
+  parcel.resize(before + stride * rows_and_homes.size());
+  std::byte* field = parcel.data() + before;
+  const auto put = [&](auto value_of) {
+    std::size_t at = 0;
+    for (const Link& link : rows_and_homes) {
+      const auto value = value_of(link);
+      std::memcpy(field + std::exchange(at, at + stride), &value, sizeof value);
+    }
+    field += sizeof value_of(Link{});
   };
-  put(row_and_home);
-  Segments::for_each_column(segments, [&](const auto& column) { put(column[row_and_home.row]); });
+  put([](const Link& link) { return link; });
+  Segments::for_each_column(segments, [&](const auto& column) {
+    put([values = column.data()](const Link& link) { return values[link.row]; });
+  });
+}
+template <class Link>
+void pack(const Segments& segments, const Link& row_and_home, Parcel& parcel) {
+  pack(segments, std::span(&row_and_home, 1), parcel);
 }
 
 // Appends the rows as they were packed, and calls arrived with each new row and its home.
 template <class Link = RowLink, class Arrived>
 void unpack(const Parcel& parcel, Segments& segments, Arrived arrived) {
-  const std::byte* next = parcel.data();
-  const auto get = [&](auto& value) {
-    std::memcpy(&value, std::exchange(next, next + sizeof value), sizeof value);
-  };
-  const std::size_t count = parcel.size() / (sizeof(Link) + segments.bytes_per_row());
-  for (Row row = segments.append(count), end = segments.size(); row < end; ++row) {
-    Link link{};
-    get(link);
-    Segments::for_each_column(segments, [&](auto& column) { get(column[row]); });
-    link.row = row;
-    arrived(link);
+  const std::size_t stride = sizeof(Link) + segments.bytes_per_row();
+  const Row first = segments.append(parcel.size() / stride), end = segments.size();
+  // A column at a time, of as many rows as stay in the cache.
+  for (Row block = first; block < end; block += kBatch) {
+    const std::size_t n = std::min<std::size_t>(kBatch, end - block);
+    const std::byte* start = &parcel[(block - first) * stride];
+    const std::byte* field = start + sizeof(Link);
+    Segments::for_each_column(segments, [&](auto& column) {
+      auto* values = &column[block];
+      const std::byte* from = std::exchange(field, field + sizeof *values);
+      for (std::size_t i = 0; i < n; ++i)
+        std::memcpy(values + i, from + i * stride, sizeof *values);
+    });
+    for (std::size_t i = 0; i < n; ++i) {
+      Link link{};
+      std::memcpy(&link, start + i * stride, sizeof link);
+      link.row = block + i;
+      arrived(link);
+    }
   }
 }
 

@@ -1,5 +1,7 @@
 #include "simulation/space/halo.hpp"
 
+#include <numeric>
+
 namespace sward::engine {
 
 Halo::Halo(const Decomposition& decomposition, int rank, const CellGrid& grid, double reach) {
@@ -29,16 +31,37 @@ Halo::Halo(const Decomposition& decomposition, int rank, const CellGrid& grid, d
 
 void Halo::find_outside(const Points& points, Row first, const Box* box, Column<Row>& rows) {
   rows.clear();
-  with_dimension(points.dimension, [&](auto dimension) {
-    constexpr int kAxes = dimension();
-    const Box inner = box != nullptr ? *box : Box{};
-    for (Row row = first, end = points.size(); row < end; ++row) {
-      bool inside = box != nullptr;
+  if (box == nullptr) {
+    rows.resize(points.size() - first);
+    return std::iota(rows.begin(), rows.end(), first);
+  }
+  // Only the axes that are cut need a look.
+  std::array<const std::uint64_t*, 3> x{};
+  Box inner;
+  int cut_axes = 0;
+  for (int axis = 0; axis < points.dimension; ++axis) {
+    if ((*box)[axis].whole()) continue;
+    x[cut_axes] = points.position[axis].data();
+    inner[cut_axes++] = (*box)[axis];
+  }
+  if (cut_axes == 0) return;
+  with_dimension(cut_axes, [&rows, x, inner, first, end = points.size()](auto axes) {
+    constexpr int kAxes = axes();
+    constexpr Row kBlock = 1024;
+    for (Row block = first; block < end; block += kBlock) {
+      std::size_t n = rows.size();
+      rows.resize(n + kBlock);
+      Row* found = rows.data();
+      const Row stop = std::min(end, block + kBlock);
+#pragma GCC unroll 4
+      for (Row row = block; row < stop; ++row) {
+        bool inside = true;
 #pragma GCC unroll 3
-      for (int axis = 0; axis < kAxes; ++axis) {
-        inside &= inner[axis].contains(points.position[axis][row]);
+        for (int k = 0; k < kAxes; ++k) inside &= inner[k].contains(x[k][row]);
+        if (!inside) [[unlikely]]
+          found[n++] = row;
       }
-      if (!inside) rows.push_back(row);
+      rows.resize(n);
     }
   });
 }

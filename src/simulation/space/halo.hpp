@@ -11,18 +11,26 @@ class Halo {
  public:
   Halo(const Decomposition& decomposition, int rank, const CellGrid& grid, double reach);
 
-  // Calls send(rank, row) for the rows from `first` on for which wanted(row) holds.
+  // Calls send(rank, rows) with those rows from `first` on for which wanted(row) holds.
   template <class Wanted, class Send>
   void distribute(const Points& points, Row first, Wanted wanted, Send send) const {
     if (neighbours_.empty()) return;
-    Column<Row> near_border;
+    Column<Row> near_border, needed;
     find_outside(points, first, has_interior_ ? &interior_ : nullptr, near_border);
+    std::size_t kept = 0;
     for (const Row row : near_border) {
-      if (!wanted(row)) continue;
-      const Position position = points.position_of(row);
-      for (const Neighbour& neighbour : neighbours_) {
-        if (contains(neighbour.needs, position)) send(neighbour.rank, row);
+      near_border[kept] = row;
+      kept += wanted(row) ? 1 : 0;
+    }
+    near_border.resize(kept);
+    for (const Neighbour& neighbour : neighbours_) {
+      needed.resize(near_border.size());
+      std::size_t n = 0;
+      for (const Row row : near_border) {
+        needed[n] = row;
+        n += points.lies_in(neighbour.needs, row) ? 1 : 0;
       }
+      if (n > 0) send(neighbour.rank, std::span<const Row>(needed.data(), n));
     }
   }
 

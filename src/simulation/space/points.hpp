@@ -84,6 +84,11 @@ struct Points {
     for (int axis = 0; axis < dimension; ++axis) result[axis] = position[axis][row];
     return result;
   }
+  bool lies_in(const Box& box, Row row) const {
+    bool inside = true;
+    for (int axis = 0; axis < dimension; ++axis) inside &= box[axis].contains(position[axis][row]);
+    return inside;
+  }
   void set_position(Row row, const Position& to) {
     for (int axis = 0; axis < dimension; ++axis) position[axis][row] = to[axis];
   }

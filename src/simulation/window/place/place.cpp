@@ -47,12 +47,23 @@ void send_to_owners(Ranks& ranks, Segments& segments, Row first) {
 void exchange_halo(const Rules& rules, Ranks& ranks, Segments& segments, const Halo& halo,
                    Row first) {
   Mail<std::byte> outbox;
+  const auto send = [&](int rank, std::span<const Row> rows) {
+    Parcel& parcel = outbox[rank];
+    parcel.reserve(rows.size() * (sizeof(RowLink) + segments.bytes_per_row()));
+    std::array<RowLink, kBatch> links;
+    for (std::size_t done = 0; done < rows.size(); done += kBatch) {
+      const std::size_t n = std::min(kBatch, rows.size() - done);
+      for (std::size_t i = 0; i < n; ++i) links[i] = ranks.own(rows[done + i]);
+      pack(segments, std::span<const RowLink>(links.data(), n), parcel);
+    }
+  };
   halo.distribute(
       segments, first,
       [&](Row row) {
-        return segments.role[row] == Role::resident && rules.species[segments.species[row]].in_halo;
+        return int{segments.role[row] == Role::resident} &
+               int{rules.species[segments.species[row]].in_halo};
       },
-      [&](int rank, Row row) { pack(segments, ranks.own(row), outbox[rank]); });
+      send);
   for (const auto& letter : ranks.exchanger.deliver(outbox)) {
     ranks.add_ghosts(letter.second, segments, Role::halo);
   }
@@ -84,31 +95,6 @@ void migrate(const Model& model, Ranks& ranks, Segments& segments) {
       segments.add(moving);
     }
   }
-}
-
-void balance(Ranks& ranks, const Segments& segments) {
-  constexpr Row kSamples = 1 << 15;
-  const Row size = segments.size(), stride = size / kSamples | 1;
-  std::vector<Position> samples;
-  for (Row row = 0; row < size; row += stride) samples.push_back(segments.position_of(row));
-  ranks.decomposition.balance(ranks.group(), samples, stride);
-}
-
-bool Balancer::balance_if_needed(Ranks& ranks, const Segments& segments, std::uint64_t individuals,
-                                 std::uint64_t on_fullest_rank) {
-  constexpr double kTolerated = 1.05;
-  constexpr int kLongestWait = 16;
-  const double mean = double(individuals) / ranks.group().size();
-  if (double(on_fullest_rank) <= kTolerated * mean + 5 * std::sqrt(mean)) {
-    windows_to_wait_ = 0;
-    next_wait_ = 1;
-    return false;
-  }
-  if (windows_to_wait_-- > 0) return false;
-  windows_to_wait_ = next_wait_;
-  next_wait_ = std::min(2 * next_wait_, kLongestWait);
-  balance(ranks, segments);
-  return true;
 }
 
 }  // namespace sward::engine

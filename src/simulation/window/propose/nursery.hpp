@@ -28,9 +28,7 @@ class Nursery {
   std::span<const Proposal> set_barren_aside(std::span<const Proposal> proposals);
   void add_events(std::span<const Proposal> proposals, Row first);
   void list_event(const Proposal& proposal, const RateRule& rate, Row row, bool ends_actor);
-  bool stays_here(Row row) const {
-    return !ranks_.shared() || contains(own_, segments_.position_of(row));
-  }
+  bool stays_here(Row row) const { return !ranks_.shared() || segments_.lies_in(own_, row); }
 
   const Window& window_;
   const Ranks& ranks_;
