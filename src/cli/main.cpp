@@ -9,6 +9,7 @@
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "run/machine/build_info.hpp"
+#include "run/machine/memory.hpp"
 #include "run/machine/stop_signals.hpp"
 #include "sward/sward.hpp"
 
@@ -75,6 +76,7 @@ void flush_results() {
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   using namespace sward;
+  prepare_heap();
   const cli::Arguments words(argv + 1, argv + argc);
   // Before MPI starts, which on a large cluster takes long enough for a signal to arrive, and to
   // the very end: SLURM may send SIGTERM to the last ranks once the first has left with exit 75.

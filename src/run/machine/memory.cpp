@@ -1,6 +1,8 @@
 #include "run/machine/memory.hpp"
 
 #include <fmt/format.h>
+#include <malloc.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -85,6 +87,18 @@ double free_address_space() {
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kNoMemoryLimit;
   return static_cast<double>(limit.rlim_cur) - proc_bytes("/proc/self/status", "VmSize:", 0);
+}
+
+void prepare_heap() {
+#ifdef __GLIBC__
+  // glibc keeps a freed block in the heap only below limits that it would soon raise this far.
+  constexpr int kPrepared = 16 << 20;
+  ::mallopt(M_MMAP_THRESHOLD, 2 * kPrepared);
+  ::mallopt(M_TRIM_THRESHOLD, 4 * kPrepared);
+  void* block = std::aligned_alloc(::sysconf(_SC_PAGESIZE), kPrepared);
+  if (block != nullptr) ::madvise(block, kPrepared, MADV_HUGEPAGE);
+  std::free(block);
+#endif
 }
 
 std::string describe_bytes(double bytes) {

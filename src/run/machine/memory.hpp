@@ -29,6 +29,10 @@ double resident_bytes();
 // What `ulimit -v` still allows this process; infinite without a limit.
 double free_address_space();
 
+// For a program's start. Lets the first megabytes of the heap come in huge pages: the faults of
+// small ones take a good part of a short run.
+void prepare_heap();
+
 // For people, such as "1.5 GiB".
 std::string describe_bytes(double bytes);
 

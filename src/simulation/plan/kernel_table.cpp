@@ -26,17 +26,17 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
   const double innermost = kernel_.radius_within(1e-4);
   first_bin_ = Bins::bin(innermost * innermost * inverse_range2_) - 1;
   last_entry_ = Bins::bin(1) - first_bin_;
-  std::vector<double> edges{kernel_.value(0)};
+  edges_ = {kernel_.value(0)};
   for (std::int64_t entry = 0; entry < last_entry_; ++entry)
-    edges.push_back(kernel_.value(radius(entry, 1)));
-  tabulate_bounds(edges);
+    edges_.push_back(kernel_.value(radius(entry, 1)));
+  tabulate_bounds();
   tabulate_radii();
-  tabulate_parabolas(edges);
 }
 
 double KernelTable::exact(double r2) const { return kernel_.value(std::sqrt(r2)); }
 
 void KernelTable::interpolate(std::span<double> r2) const {
+  if (parabolas_.empty()) tabulate_parabolas();
   const double inverse_range2 = inverse_range2_;
   for (double& entry : r2) {
     const double x = entry * inverse_range2, t = Bins::fraction(x);
@@ -47,11 +47,11 @@ void KernelTable::interpolate(std::span<double> r2) const {
 }
 
 KernelTable::Bounds KernelTable::close_bounds(double r2) const {
+  double value = r2;
+  interpolate({&value, 1});
   // Ten times the error where that peaks. It must fall with the tail, whose sources are many.
   const double error = 10 * std::max(parabolas_[index(r2 * inverse_range2_)].error,
                                      kParabolaTolerance * bounds(r2).upper);
-  double value = r2;
-  interpolate({&value, 1});
   return {std::max(0.0, value - error), std::min(value + error, bounds(r2).upper)};
 }
 
@@ -60,21 +60,21 @@ double KernelTable::radius(std::int64_t entry, double fraction) const {
   return std::min(r, std::nextafter(range(), 0.0));
 }
 
-void KernelTable::tabulate_bounds(std::span<const double> edges) {
+void KernelTable::tabulate_bounds() {
   constexpr double kRoundingMargin = 1e-9;
   bounds_.assign(last_entry_ + 1, {0, 0});
   const std::vector<double> breakpoints = kernel_.breakpoints();
   auto breakpoint = breakpoints.begin();
-  double lowest = edges[0];
+  double lowest = edges_[0];
   for (std::int64_t entry = 0; entry < last_entry_; ++entry) {
-    double highest = std::max(edges[entry], edges[entry + 1]);
+    double highest = std::max(edges_[entry], edges_[entry + 1]);
     // Between breakpoints every shape is monotonic.
     for (; breakpoint != breakpoints.end() && *breakpoint <= radius(entry, 1); ++breakpoint) {
       const double value = kernel_.value(*breakpoint);
       lowest = std::min(lowest, value);
       highest = std::max(highest, value);
     }
-    lowest = std::min(lowest, edges[entry + 1]);
+    lowest = std::min(lowest, edges_[entry + 1]);
     bounds_[entry] = {lowest * (1 - kRoundingMargin), highest * (1 + kRoundingMargin)};
   }
   for (std::int64_t entry = last_entry_; entry > 0; --entry) {
@@ -97,7 +97,7 @@ void KernelTable::tabulate_radii() {
   radii_.back().upper = range() * (1 + 1e-9);
 }
 
-void KernelTable::tabulate_parabolas(std::span<const double> edges) {
+void KernelTable::tabulate_parabolas() const {
   parabolas_.assign(last_entry_ + 1, {{-1, 0, 0}, 0});
   parabolas_.back() = {};
   const std::vector<double> breakpoints = kernel_.breakpoints();
@@ -105,7 +105,7 @@ void KernelTable::tabulate_parabolas(std::span<const double> edges) {
     const auto next = std::upper_bound(breakpoints.begin(), breakpoints.end(), radius(entry, 0));
     if (next != breakpoints.end() && *next < radius(entry, 1)) continue;
     const auto value = [&](double t) { return kernel_.value(radius(entry, t)); };
-    const double low = edges[entry], middle = value(0.5), high = edges[entry + 1];
+    const double low = edges_[entry], middle = value(0.5), high = edges_[entry + 1];
     const std::array<double, 3> c{low, 4 * middle - 3 * low - high, 2 * (low - 2 * middle + high)};
     // The error peaks near t = 0.2. In the tails it is weighed against the bulk of the kernel.
     const double error = std::abs(c[0] + 0.2 * (c[1] + 0.2 * c[2]) - value(0.2));

@@ -75,10 +75,9 @@ class KernelTable {
   }
   std::size_t index(double x) const { return entry_at(x, first_bin_, last_entry_); }
   double radius(std::int64_t entry, double fraction) const;
-  // `edges` are the kernel's values where the entries begin.
-  void tabulate_bounds(std::span<const double> edges);
+  void tabulate_bounds();
   void tabulate_radii();
-  void tabulate_parabolas(std::span<const double> edges);
+  void tabulate_parabolas() const;
 
   Kernel kernel_;
   double inverse_range2_ = 0;
@@ -87,10 +86,11 @@ class KernelTable {
   std::int64_t first_bin_ = 0;
   std::int64_t last_entry_ = 0;
   std::vector<double> shells_;
+  std::vector<double> edges_;  // the kernel where the entries begin
   std::vector<Bounds> bounds_;
   std::int64_t top_bin_ = 0;
-  std::vector<Bounds> radii_;  // by falling height
-  std::vector<Parabola> parabolas_;
+  std::vector<Bounds> radii_;                // by falling height
+  mutable std::vector<Parabola> parabolas_;  // made when first needed
 };
 
 }  // namespace sward::engine

@@ -1,6 +1,10 @@
 #include "simulation/population/arrivals.hpp"
 
+#include <numeric>
+
+#include "model/errors.hpp"
 #include "model/lattice.hpp"
+#include "simulation/numerics/vector_random.hpp"
 #include "simulation/population/scatter.hpp"
 
 namespace sward::engine {
@@ -63,12 +67,29 @@ PointSink cluster_maker(const Window& window, const InitialPattern& pattern, Ran
   gaussian.length = pattern.cluster_sigma;
   // One axis at a time, as a half-normal distance with a sign.
   const auto sampler = std::make_shared<DistanceSampler>(gaussian, Domain{1, window.torus.side});
-  return [&window, &pattern, add, sampler, count_key = key.derive(Purpose::cluster, 0),
+  struct Draws {
+    Batch<std::uint64_t> streams, first, second;
+    Batch<std::uint32_t> counters;
+  };
+  return [&window, &pattern, add, sampler, draws = std::make_shared<Draws>(),
+          count_key = key.derive(Purpose::cluster, 0),
           member_key = key.derive(Purpose::cluster, 1)](const Position& centre, std::uint64_t id) {
-    for (std::uint64_t k = draw_poisson(count_key, id, pattern.cluster_size); k > 0; --k) {
+    // A member has four draws: one for each axis, and its id.
+    constexpr std::uint64_t kDraws = 4, kAtOnce = kBatch / kDraws;
+    const std::uint64_t members = draw_poisson(count_key, id, pattern.cluster_size);
+    if (members >= UINT32_MAX / kDraws) throw RunError("a cluster has over 1e9 members");
+    for (std::uint64_t k = 0; k < members; ++k) {
+      if (k % kAtOnce == 0) {
+        const std::size_t n = kDraws * std::min(kAtOnce, members - k);
+        std::fill_n(draws->streams.data(), n, id);
+        std::iota(draws->counters.data(), draws->counters.data() + n, kDraws * (k + 1));
+        draw_bits(member_key, draws->streams.data(), draws->counters.data(), n, draws->first.data(),
+                  draws->second.data());
+      }
+      const std::size_t own = k % kAtOnce * kDraws;
       Position position = centre;
       for (int axis = 0; axis < window.torus.dimension; ++axis) {
-        const RandomBits bits = member_key.draw(id, 4 * k + axis);
+        const RandomBits bits{draws->first[own + axis], draws->second[own + axis]};
         const double sign = 1 - 2 * double(bits.second % 2), side = window.torus.side[axis];
         const double offset = sign * sampler->distance(bits.first);
         position[axis] =
@@ -78,7 +99,7 @@ PointSink cluster_maker(const Window& window, const InitialPattern& pattern, Ran
                       window, axis,
                       std::abs(std::remainder(coordinate(centre[axis], side) + offset, 2 * side)));
       }
-      add(position, member_key.draw(id, 4 * k + 3).first);
+      add(position, draws->first[own + 3]);
     }
   };
 }
