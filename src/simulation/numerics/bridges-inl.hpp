@@ -18,7 +18,7 @@ struct NodeNormals {
   template <class TickOf>
   HWY_INLINE NodeNormals(RandomKey key, const std::uint64_t* streams, int dimension, std::size_t n,
                          TickOf tick_of) {
-    std::array<std::uint64_t, kBatch + 32> first, second;
+    alignas(64) std::array<std::uint64_t, kBatch + 32> first, second;
     philox(key, streams, n, first.data(), second.data(),
            [&](std::size_t i) HWY_ATTR { return as_words(tick_of(i)); });
     rough_normals(first.data(), n, values[0].data(), values[1].data());
@@ -28,7 +28,7 @@ struct NodeNormals {
     return hn::PromoteTo(RealTag(), hn::LoadU(hn::Rebind<float, RealTag>(), &values[axis][i]));
   }
 
-  std::array<std::array<float, kBatch + 32>, 4> values;
+  alignas(64) std::array<std::array<float, kBatch + 32>, 4> values;
 };
 
 // At a tick inside [low, high] the bridge has mean at_low + share * (at_high - at_low).
@@ -71,8 +71,8 @@ HWY_INLINE void halve_with(const NodeNormals& normals, std::size_t first, PathBa
     const Reals low = load(&paths.low[i]), middle = hn::Add(low, real(length)),
                 start = load(&paths.start[i]);
     Reals share = real(0.5), deviation = usual_deviation;
-    // Deep down hardly a part holds a start. Without one, the division gives just these bits.
-    if (length > 0x1p24 || !hn::AllTrue(RealTag(), hn::Le(start, low))) {
+    // Most parts hold no start. Without one, the division gives just these bits.
+    if (!hn::AllTrue(RealTag(), hn::Le(start, low))) {
       bridge_at(middle, hn::Max(low, start), hn::Add(middle, real(length)), share, deviation);
       deviation = hn::Sqrt(deviation);
     }
@@ -100,8 +100,8 @@ HWY_INLINE void halve_paths(RandomKey key, PathBatch& paths, int dimension, std:
 // idle, but the nodes on the way to a tick are known beforehand, so all are drawn together.
 HWY_INLINE void halve_at_once(RandomKey key, PathBatch& paths, int dimension, std::size_t n,
                               double length, int levels) {
-  Batch<std::uint64_t> streams;
-  Batch<double> middles;
+  alignas(64) std::array<std::uint64_t, kBatch + 32> streams;
+  alignas(64) std::array<double, kBatch + 32> middles;
   const std::size_t stride = (n + lanes() - 1) / lanes() * lanes();
   for (std::size_t i = 0; i < n; i += lanes()) {
     const Reals tick = load(&paths.tick[i]);

@@ -38,9 +38,10 @@ class Storage {
   std::size_t capacity_ = 0;
 };
 
-// Asks the cache for an element so many further on, which need not exist.
+// Asks the cache for an element so many further on, which need not exist. GCC takes a function that
+// only prefetches for one without effect, and drops each call that it has not inlined.
 template <class T>
-void fetch_soon(const T* element, std::size_t ahead) {
+[[gnu::always_inline]] inline void fetch_soon(const T* element, std::size_t ahead) {
   // As an integer, since pointer arithmetic may not leave the array.
   const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(element) + ahead * sizeof(T);
   __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)

@@ -19,8 +19,8 @@ HWY_INLINE void rough_normals(const std::uint64_t* words, std::size_t n, float* 
   const hn::RebindToUnsigned<decltype(f)> u;
   const auto all = [&](double value) HWY_ATTR { return hn::Set(f, static_cast<float>(value)); };
   const auto whole = [&](auto bits) HWY_ATTR { return hn::ConvertTo(f, hn::BitCast(i, bits)); };
-  const auto series = [&](auto square, auto... terms) HWY_ATTR {
-    auto sum = hn::Zero(f);
+  const auto series = [&](auto square, double highest, auto... terms) HWY_ATTR {
+    auto sum = all(highest);
     ((sum = hn::Add(hn::Mul(sum, square), all(terms))), ...);
     return sum;
   };

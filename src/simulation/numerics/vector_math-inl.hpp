@@ -88,26 +88,29 @@ struct PhiloxLanes {
   Words c0, c1, c2, c3;
 };
 
-// RandomKey::draw for n streams, three vectors at a time to hide the multiplier's latency.
-template <class Counter>
+// RandomKey::draw for n streams, several vectors at a time to hide the multiplier's latency.
+template <class Counter, std::size_t... k>
 HWY_INLINE void philox(RandomKey key, const std::uint64_t* streams, std::size_t n,
-                       std::uint64_t* first, std::uint64_t* second, Counter counter) {
-  for (std::size_t i = 0; i < n; i += 3 * lanes()) {
-    const std::size_t j = i + lanes(), k = j + lanes();
-    PhiloxLanes a(load(streams + i), counter(i)), b(load(streams + j), counter(j)),
-        c(load(streams + k), counter(k));
+                       std::uint64_t* first, std::uint64_t* second, Counter counter,
+                       std::index_sequence<k...> /*vectors*/) {
+  for (std::size_t i = 0; i < n; i += sizeof...(k) * lanes()) {
+    std::array states{PhiloxLanes(load(streams + i + k * lanes()), counter(i + k * lanes()))...};
     Words key0 = word(key.value()), key1 = word(key.value() >> 32);
     for (int round = 0; round < 10; ++round) {
-      a.round(key0, key1);
-      b.round(key0, key1);
-      c.round(key0, key1);
+      (states[k].round(key0, key1), ...);
       key0 = hn::Add(key0, word(PHILOX_W32_0));
       key1 = hn::Add(key1, word(PHILOX_W32_1));
     }
-    a.write(first + i, second + i);
-    b.write(first + j, second + j);
-    c.write(first + k, second + k);
+    (states[k].write(first + i + k * lanes(), second + i + k * lanes()), ...);
   }
+}
+
+template <class Counter>
+HWY_INLINE void philox(RandomKey key, const std::uint64_t* streams, std::size_t n,
+                       std::uint64_t* first, std::uint64_t* second, Counter counter) {
+  // As many as the registers hold.
+  constexpr std::size_t kVectors = HWY_MAX_BYTES >= 64 ? 4 : 3;
+  philox(key, streams, n, first, second, counter, std::make_index_sequence<kVectors>());
 }
 
 // to_uniform on every lane.

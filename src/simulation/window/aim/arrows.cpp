@@ -11,10 +11,21 @@ double height_ratio(const AimPass& pass, const Link& link, std::size_t target, s
              : link.ratio;
 }
 
+// Few who aim meet rows all over the columns, and the passes below would wait for each in turn.
+[[gnu::always_inline]] inline void fetch_picked(const Segments& s, const Candidates& candidates) {
+  for (std::size_t c = 0; c < candidates.size; ++c) {
+    const Row row = candidates.source[c];
+    fetch_soon(s.fate.data(), row);
+    fetch_soon(s.start.data(), row);
+    for (int axis = 0; axis < s.dimension; ++axis) fetch_soon(s.position[axis].data(), row);
+  }
+}
+
 }  // namespace
 
 void ArrowJudge::judge(const AimPass& pass, Candidates& candidates) {
   const Channel& channel = pass.channel;
+  if (pass.from_sources) fetch_picked(segments_, candidates);
   // A target's events fall strictly before its own end.
   std::size_t n = keep_coexisting(candidates, pass.from_sources ? 1 : 0);
   if (pass.from_sources)
@@ -42,6 +53,11 @@ void ArrowJudge::judge(const AimPass& pass, Candidates& candidates) {
   // Nobody is their own neighbour, in whichever segment or copy.
   const std::uint64_t* ids = segments_.ids().data();
   if (channel.is_productive() || channel.guarded) {
+    for (std::size_t i = 0; i < n; ++i) {
+      const Row picked = (pass.from_sources ? candidates.target : candidates.source)[kept_[i]];
+      fetch_soon(ids, picked);
+      fetch_soon(segments_.stream.data(), picked);
+    }
     for (std::size_t i = 0; i < n; ++i) {
       const Candidate arrow = candidates.get(kept_[i]);
       if (ids[arrow.source] != ids[arrow.target])

@@ -89,7 +89,7 @@ std::size_t sift_in(MovingPairs& pairs, const Window& window, std::uint32_t* hit
       store(hn::Mul(ticks, real(anchors ? 0.25 : 1)), &paths.variance[i]);
     }
   }
-  std::array<std::uint64_t, kBatch + 32> numbers;
+  alignas(64) std::array<std::uint64_t, kBatch + 32> numbers;
   std::size_t count = 0;
   settle_lanes<D, false>(pairs, window.torus, numbers.data(), count);
 

@@ -25,10 +25,9 @@ bool TrialJudge::decide(Column<Trial>& trials) {
       std::stable_sort(&ready_[0], &ready_[n], by_rate);
     locate_actors(n);
     for (std::size_t first = 0, count = 0; first < n; first += count) {
-      for (count = 1; count < kScanQueries && first + count < n &&
-                      ready_[first + count].rate == ready_[first].rate;)
+      for (count = 1; first + count < n && ready_[first + count].rate == ready_[first].rate;)
         ++count;
-      try_all_stages({&ready_[first], count}, {&queries_[first], count}, &outcomes_[first]);
+      try_all_stages(first, first + count);
     }
     std::size_t passed = passed_.size();
     passed_.resize(passed + n);
@@ -61,15 +60,36 @@ void TrialJudge::locate_actors(std::size_t n) {
     queries_[i] = {ready_[i].actor, ready_[i].tick, {places_[0][i], places_[1][i], places_[2][i]}};
 }
 
-void TrialJudge::try_all_stages(std::span<Trial> trials, std::span<const SumQuery> queries,
-                                Outcome* outcomes) {
-  try_stage(trials, queries, 0, outcomes);
-  for (std::size_t i = 0; i < trials.size(); ++i) {
-    for (int stage = 0; outcomes[i] == Outcome::unclear;) {
-      stage = trials[i].stage = std::max(trials[i].stage, sums_.next_stage(stage));
-      try_stage(trials.subspan(i, 1), queries.subspan(i, 1), stage, &outcomes[i]);
-    }
+void TrialJudge::try_all_stages(std::size_t first, std::size_t end) {
+  for (std::size_t i = first; i < end; i += kScanQueries) {
+    const std::size_t n = std::min(kScanQueries, end - i);
+    try_stage({&ready_[i], n}, {&queries_[i], n}, 0, &outcomes_[i]);
   }
+  for (int stage = sums_.next_stage(0); stage <= NeighbourSums::kExactStage;
+       stage = sums_.next_stage(stage)) {
+    std::size_t count = 0;
+    for (std::size_t i = first; i < end; ++i) {
+      unclear_[count] = i;
+      count += outcomes_[i] == Outcome::unclear ? 1 : 0;
+    }
+    if (count == 0) return;
+    const auto* due = std::remove_if(unclear_.data(), unclear_.data() + count,
+                                     [&](std::uint32_t i) { return ready_[i].stage > stage; });
+    count = due - unclear_.data();
+    for (std::size_t done = 0; done < count; done += kScanQueries)
+      try_again({&unclear_[done], std::min(kScanQueries, count - done)}, stage);
+  }
+}
+
+void TrialJudge::try_again(std::span<const std::uint32_t> numbers, int stage) {
+  const std::size_t n = numbers.size();
+  for (std::size_t k = 0; k < n; ++k) {
+    ready_[numbers[k]].stage = stage;
+    again_.trials[k] = ready_[numbers[k]];
+    again_.queries[k] = queries_[numbers[k]];
+  }
+  try_stage({again_.trials.data(), n}, {again_.queries.data(), n}, stage, again_.outcomes.data());
+  for (std::size_t k = 0; k < n; ++k) outcomes_[numbers[k]] = again_.outcomes[k];
 }
 
 void TrialJudge::try_stage(std::span<const Trial> trials, std::span<const SumQuery> queries,

@@ -27,8 +27,9 @@ class TrialJudge {
                           std::span<const SumQuery> queries, int stage);
   void note_gap(std::size_t i);
   Interval base_of(const RateRule& rate, std::size_t i, bool is_final);
-  void try_all_stages(std::span<Trial> trials, std::span<const SumQuery> queries,
-                      Outcome* outcomes);
+  // For ready trials of one rate.
+  void try_all_stages(std::size_t first, std::size_t end);
+  void try_again(std::span<const std::uint32_t> numbers, int stage);
 
   const Window& window_;
   Segments& segments_;
@@ -37,6 +38,12 @@ class TrialJudge {
   std::array<Batch<std::uint64_t>, 3> places_;
   Batch<SumQuery> queries_;
   Batch<Outcome> outcomes_;
+  Batch<std::uint32_t> unclear_;
+  struct {
+    std::array<Trial, kScanQueries> trials;
+    std::array<SumQuery, kScanQueries> queries;
+    std::array<Outcome, kScanQueries> outcomes;
+  } again_{};
   std::array<Bracket, kScanQueries> raised_{}, lowered_{};
   Paths paths_;
 

@@ -25,6 +25,18 @@ constexpr std::array<SumStage, NeighbourSums::kExactStage + 1> kSumStages{
      {kAllShells, 0, PathBatch::kFullDepth},
      {kAllShells, kEveryone, PathBatch::kFullDepth}}};
 
+// Lanes know only the bound of a strength that is a formula, so every stage looks at single
+// sources.
+SumStage stage_for(const SumTerm& term, int stage) {
+  if (term.formula == nullptr) return kSumStages[stage];
+  constexpr std::array<float, kSumStages.size()> kTolerances{3e-3F, 3e-4F, 3e-5F,
+                                                             1e-6F, 0,     kEveryone};
+  return {kSumStages[stage].more_shells, kTolerances[stage],
+          term.formula->uses(Variable::Kind::distance)
+              ? PathBatch::kFullDepth
+              : kSumStages[std::max(stage, kFirstListingStage)].depth};
+}
+
 }  // namespace
 
 NeighbourSums::NeighbourSums(const Window& window, const Layout& layout, const Segments& segments,
@@ -54,53 +66,41 @@ void NeighbourSums::update_fates() {
 
 void NeighbourSums::add(const SumTerm& term, std::span<const SumQuery> queries, int stage,
                         Bracket* sums) {
-  if (term.formula != nullptr) return add_by_formula(term, queries, stage, sums);
   SumIndex& index = indices_[term.pool];
   const KernelTable& kernel = *index.pool().kernel;
-  const SumStage& how = kSumStages[stage];
+  const SumStage how = stage_for(term, stage);
   const std::size_t shell =
       std::min(index.plan().first_shell + how.more_shells, kernel.shells().size() - 1);
-  const Scan& scan = index.scan(term, queries, shell, stage >= kFirstListingStage);
-  std::array<Bracket, kScanQueries>& near = scanned_;
-  if (stage < kFirstListingStage) {
-    scan.bracket(near.data());
-  } else {
-    near[0] = scan.bracket_and_list(how.tolerance, rows_);
-    sums->add(add_listed(term, queries[0], how.depth, stage == kExactStage));
+  const double unit = term.strongest * kernel.typical_peak();
+  if (stage < kFirstListingStage && term.formula == nullptr) {
+    index.scan(term, queries, shell, false).bracket(scanned_.data());
+    for (std::size_t q = 0; q < queries.size(); ++q) {
+      sums[q].add(scanned_[q], unit);
+      sums[q].high += term.strongest * index.tail(q, shell);
+    }
+    return;
   }
-  for (std::size_t q = 0; q < queries.size(); ++q) {
-    sums[q].add(near[q], term.strongest * kernel.typical_peak());
-    sums[q].high += term.strongest * index.tail(q, shell);
-  }
-}
-
-// Lanes know only the bound of such a strength, so every source that matters is looked at singly.
-void NeighbourSums::add_by_formula(const SumTerm& term, std::span<const SumQuery> queries,
-                                   int stage, Bracket* sums) {
-  constexpr std::array<float, kExactStage + 1> kTolerances{3e-3F, 3e-4F, 3e-5F,
-                                                           1e-6F, 0,     kEveryone};
-  SumIndex& index = indices_[term.pool];
-  const KernelTable& kernel = *index.pool().kernel;
-  const std::size_t shell = std::min(index.plan().first_shell + kSumStages[stage].more_shells,
-                                     kernel.shells().size() - 1);
-  const int depth = term.formula->uses(Variable::Kind::distance)
-                        ? PathBatch::kFullDepth
-                        : kSumStages[std::max(stage, kFirstListingStage)].depth;
-  for (std::size_t q = 0; q < queries.size(); ++q) {
-    const Scan& scan = index.scan(term, queries.subspan(q, 1), shell, true);
-    Bracket rest = scan.bracket_and_list(kTolerances[stage], rows_);
-    // These would leave a gap even if their fates were known.
-    rest.open = 0;
-    sums[q].add(rest, term.strongest * kernel.typical_peak());
-    sums[q].high += term.strongest * index.tail(0, shell);
-    sums[q].add(add_listed(term, queries[q], depth, stage == kExactStage));
+  // The lists of several queries are joined, so that their paths fill the lanes.
+  constexpr std::size_t kEnoughPaths = 3 * kBatch / 4;
+  for (std::size_t first = 0, q = 0; first < queries.size(); first = q) {
+    rows_.clear();
+    for (; q < queries.size() && rows_.size() + q - first < kEnoughPaths; ++q) {
+      Bracket rest = index.scan(term, queries.subspan(q, 1), shell, true)
+                         .bracket_and_list(how.tolerance, rows_);
+      list_starts_[q - first + 1] = rows_.size();
+      // These would leave a gap even if their fates were known.
+      if (term.formula != nullptr) rest.open = 0;
+      sums[q].add(rest, unit);
+      sums[q].high += term.strongest * index.tail(0, shell);
+    }
+    find_offsets(index.pool(), queries.subspan(first, q - first), how.depth);
+    for (std::size_t k = first; k < q; ++k)
+      sums[k].add(add_listed(term, queries[k], k - first, stage == kExactStage));
   }
 }
 
-void NeighbourSums::list_parts(const SumTerm& term, const SumQuery& query, int depth, bool exact) {
-  const SumPool& pool = window_.rules.pools[term.pool];
+void NeighbourSums::list_parts(const SumPool& pool, std::size_t list, bool exact) {
   const KernelTable& kernel = *pool.kernel;
-  find_offsets(pool, query, depth);
   const Images images(window_.torus, kernel.range());
   part_rows_.clear();
   part_distances_.clear();
@@ -110,7 +110,7 @@ void NeighbourSums::list_parts(const SumTerm& term, const SumQuery& query, int d
     part_distances_.push_back(r);
     part_values_.push_back(value);
   };
-  for (std::size_t i = 0; i < rows_.size(); ++i) {
+  for (std::size_t i = list_starts_[list]; i < list_starts_[list + 1]; ++i) {
     const Point& offset = offsets_[i];
     if (blurs_[i] > 0) {
       const double r =
@@ -151,9 +151,9 @@ void NeighbourSums::weigh_parts(const SumTerm& term, const SumQuery& query) {
   }
 }
 
-Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, int depth,
+Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, std::size_t list,
                                   bool exact) {
-  list_parts(term, query, depth, exact);
+  list_parts(window_.rules.pools[term.pool], list, exact);
   weigh_parts(term, query);
   Bracket sum;
   values_.clear();
@@ -178,32 +178,40 @@ Bracket NeighbourSums::add_listed(const SumTerm& term, const SumQuery& query, in
   return {sum.low * (1 - slack), sum.high * (1 + slack), sum.open};
 }
 
-// The shortest offsets from the actor to the listed rows, and how far they may still be off.
-void NeighbourSums::find_offsets(const SumPool& pool, const SumQuery& query, int depth) {
+// The shortest offsets from the actors to their listed rows, and how far they may still be off.
+void NeighbourSums::find_offsets(const SumPool& pool, std::span<const SumQuery> queries,
+                                 int depth) {
   const Segments& s = segments_;
   const Torus torus = window_.torus;
   const std::size_t n = rows_.size();
+  askers_.resize(n);
+  for (std::size_t q = 0; q < queries.size(); ++q)
+    std::fill(askers_.data() + list_starts_[q], askers_.data() + list_starts_[q + 1], q);
   offsets_.assign(n, Point{});
   blurs_.assign(n, 0);
   for (int axis = 0; axis < torus.dimension; ++axis) {
     const std::uint64_t* x = s.position[axis].data();
     for (std::size_t i = 0; i < n; ++i)
-      offsets_[i][axis] = torus.offset(axis, x[query.actor], x[rows_[i]]);
+      offsets_[i][axis] = torus.offset(axis, x[queries[askers_[i]].actor], x[rows_[i]]);
   }
   if (pool.diffusion() == 0) return;
-  for (std::size_t done = 0; done < n; done += kBatch - 1) {
-    const std::size_t count = std::min(kBatch - 1, n - done);
-    for (std::size_t i = 0; i < count; ++i) paths_.ask(i, window_, s, rows_[done + i], query.tick);
-    paths_.ask(count, window_, s, query.actor, query.tick);
-    paths_.trace(window_, count + 1, depth);
-    for (std::size_t i = 0; i < count; ++i) {
+  // The actors take the first slots.
+  const std::size_t actors = queries.size();
+  for (std::size_t q = 0; q < actors; ++q)
+    paths_.ask(q, window_, s, queries[q].actor, queries[q].tick);
+  for (std::size_t first = 0; first < n; first += kBatch - actors) {
+    const std::size_t end = std::min(first + kBatch - actors, n);
+    for (std::size_t i = first; i < end; ++i)
+      paths_.ask(actors + i - first, window_, s, rows_[i], queries[askers_[i]].tick);
+    paths_.trace(window_, actors + end - first, depth);
+    for (std::size_t i = first, slot = actors; i < end; ++i, ++slot) {
       for (int axis = 0; axis < torus.dimension; ++axis) {
-        double& length = offsets_[done + i][axis];
-        length += paths_.offset(torus, i, axis) - paths_.offset(torus, count, axis);
+        double& length = offsets_[i][axis];
+        length += paths_.offset(torus, slot, axis) - paths_.offset(torus, askers_[i], axis);
         length -= torus.side[axis] * Torus::nearest(length * torus.inverse_period[axis]);
       }
-      blurs_[done + i] =
-          kSureDeviations * std::sqrt(paths_.open_variance(i) + paths_.open_variance(count));
+      blurs_[i] = kSureDeviations *
+                  std::sqrt(paths_.open_variance(slot) + paths_.open_variance(askers_[i]));
     }
   }
 }
@@ -223,6 +231,7 @@ void NeighbourSums::add_ceilings(const SumTerm& term, std::span<const SumQuery> 
 std::span<const Row> NeighbourSums::possible_sources(const SumTerm& term, Row actor) {
   SumIndex& index = indices_[term.pool];
   const SumQuery query{actor, kNever, segments_.position_of(actor)};
+  rows_.clear();
   index.scan(term, {&query, 1}, index.pool().kernel->shells().size() - 1, true)
       .bracket_and_list(kEveryone, rows_);
   return rows_;

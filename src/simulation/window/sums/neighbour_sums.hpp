@@ -26,8 +26,7 @@ class NeighbourSums {
   // The first stage after this one that can tighten a bracket.
   int next_stage(int stage) const { return stage == 0 && !has_tails_ ? 2 : stage + 1; }
 
-  // Adds the term to each query's bracket, without its sign. Only the first two stages take several
-  // queries at once, and then up to kScanQueries.
+  // Adds the term to the brackets of up to kScanQueries queries, without its sign.
   void add(const SumTerm& term, std::span<const SumQuery> queries, int stage, Bracket* sums);
 
   // Adds bounds that hold for all of each actor's open ticks, and are the same on any ranks and
@@ -37,12 +36,10 @@ class NeighbourSums {
   std::span<const Row> possible_sources(const SumTerm& term, Row actor);
 
  private:
-  void add_by_formula(const SumTerm& term, std::span<const SumQuery> queries, int stage,
-                      Bracket* sums);
-  void list_parts(const SumTerm& term, const SumQuery& query, int depth, bool exact);
+  void list_parts(const SumPool& pool, std::size_t list, bool exact);
   void weigh_parts(const SumTerm& term, const SumQuery& query);
-  Bracket add_listed(const SumTerm& term, const SumQuery& query, int depth, bool exact);
-  void find_offsets(const SumPool& pool, const SumQuery& query, int depth);
+  Bracket add_listed(const SumTerm& term, const SumQuery& query, std::size_t list, bool exact);
+  void find_offsets(const SumPool& pool, std::span<const SumQuery> queries, int depth);
 
   const Window& window_;
   const Layout& layout_;
@@ -54,8 +51,10 @@ class NeighbourSums {
 
   std::array<Bracket, kScanQueries> scanned_{};
 
-  // Per listed source.
+  // Per listed source, in one list for each query.
+  std::array<std::size_t, kScanQueries + 1> list_starts_{};
   Column<Row> rows_;
+  Column<std::uint32_t> askers_;  // the number of its list
   Column<Point> offsets_;
   Column<double> blurs_;
   std::vector<double> values_;

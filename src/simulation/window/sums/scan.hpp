@@ -53,7 +53,8 @@ struct Scan {
 
   // For first = last. The last bits depend on the lanes, but the brackets hold on all.
   void bracket(Bracket* sums) const;
-  // For one query, without the sources whose own bracket is wider than `tolerance`: it lists those.
+  // For one query, without the sources whose own bracket is wider than `tolerance`: it adds those
+  // to the list.
   Bracket bracket_and_list(float tolerance, Column<Row>& unclear) const;
   // Upper bounds of the sums, or infinity above 65,536. They are added up in
   // integers, and so are the same on any lanes and in any order.

@@ -198,8 +198,13 @@ HWY_INLINE void add_up(const Scan& scan, Bracket* sums, float tolerance, Column<
   const FloatTag f;
   alignas(64) Lanes<float> lows, highs, opens;
   const Floats zero = hn::Zero(f);
+  Row* list = nullptr;
+  if constexpr (kLists) {
+    unclear->resize(unclear->size() + scan.queries[0].sources);
+    list = unclear->end() - scan.queries[0].sources;
+  }
   BracketAdder<kLists> adder{zero,  zero, zero,      lows,      highs,
-                             opens, scan, scan.sure, tolerance, kLists ? unclear->data() : nullptr};
+                             opens, scan, scan.sure, tolerance, list};
   for_each_vector<kLists ? Lookup::many_pieces : Lookup::few_pieces, false>(scan, adder);
   if constexpr (kLists) unclear->resize(adder.unclear - unclear->data());
   for (std::size_t q = 0; q < scan.queries.size(); ++q) {
@@ -216,7 +221,6 @@ void bracket_lanes(const Scan& scan, Bracket* sums) { add_up<false>(scan, sums, 
 
 Bracket listing_lanes(const Scan& scan, float tolerance, Column<Row>& unclear) {
   Bracket sum;
-  unclear.resize(scan.queries[0].sources);
   add_up<true>(scan, &sum, tolerance, &unclear);
   return sum;
 }
