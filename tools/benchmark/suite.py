@@ -1,26 +1,34 @@
 """Models of the kinds that people publish, each in turn with another build if one is named."""
 
-import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import geometric_mean, median
 
 from timed_run import MODELS, Runner, TimedRun, millions
 
 
 def turns_for(seconds: float) -> int:
     """Longer runs are steadier."""
-    return 9 if seconds < 1 else 3 if seconds < 3 else 1
+    return 9 if seconds < 1 else 5 if seconds < 3 else 1
 
 
-def in_turns(runners: list[Runner], model: str) -> list[TimedRun]:
-    """Each runner's median."""
-    runs = [[runner.once(model)] for runner in runners]
-    for _ in range(turns_for(0) - 1):
-        for runner, own in zip(runners, runs):
-            if len(own) < turns_for(own[0].seconds):
+def in_turns(jobs: list[tuple[Runner, str]]) -> list[list[TimedRun]]:
+    """The runs of each job, with no more turns than the second has. They share one core, since
+    a shared machine's cores differ in speed, and drift."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    runs = [[runner.once(model)] for runner, model in jobs]
+    for turn in range(1, turns_for(runs[1][0].seconds)):
+        for (runner, model), own in zip(jobs, runs):
+            if turn < turns_for(own[0].seconds):
                 own.append(runner.once(model))
-    return [sorted(own, key=lambda run: run.seconds)[len(own) // 2] for own in runs]
+    os.sched_setaffinity(0, cores)
+    return runs
+
+
+def times_as_fast(runs: list[TimedRun], others: list[TimedRun]) -> float:
+    return median(run.rate / other.rate for run, other in zip(runs, others))
 
 
 def compare(bin_dir: Path, scratch: Path, models: dict[str, str]) -> Iterator[tuple[str, str]]:
@@ -30,17 +38,16 @@ def compare(bin_dir: Path, scratch: Path, models: dict[str, str]) -> Iterator[tu
         runners.append(Runner(Path(os.environ["SWARD_OTHER_BUILD"]) / "bin", scratch))
     gains = []
     for title, model in models.items():
-        # Measured anew for each, since a shared machine's speed drifts.
-        logistic = runners[0].median("suite/logistic").rate
-        own, *other = in_turns(runners, model)
-        figure = f"{millions(own.rate)}, {logistic / own.rate:.1f} times logistic's time per event"
+        logistic, own, *other = in_turns(
+            [(runners[0], "suite/logistic"), *((runner, model) for runner in runners)])
+        figure = (f"{millions(median(run.rate for run in own))}, "
+                  f"{times_as_fast(logistic, own):.1f} times logistic's time per event")
         if other:
-            gains.append(own.rate / other[0].rate)
+            gains.append(times_as_fast(own, other[0]))
             figure += f", {gains[-1]:.2f} times as fast as the other build"
         yield title, figure
     if gains:
-        mean = math.exp(sum(map(math.log, gains)) / len(gains))
-        yield "geometric mean", f"{mean:.2f} times as fast as the other build"
+        yield "geometric mean", f"{geometric_mean(gains):.2f} times as fast as the other build"
 
 
 def run(bin_dir: Path, scratch: Path) -> Iterator[tuple[str, str]]:
