@@ -78,7 +78,9 @@ HWY_INLINE void halve_with(const NodeNormals& normals, std::size_t first, PathBa
     }
     const auto before = hn::Le(load(&paths.tick[i]), middle);
     store(hn::IfThenElse(before, low, middle), &paths.low[i]);
-    for (int axis = 0; axis < dimension; ++axis) {
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis == dimension) break;
       const Reals from = load(&paths.at_low[axis][i]), to = load(&paths.at_high[axis][i]);
       const Reals at =
           hn::Add(between(from, to, share), hn::Mul(deviation, normals.at(axis, first + i)));

@@ -24,6 +24,8 @@ HWY_INLINE void rough_normals(const std::uint64_t* words, std::size_t n, float* 
     ((sum = hn::Add(hn::Mul(sum, square), all(terms))), ...);
     return sum;
   };
+  // In two passes, since processors overlap only short turns of a loop. Between them, x holds the
+  // squared radius and y the direction's bits.
   for (std::size_t at = 0; at < n; at += hn::Lanes(f)) {
     hn::Vec<decltype(u)> low, high;
     hn::LoadInterleaved2(u, reinterpret_cast<const std::uint32_t*>(words + at), low, high);
@@ -41,7 +43,12 @@ HWY_INLINE void rough_normals(const std::uint64_t* words, std::size_t n, float* 
     const auto square_radius = hn::Sub(
         hn::Mul(hn::Sub(all(127), whole(hn::ShiftRight<23>(shifted))), all(2 * std::numbers::ln2)),
         hn::Mul(s, series(hn::Mul(s, s), 4.0 / 9, 4.0 / 7, 4.0 / 5, 4.0 / 3, 4.0)));
-    const auto radius = hn::Sqrt(hn::Abs(square_radius));
+    hn::StoreU(square_radius, f, x + at);
+    hn::StoreU(hn::BitCast(f, low), f, y + at);
+  }
+  for (std::size_t at = 0; at < n; at += hn::Lanes(f)) {
+    const auto radius = hn::Sqrt(hn::Abs(hn::LoadU(f, x + at)));
+    const auto low = hn::BitCast(u, hn::LoadU(f, y + at));
     // As direction.
     const auto steps = hn::Sub(whole(hn::ShiftRight<11>(hn::ShiftLeft<2>(low))), all(0x1p20 - 0.5));
     const auto angle = hn::Mul(steps, all(std::numbers::pi * 0x1p-22)),
