@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "simulation/engine_support.hpp"
+#include "simulation/written_models.hpp"
 #include "support/models.hpp"
 
 namespace sward::test {
@@ -29,6 +30,8 @@ TEST(PinnedStream, TrajectoriesAreThoseOfThisStreamVersion) {
   for (const auto& models : {feature_models(), populous_models()}) {
     for (const Model& model : models) found += pins_of(model);
   }
+  for (const WrittenModel& written : simulated_written_models(20))
+    found += pins_of(written.model());
   const std::string name = fmt::format("stream-{}.txt", kRandomStreamVersion);
   std::stringstream pinned;
   pinned << std::ifstream(SWARD_SOURCE_DIR "/tests/reference/" + name).rdbuf();
