@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -24,6 +25,25 @@ struct Individual {
 inline double coordinate(std::uint64_t position, double side) {
   return static_cast<double>(position >> 11) * 0x1p-53 * side;
 }
+
+// Coordinates as formulas and snapshots see them. One that misses a short decimal only by the
+// rounding to a position is that decimal, so a stem that a table puts at 15 has x >= 15.
+class Ruler {
+ public:
+  explicit Ruler(double side = 1) : side_(side) {
+    while (scale_ < 1e22 && side * scale_ < 1e11) scale_ *= 10;
+  }
+
+  double operator()(std::uint64_t position) const {
+    constexpr double kRounder = 0x1p52;
+    const double x = coordinate(position, side_);
+    const double decimal = ((x * scale_ + kRounder) - kRounder) / scale_;
+    return std::abs(decimal - x) <= 0x1p-50 * side_ && decimal < side_ ? decimal : x;
+  }
+
+ private:
+  double side_, scale_ = 1;
+};
 
 // One more word that every individual carries through its life, and hands on to its young.
 struct CarriedColumn {

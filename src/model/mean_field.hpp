@@ -20,4 +20,22 @@ struct MeanFieldFlows {
   Densities gain, loss;
 };
 
+// The mean field from the start to `time.end`, by crude steps that keep the densities positive, and
+// with each formula at a rough mean. For forecasts only. Where the steps run out, or the population
+// outgrows any machine, the last step reaches to the end.
+struct MeanFieldCourse {
+  // A snapshot that the caller has not counted is taken as empty.
+  explicit MeanFieldCourse(const Model& model);
+
+  struct Step {
+    double end = 0;          // its time
+    double events = 0;       // per unit time during it
+    double individuals = 0;  // at its end
+  };
+  std::vector<double> initial_counts;  // by species
+  double initial_individuals = 0, peak_individuals = 0;
+  double typical_rate = 0;  // as in Processes
+  std::vector<Step> steps;
+};
+
 }  // namespace sward

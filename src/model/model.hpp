@@ -139,9 +139,13 @@ struct TimeSettings {
   std::optional<double> average_from{};
 };
 
+enum class EngineKind { windows, queue, automatic };
+inline constexpr std::array kEngineNames{"windows", "queue", "auto"};
+
 struct SimulationSettings {
   std::uint64_t realizations = 1;
   std::uint64_t seed = 1;
+  EngineKind engine = EngineKind::automatic;
 };
 
 struct Closure {

@@ -76,6 +76,12 @@ std::string section_report(const Study& study, const StartingSnapshots& starts, 
   if (list.size() > 1 && (study.cases.size() > 1 || section == Section::moments)) {
     text += "  largest: " + describe_task(study, section, demand.largest) + "\n";
   }
+  if (const auto on_queue = std::ranges::count(plan.engines, EngineKind::queue);
+      on_queue > 0 && on_queue < std::ssize(plan.engines)) {
+    text += fmt::format("  engines: queue for {}, and windows for the rest\n",
+                        counted(on_queue, "case"));
+  }
+  if (!plan.note.empty()) text += "  " + plan.note + "\n";
   for (const auto& line : split(demand.description, '\n')) text += "  " + line + "\n";
   const double program =
       resident_bytes() + kOutputOverheadBytes + file_map_bytes_to_add(study, request.ranks, world);

@@ -20,14 +20,18 @@ Demand demand_of(const SimulationForecast& forecast, int dimension) {
   std::string grid = std::to_string(forecast.rank_grid[0]);
   for (int axis = 1; axis < dimension; ++axis)
     grid += fmt::format(" x {}", forecast.rank_grid[axis]);
-  return {
-      forecast.initial_bytes_per_rank,
-      forecast.peak_bytes_per_rank,
-      forecast.useful_ranks,
-      {},
-      fmt::format("individuals: {:.3g} at the start, up to about {:.3g}\n"
-                  "decomposition: {} subdomains\nmethod: {}",
-                  forecast.initial_individuals, forecast.peak_individuals, grid, forecast.method)};
+  return {forecast.initial_bytes_per_rank,
+          forecast.peak_bytes_per_rank,
+          forecast.useful_ranks,
+          {},
+          fmt::format("individuals: {:.3g} at the start, up to about {:.3g}\n"
+                      "engine: {}, as {}\n{}method: {}",
+                      forecast.initial_individuals, forecast.peak_individuals,
+                      kEngineNames.at(int(forecast.choice.engine)), forecast.choice.reason,
+                      forecast.choice.engine == EngineKind::queue
+                          ? ""
+                          : "decomposition: " + grid + " subdomains\n",
+                      forecast.method)};
 }
 
 Demand demand_of(const SolverForecast& forecast) {
@@ -60,11 +64,12 @@ void keep_larger(Demand& largest, Demand other, const Task& task) {
 }
 
 void add_case(Demand& largest, const Model& given, const StartingSnapshots& starts, Section section,
-              std::uint64_t index, int ranks) {
+              std::uint64_t index, int ranks, std::uint64_t& engine) {
   const Model model =
       section == Section::simulation ? starts.as_counts(given) : starts.as_points(given);
   if (section == Section::simulation) {
     const auto forecast = forecast_simulation(model, ranks);
+    engine = static_cast<std::uint64_t>(forecast.choice.engine);
     keep_larger(largest,
                 with_random_maps(demand_of(forecast, model.domain.dimension), model, ranks),
                 {index, 0});
@@ -83,13 +88,18 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
 
 // The ranks share out the cases.
 Demand largest_demand(const Study& study, const StartingSnapshots& starts, Section section,
-                      int ranks, const Communicator& world) {
+                      int ranks, const Communicator& world, std::vector<EngineKind>& engines) {
   Demand demand;
+  std::vector<std::uint64_t> chosen(study.cases.size());
   fail_together(world, [&] {
     for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
-      add_case(demand, study.cases[index], starts, section, index, ranks);
+      add_case(demand, study.cases[index], starts, section, index, ranks, chosen[index]);
     }
   });
+  if (section == Section::simulation) {
+    world.sum_each(std::span(chosen));
+    for (const std::uint64_t engine : chosen) engines.push_back(static_cast<EngineKind>(engine));
+  }
   const double peak = world.max(demand.peak_bytes);
   const bool holds_it = !demand.description.empty() && demand.peak_bytes >= peak;
   const auto holder = world.min(std::int64_t{holds_it ? world.rank() : world.size() - 1});
@@ -133,12 +143,21 @@ SectionPlan plan_section(const Study& study, const StartingSnapshots& starts, Se
     const int groups = request.ranks / size;
     const auto busy = static_cast<int>(std::clamp<std::uint64_t>(request.jobs, 1, groups));
     const int working = busy == groups ? request.ranks : busy * size;
-    return SectionPlan{groups, size, request.memory_per_rank(working),
-                       largest_demand(study, starts, section, size, world)};
+    SectionPlan plan{groups, size, request.memory_per_rank(working), {}};
+    plan.demand = largest_demand(study, starts, section, size, world, plan.engines);
+    return plan;
   };
-  if (request.ranks_per_job > 0) return plan_with(request.ranks_per_job);
+  SectionPlan plan = plan_with(std::max(request.ranks_per_job, 1));
+  const auto on_queue = std::size_t(std::ranges::count(plan.engines, EngineKind::queue));
+  const bool all_on_queue = on_queue == study.cases.size();
+  if (on_queue > 0 && request.ranks_per_job > 1) {
+    if (all_on_queue) plan = plan_with(1);
+    plan.note = fmt::format(
+        "--ranks-per-realization has no effect{}: the queue engine runs a realization on one rank",
+        all_on_queue ? "" : " on " + counted(on_queue, "case"));
+  }
+  if (request.ranks_per_job > 0 || all_on_queue) return plan;
 
-  SectionPlan plan = plan_with(1);
   const int quickest = quickest_group_size(request.jobs, request.ranks, plan.demand.useful_ranks);
   if (quickest > 1) plan = plan_with(quickest);
   // Fewer jobs at a time leave more memory to each.

@@ -29,6 +29,8 @@ struct SectionPlan {
   int ranks_per_job = 1;  // ranks left over join the groups
   double memory_per_rank = 0;
   Demand demand;
+  std::vector<EngineKind> engines{};  // of a simulation, by case
+  std::string note{};                 // on a request that it does not follow
 };
 
 struct PlanRequest {

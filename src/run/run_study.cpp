@@ -70,7 +70,9 @@ class StudyRun {
     for (const Section section : identity_.sections) {
       const JobList list(study, section);
       work_.push_back({list, {}, plan_for(section, list.demanding_jobs_of(identity_.shard))});
-      check_memory(work_.back().plan, section);
+      const SectionPlan& plan = work_.back().plan;
+      if (!plan.note.empty() && world.rank() == 0) print_warning(plan.note);
+      check_memory(plan, section);
     }
   }
 
@@ -134,7 +136,8 @@ class StudyRun {
         throw InputError(paths_.result.string() +
                          ": is an input of this run; choose another name with -o");
       }
-      claim_ = claim_result(paths_, study_, identity_, options_, request_.command, world_.size());
+      claim_ = claim_result(paths_, study_, identity_, work_.front().plan.engines, options_,
+                            request_.command, world_.size());
     });
     std::string path = paths_.result;
     world_.broadcast(path);

@@ -39,7 +39,7 @@ class RealizationRunner {
       give_up(task, begun,
               fmt::format("the population exploded: at time {:.6g} it outgrew the memory that a "
                           "rank may use",
-                          begun ? simulator_->clock().time : 0));
+                          begun ? simulator_->progress().time : 0));
     }
   }
 
@@ -81,7 +81,8 @@ class RealizationRunner {
     const double memory =
         memory_for_population() - random_map_bytes_per_rank(model(), crew_.group().size());
     simulator_ = std::make_unique<Simulator>(model(), index, crew_.group(),
-                                             static_cast<std::uint64_t>(std::max(memory, 0.0)));
+                                             static_cast<std::uint64_t>(std::max(memory, 0.0)),
+                                             work_.plan.engines[index]);
   }
 
   void begin(const Task& task) {
@@ -124,12 +125,12 @@ class RealizationRunner {
   // Most realizations of a large sweep end before it would pay to work out their expected course.
   double share_done() {
     constexpr double kSecondsWorthFollowing = 0.1;
-    const RealizationClock clock = simulator_->clock();
+    const auto [time, events] = simulator_->progress();
     if (!expected_ && process_seconds() < began_ + kSecondsWorthFollowing)
-      return std::min(clock.time / model().time.end, 1.0);
+      return std::min(time / model().time.end, 1.0);
     if (!expected_) expected_.emplace(run_.starts.as_counts(model()));
     if (!share_) share_.emplace(*expected_);
-    return share_->update(clock.time, events_so_far(clock));
+    return share_->update(time, events);
   }
 
   Steps steps_of(const Task& task) {

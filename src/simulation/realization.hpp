@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,7 @@
 namespace sward {
 
 // Changes whenever a seed's trajectory does.
-inline constexpr int kRandomStreamVersion = 3;
+inline constexpr int kRandomStreamVersion = 4;
 
 // Thrown on every rank of the group. The record so far stays valid.
 class PopulationExplosion : public RunError {
@@ -27,18 +28,36 @@ class PopulationExplosion : public RunError {
 // Called on every rank of the group, with an index into snapshot_times().
 using SnapshotSink = std::function<void(std::size_t index, const IndividualSource&)>;
 
-// With the individuals and the record, all that a realization needs to go on between windows.
+// With the individuals and the record, all that a realization needs to go on. For the queue, a
+// window stands for an epoch.
 struct RealizationClock {
   std::uint64_t window = 0;
   double time = 0;
-  double window_length = 0;
+  double window_length = 0;             // of the next one, at most; 0 until an engine has chosen it
   std::vector<std::uint64_t> counts{};  // events so far: 4 per species, then 1 per transition
 };
 
+// How far the work has come. That may be beyond the clock, from which it would go on after a stop.
+struct RealizationProgress {
+  double time = 0;
+  double events = 0;
+};
+
+struct EngineChoice {
+  EngineKind engine;   // not `automatic`
+  std::string reason;  // completes "engine: queue, as ..."
+};
+
+// From the model alone, which must not start from a snapshot that is still to be counted. Throws
+// InputError if the model names an engine that does not take it.
+EngineChoice choose_engine(const Model& model);
+// The same with the mean field's highest number of individuals.
+EngineChoice choose_engine(const Model& model, double peak_individuals);
+
 // One rank's work, summed over the realizations of a Simulator.
 struct EngineProfile {
-  static constexpr std::array kPhases{"start",   "propose",  "place",  "aim",
-                                      "resolve", "exchange", "commit", "measure"};
+  static constexpr std::array kPhases{"start",    "propose", "place",   "aim",   "resolve",
+                                      "exchange", "commit",  "measure", "events"};
   std::array<double, kPhases.size()> seconds{};
   std::uint64_t events = 0;  // births, deaths, arrivals, jumps and transitions up to `time.end`
   std::uint64_t windows = 0;
@@ -52,8 +71,9 @@ struct EngineProfile {
 class Simulator {
  public:
   // The population counts as exploded when it would need more than `memory_per_rank` bytes.
+  // Without an engine, it takes that of choose_engine().
   Simulator(const Model& model, std::uint64_t case_index, const Communicator& group,
-            std::uint64_t memory_per_rank);
+            std::uint64_t memory_per_rank, std::optional<EngineKind> engine = {});
   ~Simulator();
   Simulator(const Simulator&) = delete;
   Simulator& operator=(const Simulator&) = delete;
@@ -65,12 +85,14 @@ class Simulator {
   void resume(std::uint64_t realization, const RealizationClock& clock, RealizationRecord record,
               const IndividualSource& individuals);
 
-  // Runs one window and records the samples inside it. Snapshots are taken if there is a sink.
+  // Runs one window, or the queue for a moment, and records the samples on the way. Snapshots are
+  // taken if there is a sink.
   void advance(const SnapshotSink& snapshots = {});
   bool finished() const;
 
   const RealizationRecord& record() const;
   RealizationClock clock() const;
+  RealizationProgress progress() const;
   // This rank's individuals at clock().time; valid until the next change.
   IndividualSource individuals() const;
   // Those of the present realization, in the order of Model::maps.
@@ -78,16 +100,17 @@ class Simulator {
   const EngineProfile& profile() const;
 
  private:
-  class Engine;
-  std::unique_ptr<Engine> engine_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 // Collective: the maps that a Simulator has in this realization.
 std::vector<MapGrid> maps_of_realization(const Model& model, std::uint64_t case_index,
                                          std::uint64_t realization, const Communicator& group);
 
-// What the engine expects of a case, without drawing anyone.
+// What its engine expects of a case, without drawing anyone.
 struct SimulationForecast {
+  EngineChoice choice{};
   double initial_individuals = 0;
   double peak_individuals = 0;     // a mean-field guess, which may be far too high
   std::array<int, 3> rank_grid{};  // subdomains along each axis

@@ -1,22 +1,13 @@
-#include <fmt/format.h>
-
-#include "parallel/process_clock.hpp"
-#include "simulation/measure/census.hpp"
-#include "simulation/measure/recorder.hpp"
-#include "simulation/plan/headcounts.hpp"
-#include "simulation/population/arrivals.hpp"
-#include "simulation/population/memory_use.hpp"
-#include "simulation/realization.hpp"
+#include "model/mean_field.hpp"
+#include "simulation/engine.hpp"
+#include "simulation/numerics/vector_random.hpp"
+#include "simulation/rules/initial_patterns.hpp"
 #include "simulation/space/landscape.hpp"
-#include "simulation/window/place/balancer.hpp"
-#include "simulation/window/place/place.hpp"
-#include "simulation/window/stepper.hpp"
 
 namespace sward {
+namespace {
 
 using namespace engine;
-
-namespace {
 
 RandomKey realization_key(const Model& model, std::uint64_t case_index, std::uint64_t realization) {
   return RandomKey(model.simulation ? model.simulation->seed : 1)
@@ -26,202 +17,134 @@ RandomKey realization_key(const Model& model, std::uint64_t case_index, std::uin
 
 }  // namespace
 
-class Simulator::Engine {
- public:
-  Engine(const Model& model, std::uint64_t case_index, const Communicator& group,
-         std::uint64_t memory_per_rank)
-      : rules_(model),
-        case_index_(case_index),
-        memory_per_rank_(memory_per_rank),
+// A group that meets a case for the queue runs it alike on each of its ranks. So they keep in step,
+// and the first speaks for all.
+struct Simulator::Parts {
+  Parts(const Model& model, std::uint64_t index, const Communicator& ranks, std::uint64_t memory,
+        EngineKind kind)
+      : rules(model),
+        case_index(index),
+        group(ranks),
+        is_repeated(kind == EngineKind::queue && group.size() > 1),
         landscape(model, group),
-        segments(rules_),
-        ranks_(model.domain, group),
-        timer_(profile),
-        stepper_(rules_, segments, ranks_, timer_,
-                 static_cast<std::uint64_t>(double(memory_per_rank) / bytes_per_row(rules_))),
-        recorder_(stepper_.window(), segments, ranks_),
-        bytes_per_individual_(bytes_per_individual(rules_)) {}
+        run{rules, World{.model = rules.model, .maps = landscape.grids()},
+            is_repeated ? group.min(memory) : memory},
+        engine(kind == EngineKind::queue ? make_queue_engine(run)
+                                         : make_window_engine(run, group)) {}
 
-  void start(std::uint64_t realization, const IndividualSource& given) {
-    reset(realization);
-    add_initial_patterns(stepper_.window(), ranks_, segments, key_);
-    // Those given get new ids: with their old ones they could repeat the numbers that made them.
-    const Row first_given = segments.size();
-    given.read_all([&](const Individuals& portion) { segments.add(portion); });
-    const RandomKey identity = key_.derive(Purpose::identity);
-    for (Row row = first_given; row < segments.size(); ++row) {
-      segments.stream[row] = identity.draw(segments.stream[row], segments.position[0][row]).first;
-      segments.originate(row);
-    }
-    complete_start(stepper_.window(), segments, key_);
-    settle_in();
-    record = layout_.blank_record();
-    clock = {0, 0, first_window_length(rules_, population_),
-             std::vector<std::uint64_t>(Tally::Slots(rules_.model).count, 0)};
-    timer_.book(Phase::start);
+  Population& reset(std::uint64_t realization) {
+    run.timer.restart();
+    run.key = realization_key(rules.model, case_index, realization);
+    landscape.reset(run.key);
+    return engine->clear();
   }
 
-  void resume(std::uint64_t realization, const IndividualSource& individuals) {
-    reset(realization);
-    individuals.read_all([&](const Individuals& portion) { segments.add(portion); });
-    settle_in();
-    timer_.book(Phase::start);
-  }
-
-  void advance(const SnapshotSink& snapshots) {
-    timer_.restart();
-    const std::uint64_t individuals = headcount(population_);
-    stepper_.set_start_time(clock.time);
-    const double busy_before = busy_seconds();
-    if (double(fullest_rank_) * bytes_per_individual_ > double(memory_per_rank_) ||
-        !stepper_.decide_lives(key_.derive(Purpose::window, clock.window), clock.window_length,
-                               individuals)) {
-      throw PopulationExplosion(explosion_message());
-    }
-    const double busy = busy_seconds() - busy_before;
-
-    const Window& window = stepper_.window();
-    const double end = clock.time + window.horizon * window.tick_length();
-    constexpr Row kWorthFreeing = 1 << 22;
-    if (segments.size() > kWorthFreeing && recorder_.copies_pattern(clock, end))
-      stepper_.release_work_space();
-    population_before_ = population_;
-    profile.events += recorder_.record_window(end, clock, population_, record, snapshots);
-    timer_.book(Phase::measure);
-
-    const WindowLoad load = stepper_.commit();
-    fullest_rank_ = load.fullest_rank;
-    refuse_overflow(load);
-    if (end < rules_.model.time.end) count_late_event(stepper_.carry_out_late_event());
-    timer_.book(Phase::commit);
-    clock.window_length = next_window_length(rules_, population_before_, population_, load);
-    clock.time = end;
-    ++clock.window;
-    if (ranks_.shared() && !finished()) {
-      const bool moved = balancer_.balance_if_needed(ranks_, segments,
-                                                     {busy, headcount(population_), fullest_rank_});
-      if (moved) migrate(rules_.model, ranks_, segments);
-      if (moved) fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
-      timer_.book(Phase::place);
-    }
-
-    ++profile.windows;
-    profile.exchange_rounds = ranks_.exchanger.traffic().rounds;
-    profile.messages = ranks_.exchanger.traffic().messages;
-    profile.bytes = ranks_.exchanger.traffic().bytes;
-  }
-
-  const Model& model() const { return rules_.model; }
-  bool finished() const { return clock.window > 0 && clock.time >= rules_.model.time.end; }
-
- private:
-  void reset(std::uint64_t realization) {
-    timer_.restart();
-    key_ = realization_key(rules_.model, case_index_, realization);
-    landscape.reset(key_);
-    stepper_.set_maps(landscape.grids());
-    segments.resize(0);
-    if (ranks_.shared())
-      ranks_.decomposition = Decomposition(rules_.model.domain, ranks_.group().size());
-    balancer_ = Balancer(double(memory_per_rank_) / bytes_per_individual_);
-  }
-
-  // Counts the individuals that the ranks hold, and gives each to the rank of a balanced box.
-  void settle_in() {
-    population_.assign(rules_.species.size(), 0);
-    for (const std::uint16_t species : segments.species) ++population_[species];
-    ranks_.group().sum_each(std::span(population_));
-    if (ranks_.shared()) balancer_.balance(ranks_, segments);
-    migrate(rules_.model, ranks_, segments);
-    fullest_rank_ = ranks_.group().max(std::uint64_t{segments.size()});
-  }
-
-  void count_late_event(const LateEvent::Change& change) {
-    if (change.removed < 0 && change.added < 0) return;
-    if (change.removed >= 0) --population_[change.removed];
-    if (change.added >= 0) ++population_[change.added];
-    ++clock.counts[Tally::Slots(rules_.model)
-                       .of(change.cause, change.added >= 0 ? change.added : change.removed)];
-    profile.events += ranks_.group().rank() == 0 ? 1 : 0;
-  }
-
-  void refuse_overflow(const WindowLoad& load) const {
-    if (load.longest_next < 1e-280) {
-      throw PopulationExplosion(
-          fmt::format("at time {:.6g} a rate overflows: a formula has no bound there, or "
-                      "neighbours raise the exponent of a death rate to about 700; limit the "
-                      "formula, or lower the strengths that affect death",
-                      clock.time));
+  void bring(const IndividualSource& source, Population& population) const {
+    if (!is_repeated)
+      return source.read_all([&](const Individuals& some) { population.add(some); });
+    for (int rank = 0; rank < group.size(); ++rank) {
+      Individuals share(rules.model);
+      if (rank == group.rank())
+        source.read_all([&](Individuals& all) { share = all; }, source.count);
+      group.broadcast(share.words, rank);
+      population.add(share);
     }
   }
 
-  std::string explosion_message() const {
-    const auto largest =
-        std::max_element(population_.begin(), population_.end()) - population_.begin();
-    return fmt::format(
-        "the population exploded: at time {:.6g} there are {} individuals, most of species '{}', "
-        "and going on "
-        "would need more than the {:.3g} GiB that a rank may use; {}",
-        clock.time, headcount(population_), rules_.model.species[largest].name,
-        double(memory_per_rank_) * 0x1p-30, growth_cause(rules_.model, static_cast<int>(largest)));
+  bool is_silent() const { return is_repeated && group.rank() > 0; }
+  IndividualSource own_share(const IndividualSource& all) const {
+    return is_silent() ? IndividualSource{0, all.blank} : all;
   }
 
-  Rules rules_;
-  std::uint64_t case_index_;
-  RandomKey key_;
-  std::uint64_t memory_per_rank_;
-
- public:
+  const Rules rules;
+  const std::uint64_t case_index;
+  const Communicator group;
+  const bool is_repeated;
+  const RecordLayout layout{rules.model};
   Landscape landscape;
-  Segments segments;
-  EngineProfile profile;
-  RealizationClock clock;
-  RealizationRecord record;
-
- private:
-  Ranks ranks_;
-  PhaseTimer timer_;
-  Stepper stepper_;
-  Recorder recorder_;
-  RecordLayout layout_{rules_.model};
-  double bytes_per_individual_;
-  Balancer balancer_{0};
-  std::vector<std::uint64_t> population_, population_before_;  // per species, on all ranks
-  std::uint64_t fullest_rank_ = 0;
+  Realization run;
+  std::unique_ptr<Engine> engine;
 };
 
 Simulator::Simulator(const Model& model, std::uint64_t case_index, const Communicator& group,
-                     std::uint64_t memory_per_rank)
-    : engine_(std::make_unique<Engine>(model, case_index, group, memory_per_rank)) {}
+                     std::uint64_t memory_per_rank, std::optional<EngineKind> engine)
+    : parts_(std::make_unique<Parts>(model, case_index, group, memory_per_rank,
+                                     engine ? *engine : choose_engine(model).engine)) {}
 
 Simulator::~Simulator() = default;
 
 void Simulator::start(std::uint64_t realization, const IndividualSource& given) {
-  engine_->start(realization, given);
+  Realization& run = parts_->run;
+  Population& population = parts_->reset(realization);
+  add_initial_patterns(run.world, parts_->engine->team(), population, run.key);
+  // Those given get new ids: with their old ones they could repeat the numbers that made them.
+  const Row first_given = population.size();
+  parts_->bring(given, population);
+  const RandomKey identity = run.key.derive(Purpose::identity);
+  for (Row row = first_given; row < population.size(); ++row) {
+    population.stream[row] =
+        identity.draw(population.stream[row], population.position[0][row]).first;
+    population.originate(row);
+  }
+  complete_start(run.world, population, run.key);
+  run.record = parts_->layout.blank_record();
+  run.clock = {.counts = std::vector<std::uint64_t>(run.rules.slots.count)};
+  parts_->engine->begin();
+  run.timer.book(Phase::start);
 }
 
 void Simulator::resume(std::uint64_t realization, const RealizationClock& clock,
                        RealizationRecord record, const IndividualSource& individuals) {
-  engine_->resume(realization, individuals);
-  engine_->clock = clock;
-  engine_->record = std::move(record);
+  Realization& run = parts_->run;
+  parts_->bring(individuals, parts_->reset(realization));
+  run.clock = clock;
+  run.record = std::move(record);
+  parts_->engine->begin();
+  run.timer.book(Phase::start);
 }
 
-void Simulator::advance(const SnapshotSink& snapshots) { engine_->advance(snapshots); }
-bool Simulator::finished() const { return engine_->finished(); }
-const RealizationRecord& Simulator::record() const { return engine_->record; }
-RealizationClock Simulator::clock() const { return engine_->clock; }
-IndividualSource Simulator::individuals() const {
-  return individuals_of(engine_->model(), engine_->segments);
+void Simulator::advance(const SnapshotSink& snapshots) {
+  parts_->run.timer.restart();
+  const SnapshotSink of_share = [&](std::size_t index, const IndividualSource& all) {
+    snapshots(index, parts_->own_share(all));
+  };
+  parts_->engine->advance(snapshots ? of_share : snapshots);
+  if (parts_->is_silent()) parts_->run.profile.events = 0;
 }
-std::span<const MapGrid> Simulator::maps() const { return engine_->landscape.grids(); }
-const EngineProfile& Simulator::profile() const { return engine_->profile; }
+
+bool Simulator::finished() const {
+  return parts_->run.clock.window > 0 && parts_->run.clock.time >= parts_->rules.model.time.end;
+}
+
+const RealizationRecord& Simulator::record() const { return parts_->run.record; }
+RealizationClock Simulator::clock() const { return parts_->run.clock; }
+RealizationProgress Simulator::progress() const { return parts_->engine->progress(); }
+IndividualSource Simulator::individuals() const {
+  return parts_->own_share(parts_->engine->individuals());
+}
+std::span<const MapGrid> Simulator::maps() const { return parts_->landscape.grids(); }
+const EngineProfile& Simulator::profile() const { return parts_->run.profile; }
 
 std::vector<MapGrid> maps_of_realization(const Model& model, std::uint64_t case_index,
                                          std::uint64_t realization, const Communicator& group) {
   Landscape landscape(model, group);
   landscape.reset(realization_key(model, case_index, realization));
   return {landscape.grids().begin(), landscape.grids().end()};
+}
+
+SimulationForecast forecast_simulation(const Model& model, int ranks_per_realization) {
+  const Rules rules(model);
+  const MeanFieldCourse course(model);
+  SimulationForecast forecast;
+  forecast.choice = choose_engine(model, course.peak_individuals);
+  forecast.initial_individuals = course.initial_individuals;
+  forecast.peak_individuals = course.peak_individuals;
+  if (forecast.choice.engine == EngineKind::queue) {
+    forecast_queue(rules, forecast);
+  } else {
+    forecast_windows(rules, course.initial_counts, ranks_per_realization, forecast);
+  }
+  return forecast;
 }
 
 std::string vector_target() { return vector_target_name(); }

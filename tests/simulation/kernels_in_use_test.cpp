@@ -6,8 +6,8 @@
 #include "model/kernel.hpp"
 #include "simulation/engine_support.hpp"
 #include "simulation/numerics/random.hpp"
-#include "simulation/plan/distance_sampler.hpp"
-#include "simulation/plan/kernel_table.hpp"
+#include "simulation/rules/distance_sampler.hpp"
+#include "simulation/rules/kernel_table.hpp"
 
 // Every shape in one to three dimensions, as the engine samples it and aims with it.
 namespace sward::test {

@@ -5,7 +5,7 @@
 #include "simulation/numerics/float_sums.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/numerics/vector_random.hpp"
-#include "simulation/window/aim/thinning_lanes.hpp"
+#include "simulation/windows/aim/thinning_lanes.hpp"
 
 namespace sward::test {
 namespace {

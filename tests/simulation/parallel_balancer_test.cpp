@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "simulation/engine_support.hpp"
-#include "simulation/window/place/balancer.hpp"
-#include "simulation/window/place/place.hpp"
+#include "simulation/windows/place/balancer.hpp"
+#include "simulation/windows/place/place.hpp"
 
 namespace sward::test {
 namespace {

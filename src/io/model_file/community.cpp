@@ -87,10 +87,17 @@ class FormulaChecks {
     }
   }
 
-  void rate(const Entry& entry, const std::optional<Formula>& formula, double& bound,
+  void rate(const Entry& entry, std::optional<Formula>& formula, double& bound,
             WithSums rule = WithSums::must_level_off) const {
+    drop_instants(entry, formula);
     sums(entry, formula);
     if (formula) bound = bound_of_rate(reading_, entry, *formula, rule);
+  }
+
+  // It levels off by itself, at 1.
+  void chance(const Entry& entry, const std::optional<Formula>& formula, double& bound) const {
+    sums(entry, formula);
+    if (formula) bound = bound_of_rate(reading_, entry, *formula, WithSums::may_rise);
   }
 
   void stretch(const Entry& entry, const KernelSpec& kernel) const {
@@ -105,9 +112,7 @@ class FormulaChecks {
 void check_formulas(const FormulaChecks& check, const Entry& entry, Species& species) {
   check.rate(entry["birth"], species.birth_formula, species.birth);
   check.rate(entry["death"], species.death_formula, species.death, WithSums::may_rise);
-  // A probability levels off by itself, at 1.
-  check.rate(entry["establishment"], species.establishment_formula, species.establishment,
-             WithSums::may_rise);
+  check.chance(entry["establishment"], species.establishment_formula, species.establishment);
   check.rate(entry["immigration"], species.immigration_formula, species.immigration);
   if (species.dispersal) check.stretch(entry["dispersal"], *species.dispersal);
   if (!species.jump) return;

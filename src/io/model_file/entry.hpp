@@ -42,6 +42,7 @@ class Entry {
   Node& node() const { return *node_; }
 
   void complain(const std::string& cause) const;
+  void warn(const std::string& cause) const { problems_->warn(node_->line, path_, cause); }
   // Complains with what was expected and what was found.
   void reject(const std::string& expected, const std::string& hint = "") const;
 

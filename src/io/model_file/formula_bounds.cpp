@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/text/text_input.hpp"
+#include "model/formula/instants.hpp"
 #include "model/formula/program.hpp"
 #include "model/formula/ranges.hpp"
 #include "model/kernel.hpp"
@@ -60,15 +61,23 @@ double complain_of_no_bound(const Entry& entry, const Formula& formula, const Bo
 std::vector<Box> at_some_traits(const Formula& formula, const Box& box) {
   if (!formula.uses(Variable::Kind::trait)) return {box};
   std::vector<Box> boxes;
-  for (const double share : {0.4, 0.0, 0.9, -0.7, -40.0, 40.0}) {
-    int turn = 0;
-    boxes.push_back(changed_box(formula, box, Variable::Kind::trait, [&](const Interval& range) {
-      // No two alike, or a difference of traits would always be 0.
-      const double at = share * (1 + 0.01 * turn++);
-      const double value =
-          std::isinf(range.low) ? at : std::lerp(range.low, range.high, std::clamp(at, 0.0, 1.0));
-      return Interval{value, value};
-    }));
+  // A trait may keep up with the time, as a time of birth does.
+  const Box early = changed_box(formula, box, Variable::Kind::time, [](const Interval& range) {
+    return Interval{range.low, range.low};
+  });
+  for (const Box& times : {box, early}) {
+    for (const double share : {0.4, 0.0, 0.9, -0.7, -40.0, 40.0}) {
+      int turn = 0;
+      boxes.push_back(
+          changed_box(formula, times, Variable::Kind::trait, [&](const Interval& range) {
+            // No two alike, or a difference of traits would always be 0.
+            const double at = share * (1 + 0.01 * turn++);
+            const double value = std::isinf(range.low)
+                                     ? at
+                                     : std::lerp(range.low, range.high, std::clamp(at, 0.0, 1.0));
+            return Interval{value, value};
+          }));
+    }
   }
   return boxes;
 }
@@ -86,6 +95,17 @@ double reach_of(const Model& model, const KernelSpec& spec) {
 }
 
 }  // namespace
+
+void drop_instants(const Entry& entry, std::optional<Formula>& formula) {
+  const auto lasting = formula ? without_instants(*formula) : std::nullopt;
+  if (!lasting) return;
+  entry.warn(fmt::format(
+      "`{}` tests for one instant, in which nothing happens at any rate. An event on a date needs "
+      "a "
+      "`schedule`, which this version lacks: write a short pulse, as (t >= 10) * (t < 10.001)",
+      formula->text()));
+  formula = lasting;
+}
 
 double bound_of_rate(const CaseReading& reading, const Entry& entry, const Formula& formula,
                      WithSums rule) {

@@ -32,6 +32,8 @@ class InteractionReader {
     interaction.strength =
         entry["strength"].varying(kOfPair, kAnyNumber, interaction.strength_formula);
     interaction.kernel = read_kernel(reading_, entry["kernel"]);
+    if (!is_named && interaction.affects != Affects::establishment)
+      drop_instants(entry["strength"], interaction.strength_formula);
     if (interaction.strength_formula)
       interaction.strength = bound_of_strength(reading_, entry["strength"], interaction);
     interaction.self = entry["self"].or_else("false").flag();

@@ -62,9 +62,12 @@ TimeSettings read_time(const Entry& entry) {
 }
 
 SimulationSettings read_simulation(const Entry& entry) {
-  entry.section({"realizations", "seed"});
+  entry.section({"realizations", "seed", "engine"});
+  const int engine =
+      entry["engine"].or_else("auto").choice({kEngineNames.begin(), kEngineNames.end()});
   return {entry["realizations"].or_else("1").whole(1, kMostRealizations),
-          entry["seed"].or_else("1").whole(0, std::numeric_limits<std::uint64_t>::max())};
+          entry["seed"].or_else("1").whole(0, std::numeric_limits<std::uint64_t>::max()),
+          static_cast<EngineKind>(std::max(engine, 0))};
 }
 
 void read_weights(const Entry& entry, Closure& closure) {

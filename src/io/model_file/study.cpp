@@ -130,6 +130,7 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
   study.resolved = write_yaml(resolved);
   study.table_usage = tables.usage();
   study.swept = sweep.coordinates();
+  for (auto& warning : problems.warnings()) study.warnings.push_back(std::move(warning));
   for (auto& warning : tables.warnings()) study.warnings.push_back(std::move(warning));
   return study;
 }

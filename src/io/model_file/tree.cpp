@@ -31,10 +31,25 @@ std::size_t Node::weight() const {
 void Problems::add(int line, const std::string& path, const std::string& cause) {
   ++count_;
   if (too_many()) return;
+  messages_.emplace(line, placed(line, path, cause));
+}
+
+void Problems::warn(int line, const std::string& path, const std::string& cause) {
+  warnings_.emplace(path, placed(line, path, cause));
+}
+
+std::vector<std::string> Problems::warnings() const {
+  std::vector<std::string> texts;
+  texts.reserve(warnings_.size());
+  for (const auto& warning : warnings_) texts.push_back(warning.second);
+  return texts;
+}
+
+std::string Problems::placed(int line, const std::string& path, const std::string& cause) const {
   const auto place = line < 0   ? "--set " + overrides_.at(-line - 1)
                      : line > 0 ? fmt::format("{}:{}", file_, line)
                                 : file_;
-  messages_.emplace(line, fmt::format("{}: {}{}{}", place, path, path.empty() ? "" : ": ", cause));
+  return fmt::format("{}: {}{}{}", place, path, path.empty() ? "" : ": ", cause);
 }
 
 bool Problems::too_many() const { return messages_.size() >= kMistakesShown; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -41,6 +42,9 @@ class Problems {
 
   // The same mistake in several cases of a sweep is kept once.
   void add(int line, const std::string& path, const std::string& cause);
+  // For what is no mistake, but hardly meant. It is kept once for each place.
+  void warn(int line, const std::string& path, const std::string& cause);
+  std::vector<std::string> warnings() const;
   std::size_t count() const { return count_; }
   bool too_many() const;
   void throw_if_any() const;
@@ -48,11 +52,13 @@ class Problems {
   [[noreturn]] void stop(int line, const std::string& cause);
 
  private:
+  std::string placed(int line, const std::string& path, const std::string& cause) const;
   std::string report() const;
 
   std::string file_;
   std::vector<std::string> overrides_;
   std::set<std::pair<int, std::string>> messages_;
+  std::map<std::string, std::string> warnings_;  // by path
   std::size_t count_ = 0;
 };
 

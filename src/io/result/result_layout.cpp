@@ -216,8 +216,8 @@ std::vector<Section> sections_of(const Model& model) {
   return sections;
 }
 
-void lay_out_result(const h5::File& file, const Study& study,
-                    const std::vector<Section>& sections) {
+void lay_out_result(const h5::File& file, const Study& study, const std::vector<Section>& sections,
+                    std::span<const EngineKind> engines) {
   const Model& model = study.cases.front();
   const auto axes = axes_of(study);
   for (const auto& spec : groups_of(model, sections)) {
@@ -236,6 +236,10 @@ void lay_out_result(const h5::File& file, const Study& study,
     }
     add_swept_keys(group, study);
     write_case_facts(group, study);
+    if (spec.name != name_of(Section::simulation)) continue;
+    std::vector<std::string> names;
+    for (const EngineKind engine : engines) names.emplace_back(kEngineNames.at(int(engine)));
+    group.add_texts("engine", "engine that ran the case", "case", names);
   }
 }
 

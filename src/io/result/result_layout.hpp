@@ -16,7 +16,8 @@ std::string name_of(Section section);
 std::vector<Section> sections_of(const Model& model);
 
 // Creates the groups of these sections, filled with NaN.
-void lay_out_result(const h5::File& file, const Study& study, const std::vector<Section>& sections);
+void lay_out_result(const h5::File& file, const Study& study, const std::vector<Section>& sections,
+                    std::span<const EngineKind> engines);
 
 // The size of their values; a double, as a careless model may ask for more than 2^64.
 double result_bytes(const Study& study, const std::vector<Section>& sections);

@@ -156,7 +156,7 @@ Bounds arithmetic_of(const Step& step, const Interval& a, const Interval& b) {
     case whole_power: {
       const int n = static_cast<int>(step.number);
       const Interval base = n % 2 == 0 ? magnitudes(a) : a;
-      return {{formula::whole_power(base.low, n), formula::whole_power(base.high, n)}, false};
+      return {{to_whole_power(base.low, n), to_whole_power(base.high, n)}, false};
     }
     case add:
       return sum_of(a, b);

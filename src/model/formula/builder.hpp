@@ -8,6 +8,8 @@ namespace sward::formula {
 // the number of the step that holds the value.
 class Builder {
  public:
+  explicit Builder(Program begun = {}) : program_(std::move(begun)) {}
+
   int constant(double value) { return add({.number = value}); }
   int input(Variable variable, const std::string& name);
   int draw(Variable::Kind kind, const std::string& name) { return input({kind, draws_++}, name); }

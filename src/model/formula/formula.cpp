@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "model/errors.hpp"
 #include "model/formula/arithmetic.hpp"
@@ -13,42 +12,11 @@ namespace sward {
 namespace formula {
 namespace {
 
-// So many items go through one step at a time; a dozen steps then fit the fastest cache.
-constexpr std::size_t kPairsAtOnce = 64;
-
-// A step's values for a run of items. If all share one value, only the first pair is filled.
-struct StepValues {
-  std::array<Pair, kPairsAtOnce> pairs;
-  std::size_t stride;
-};
-
-void load_column(const Formula::Column& column, std::size_t first, std::size_t count,
-                 StepValues& into) {
-  into.stride = column.is_shared ? 0 : 1;
-  if (column.is_shared) {
-    into.pairs[0] = all<Pair>(column.values[0]);
-    return;
-  }
-  into.pairs[(count - 1) / 2] = Pair{};
-  std::memcpy(into.pairs.data(), column.values + first, count * sizeof(double));
-}
-
-void run_step(const Step& step, std::size_t count, const StepValues* earlier, StepValues& into) {
-  const StepValues &a = earlier[step.a], &b = earlier[step.b], &c = earlier[step.c];
-  const int used = operands(step.operation);
-  const std::size_t step_a = used > 0 ? a.stride : 0, step_b = used > 1 ? b.stride : 0,
-                    step_c = used > 2 ? c.stride : 0;
-  into.stride = step_a | step_b | step_c;
-  const std::size_t pairs = into.stride == 0 ? 1 : (count + 1) / 2;
-  with_function<Pair>(step, [&](auto function) {
-    for (std::size_t i = 0; i < pairs; ++i) {
-      into.pairs[i] = function(a.pairs[i * step_a], b.pairs[i * step_b], c.pairs[i * step_c]);
-    }
-  });
-}
-
-[[gnu::always_inline]] inline double apply_inline(const Step& step, double a, double b, double c) {
-  return with_function<double>(step, [&](auto function) { return function(a, b, c); });
+std::vector<double> item_of(std::span<const Formula::Column> columns, std::size_t i) {
+  std::vector<double> item;
+  item.reserve(columns.size());
+  for (const auto& column : columns) item.push_back(column.values[column.is_shared ? 0 : i]);
+  return item;
 }
 
 std::shared_ptr<const Program> constant_program(double value) {
@@ -58,7 +26,9 @@ std::shared_ptr<const Program> constant_program(double value) {
 
 }  // namespace
 
-double apply(const Step& step, double a, double b, double c) { return apply_inline(step, a, b, c); }
+double apply(const Step& step, double a, double b, double c) {
+  return compute(step.operation, step.number, a, b, c);
+}
 
 }  // namespace formula
 
@@ -95,36 +65,16 @@ double Formula::unchecked(std::span<const double> values) const {
   results[0] = 0;
   std::size_t done = 0;
   for (const formula::Step& step : program_->steps) {
-    results[done++] =
-        step.operation == formula::Operation::input
-            ? values[static_cast<std::size_t>(step.number)]
-            : formula::apply_inline(step, results[step.a], results[step.b], results[step.c]);
+    results[done++] = step.operation == formula::Operation::input
+                          ? values[static_cast<std::size_t>(step.number)]
+                          : formula::compute(step.operation, step.number, results[step.a],
+                                             results[step.b], results[step.c]);
   }
   return results[done - 1];
 }
 
 void Formula::unchecked(std::span<const Column> columns, std::size_t count, double* results) const {
-  using namespace formula;
-  const std::vector<Step>& steps = program_->steps;
-  thread_local std::vector<StepValues> scratch;
-  if (scratch.size() < steps.size()) scratch.resize(steps.size());
-  StepValues* const values = scratch.data();
-  for (std::size_t first = 0; first < count; first += 2 * kPairsAtOnce) {
-    const std::size_t now = std::min(2 * kPairsAtOnce, count - first);
-    for (std::size_t k = 0; k < steps.size(); ++k) {
-      if (steps[k].operation == Operation::input) {
-        load_column(columns[static_cast<std::size_t>(steps[k].number)], first, now, values[k]);
-      } else {
-        run_step(steps[k], now, values, values[k]);
-      }
-    }
-    const StepValues& last = values[steps.size() - 1];
-    if (last.stride == 0) {
-      std::fill(results + first, results + count, last.pairs[0][0]);
-      return;
-    }
-    std::memcpy(results + first, last.pairs.data(), now * sizeof(double));
-  }
+  formula::run_on_columns(*program_, columns, count, results);
 }
 
 double Formula::value(std::span<const double> values) const {
@@ -136,10 +86,27 @@ double Formula::value(std::span<const double> values) const {
 void Formula::values(std::span<const Column> columns, std::size_t count, double* results) const {
   unchecked(columns, count, results);
   for (std::size_t i = 0; i < count; ++i) {
-    if (std::isfinite(results[i])) continue;
-    std::vector<double> item;
-    for (const Column& column : columns) item.push_back(column.values[column.is_shared ? 0 : i]);
-    throw RunError(describe(item));
+    if (!std::isfinite(results[i])) throw RunError(describe(formula::item_of(columns, i)));
+  }
+}
+
+double Formula::rate(std::span<const double> values) const {
+  const double result = unchecked(values);
+  if (result < formula::kInfinity) return std::max(0.0, result);
+  // As 1 - crowd / capacity, where there is neither.
+  std::vector<double> faint(values.begin(), values.end());
+  for (std::size_t k = 0; k < faint.size(); ++k) {
+    if (inputs_[k].kind == Variable::Kind::sum && faint[k] == 0) faint[k] = 1e-100;
+  }
+  if (std::isnan(result) && unchecked(faint) == -formula::kInfinity) return 0;
+  throw RunError(describe(values));
+}
+
+void Formula::rates(std::span<const Column> columns, std::size_t count, double* results) const {
+  unchecked(columns, count, results);
+  for (std::size_t i = 0; i < count; ++i) {
+    results[i] = results[i] < formula::kInfinity ? std::max(0.0, results[i])
+                                                 : rate(formula::item_of(columns, i));
   }
 }
 

@@ -76,6 +76,7 @@ class Formula {
   std::span<const Variable> inputs() const { return inputs_; }
   bool uses(Variable::Kind kind) const;
   bool uses(Variable variable) const;
+  bool reads_place() const { return uses(Variable::Kind::place) || uses(Variable::Kind::map); }
   // How many random numbers one evaluation takes.
   int draws() const;
   // The value, if it has no inputs.
@@ -87,6 +88,10 @@ class Formula {
   // These throw RunError instead, which names the key and the values.
   double value(std::span<const double> values) const;
   void values(std::span<const Column> columns, std::size_t count, double* results) const;
+  // The same for a rate or a chance, which is 0 where the formula is negative. That includes minus
+  // infinity, and its limit where a named sum is 0.
+  double rate(std::span<const double> values) const;
+  void rates(std::span<const Column> columns, std::size_t count, double* results) const;
   // Such as "species.plant.birth: `1 / x` gives inf where x = 0".
   std::string describe(std::span<const double> values) const;
 
@@ -105,6 +110,10 @@ class Formula {
   template <class ValueOf>
   double value_with(const ValueOf& value_of) const {
     return value(std::span(gather<double>(value_of).data(), inputs_.size()));
+  }
+  template <class ValueOf>
+  double rate_with(const ValueOf& value_of) const {
+    return rate(std::span(gather<double>(value_of).data(), inputs_.size()));
   }
   template <class RangeOf>
   Bounds bounds_with(const RangeOf& range_of) const {

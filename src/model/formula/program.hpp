@@ -76,6 +76,10 @@ struct Program {
 // What one step gives for these operands.
 double apply(const Step& step, double a, double b, double c);
 
+// As Formula::unchecked.
+void run_on_columns(const Program& program, std::span<const Formula::Column> columns,
+                    std::size_t count, double* results);
+
 // As Formula::bounds, but low > high if no value is a number.
 Bounds bounds_over(const Program& program, std::span<const Interval> box);
 

@@ -31,12 +31,14 @@ void lay_out_snapshot(const h5::Group& group, const Model& model, double time,
 void write_rows(const h5::Group& snapshot, const Model& model, std::uint64_t first,
                 const Individuals& piece) {
   const h5::Selection rows{{first}, {piece.size()}};
+  const auto& size = model.domain.size;
+  const std::array rulers{Ruler(size[0]), Ruler(size[1]), Ruler(size[2])};
   std::vector<double> reals;
   Words species, words;
   for (std::size_t i = 0; i < piece.size(); ++i) {
     const Individual one = piece[i];
     for (int axis = 0; axis < model.domain.dimension; ++axis) {
-      reals.push_back(coordinate(one.position[axis], model.domain.size[axis]));
+      reals.push_back(rulers[axis](one.position[axis]));
     }
     species.push_back(one.species);
     words.push_back(one.id);

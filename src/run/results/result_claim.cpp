@@ -69,14 +69,15 @@ void check_disk_space(const ResultPaths& paths, double bytes) {
 }
 
 FailureMark create_result(const ResultPaths& paths, const Study& study,
-                          const ResultIdentity& identity, const std::string& command, int ranks) {
+                          const ResultIdentity& identity, std::span<const EngineKind> engines,
+                          const std::string& command, int ranks) {
   check_disk_space(paths, result_bytes(study, identity.sections));
   Draft draft(paths.result);
   auto result = h5::File::create(draft.path(), paths.result);
   identity.store(result);
   stamp_run(result, command, ranks);
   if (!study.cases[0].title.empty()) result.set_text("title", study.cases[0].title);
-  lay_out_result(result, study, identity.sections);
+  lay_out_result(result, study, identity.sections, engines);
   result.close();
   const auto mark = FailureMark::start_running(draft.path(), paths.result);
   // In this order, no kill leaves a result with the wrong side files, or without its own.
@@ -110,8 +111,8 @@ void remove_side_files(const ResultPaths& paths) {
 }
 
 ResultClaim claim_result(const ResultPaths& paths, const Study& study,
-                         const ResultIdentity& identity, const RunOptions& options,
-                         const std::string& command, int ranks) {
+                         const ResultIdentity& identity, std::span<const EngineKind> engines,
+                         const RunOptions& options, const std::string& command, int ranks) {
   ResultClaim claim{std::make_unique<ResultLock>(paths), ResultClaim::Found::nothing,
                     checksum_of(identity.input)};
   if (!claim.lock->is_effective()) {
@@ -140,7 +141,7 @@ ResultClaim claim_result(const ResultPaths& paths, const Study& study,
                      ": holds the snapshots of an earlier result of this name; remove it, or "
                      "choose another name with -o");
   }
-  claim.failure_mark = create_result(paths, study, identity, command, ranks);
+  claim.failure_mark = create_result(paths, study, identity, engines, command, ranks);
   return claim;
 }
 

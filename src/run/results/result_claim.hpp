@@ -28,7 +28,7 @@ void remove_side_files(const ResultPaths& paths);
 
 // Throws InputError, and then has changed nothing.
 ResultClaim claim_result(const ResultPaths& paths, const Study& study,
-                         const ResultIdentity& identity, const RunOptions& options,
-                         const std::string& command, int ranks);
+                         const ResultIdentity& identity, std::span<const EngineKind> engines,
+                         const RunOptions& options, const std::string& command, int ranks);
 
 }  // namespace sward

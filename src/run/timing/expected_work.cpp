@@ -20,41 +20,20 @@ double TimeSeries::at(double time) const {
                    (time - times[next - 1]) / (times[next] - times[next - 1]));
 }
 
-// By crude steps that keep the densities positive. Where they run out, or the population grows
-// beyond any machine, the last rate holds to the end.
 ExpectedWork::ExpectedWork(const Model& model) {
-  constexpr int kMostSteps = 1000;
-  constexpr double kChangePerStep = 0.1, kMostIndividuals = 1e13;
   // A window costs about as much as 100 events, and an idle individual a tenth of one.
   constexpr double kEventsPerWindow = 100, kEventsPerIndividual = 0.1;
-  const Processes processes(model);
-  const double volume = model.domain.volume(), end = model.time.end;
-  Densities n = initial_densities(model);
-  const auto headcount = [&] { return volume * std::accumulate(n.begin(), n.end(), 0.0); };
-  const auto finite_or = [](double value, double other) {
-    return std::isfinite(value) ? value : other;
-  };
-  idle_rate = finite_or(
-      processes.typical_rate * (kEventsPerWindow + kEventsPerIndividual * headcount()), 1);
+  const MeanFieldCourse course(model);
+  idle_rate =
+      course.typical_rate * (kEventsPerWindow + kEventsPerIndividual * course.initial_individuals);
+  if (!std::isfinite(idle_rate)) idle_rate = 1;
   work.add(0, 0);
-  individuals.add(0, finite_or(headcount(), 0));
-  for (double time = 0, steps = 1; time < end; ++steps) {
-    const auto [gain, loss] = MeanFieldFlows(processes, n);
-    double rate = 0, fastest = 10 / end;
-    for (std::size_t s = 0; s < n.size(); ++s) {
-      rate += volume * (gain[s] + (loss[s] + processes.movement[s].jump_rate) * n[s]);
-      if (n[s] * volume > 0.5) fastest = std::max({fastest, loss[s], gain[s] / n[s]});
-    }
-    const bool sound = std::isfinite(rate) && headcount() < kMostIndividuals;
-    rate = idle_rate + finite_or(rate, 0);
+  individuals.add(0, course.initial_individuals);
+  for (const MeanFieldCourse::Step& step : course.steps) {
+    const double rate = idle_rate + step.events;
     highest_rate = std::max(highest_rate, rate);
-    const bool last = !sound || steps == kMostSteps || time + kChangePerStep / fastest >= end;
-    const double step = last ? end - time : kChangePerStep / fastest;
-    for (std::size_t s = 0; !last && s < n.size(); ++s)
-      n[s] = (n[s] + step * gain[s]) / (1 + step * loss[s]);
-    time = last ? end : time + step;
-    work.add(time, work.values.back() + rate * step);
-    individuals.add(time, finite_or(headcount(), 0));
+    work.add(step.end, work.values.back() + rate * (step.end - work.times.back()));
+    individuals.add(step.end, step.individuals);
   }
 }
 
@@ -67,10 +46,6 @@ std::vector<double> expected_work_of_cases(const Study& study, const StartingSna
     work[index] = std::max(1.0, ExpectedWork(starts.as_counts(study.cases[index])).total());
   world.sum_each(std::span(work));
   return work;
-}
-
-double events_so_far(const RealizationClock& clock) {
-  return std::accumulate(clock.counts.begin(), clock.counts.end(), 0.0);
 }
 
 double WorkShare::update(double time, double events) {

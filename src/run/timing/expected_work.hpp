@@ -33,8 +33,6 @@ struct ExpectedWork {
 std::vector<double> expected_work_of_cases(const Study& study, const StartingSnapshots& starts,
                                            Section section, const Communicator& world);
 
-double events_so_far(const RealizationClock& clock);
-
 // Follows one realization, and says what share of its work is done.
 class WorkShare {
  public:

@@ -74,7 +74,8 @@ class Trial {
     const ExpectedWork expected(starts_.as_counts(model));
     Model unmeasured = model;
     unmeasured.output.pairs.reset();
-    Simulator simulator(unmeasured, 0, group_, memory_);
+    const EngineKind engine = choose_engine(starts_.as_counts(whole)).engine;
+    Simulator simulator(unmeasured, 0, group_, memory_, engine);
     const double start = process_seconds();
     double starting = 0, begun = 0, done = 0;
     do {
@@ -86,7 +87,7 @@ class Trial {
              !group_.any(process_seconds() > start + limit));
     const double advancing = process_seconds() - start - starting;
     const double seconds = starting / begun + advancing / std::max(done, 1e-12) +
-                           measuring_seconds(model, simulator, expected);
+                           measuring_seconds(model, engine, simulator, expected);
     return {seconds / share, done, share};
   }
 
@@ -124,15 +125,16 @@ class Trial {
     for (;;) {
       simulator.advance();
       if (simulator.finished()) return 1;
-      const RealizationClock clock = simulator.clock();
-      const double done = share.update(clock.time, events_so_far(clock));
+      const auto [time, events] = simulator.progress();
+      const double done = share.update(time, events);
       if (group_.any(process_seconds() > deadline)) return done;
     }
   }
 
   // Pairs are measured once, on the pattern that the trial reached, and taken to cost in proportion
   // to the square of the population.
-  double measuring_seconds(Model model, const Simulator& reached, const ExpectedWork& expected) {
+  double measuring_seconds(Model model, EngineKind engine, const Simulator& reached,
+                           const ExpectedWork& expected) {
     if (!model.output.pairs) return 0;
     const double now = std::max(expected.individuals.at(reached.clock().time), 1.0);
     double measurements = 0;
@@ -140,9 +142,9 @@ class Trial {
       measurements += std::pow(expected.individuals.at(time) / now, 2);
     model.time = {.end = 0, .every = 1};
     for (Species& species : model.species) species.initial = {};
-    Simulator probe(model, 0, group_, memory_);
+    Simulator probe(model, 0, group_, memory_, engine);
     probe.start(0, reached.individuals());
-    probe.advance();
+    while (!probe.finished()) probe.advance();
     const auto& phases = EngineProfile::kPhases;
     return measurements *
            probe.profile().seconds.at(std::ranges::find(phases, std::string_view("measure")) -

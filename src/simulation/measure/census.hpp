@@ -1,15 +1,50 @@
 #pragma once
 
-#include "simulation/realization.hpp"
-#include "simulation/window/window.hpp"
+#include <functional>
+#include <memory>
+
+#include "parallel/communicator.hpp"
+#include "simulation/rules/motion.hpp"
 
 namespace sward::engine {
 
-// This rank's segments that are alive just after a tick of a decided window, where they then are.
-IndividualSource alive_at(const Window& window, const Segments& segments, Tick tick);
+// The population at one moment, whichever engine made it.
+struct Census {
+  double time = 0;
+  std::span<const std::uint64_t> population;  // by species, on all ranks
+  std::span<const std::uint64_t> events;      // so far, by slot
+  std::function<IndividualSource()> alive;  // on this rank; those who diffuse may have left its box
+};
 
-// This rank's individuals between windows.
-IndividualSource individuals_of(const Model& model, const Segments& segments);
+// The rows for which `lives` holds, where they are at a tick. `motion` is null if nobody diffuses.
+template <class Lives>
+IndividualSource individuals_at(const Model& model, const Population& s, const Motion* motion,
+                                Tick tick, Lives lives) {
+  std::uint64_t count = 0;
+  for (Row row = 0; row < s.size(); ++row) count += lives(row) ? 1 : 0;
+  const auto paths = motion != nullptr ? std::make_shared<Paths>() : nullptr;
+  const auto read_next = [&s, motion, tick, lives, paths, next = Row{0}](Individuals& out) mutable {
+    for (std::size_t done = 0; done < out.size(); done += kBatch) {
+      const std::size_t n = std::min(kBatch, out.size() - done);
+      std::array<Row, kBatch> rows{};
+      for (std::size_t i = 0; i < n; i += lives(next++) ? 1 : 0) rows[i] = next;
+      for (std::size_t i = 0; i < n; ++i) s.copy_out(rows[i], s.ids()[rows[i]], out, done + i);
+      if (!paths) continue;
+      for (std::size_t i = 0; i < n; ++i) paths->ask(i, *motion, s, rows[i], tick);
+      paths->trace(*motion, n, Paths::depth_for(tick));
+      for (std::size_t i = 0; i < n; ++i) {
+        Individual one = out[done + i];
+        for (int axis = 0; axis < s.dimension; ++axis)
+          one.position[axis] = paths->moved(motion->world.torus, i, axis, one.position[axis]);
+        out.set(done + i, one);
+      }
+    }
+  };
+  return {count, Individuals(model), read_next};
+}
+
+// All rows, with their streams as ids.
+IndividualSource individuals_of(const Model& model, const Population& population);
 
 // Collective: a hash of everyone's species, position and traits, in any order.
 std::uint64_t fingerprint(const Communicator& group, const IndividualSource& source);

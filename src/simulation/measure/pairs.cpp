@@ -15,6 +15,7 @@ namespace {
 std::vector<double> counted_pairs(const Model& model, const Communicator& group, Sample& sample) {
   PointPattern pattern{{}, {sample.species.begin(), sample.species.end()}, sample.owned};
   sample.stream.release();
+  sample.start.release();
   for (int axis = 0; axis < sample.dimension; ++axis) {
     pattern.position[axis].reserve(pattern.species.size());
     for (const std::uint64_t x : sample.position[axis]) {

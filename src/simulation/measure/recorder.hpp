@@ -1,40 +1,40 @@
 #pragma once
 
-#include "simulation/measure/tally.hpp"
-#include "simulation/population/ranks.hpp"
+#include <vector>
+
+#include "simulation/measure/census.hpp"
 #include "simulation/realization.hpp"
-#include "simulation/window/window.hpp"
+#include "simulation/rules/rules.hpp"
+#include "simulation/space/team.hpp"
 
 namespace sward::engine {
 
-// Reads the samples that fall in a decided window into the record. It never changes the window.
+// Knows when samples are due, and reads them into the record.
 class Recorder {
  public:
-  Recorder(const Window& window, const Segments& segments, Ranks& ranks);
+  Recorder(const Rules& rules, const World& world, Team& ranks);
 
-  // Whether a window that ends at this time measures pairs or crowding, which takes extra memory.
-  bool copies_pattern(const RealizationClock& clock, double end) const;
+  // Those up to the clock's time have been taken, unless it has not yet started.
+  void go_on_from(const RealizationClock& clock);
+  // The times at which anything is still to be taken. The last is the end of the run.
+  std::span<const double> times_due() const { return std::span(times_).subspan(next_); }
+  // Whether a sample up to this time measures pairs, which takes extra memory.
+  bool copies_pattern(double until) const;
 
-  // Collective. Brings `clock.counts` and `population` to the window's end, at time `end`. Returns
-  // this rank's share of the events.
-  std::uint64_t record_window(double end, RealizationClock& clock,
-                              std::vector<std::uint64_t>& population, RealizationRecord& record,
-                              const SnapshotSink& snapshots);
+  // Collective. For the first of the times due.
+  void record(const Census& census, RealizationRecord& record, const SnapshotSink& snapshots);
 
  private:
-  void record_counts(std::size_t sample, std::size_t tally_index, const RealizationClock& clock,
-                     RealizationRecord& record) const;
-  void record_pattern(std::size_t sample, Tick tick, std::span<const std::uint64_t> population,
-                      RealizationRecord& record);
+  void record_counts(std::size_t sample, const Census& census, RealizationRecord& record) const;
+  void record_pattern(std::size_t sample, const Census& census, RealizationRecord& record);
   bool measures_pattern(std::uint64_t individuals) const;
 
-  const Window& window_;
-  const Segments& segments_;
-  Ranks& ranks_;
+  const Rules& rules_;
   const Model& model_;
-  Tally tally_;
-  std::vector<double> sample_times_, pair_times_, snapshot_times_;
-  std::vector<Tick> ticks_;
+  const World& world_;
+  Team& ranks_;
+  std::vector<double> sample_times_, pair_times_, snapshot_times_, times_;
+  std::size_t next_ = 0;
 };
 
 }  // namespace sward::engine

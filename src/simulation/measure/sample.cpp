@@ -1,69 +1,44 @@
 #include "simulation/measure/sample.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include "simulation/plan/slices.hpp"
 #include "simulation/space/halo.hpp"
 
 namespace sward::engine {
-namespace {
 
-// Individuals on their way into a sample, with the traits that it keeps.
-struct Party {
-  std::vector<Individual> individuals;
-  std::vector<double> traits;  // [individual][trait]
-};
-
-void append_party(Sample& sample, const Party& party) {
-  Row row = sample.size();
-  sample.resize_points(row + party.individuals.size());
-  for (const Individual& individual : party.individuals) {
-    sample.set_position(row, individual.position);
-    sample.species[row] = individual.species;
-    sample.stream[row++] = individual.id;
-  }
-  for (std::size_t i = 0; i < party.traits.size(); ++i)
-    sample.traits[i % sample.traits.size()].push_back(party.traits[i]);
-}
-
-// Collective.
-void deliver_parties(Ranks& ranks, std::map<int, Party>&& outbox, Sample& sample) {
-  Mail<Individual> individuals;
-  Mail<double> traits;
-  for (auto& [rank, party] : outbox) {
-    individuals[rank] = std::move(party.individuals);
-    traits[rank] = std::move(party.traits);
-  }
-  if (!sample.traits.empty()) traits = ranks.exchanger.deliver(traits);
-  for (auto& [rank, letter] : ranks.exchanger.deliver(individuals)) {
-    append_party(sample, {std::move(letter), std::move(traits[rank])});
-  }
-}
-
-}  // namespace
-
-Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive,
-               std::uint64_t individuals, double reach, double cell, bool with_traits)
-    : Points(window.torus.dimension), traits(with_traits ? window.rules.model.traits.size() : 0) {
+Sample::Sample(const Model& model, Team& ranks, const Census& census, double reach, double cell,
+               Keeps keeps)
+    : Population(model, keeps) {
   const Box own = ranks.own_box();
-  const bool strayed = ranks.shared() && window.rules.diffuses;
-  std::map<int, Party> outbox;
-  alive.read_all([&](const Individuals& portion) {
-    Party here;
-    here.individuals.reserve(portion.size());
-    for (std::size_t i = 0; i < portion.size(); ++i) {
-      const Individual one = portion[i];
-      const bool stays = !strayed || contains(own, one.position);
-      Party& party = stays ? here : outbox[ranks.decomposition.owner(one.position)];
-      party.individuals.push_back(one);
-      for (std::size_t k = 0; k < traits.size(); ++k) party.traits.push_back(portion.trait(i, k));
+  const std::uint64_t individuals = headcount(census.population);
+  Individuals party(model);
+  Mail<std::uint64_t> outbox;
+  const auto send = [&](int rank, Row row) {
+    party.resize(1);
+    copy_out(row, stream[row], party, 0);
+    outbox[rank].insert(outbox[rank].end(), party.words.begin(), party.words.end());
+  };
+  const auto deliver = [&] {
+    for (auto& letter : ranks.exchanger.deliver(std::exchange(outbox, {}))) {
+      party.words = std::move(letter.second);
+      add(party);
     }
-    append_party(*this, here);
-  });
-  if (strayed) deliver_parties(ranks, std::exchange(outbox, {}), *this);
+  };
+
+  census.alive().read_all([&](const Individuals& portion) { add(portion); });
+  if (ranks.shared()) {
+    for (Row row = size(); row-- > 0;) {
+      if (lies_in(own, row)) continue;
+      send(ranks.decomposition.owner(position_of(row)), row);
+      for_each_column(*this, [&](auto& column) { column[row] = column[size() - 1]; });
+      Population::resize(size() - 1);
+    }
+    deliver();
+  }
   owned = size();
 
-  const Domain& domain = window.rules.model.domain;
+  const Domain& domain = model.domain;
   const double most_cells = double(individuals) + 16;
   double width = cell_width(dimension, domain.size, cell, most_cells);
   const bool squeezed = individuals >= 1024 && width > 3 * cell;
@@ -82,13 +57,18 @@ Sample::Sample(const Window& window, Ranks& ranks, const IndividualSource& alive
       .distribute(
           *this, 0, [](Row) { return true; },
           [&](int rank, std::span<const Row> rows) {
-            Party& party = outbox[rank];
-            for (const Row row : rows) {
-              party.individuals.push_back({position_of(row), stream[row], species[row]});
-              for (const auto& trait : traits) party.traits.push_back(trait[row]);
-            }
+            for (const Row row : rows) send(rank, row);
           });
-  deliver_parties(ranks, std::move(outbox), *this);
+  deliver();
+}
+
+std::vector<Row> Sample::rows_by_id(const std::vector<bool>& is_wanted) const {
+  std::vector<Row> rows;
+  for (Row row = 0; row < size(); ++row) {
+    if (is_wanted[species[row]]) rows.push_back(row);
+  }
+  std::ranges::sort(rows, {}, [&](Row row) { return stream[row]; });
+  return rows;
 }
 
 }  // namespace sward::engine

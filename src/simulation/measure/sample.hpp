@@ -1,19 +1,20 @@
 #pragma once
 
-#include "simulation/population/ranks.hpp"
-#include "simulation/realization.hpp"
+#include "simulation/measure/census.hpp"
 #include "simulation/space/cell_grid.hpp"
-#include "simulation/window/window.hpp"
+#include "simulation/space/team.hpp"
 
 namespace sward::engine {
 
 // The pattern at one moment: this rank's part, followed by the neighbours within `reach` of it.
-struct Sample : Points {
-  // Collective. `cell` is the width of the cells in which the neighbours will be looked for.
-  Sample(const Window& window, Ranks& ranks, const IndividualSource& alive,
-         std::uint64_t individuals, double reach, double cell, bool with_traits = false);
+struct Sample : Population {
+  // Collective. `cell` is the width of the frame's cells.
+  Sample(const Model& model, Team& ranks, const Census& census, double reach, double cell,
+         Keeps keeps = Keeps::places);
 
-  std::vector<std::vector<double>> traits;  // [trait][row], if asked for
+  // Those of some species, in an order that does not depend on the ranks.
+  std::vector<Row> rows_by_id(const std::vector<bool>& is_wanted) const;
+
   Row owned = 0;
   Occupancy occupancy;
   Frame frame;

@@ -1,199 +1,149 @@
 #include "simulation/measure/totals.hpp"
 
-#include <numeric>
+#include <algorithm>
+#include <deque>
+#include <map>
 
-#include "simulation/measure/separations.hpp"
+#include "simulation/neighbours/neighbourhood.hpp"
 #include "simulation/numerics/float_sums.hpp"
-#include "simulation/population/site.hpp"
-#include "simulation/space/cell_index.hpp"
 #include "statistics/distance_bins.hpp"
 
 namespace sward::engine {
 namespace {
 
-// The interactions whose named sums a total reads.
-std::vector<std::size_t> interactions_in_totals(const Model& model) {
-  std::vector<std::size_t> found;
-  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
-    const auto reads_it = [&](const OutputSettings::Total& total) {
-      return total.formula.uses({Variable::Kind::sum, model.interactions[k].sum});
-    };
-    if (std::ranges::any_of(model.output.totals, reads_it)) found.push_back(k);
+// The named sums that totals read, by species and name.
+using NamedSums = std::map<std::pair<int, int>, Sum>;
+
+NamedSums sums_in_totals(const Rules& rules) {
+  NamedSums sums;
+  for (const OutputSettings::Total& total : rules.model.output.totals) {
+    for (const auto [kind, name] : total.formula.inputs()) {
+      for (int s = 0; kind == Variable::Kind::sum && s < std::ssize(rules.model.species); ++s) {
+        if (!sums.contains({s, name})) sums[{s, name}] = rules.named_sum(name, s);
+      }
+    }
   }
-  return found;
+  return sums;
 }
 
-// How far an interaction must look for sources; 0 if counting them will do.
-double search_radius(const Window& window, std::size_t interaction) {
-  const KernelTable& kernel = *window.rules.kernels[interaction];
-  if (!kernel.is_global()) return kernel.range();
-  const auto& side = window.torus.side;
-  return window.rules.model.interactions[interaction].strength_formula ? side[0] + side[1] + side[2]
-                                                                       : 0;
+// How far they must look for sources.
+double reach_of(const NamedSums& sums, const Domain& domain) {
+  double reach = 0;
+  for (const auto& entry : sums) {
+    for (const Term& term : entry.second.terms) {
+      if (!term.is_one_number()) reach = std::max(reach, term.kernel->range());
+    }
+  }
+  return std::min(reach, domain.size[0] + domain.size[1] + domain.size[2]);
 }
 
-// Adds one interaction's part of a named sum, for each of the sample's own individuals.
-class NamedSumPart {
+// Works out named sums for the rows of a sample.
+class SampleSums {
  public:
-  NamedSumPart(const Window& window, const Sample& sample, double time, std::size_t interaction)
-      : window_(window),
-        sample_(sample),
-        time_(time),
-        interaction_(window.rules.model.interactions[interaction]),
-        kernel_(*window.rules.kernels[interaction]),
-        radius_(search_radius(window, interaction)) {}
+  // Collective.
+  SampleSums(const NamedSums& sums, const World& world, const Communicator& group,
+             const Sample& sample, const Census& census)
+      : sums_(sums), world_(world), sample_(sample), time_(census.time), strengths_(world, sample) {
+    std::map<const KernelTable*, std::vector<bool>> sources;
+    for (const auto& entry : sums) {
+      for (const Term& term : entry.second.terms) {
+        if (term.is_one_number()) {
+          add_total(term, group);
+          continue;
+        }
+        std::vector<bool>& is_source = sources[term.kernel];
+        is_source.resize(term.strength.size());
+        for (std::size_t s = 0; s < is_source.size(); ++s)
+          is_source[s] = is_source[s] || term.strength[s] > 0;
+      }
+    }
+    for (const auto& [kernel, is_source] : sources) {
+      cells_.try_emplace(kernel, world.torus)
+          .first->second.fill(sample, sample.rows_by_id(is_source), kernel->range(),
+                              double(headcount(census.population)));
+    }
+  }
 
-  void add_to(std::vector<double>& sums, std::span<const std::uint64_t> population) const {
-    Column<Row> rows;
-    for (Row row = 0; radius_ > 0 && row < sample_.size(); ++row) {
-      if (interaction_.has_source(sample_.species[row])) rows.push_back(row);
-    }
-    CellIndex index;
-    index.build(sample_.frame, sample_, rows);
-    const auto spans = sample_.frame.spans(radius_);
-    const Separations separations(window_.rules.model.domain, kernel_.range());
-    const double peak = kernel_.kernel().value(0);
-    double sources = 0;
-    for (const int species : interaction_.sources()) sources += double(population[species]);
-    for (Row target = 0; target < sample_.owned; ++target) {
-      if (!interaction_.has_target(sample_.species[target])) continue;
-      const bool is_source = interaction_.has_source(sample_.species[target]);
-      if (interaction_.self && is_source) sums[target] += strength(target, target, 0) * peak;
-      if (radius_ == 0) {
-        sums[target] += interaction_.strength * (sources - (is_source ? 1 : 0)) * peak;
-        continue;
+  double value(int name, Row row) {
+    const Sum& sum = sums_.at({sample_.species[row], name});
+    const Position place = sample_.position_of(row);
+    const Scope scope{world_, {time_, time_}, box_around(world_.torus, place), {sample_, row}};
+    double value = sum.self.range_in(scope).low;
+    for (const Term& term : sum.terms) {
+      double part = 0;
+      if (term.is_one_number()) {
+        part = (totals_.at(&term) - weight_in_total(term, world_, sample_, row)) *
+               factor_of_total(term, world_, scope.times).low;
+      } else {
+        near_.find(cells_.at(term.kernel), *term.kernel, world_.torus, sample_, place, row);
+        part = strengths_.sum(term, {1, for_all(row), for_all(time_)}, near_);
       }
-      const Position position = sample_.position_of(target);
-      index.gather(position, spans, rows);
-      for (const Row source : rows) {
-        if (source == target) continue;
-        separations.for_each(
-            separations.offset(position, sample_.position_of(source)), [&](double r2) {
-              sums[target] +=
-                  strength(target, source, r2) * (kernel_.is_global() ? peak : kernel_.exact(r2));
-            });
-      }
+      value += term.raises ? part : -part;
     }
+    return settled(value);
   }
 
  private:
-  double strength(Row target, Row source, double r2) const {
-    if (!interaction_.strength_formula) return interaction_.strength;
-    const double value = interaction_.strength_formula->value_with([&](Variable variable) {
-      if (variable.kind == Variable::Kind::target_trait)
-        return sample_.traits[variable.index][target];
-      if (variable.kind == Variable::Kind::source_trait)
-        return sample_.traits[variable.index][source];
-      if (variable.kind == Variable::Kind::distance) return std::sqrt(r2);
-      return Site{window_, time_, sample_.position_of(target)}(variable);
-    });
-    return interaction_.strength < 0 ? std::min(value, 0.0) : std::max(value, 0.0);
+  void add_total(const Term& term, const Communicator& group) {
+    FloatSums total(1);
+    for (Row row = 0; row < sample_.owned; ++row)
+      total.add(0, weight_in_total(term, world_, sample_, row));
+    totals_[&term] = total.totals(group)[0];
   }
 
-  const Window& window_;
+  const NamedSums& sums_;
+  const World& world_;
   const Sample& sample_;
   double time_;
-  const Interaction& interaction_;
-  const KernelTable& kernel_;
-  double radius_;
+  std::map<const Term*, double> totals_;
+  std::map<const KernelTable*, NeighbourCells> cells_;
+  Neighbourhood near_;
+  PairStrengths strengths_;
 };
 
-class TotalSums {
- public:
-  TotalSums(const Window& window, double time)
-      : sums(window.rules.model.species.size() * window.rules.model.output.totals.size()),
-        window_(window),
-        time_(time) {}
-
-  // `own` gives the traits and named sums of individual i.
-  template <class Own>
-  void add(std::span<const Individual> individuals, const Own& own) {
-    const auto& totals = window_.rules.model.output.totals;
-    const std::size_t n = individuals.size();
-    results_.resize(n);
+// Of the first `count` rows.
+void add_totals(const Model& model, FormulaReader& reader, const Population& population, Row count,
+                double time, FloatSums& sums) {
+  const auto& totals = model.output.totals;
+  std::array<Row, kBatch> rows;
+  std::array<double, kBatch> values;
+  for (Row first = 0; first < count; first += kBatch) {
+    const std::size_t n = std::min<std::size_t>(kBatch, count - first);
+    std::iota(rows.begin(), rows.begin() + n, first);
     for (std::size_t k = 0; k < totals.size(); ++k) {
-      const auto inputs = totals[k].formula.inputs();
-      values_.resize(inputs.size() * n);
-      columns_.clear();
-      for (const Variable& input : inputs) {
-        double* values = values_.data() + columns_.size() * n;
-        const bool is_own =
-            input.kind == Variable::Kind::trait || input.kind == Variable::Kind::sum;
-        const bool is_shared = input.kind == Variable::Kind::time;
-        for (std::size_t i = 0; i < (is_shared ? 1 : n); ++i) {
-          values[i] = is_own ? own(input, i) : Site{window_, time_, individuals[i].position}(input);
-        }
-        columns_.push_back({values, is_shared});
-      }
-      totals[k].formula.values(columns_, n, results_.data());
+      reader.values(totals[k].formula, {n, {rows.data()}, for_all(time)}, values.data());
       for (std::size_t i = 0; i < n; ++i)
-        sums.add(individuals[i].species * totals.size() + k, results_[i]);
+        sums.add(population.species[first + i] * totals.size() + k, values[i]);
     }
-  }
-
-  FloatSums sums;
-
- private:
-  const Window& window_;
-  double time_;
-  std::vector<Formula::Column> columns_;
-  std::vector<double> values_, results_;
-};
-
-void add_with_named_sums(const Window& window, Ranks& ranks, const IndividualSource& alive,
-                         double time, std::span<const std::uint64_t> population,
-                         TotalSums& totals) {
-  const Model& model = window.rules.model;
-  const auto interactions = interactions_in_totals(model);
-  double reach = 0, shortest = INFINITY;
-  for (const std::size_t k : interactions) {
-    const double radius = search_radius(window, k);
-    reach = std::max(reach, radius);
-    if (radius > 0) shortest = std::min(shortest, radius);
-  }
-  const Sample sample(window, ranks, alive, std::reduce(population.begin(), population.end()),
-                      reach, std::min(shortest, reach) / 3, true);
-  std::vector<std::vector<double>> sums(model.sums.size());
-  for (const std::size_t k : interactions) {
-    std::vector<double>& sum = sums[model.interactions[k].sum];
-    sum.resize(sample.owned);
-    NamedSumPart(window, sample, time, k).add_to(sum, population);
-  }
-  constexpr Row kPortion = 1024;
-  std::vector<Individual> individuals;
-  for (Row first = 0; first < sample.owned; first += kPortion) {
-    individuals.clear();
-    for (Row row = first; row < std::min(first + kPortion, sample.owned); ++row) {
-      individuals.push_back({sample.position_of(row), 0, sample.species[row]});
-    }
-    totals.add(individuals, [&](Variable variable, std::size_t i) {
-      return (variable.kind == Variable::Kind::sum ? sums
-                                                   : sample.traits)[variable.index][first + i];
-    });
   }
 }
 
 }  // namespace
 
-void measure_totals(const Window& window, Ranks& ranks, const IndividualSource& alive, double time,
-                    std::span<const std::uint64_t> population, std::span<double> totals) {
-  const Model& model = window.rules.model;
-  TotalSums sums(window, time);
-  if (interactions_in_totals(model).empty()) {
-    std::vector<Individual> individuals;
-    alive.read_all(
+void measure_totals(const Rules& rules, const World& world, Team& ranks, const Census& census,
+                    std::span<double> totals) {
+  const Model& model = rules.model;
+  FloatSums sums(totals.size());
+  const NamedSums named = sums_in_totals(rules);
+  if (named.empty()) {
+    Population rows(model, Population::Keeps::columns);
+    FormulaReader reader(world, rows);
+    census.alive().read_all(
         [&](const Individuals& portion) {
-          individuals.resize(portion.size());
-          for (std::size_t i = 0; i < portion.size(); ++i) individuals[i] = portion[i];
-          sums.add(individuals, [&](Variable variable, std::size_t i) {
-            return portion.trait(i, variable.index);
-          });
+          rows.resize(0);
+          rows.add(portion);
+          add_totals(model, reader, rows, rows.size(), census.time, sums);
         },
         1024);
   } else {
-    add_with_named_sums(window, ranks, alive, time, population, sums);
+    const double reach = reach_of(named, model.domain);
+    const Sample sample(model, ranks, census, reach, reach / 3, Population::Keeps::columns);
+    SampleSums sample_sums(named, world, ranks.group(), sample, census);
+    FormulaReader reader(world, sample);
+    reader.sum_of = [&](int name, Row row) { return sample_sums.value(name, row); };
+    add_totals(model, reader, sample, sample.owned, census.time, sums);
   }
-  std::ranges::transform(sums.sums.totals(ranks.group()), totals.begin(),
+  std::ranges::transform(sums.totals(ranks.group()), totals.begin(),
                          [&](double sum) { return sum / model.domain.volume(); });
 }
 

@@ -3,13 +3,14 @@
 #include <span>
 
 #include "simulation/measure/sample.hpp"
+#include "simulation/rules/rules.hpp"
 
 // Sums over individuals, per unit volume. Both are collective.
 namespace sward::engine {
 
-// Fills [species][total]. `population` is by species, over all ranks.
-void measure_totals(const Window& window, Ranks& ranks, const IndividualSource& alive, double time,
-                    std::span<const std::uint64_t> population, std::span<double> totals);
+// Fills [species][total].
+void measure_totals(const Rules& rules, const World& world, Team& ranks, const Census& census,
+                    std::span<double> totals);
 
 // Fills [species][bin].
 void measure_histogram(const Model& model, const Communicator& group, const IndividualSource& alive,

@@ -44,9 +44,9 @@ HWY_INLINE Reals between(Reals from, Reals to, Reals share) {
 HWY_INLINE void draw_ends(RandomKey key, const PathBatch& paths, int dimension, std::size_t n,
                           bool centred, PathAxes& starts, PathAxes& ends) {
   const NodeNormals normals(key, paths.stream.data(), dimension, n,
-                            [](std::size_t) HWY_ATTR { return real(kWindowTicks); });
+                            [](std::size_t) HWY_ATTR { return real(kLastTick); });
   for (std::size_t i = 0; i < n; i += lanes()) {
-    const Reals deviation = hn::Sqrt(hn::Sub(real(kWindowTicks), load(&paths.start[i])));
+    const Reals deviation = hn::Sqrt(hn::Sub(real(kLastTick), load(&paths.start[i])));
     for (int axis = 0; axis < dimension; ++axis) {
       const Reals chord = hn::Mul(deviation, normals.at(axis, i));
       const Reals origin = centred ? hn::Mul(chord, real(-0.5)) : real(0);

@@ -15,7 +15,7 @@ class FloatSums {
  public:
   explicit FloatSums(std::size_t count) : digits_(count * kDigits, 0) {}
 
-  // At most 2^31 times for one sum.
+  // At most 2^31 times for one sum between two readings.
   void add(std::size_t index, double term) {
     const auto word = std::bit_cast<std::uint64_t>(term);
     const int exponent = static_cast<int>(word >> 52 & 0x7FF), shift = std::max(exponent - 1, 0);
@@ -26,22 +26,30 @@ class FloatSums {
     digits[0] += static_cast<std::uint32_t>(value);
     digits[1] += static_cast<std::uint32_t>(value >> 32);
     digits[2] += static_cast<std::int64_t>(value >> 64);
+    if (size == 0) return;
+    lowest_ = std::min(lowest_, shift / 32);
+    highest_ = std::max(highest_, shift / 32 + 3);
+  }
+
+  // Of this rank's terms.
+  double value(std::size_t index) {
+    carry(index);
+    constexpr __int128_t kEnough = __int128_t{1} << 90;
+    __int128_t leading = 0;
+    int digit = highest_ + 1;
+    while (digit > lowest_ && -kEnough < leading && leading < kEnough)
+      leading = (leading << 32) + digits_[index * kDigits + --digit];
+    return std::ldexp(static_cast<double>(leading), 32 * digit - 1074);
   }
 
   // Collective.
   std::vector<double> totals(const Communicator& group) {
-    carry();
+    lowest_ = 0;
+    highest_ = kDigits - 1;
+    std::vector<double> result(digits_.size() / kDigits);
+    for (std::size_t index = 0; index < result.size(); ++index) carry(index);
     group.sum_each(std::span(digits_));
-    carry();
-    std::vector<double> result;
-    for (std::size_t first = 0; first < digits_.size(); first += kDigits) {
-      constexpr __int128_t kEnough = __int128_t{1} << 90;
-      __int128_t leading = 0;
-      int digit = kDigits;
-      while (digit > 0 && -kEnough < leading && leading < kEnough)
-        leading = (leading << 32) + digits_[first + --digit];
-      result.push_back(std::ldexp(static_cast<double>(leading), 32 * digit - 1074));
-    }
+    for (std::size_t index = 0; index < result.size(); ++index) result[index] = value(index);
     return result;
   }
 
@@ -49,15 +57,16 @@ class FloatSums {
   static constexpr int kDigits = 68;
 
   // Leaves every digit from 0 to 2^32 - 1, except the highest, which has the sign.
-  void carry() {
-    for (std::size_t i = 0; i < digits_.size(); ++i) {
-      if (i % kDigits == kDigits - 1) continue;
-      digits_[i + 1] += digits_[i] >> 32;
-      digits_[i] &= UINT32_MAX;
+  void carry(std::size_t index) {
+    std::int64_t* digits = &digits_[index * kDigits];
+    for (int digit = lowest_; digit < highest_; ++digit) {
+      digits[digit + 1] += digits[digit] >> 32;
+      digits[digit] &= UINT32_MAX;
     }
   }
 
   std::vector<std::int64_t> digits_;
+  int lowest_ = kDigits, highest_ = 0;  // the digits in use
 };
 
 }  // namespace sward::engine

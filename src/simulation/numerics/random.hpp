@@ -41,6 +41,8 @@ enum class Purpose : std::uint32_t {
   thinning = 50,       // of arrivals whose density varies
   initial_trait = 51,  // per trait
   share = 52,
+  epoch = 60,
+  candidate = 61,
 };
 
 struct RandomBits {

@@ -5,9 +5,10 @@
 
 namespace sward::engine {
 
-// Time within a window, in units of its length / 2^31. Events happen at ticks 1 to kWindowTicks.
+// Time within a window or along a Brownian path, in units of its length / 2^31. Events happen at
+// ticks 1 to kLastTick.
 using Tick = std::uint32_t;
-inline constexpr Tick kWindowTicks = Tick{1} << 31;
+inline constexpr Tick kLastTick = Tick{1} << 31;
 inline constexpr Tick kNever = UINT32_MAX;
 
 // A uniform tick of after + 1, ..., after + span, from the upper half of `bits`.
@@ -21,10 +22,10 @@ inline Tick open_ticks(Tick start, Tick end, Tick horizon) {
   return std::max(std::min(end - 1, horizon), start) - start;
 }
 
-// The tick at which a wait of at most kWindowTicks ends, or kNever if that is past the window.
+// The tick at which a wait of at most kLastTick ends, or kNever if that is past the window.
 inline Tick tick_after(Tick start, double wait) {
   const std::int64_t end = std::int64_t{start} + 1 + static_cast<std::int64_t>(wait);
-  return static_cast<Tick>(end) | -Tick{end > kWindowTicks};
+  return static_cast<Tick>(end) | -Tick{end > kLastTick};
 }
 
 }  // namespace sward::engine

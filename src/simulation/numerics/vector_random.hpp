@@ -23,6 +23,10 @@ void to_exponential(const std::uint64_t* bits, std::size_t n, double* values);
 // A uniform point on the unit circle, from the upper 54 bits.
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y);
 
+// peak * exp(-r2 / 2 sigma^2), or 0 from `range2` on. For any n.
+void gaussian_values(double peak, double sigma, double range2, const double* r2, std::size_t n,
+                     double* values);
+
 // Moves fixed-point coordinates by length * heading, in units of 2^-51 of the side.
 void add_steps(const double* length, const double* heading, double inverse_side, std::size_t n,
                std::uint64_t* coordinates);

@@ -35,6 +35,16 @@ void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double
   }
 }
 
+void gaussian_lanes(double peak, double sigma, double range2, const double* r2, std::size_t n,
+                    double* values) {
+  const Reals factor = real(0.5 / (sigma * sigma));
+  for (std::size_t i = 0; i < n; i += lanes()) {
+    const Reals square = hn::IfThenElseZero(hn::FirstN(RealTag(), n - i), load(r2 + i));
+    const Reals value = hn::Mul(real(peak), exp_minus(hn::Min(hn::Mul(square, factor), real(690))));
+    store(hn::IfThenElseZero(hn::Lt(square, real(range2)), value), values + i);
+  }
+}
+
 HWY_INLINE Words steps_of(Reals turns) {
   const Reals rest = hn::Sub(turns, hn::Sub(hn::Add(turns, real(kRounder)), real(kRounder)));
   // Adding 3 leaves rest * 2^51 in the low bits, in two's complement.
@@ -101,7 +111,7 @@ bool poisson_lanes(const std::uint64_t* bits, const double* means, std::size_t n
 void trace_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, int depth,
                  bool centred) {
   begin_paths(key, paths, dimension, n, centred);
-  double length = kWindowTicks;
+  double length = kLastTick;
   const int most_levels = static_cast<int>(kBatch / (n + lanes()));
   while (depth > 0) {
     const int levels = std::clamp(most_levels, 1, depth);
@@ -123,7 +133,7 @@ void halve_lanes(PathBatch& paths, RandomKey key, int dimension, std::size_t n, 
 void node_lanes(const PathBatch& paths, RandomKey key, int dimension, std::size_t n, int depth,
                 bool centred, PathAxes* nodes) {
   const std::size_t parts = std::size_t{1} << depth;
-  const double length = double(kWindowTicks) / double(parts);
+  const double length = double(kLastTick) / double(parts);
   draw_ends(key, paths, dimension, n, centred, nodes[0], nodes[parts]);
   for (std::size_t step = parts / 2; step > 0; step /= 2) {
     for (std::size_t node = step; node < parts; node += 2 * step) {
@@ -157,6 +167,7 @@ HWY_EXPORT(draw_bits_lanes);
 HWY_EXPORT(exponential_lanes);
 HWY_EXPORT(halve_lanes);
 HWY_EXPORT(direction_lanes);
+HWY_EXPORT(gaussian_lanes);
 HWY_EXPORT(step_lanes);
 HWY_EXPORT(chord_lanes);
 HWY_EXPORT(poisson_lanes);
@@ -175,6 +186,11 @@ void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {
 
 void to_direction(const std::uint64_t* bits, std::size_t n, double* x, double* y) {
   HWY_DYNAMIC_DISPATCH(direction_lanes)(bits, n, x, y);
+}
+
+void gaussian_values(double peak, double sigma, double range2, const double* r2, std::size_t n,
+                     double* values) {
+  HWY_DYNAMIC_DISPATCH(gaussian_lanes)(peak, sigma, range2, r2, n, values);
 }
 
 void add_steps(const double* length, const double* heading, double inverse_side, std::size_t n,

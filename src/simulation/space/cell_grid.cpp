@@ -31,6 +31,19 @@ Arc AxisCells::widened(const Arc& interval, std::int64_t cells) const {
   return {first, first_coordinate(to % count) - first - 1};
 }
 
+double cell_width(int dimension, const std::array<double, 3>& extent, double finest, double most) {
+  const double longest = *std::max_element(extent.begin(), extent.begin() + dimension);
+  double width = std::clamp(finest, longest / most, longest);
+  const auto cells = [&] {
+    double count = 1;
+    for (int axis = 0; axis < dimension; ++axis)
+      count *= std::max(1.0, std::floor(extent[axis] / width));
+    return count;
+  };
+  while (cells() > most) width *= 1.02;
+  return width;
+}
+
 CellGrid make_cell_grid(const Domain& domain, double width, const Occupancy* occupancy) {
   CellGrid grid;
   for (int axis = 0; axis < domain.dimension; ++axis) {

@@ -57,6 +57,9 @@ struct AxisCells {
 
 using CellGrid = std::array<AxisCells, 3>;
 
+// The width, at least `finest`, at which the extent holds no more than `most` cells.
+double cell_width(int dimension, const std::array<double, 3>& extent, double finest, double most);
+
 // Cells at least `width` wide where the domain allows. `occupancy` may be null.
 CellGrid make_cell_grid(const Domain& domain, double width, const Occupancy* occupancy);
 

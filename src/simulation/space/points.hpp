@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <type_traits>
 
-#include "model/domain.hpp"
+#include "model/columns.hpp"
 #include "parallel/decomposition.hpp"
 #include "simulation/numerics/column.hpp"
 
@@ -14,6 +14,11 @@ namespace sward::engine {
 using Row = std::uint32_t;
 inline constexpr Row kNoRow = UINT32_MAX;
 inline constexpr std::size_t kRowsPerCacheLine = 64 / sizeof(Row);
+
+struct RowRange {
+  Row first;
+  Row end;
+};
 
 // Calls body with the dimension as a compile-time constant.
 template <class Body>
@@ -29,6 +34,7 @@ struct Torus {
   explicit Torus(const Domain& domain)
       : dimension(domain.dimension), side(domain.size), has_walls(domain.has_walls()) {
     for (int axis = 0; axis < 3; ++axis) {
+      rulers[axis] = Ruler(side[axis]);
       unit[axis] = side[axis] * 0x1p-64;
       inverse_side[axis] = 1 / side[axis];
       walled[axis] = domain.wraps(axis) ? 0 : 1;
@@ -70,6 +76,7 @@ struct Torus {
   std::array<double, 3> side;
   bool has_walls;
   std::array<int, 3> walled{};  // 1 or 0
+  std::array<Ruler, 3> rulers;
   std::array<double, 3> unit{}, offset_unit{};
   std::array<double, 3> inverse_side{}, inverse_period{};  // the second is 0 between walls
 };
@@ -92,12 +99,6 @@ struct Points {
   void set_position(Row row, const Position& to) {
     for (int axis = 0; axis < dimension; ++axis) position[axis][row] = to[axis];
   }
-  void resize_points(std::size_t rows) {
-    for (int axis = 0; axis < dimension; ++axis) position[axis].resize(rows);
-    species.resize(rows);
-    stream.resize(rows);
-  }
-
   int dimension;
   std::array<Column<std::uint64_t>, 3> position;
   Column<std::uint16_t> species;

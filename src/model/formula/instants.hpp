@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+
+#include "model/formula/formula.hpp"
+
+namespace sward {
+
+// A test such as `t == 10` holds for an instant, in which nothing happens at any rate. Among
+// doubles that instant would have a length. This gives the formula with such tests failing always,
+// or nothing if it has none.
+std::optional<Formula> without_instants(const Formula& formula);
+
+}  // namespace sward

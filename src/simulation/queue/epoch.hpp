@@ -1,0 +1,83 @@
+#pragma once
+
+#include <vector>
+
+#include "simulation/queue/plan.hpp"
+#include "simulation/rules/motion.hpp"
+
+namespace sward::engine {
+
+// The rows of the queue. One whose individual has gone is free for the next.
+struct Agents final : Population {
+  explicit Agents(const Model& model) : Population(model, Keeps::labels) {}
+
+  bool lives(Row row) const { return is_alive[row] != 0; }
+
+  Column<std::uint8_t> is_alive;  // a draft of a successor has none
+  std::vector<Row> free_rows;
+};
+
+// A stretch of the run for which all is built anew from the individuals. Pairs are bounded up to
+// its end, which is infinite unless they can change while nothing happens.
+struct Epoch {
+  Epoch(const QueuePlan& queue_plan, const World& of_realization)
+      : plan(queue_plan), world(of_realization), agents(world.model) {}
+
+  Tick tick() const {
+    if (!plan.rules.diffuses) return 0;
+    return static_cast<Tick>(std::min((now - start) / (end - start), 1.0) * kLastTick);
+  }
+  double time_of(Tick at) const {
+    return at == kLastTick ? end : start + at * ((end - start) / kLastTick);
+  }
+  // How far diffusion surely carries no one, or no pair, in so long.
+  static double stray(double diffusion, double length) {
+    return diffusion == 0 ? 0 : kSureDeviations * std::sqrt(2 * diffusion * length);
+  }
+  const Habits& habits(Row row) const { return plan.species[agents.species[row]]; }
+  // Where it may be during the epoch.
+  Box haunts(Row row) const {
+    return box_around(world.torus, agents.position_of(row),
+                      stray(habits(row).diffusion, end - start));
+  }
+  // Where it is now.
+  Position locate(Row row) const {
+    Position place = agents.position_of(row);
+    if (habits(row).diffusion == 0 || agents.start[row] == tick()) return place;
+    const Look look{agents.stream[row], tick()};
+    if (look == last_look_) return last_place_;
+    paths_.ask(0, motion, agents, row, tick());
+    paths_.trace(motion, 1);
+    for (int axis = 0; axis < agents.dimension; ++axis)
+      place[axis] = paths_.moved(world.torus, 0, axis, place[axis]);
+    last_look_ = look;
+    return last_place_ = place;
+  }
+
+  void begin(RandomKey epoch_key, double time, double length) {
+    key = epoch_key;
+    now = start = time;
+    end = std::max(time + length, time_after(time));
+    if (plan.rules.diffuses) motion.begin(key, end - start);
+    last_look_ = {};
+    work = 0;
+  }
+
+  const QueuePlan& plan;
+  const World& world;
+  Agents agents;
+  Motion motion{world};
+  RandomKey key{};
+  double start = 0, end = 0, now = 0;
+  // Roughly in neighbours met. It decides where the epoch ends, so nothing may count that looks at
+  // a path beyond the present.
+  mutable std::uint64_t work = 0;
+
+ private:
+  using Look = std::pair<std::uint64_t, Tick>;
+  mutable Paths paths_;
+  mutable Look last_look_{};
+  mutable Position last_place_{};
+};
+
+}  // namespace sward::engine

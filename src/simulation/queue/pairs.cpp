@@ -1,0 +1,233 @@
+#include "simulation/queue/pairs.hpp"
+
+#include <algorithm>
+
+namespace sward::engine {
+namespace {
+
+// Of the paths for a rough sight, which leave a thirtieth of their stray open.
+constexpr int kRoughDepth = 8;
+// Epoch::work for a pair's bounds by a formula, and for a search itself.
+constexpr std::uint64_t kBoundWork = 16, kSearchWork = 16;
+
+double length_of(const Point& offset) {
+  return std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
+}
+
+}  // namespace
+
+Pairs::Pairs(const Epoch& epoch)
+    : epoch_(epoch),
+      agents_(epoch.agents),
+      torus_(epoch.world.torus),
+      strengths_(epoch.world, epoch.agents) {
+  for (const Pool& pool : epoch.plan.pools) {
+    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, torus_));
+    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, torus_);
+    targets_.push_back(&indices_.back());
+  }
+}
+
+void Pairs::fill() {
+  for (Index& index : indices_) {
+    members_.clear();
+    for (Row row = 0; row < agents_.size(); ++row) {
+      if (index.is_member[agents_.species[row]]) members_.push_back(row);
+    }
+    const double margin = Epoch::stray(index.pool.diffusion, epoch_.end - epoch_.start);
+    index.cells.fill(agents_, members_, index.pool.kernel->range() + margin,
+                     double(members_.size()));
+    index.last.reset();
+  }
+}
+
+template <class Visit>
+void Pairs::for_each_index(Row row, Visit visit) {
+  const auto change = [&](Index& index) {
+    if (!index.is_member[agents_.species[row]]) return;
+    visit(index.cells);
+    if (index.last && index.last->self != row) index.last.reset();
+  };
+  for (const int pool : epoch_.habits(row).pools) {
+    change(*sources_[pool]);
+    if (targets_[pool] != sources_[pool]) change(*targets_[pool]);
+  }
+}
+
+void Pairs::insert(Row row) {
+  for_each_index(row, [&](NeighbourCells& cells) { cells.insert(row, agents_.position_of(row)); });
+}
+
+void Pairs::erase(Row row) {
+  for_each_index(row, [&](NeighbourCells& cells) { cells.erase(row, agents_.position_of(row)); });
+}
+
+void Pairs::search(Index& index, Asker asker, bool moves, Sight sight) {
+  const Position centre = agents_.position_of(asker.row);
+  const Search wanted = moves ? Search{centre,
+                                       asker.self,
+                                       true,
+                                       sight,
+                                       agents_.stream[asker.row],
+                                       sight == Sight::epoch ? 0 : epoch_.tick()}
+                              : Search{centre, asker.self};
+  if (index.last == wanted) return;
+  const KernelTable& kernel = *index.pool.kernel;
+  Neighbourhood& near = index.near;
+  if (!moves) {
+    near.find(index.cells, kernel, torus_, agents_, centre, asker.self);
+  } else if (sight == Sight::exact) {
+    // Only those whom a rough look leaves in range are followed all the way.
+    search(index, asker, true, Sight::rough);
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < near.size(); ++i) {
+      near.rows[kept] = near.rows[i];
+      kept += near.values[i] > 0 ? 1 : 0;
+    }
+    near.rows.resize(kept);
+    trace(near, asker.row, PathBatch::kFullDepth, index.blurs);
+    near.place(kernel, torus_, offsets_);
+  } else {
+    const double until = sight == Sight::epoch ? epoch_.end : epoch_.now;
+    const double reach = kernel.range() + Epoch::stray(index.pool.diffusion, until - epoch_.start);
+    index.cells.find(centre, reach * reach, asker.self, near.rows, near.squares);
+    if (sight == Sight::rough) {
+      trace(near, asker.row, kRoughDepth, index.blurs);
+    } else {
+      index.blurs.assign(near.size(), Epoch::stray(index.pool.diffusion, until - epoch_.start));
+      offsets_.clear();
+      for (std::size_t i = 0; !Images(torus_, kernel.range()).single() && i < near.size(); ++i)
+        offsets_.push_back(offset_between(torus_, centre, agents_.position_of(near.rows[i])));
+    }
+    bracket(index, sight == Sight::rough);
+  }
+  index.last = wanted;
+}
+
+// Fills offsets_ with where the rows now are, and `blurs` with how far those may be off.
+void Pairs::trace(const Neighbourhood& near, Row asker, int depth, Column<double>& blurs) {
+  const Tick tick = epoch_.tick();
+  offsets_.resize(near.size());
+  blurs.resize(near.size());
+  const auto place_of = [&](std::size_t slot, Row row) {
+    Position place{};
+    for (int axis = 0; axis < torus_.dimension; ++axis)
+      place[axis] = paths_.moved(torus_, slot, axis, agents_.position[axis][row]);
+    return place;
+  };
+  for (std::size_t first = 0; first < near.size(); first += kBatch - 1) {
+    const std::size_t n = std::min(kBatch - 1, near.size() - first);
+    for (std::size_t i = 0; i < n; ++i)
+      paths_.ask(i, epoch_.motion, agents_, near.rows[first + i], tick);
+    paths_.ask(n, epoch_.motion, agents_, asker, tick);
+    paths_.trace(epoch_.motion, n + 1, depth);
+    const Position centre = place_of(n, asker);
+    for (std::size_t i = 0; i < n; ++i) {
+      offsets_[first + i] = offset_between(torus_, centre, place_of(i, near.rows[first + i]));
+      blurs[first + i] =
+          kSureDeviations * std::sqrt(paths_.open_variance(i) + paths_.open_variance(n));
+    }
+  }
+}
+
+// Bounds the kernel for each row, over all its images. With several, offsets_ must be filled.
+void Pairs::bracket(Index& index, bool has_offsets) {
+  constexpr double kErrorOfValues = 1e-8;
+  const KernelTable& kernel = *index.pool.kernel;
+  Neighbourhood& near = index.near;
+  const std::size_t n = near.size();
+  near.values.resize(n);
+  index.least.resize(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    const double r = has_offsets ? length_of(offsets_[i]) : std::sqrt(near.squares[i]);
+    const double nearest = std::max(0.0, r - index.blurs[i]), farthest = r + index.blurs[i];
+    near.squares[i] = r * r;
+    index.least[i] = kernel.bounds(farthest * farthest).lower * (1 - kErrorOfValues);
+    near.values[i] = kernel.bounds(nearest * nearest).upper * (1 + kErrorOfValues);
+  }
+  const Images images(torus_, kernel.range());
+  for (std::size_t i = 0; !images.single() && i < n; ++i) {
+    Point least{};
+    for (int axis = 0; axis < torus_.dimension; ++axis)
+      least[axis] = std::max(0.0, std::abs(offsets_[i][axis]) - index.blurs[i]);
+    near.values[i] = 0;
+    images.for_each_at_least(least, [&](double r2) {
+      near.values[i] += kernel.bounds(r2).upper * (1 + kErrorOfValues);
+    });
+  }
+}
+
+Parts Pairs::of_sources(const QueueTerm& term, Asker target, Sight sight) {
+  Index& index = *sources_[term.pool];
+  search(index, target, term.moves, sight);
+  return weigh(term, term.strength.data(), index, target.row, false, sight);
+}
+
+Parts Pairs::of_targets(const Reach& reach, Row source) {
+  Index& index = *targets_[reach.like->pool];
+  search(index, {source, source}, reach.like->moves, Sight::epoch);
+  return weigh(*reach.like, reach.strength.data(), index, source, true, Sight::epoch);
+}
+
+Parts Pairs::weigh(const QueueTerm& term, const double* by_species, Index& index, Row row,
+                   bool row_is_source, Sight sight) {
+  const Neighbourhood& near = index.near;
+  if (sight == Sight::epoch) epoch_.work += kSearchWork + near.size();
+  const bool is_blurred = term.moves && sight != Sight::exact;
+  Parts parts{near.rows, nullptr, nullptr, is_blurred ? index.least.data() : near.values.data(),
+              near.values.data()};
+  if (sight == Sight::epoch
+          ? term.drifts
+          : is_blurred && term.drifts && term.formula->uses(Variable::Kind::distance)) {
+    bound_strengths(term, by_species, index, row, row_is_source, sight);
+    parts.least_strength = least_strengths_.data();
+    parts.most_strength = most_strengths_.data();
+    return parts;
+  }
+  Subjects pair{1, for_all(row), for_all(epoch_.now), {}, for_all(row)};
+  Position place{};
+  if (term.drifts && term.formula->reads_place()) {
+    place = epoch_.locate(row);
+    pair.places = {for_all(place[0]), for_all(place[1]), for_all(place[2])};
+  }
+  parts.least_strength = parts.most_strength =
+      row_is_source ? strengths_.of_source(term, by_species, pair, near)
+                    : strengths_.on_target(term, pair, near);
+  return parts;
+}
+
+void Pairs::bound_strengths(const QueueTerm& term, const double* by_species, const Index& index,
+                            Row row, bool row_is_source, Sight sight) {
+  const Formula& formula = *term.formula;
+  const Neighbourhood& near = index.near;
+  const bool has_images = !Images(torus_, term.kernel->range()).single();
+  const bool in_time_only = formula.inputs().size() == 1 && formula.uses(Variable::Kind::time);
+  const bool reads_place = formula.reads_place();
+  Scope scope{epoch_.world, sight == Sight::epoch
+                                ? epoch_.world.times_between(epoch_.start, epoch_.end)
+                                : Interval{epoch_.now, epoch_.now}};
+  if (reads_place && !row_is_source)
+    scope.box = sight == Sight::epoch ? epoch_.haunts(row) : box_around(torus_, epoch_.locate(row));
+  least_strengths_.assign(near.size(), 0);
+  most_strengths_.assign(near.size(), 0);
+  std::optional<Interval> found;
+  for (std::size_t i = 0; i < near.size(); ++i) {
+    const Row other = near.rows[i];
+    if (by_species[agents_.species[other]] == 0 || near.values[i] == 0) continue;
+    if (!found || !in_time_only) {
+      scope.own = {agents_, row_is_source ? other : row};
+      scope.source = {agents_, row_is_source ? row : other};
+      if (reads_place && row_is_source) scope.box = epoch_.haunts(other);
+      const double r = std::sqrt(near.squares[i]), blur = term.moves ? index.blurs[i] : 0;
+      scope.distance = {std::max(0.0, r - blur),
+                        term.moves && has_images ? term.kernel->range() : r + blur};
+      scope.distance.low = std::min(scope.distance.low, scope.distance.high);
+      found = scope.strengths(formula, term.bound());
+      if (sight == Sight::epoch) epoch_.work += kBoundWork;
+    }
+    least_strengths_[i] = found->low;
+    most_strengths_[i] = found->high;
+  }
+}
+
+}  // namespace sward::engine

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "simulation/rules/rules.hpp"
+
+namespace sward::engine {
+
+// Those whom one kernel ties together.
+struct Pool {
+  const KernelTable* kernel = nullptr;
+  std::vector<bool> is_source{}, is_target{};  // by species; the targets of kept sums only
+  double diffusion = 0;                        // the most for a pair, both partners added
+};
+
+// A sum over everyone, which is the same for all its targets: see Term::is_one_number.
+struct Total {
+  const Term* term = nullptr;
+  bool is_kept = false;
+};
+
+struct QueueTerm : Term {
+  int pool = -1, total = -1;  // one of the two
+  bool moves = false;         // the distance of a pair matters, and changes by diffusion
+  bool drifts = false;        // the strength changes while nothing happens to the pair
+};
+
+struct QueueSum {
+  std::vector<QueueTerm> terms{};
+  SelfTerm self{};
+  int name = -1;         // in Model::sums, or -1 for the sum that a rate responds to
+  Interval signs{0, 0};  // the values that the neighbours can give it
+  // A sum that a rate reads is kept, in this place among its target's.
+  int slot = -1;
+};
+
+// A rate or a chance.
+struct Law {
+  const Rate* rate = nullptr;
+  const QueueSum* response = nullptr;  // null if it responds to nobody
+  std::vector<const QueueSum*> named{};
+  bool is_constant() const { return response == nullptr && !rate->formula; }
+};
+
+struct Action {
+  const EventKind* kind = nullptr;
+  Law rate{}, chance{};
+  bool consumes = false;
+};
+
+// Kept terms that one source changes in the same pass.
+struct Reach {
+  const QueueTerm* like = nullptr;  // all that they share
+  int name = -1;
+  std::uint32_t cause = 0;
+  // By the target's species.
+  std::vector<double> strength{};
+  std::vector<int> slot{};
+};
+
+struct Habits {
+  std::vector<Action> actions;  // those that can happen; the cheapest first
+  std::deque<QueueSum> sums;
+  std::vector<const QueueSum*> kept;  // by slot
+  std::vector<Reach> reaches;
+  std::vector<int> pools, totals;  // that it is in
+  double diffusion = 0;
+  bool wanders = false;       // it diffuses, and a rate reads its place
+  bool ages = false;          // a rate's bound depends on how long it must hold
+  bool reads_totals = false;  // in a rate
+};
+
+// The rules, arranged for following one individual after another.
+class QueuePlan {
+ public:
+  explicit QueuePlan(const Rules& source);
+  QueuePlan(const QueuePlan&) = delete;
+  QueuePlan& operator=(const QueuePlan&) = delete;
+
+  const QueueSum& named_sum(int of_species, int name) const;
+  double bytes_per_individual() const;
+
+  const Rules& rules;
+  std::vector<Habits> species;
+  std::vector<Pool> pools;
+  std::vector<Total> totals;
+  std::size_t most_kept = 0;    // sums of one individual
+  bool drifts_in_time = false;  // some kept pair's strength does
+
+ private:
+  void add_action(const EventKind& kind);
+  Law make_law(const Rate& rate, int target);
+  std::vector<const QueueSum*> read_sums(const Formula& formula, int target);
+  QueueSum& add_sum(const Sum& given, int name, int target);
+  void place_term(QueueTerm& term, int target);
+  void keep(const QueueSum& sum, int target, Cause cause);
+  void note_reading(const Formula& formula, int target);
+};
+
+}  // namespace sward::engine

@@ -1,0 +1,132 @@
+#include "simulation/queue/rates.hpp"
+
+#include <fmt/format.h>
+
+#include "simulation/engine.hpp"
+
+namespace sward::engine {
+
+Scope Rates::present(Row row, bool reads_place) const {
+  const Position place = reads_place ? epoch_.locate(row) : epoch_.agents.position_of(row);
+  return {epoch_.world,
+          {epoch_.now, epoch_.now},
+          box_around(epoch_.world.torus, place),
+          {epoch_.agents, row},
+          {},
+          {0, 0},
+          named_.data()};
+}
+
+// Every response rises with its base and with its sum.
+template <class SumOf>
+Interval Rates::range(const Law& law, const Scope& scope, bool is_exact, SumOf sum_of) {
+  const Rate& rate = *law.rate;
+  Interval base{rate.base, rate.base};
+  if (rate.formula) {
+    for (const QueueSum* sum : law.named) named_[sum->name] = sum_of(*sum);
+    const bool is_point = scope.times.low == scope.times.high && scope.box[0].span == 0;
+    if (is_exact || (is_point && law.named.empty())) {
+      base.low = base.high = scope.rate(*rate.formula);
+    } else {
+      const Bounds found = scope.bounds(*rate.formula);
+      // One that may be no number is followed to the end, where that is an error.
+      const bool is_sure = !found.may_be_nan && found.high < INFINITY;
+      base = {is_sure ? std::max(0.0, found.low) : 0, std::clamp(found.high, 0.0, rate.base)};
+      base.low = std::min(base.low, base.high);
+    }
+  }
+  if (law.response == nullptr) return base;
+  const Interval x = sum_of(*law.response);
+  return {quick_response(rate.response, base.low, x.low),
+          quick_response(rate.response, base.high, x.high)};
+}
+
+double Rates::bound(Row row, double until) {
+  const Habits& habits = epoch_.habits(row);
+  Scope scope = present(row, false);
+  scope.times = epoch_.world.times_between(epoch_.now, until);
+  if (habits.wanders) {
+    const double tick_length = (epoch_.end - epoch_.start) / kLastTick;
+    scope.box = until >= epoch_.end
+                    ? epoch_.haunts(row)
+                    : box_around(epoch_.world.torus, epoch_.locate(row),
+                                 Epoch::stray(habits.diffusion, until - epoch_.now + tick_length));
+  }
+  // Nothing that it reads changes, so a formula without sums is quickly worked out.
+  if (!habits.ages) scope.times.high = scope.times.low;
+  double total = 0;
+  for (const Action& action : habits.actions) {
+    total += range(action.rate, scope, false, [&](const QueueSum& sum) {
+               return sums_.held(sum, row, scope);
+             }).high;
+  }
+  constexpr std::uint64_t kWork = 8;
+  epoch_.work += kWork * habits.actions.size();
+  return total < kHighest ? total : kHighest;
+}
+
+template <class SumOf>
+bool Rates::decide_by(const Scope& scope, const Habits& habits, double height, double bound,
+                      bool is_exact, SumOf sum_of, Decision& decision) {
+  // The actions lie on top of each other, and the candidate is the one at its height.
+  Interval below{0, 0};
+  for (const Action& action : habits.actions) {
+    const Interval rate = range(action.rate, scope, is_exact, sum_of);
+    const Interval top{below.low + rate.low, below.high + rate.high};
+    if (top.low > bound * (1 + 1e-9)) {
+      refuse_overflow(bound < kHighest ? 1 : 0, epoch_.now);
+      if (action.rate.rate->formula) check_bound(*action.rate.rate->formula, top.low, bound);
+      throw RunError(fmt::format("at time {:g} a rate of {:g} is above its bound of {:g}",
+                                 epoch_.now, top.low, bound));
+    }
+    if (height < top.high) {
+      decision.action = &action;
+      return height < top.low;
+    }
+    below = top;
+  }
+  decision.action = nullptr;
+  return true;
+}
+
+Rates::Decision Rates::decide(Row row, double height, double bound) {
+  const Habits& habits = epoch_.habits(row);
+  const Scope scope = present(row, habits.wanders);
+  const auto seen = [&](Sight sight) {
+    return [&, sight](const QueueSum& sum) { return sums_.seen(sum, {row, row}, scope, sight); };
+  };
+  Decision decision;
+  if (decide_by(
+          scope, habits, height, bound, false,
+          [&](const QueueSum& sum) { return sums_.known(sum, row, scope); }, decision))
+    return decision;
+  decision.has_looked = true;
+  if (epoch_.plan.rules.diffuses &&
+      decide_by(scope, habits, height, bound, false, seen(Sight::rough), decision))
+    return decision;
+  decide_by(scope, habits, height, bound, true, seen(Sight::exact), decision);
+  return decision;
+}
+
+double Rates::value(const Law& law, Asker asker) {
+  const Scope scope = present(asker.row, true);
+  return range(law, scope, true,
+               [&](const QueueSum& sum) { return sums_.seen(sum, asker, scope, Sight::exact); })
+      .high;
+}
+
+double Rates::value(const QueueSum& sum, Asker asker) {
+  return sums_.seen(sum, asker, present(asker.row, true), Sight::exact).high;
+}
+
+double Rates::own_part(const Law& law, Row row) {
+  const Scope scope = present(row, true);
+  return range(law, scope, true,
+               [&](const QueueSum& sum) {
+                 return &sum == law.response ? sum.self.range_in(scope)
+                                             : sums_.seen(sum, {row, row}, scope, Sight::exact);
+               })
+      .high;
+}
+
+}  // namespace sward::engine

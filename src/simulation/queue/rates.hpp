@@ -1,0 +1,47 @@
+#pragma once
+
+#include "simulation/queue/kept_sums.hpp"
+
+namespace sward::engine {
+
+// Bounds an individual's rates, and decides its candidates.
+class Rates {
+ public:
+  // No bound is higher, so that all of them can be added up.
+  static constexpr double kHighest = 1e250;
+
+  Rates(const Epoch& epoch, KeptSums& sums)
+      : epoch_(epoch), sums_(sums), named_(epoch.world.model.sums.size()) {}
+
+  // On all its rates together, from now until a time and while its sums are held.
+  double bound(Row row, double until);
+
+  struct Decision {
+    const Action* action = nullptr;  // null if the candidate fails
+    bool has_looked = false;         // the kept sums left it open
+  };
+  // For a candidate at a uniform height under the row's bound.
+  Decision decide(Row row, double height, double bound);
+
+  // These three are exact, and for the present.
+  double value(const Law& law, Asker asker);
+  double value(const QueueSum& sum, Asker asker);
+  // The part of a linear rate that no neighbour causes.
+  double own_part(const Law& law, Row row);
+
+ private:
+  Scope present(Row row, bool reads_place) const;
+  // `sum_of` gives the range of a sum. With `is_exact` all of those are points.
+  template <class SumOf>
+  Interval range(const Law& law, const Scope& scope, bool is_exact, SumOf sum_of);
+  // Returns whether that settles it.
+  template <class SumOf>
+  bool decide_by(const Scope& scope, const Habits& habits, double height, double bound,
+                 bool is_exact, SumOf sum_of, Decision& decision);
+
+  const Epoch& epoch_;
+  KeptSums& sums_;
+  std::vector<Interval> named_;  // by Model::sums
+};
+
+}  // namespace sward::engine

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "model/rates.hpp"
+#include "simulation/rules/distance_sampler.hpp"
+#include "simulation/rules/kernel_table.hpp"
+#include "simulation/rules/scope.hpp"
+
+namespace sward::engine {
+
+// What happens to an individual, or what brought it about.
+using Cause = std::uint16_t;
+inline constexpr Cause kDeath = 0, kBirth = 1, kImmigration = 2, kJump = 3, kFirstTransition = 4;
+
+// Numbers the kinds of event: transitions by transition, and the rest by species.
+struct Slots {
+  explicit Slots(const Model& model)
+      : species(model.species.size()),
+        count(kFirstTransition * species + model.transitions.size()) {}
+  std::uint32_t of(std::uint32_t cause, std::uint32_t of_species) const {
+    return cause < kFirstTransition ? cause * species + of_species
+                                    : kFirstTransition * species + (cause - kFirstTransition);
+  }
+  std::uint32_t species, count;
+};
+
+// How a young or a mover is displaced: by stretch * draw + shift.
+struct Move {
+  const DistanceSampler* sampler = nullptr;  // null to stay in place
+  const Formula* stretch = nullptr;
+  Point shift{};
+  bool is_global = false;
+};
+
+// Something that an individual does at a rate. Unless it is a death, it makes a successor from a
+// copy of the actor: moved, then with new traits, and then kept with a chance. That is the young of
+// a birth, and otherwise takes the actor's place.
+struct EventKind {
+  int species = 0;  // of the actor
+  Cause cause = kDeath;
+  Rate rate{};  // with one influence for each interaction
+  int successor = 0;
+  Move move{};
+  std::vector<Assignment> traits{};
+  std::optional<Rate> chance{};  // of the successor: its establishment, or `accept`
+};
+
+// The interactions of one sum that share a kernel and a sign.
+struct Term {
+  // As the model has it beside a formula.
+  double bound() const { return raises ? strongest : -strongest; }
+  // Whether all targets have the same sum over everyone, which needs no pairs.
+  bool is_one_number() const;
+
+  const KernelTable* kernel = nullptr;
+  bool raises = false, consumes = false;
+  const Formula* formula = nullptr;  // gives the strength, which the next two then bound
+  std::vector<double> strength{};    // by source species, without the sign
+  double strongest = 0;
+};
+
+// What an individual adds to a sum of its own by `self: true`.
+struct SelfTerm {
+  struct Varying {
+    const Formula* formula;
+    double bound;  // of that strength
+    double peak;   // of the kernel, with the strength's sign
+  };
+
+  Interval range_in(const Scope& scope) const;
+
+  double fixed = 0;
+  std::vector<Varying> varying{};
+  Interval range{0, 0};  // of all together
+};
+
+// The sum of strength * kernel over an individual's neighbours, for some interactions.
+struct Sum {
+  std::vector<Term> terms{};
+  SelfTerm self{};
+};
+
+// The model as both engines read it.
+class Rules {
+ public:
+  explicit Rules(const Model& source);
+  Rules(const Rules&) = delete;
+  Rules& operator=(const Rules&) = delete;
+
+  const EventKind& kind(int species, Cause cause) const { return kinds[slots.of(cause, species)]; }
+  // The sum that a rate or a chance of this species responds to, and one that formulas read.
+  Sum sum_of(const Rate& rate, int species) const;
+  Sum named_sum(int name, int species) const;
+
+  const Model model;
+  const Slots slots;
+  std::vector<EventKind> kinds;             // by slot; those of arrivals are blank
+  std::vector<Rate> establishments;         // by species
+  std::vector<const KernelTable*> kernels;  // per interaction; equal kernels share a table
+
+  bool diffuses = false;
+  bool absorbs_paths = false;              // diffusion can reach an absorbing wall
+  bool displaces = false;                  // some successors are moved
+  bool shifts = false, stretches = false;  // some of those
+
+ private:
+  Move make_move(const std::optional<KernelSpec>& kernel);
+  void add_species(int index);
+  void add_transition(int index);
+  void add_to(Sum& sum, int interaction, int target) const;
+
+  std::deque<KernelTable> tables_;
+  std::deque<std::pair<KernelSpec, DistanceSampler>> samplers_;
+};
+
+}  // namespace sward::engine

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/map/map_grid.hpp"
+#include "simulation/numerics/random.hpp"
+#include "simulation/numerics/stretch.hpp"
+#include "simulation/rules/population.hpp"
+
+namespace sward::engine {
+
+// Where a realization takes place.
+struct World {
+  Interval times_between(double start, double end) const {
+    return engine::times_between(start, end, model.time.end);
+  }
+
+  const Model& model;
+  Torus torus{model.domain};
+  std::span<const MapGrid> maps{};  // each realization has its own random ones
+};
+
+// One individual's traits, or ranges of them; by default all that the model allows.
+class Traits {
+ public:
+  Traits() = default;
+  Traits(const Population& population, Row row) : population_(&population), row_(row) {}
+  explicit Traits(std::span<const Interval> ranges) : ranges_(ranges.data()) {}
+
+  Interval range(const Model& model, int trait) const {
+    if (population_ == nullptr)
+      return ranges_ != nullptr ? ranges_[trait] : model.traits[trait].range.value_or(kWholeLine);
+    const double value = population_->trait(trait, row_);
+    return {value, value};
+  }
+
+ private:
+  const Population* population_ = nullptr;
+  const Interval* ranges_ = nullptr;
+  Row row_ = 0;
+};
+
+// All within a margin of a place, along each axis.
+Box box_around(const Torus& torus, const Position& centre, double margin = 0);
+
+// What a formula reads, for one individual or pair. Each variable has a range, which may be a
+// point. FormulaReader gives the same values for many at once.
+struct Scope {
+  Interval range(Variable variable) const;
+  std::vector<Interval> ranges(const Formula& formula) const;
+  Bounds bounds(const Formula& formula) const;
+  // Of a strength, without its sign. `bound` is the one that the model has beside it. On a point it
+  // is the value, and throws if there is none.
+  Interval strengths(const Formula& formula, double bound) const;
+
+  // Where all that the formula reads is a point; as in Formula.
+  double value(const Formula& formula) const;
+  double rate(const Formula& formula) const;
+
+  const World& world;
+  Interval times;
+  Box box{};  // by default the whole domain
+  Traits own{}, source{};
+  Interval distance{0, 0};
+  const Interval* sums = nullptr;  // by Model::sums; by default anything
+  // The k-th random number is key.draw(stream, first_draw + k).
+  RandomKey key{};
+  std::uint64_t stream = 0, first_draw = 0;
+};
+
+// As respond(), in plain doubles with the same bits on every processor.
+double quick_response(Response response, double base, double x);
+
+// A strength without its sign. A value of the other sign, which rounding may give, counts as 0.
+inline double unsigned_strength(double value, double bound) {
+  return std::max(0.0, bound > 0 ? value : -value);
+}
+
+// Fails loudly, since a rate above its bound would be simulated too low.
+void check_bound(const Formula& formula, double value, double bound);
+
+// A named sum that misses a whole number only by rounding is that number, so that one which counts
+// neighbours can be compared. It never falls as the sum rises.
+inline double settled(double sum) {
+  const double whole = Torus::nearest(sum);
+  return std::abs(sum - whole) <= 1e-10 * std::abs(whole) && std::abs(sum) < 1e9 ? whole : sum;
+}
+
+}  // namespace sward::engine

@@ -1,0 +1,222 @@
+#include "simulation/windows/plan/window_length.hpp"
+
+#include <algorithm>
+
+#include "simulation/windows/plan/arrow_load.hpp"
+#include "simulation/windows/plan/headcounts.hpp"
+#include "simulation/windows/plan/slices.hpp"
+
+namespace sward::engine {
+namespace {
+
+// Per individual and window.
+constexpr double kWantedSegments = 0.6, kWantedEvents = 1.5, kWantedProposals = 0.4;
+// Rows are larger in three dimensions, so large populations there take fewer, to save memory.
+constexpr double kManyIndividuals = 1e5, kWantedSegmentsOfMany = 0.45;
+// A birth that needs a sum counts more: all the others in its window make that sum dearer.
+constexpr double kSummedWeight = 2;
+
+double pairs_of(const Beam& beam, std::span<const std::uint64_t> population, double more = 0) {
+  return (count_of(beam.targets, population) + more) *
+         (count_of(beam.sources(), population) + more);
+}
+
+// The rate that a window's length must stay below the inverse of, even if nobody has it yet.
+double fastest_clock(const WindowRules& rules, const std::vector<bool>& possible) {
+  // What one individual may expect in a window: doublings of a lineage that breeds on, jumps and
+  // transitions in a row, and young that do not breed yet. Each bounds the rows that it can bring.
+  constexpr double kMostGenerations = 2, kMostChanges = 32, kMostYoung = 1024;
+  // Neighbours may raise a death rate this many times before the window must stop.
+  constexpr double kRoomToRise = 8;
+  double fastest = 0;
+  for (std::size_t s = 0; s < possible.size(); ++s) {
+    if (!possible[s]) continue;
+    const SpeciesRules& species = rules.species[s];
+    const double multiplication =
+        std::sqrt(species.birth.clock *
+                  std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
+    const double changes = starts_of(species) - species.birth.clock;
+    // A change that may be refused does not end its segment, so proposals branch as at a birth.
+    const double branching = species.side_events.total - species.birth.clock -
+                             (species.death.is_gated ? species.death.clock : 0);
+    const double raised =
+        species.death.method == RateRule::Method::raised ? species.death.clock : 0;
+    fastest = std::max({fastest, multiplication / kMostGenerations, changes / kMostChanges,
+                        branching / kMostBranchings, species.birth.clock / kMostYoung,
+                        kRoomToRise * raised / kMostTrials, species.death.clock / kFastestClock});
+  }
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect == Effect::none || beam.effect == Effect::veto || beam.cause == kBirth ||
+        !can_meet(beam, possible))
+      continue;
+    // Close pairs at rest shorten the window themselves, if and when they meet. So does a formula.
+    if ((beam.diffusion == 0 && !beam.kernel->is_global()) || beam.interaction->strength_formula)
+      continue;
+    fastest =
+        std::max(fastest, beam.interaction->strength * beam.kernel->typical_peak() / kFastestClock);
+  }
+  return fastest;
+}
+
+double limit_from_clocks(const WindowRules& rules, std::span<const std::uint64_t> population) {
+  const Model& model = rules.model;
+  // A window of length W holds about first * W + second * W^2 / 2 new segments.
+  double first = 0, second = 0;
+  const auto add = [&](double per_time, int of_species) {
+    first += per_time;
+    second += per_time * starts_of(rules.species[of_species]);
+  };
+  for (int s = 0; s < std::ssize(population); ++s) {
+    const auto count = double(population[s]);
+    if (!model.species[s].immigration_formula)
+      add(model.species[s].immigration * model.domain.volume(), s);
+    const SpeciesRules& own = rules.species[s];
+    const bool summed =
+        own.birth.method == RateRule::Method::guarded ||
+        rules.species[own.offspring].establishment.method == RateRule::Method::guarded;
+    add(count * own.birth.clock * (summed ? kSummedWeight : 1), own.offspring);
+    first += count * (starts_of(rules.species[s]) - rules.species[s].birth.clock);
+  }
+  for (std::size_t t = 0; t < model.transitions.size(); ++t) {
+    const Transition& change = model.transitions[t];
+    second += double(population[change.from]) * rules.transitions[t].clock *
+              starts_of(rules.species[change.to]);
+  }
+  const auto individuals = double(headcount(population));
+  const double room =
+      (individuals < kManyIndividuals || model.domain.dimension < 3 ? kWantedSegments
+                                                                    : kWantedSegmentsOfMany) *
+      (individuals + kOverhead);
+  const double fastest = std::max({fastest_clock(rules, possible_species(rules, population)),
+                                   first / room, std::sqrt(second / (2 * room))});
+  // Only a run that is over in a sliver of one window needs its end to keep ticks fine enough.
+  return std::min(1 / fastest, model.time.end > 0 ? 1024 * model.time.end : 1);
+}
+
+// Candidates per individual and unit time for those pairs whose bound must allow for diffusion.
+double straying_candidates(const WindowRules& rules, std::span<const std::uint64_t> population,
+                           double length) {
+  const Model& model = rules.model;
+  double candidates = 0;
+  for (const Beam& beam : rules.beams) {
+    if (beam.diffusion == 0) continue;
+    const KernelTable& kernel = *beam.kernel;
+    double pairs = pairs_of(beam, population);
+    for (int axis = 0; axis < model.domain.dimension; ++axis) {
+      const double width = 2 * (1.4 * kernel.scale() + rules.stray(beam.diffusion, length));
+      pairs *= std::min(1.0, width / model.domain.size[axis]);
+    }
+    // A named sum's strength is no rate. Its trials meet each neighbour at a small part of that
+    // cost.
+    constexpr double kSumCost = 0.05;
+    candidates += pairs * (beam.interaction->affects == Affects::sum
+                               ? kSumCost * starts_of(rules.species[beam.targets.front()])
+                               : std::abs(beam.interaction->strength) * kernel.typical_peak());
+  }
+  return candidates / (double(headcount(population)) + kOverhead);
+}
+
+// Shorter windows let Brownian individuals stray less, but each costs a pass over everyone.
+double shorten_for_diffusion(const WindowRules& rules, std::span<const std::uint64_t> population,
+                             double longest) {
+  if (!rules.diffuses) return longest;
+  constexpr double kCandidateCost = 1.7;  // relative to carrying one individual through a window
+  const auto cost = [&](double length) {
+    return 1 / length + kCandidateCost * straying_candidates(rules, population, length);
+  };
+  double best = longest, least = cost(longest);
+  for (double length = 0.75 * longest; 1 / length < least; length *= 0.75) {
+    const double next = cost(length);
+    if (next < least) {
+      least = next;
+      best = length;
+    }
+  }
+  return best;
+}
+
+// Among a few individuals, one window's births can multiply the rates of births by neighbours.
+double limit_from_cooperation(const WindowRules& rules, std::span<const std::uint64_t> population) {
+  constexpr double kLikelyNewcomers = 3;
+  double births = 0;
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect != Effect::propose || beam.cause != kBirth) continue;
+    // Meals run out, and the bound of a formula may be far too high.
+    if (beam.interaction->consumes || beam.interaction->strength_formula) continue;
+    births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
+              rules.model.domain.volume();
+  }
+  const auto individuals = double(headcount(population));
+  return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
+}
+
+double window_length_within(const WindowRules& rules, std::span<const std::uint64_t> population,
+                            double limit) {
+  const double length =
+      std::min({shorten_for_diffusion(rules, population, limit_from_clocks(rules, population)),
+                limit, limit_from_cooperation(rules, population)});
+  return round_coarsely(length, 8);
+}
+
+// The most that the kernel's sum over a species is at the start, in the mean, around anyone.
+double starting_crowding(const Model& model, int species, double count, const KernelTable& kernel) {
+  using Kind = InitialPattern::Kind;
+  const InitialPattern& pattern = model.species[species].initial;
+  const double on_one_spot = count * kernel.typical_peak();
+  if (pattern.kind == Kind::points || pattern.kind == Kind::snapshot || pattern.kind == Kind::share)
+    return on_one_spot;
+  if (pattern.density_formula)
+    return std::min(on_one_spot, pattern.density + pattern.cluster_size * kernel.typical_peak());
+  const double volume = std::min(
+      model.domain.volume(),
+      pattern.within ? ball_volume(model.domain.dimension, pattern.within->radius) : INFINITY);
+  return std::min(on_one_spot, count / volume + pattern.cluster_size * kernel.typical_peak());
+}
+
+}  // namespace
+
+double round_coarsely(double value, int steps) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  return std::ldexp(std::floor(mantissa * 2 * steps) / (2 * steps), exponent);
+}
+
+double first_window_length(const WindowRules& rules, std::span<const std::uint64_t> population) {
+  const Model& model = rules.model;
+  double load = 0;  // per unit time, as a share of what a window should hold
+  for (const Beam& beam : rules.beams) {
+    if (beam.interaction->strength <= 0 || beam.interaction->affects == Affects::sum) continue;
+    const auto pairs_around = [&](std::span<const int> around, std::span<const int> of) {
+      double crowding = 0;
+      for (const int s : of)
+        crowding += starting_crowding(model, s, double(population[s]), *beam.kernel);
+      return count_of(around, population) * crowding;
+    };
+    const double pairs = std::min(pairs_around(beam.targets, beam.sources()),
+                                  pairs_around(beam.sources(), beam.targets));
+    load += pairs * beam.interaction->strength /
+            (beam.cause == kDeath ? kWantedEvents : kWantedProposals);
+  }
+  const double limit = std::min((double(headcount(population)) + kOverhead) / load,
+                                1 / arrows_per_newcomer(rules, population));
+  const double caution = rules.raises_death && rules.diffuses ? 1.0 / 16 : 1;
+  return caution * window_length_within(rules, population, limit);
+}
+
+double next_window_length(const WindowRules& rules, std::span<const std::uint64_t> before,
+                          std::span<const std::uint64_t> population, const WindowLoad& load) {
+  const double room = double(load.individuals) + kOverhead;
+  double growth = std::min(kMostGrowth, kWantedEvents * room / double(load.events));
+  growth =
+      std::min({growth, kWantedSegments * room / load.varying_starts, 1 / load.fastest_varying});
+  // The bound on a raised death rate climbs steeply with how far neighbours may stray.
+  if (rules.raises_death && rules.diffuses) growth = std::clamp(std::sqrt(growth), 0.25, 1.5);
+  if (load.share_run == 1) {
+    growth = std::min(growth, growth_for_arrows(rules, before, population, load));
+  } else if (std::isinf(load.longest_next)) {
+    growth = std::min(growth, std::max(load.share_run, 0x1p-20));
+  }
+  return window_length_within(rules, population, std::min(growth * load.length, load.longest_next));
+}
+
+}  // namespace sward::engine
