@@ -11,8 +11,9 @@ def solve(sward, text, *options, **keywords):
     sward.write("m.yaml", text)
     outcome = sward("run", "m.yaml", "--quiet", "--overwrite", *options, **keywords)
     with h5py.File(sward.folder / "m.h5") as result:
-        return {f"{group}/{name}": result[group][name][:] for group in ("moments", "summary")
-                if group in result for name in result[group]} | {"stderr": outcome.stderr}
+        return {f"{group}/{name}": values[:] for group in ("moments", "field", "summary")
+                for name, values in result.get(group, {}).items()
+                if isinstance(values, h5py.Dataset)} | {"stderr": outcome.stderr}
 
 
 def test_seasons_steps_and_pulses_are_integrated_exactly(sward):
@@ -31,6 +32,56 @@ moments: {}
                       4 * np.maximum(t - 1.37, 0), np.exp(-0.7 * (t > 2.112))], axis=1)
     for density in result["moments/density"][0]:
         assert density == pytest.approx(exact, rel=2e-5, abs=1e-9)
+
+
+# Formulas with their integrals from 0 to 10.
+TIME_COURSES = {
+    "t * exp(-t)": 1 - 11 * np.exp(-10),
+    "0.1 * (sin(t)^2 + cos(t)^2)": 1,
+    "(t - 0.5) / (t * t - t + 1) / 2 + 0.25": np.log(91) / 4 + 2.5,
+    "0.02 * floor(t)": 0.9,
+    "1e4 * exp(-(t - 3.3) * (t - 3.3) * 1e8)": np.sqrt(np.pi),
+    "1e3 * (t - floor(t) > 0.3) * (t - floor(t) < 0.3001)": 1,
+    "t * exp(-t) + 0.05 * (t > 3.3) * (t < 3.31)": 1 - 11 * np.exp(-10) + 5e-4,
+    "t * exp(-t) + 3e5 * (t > 3.3) * (t < 3.3 + 1e-6)": 1.3 - 11 * np.exp(-10)}
+
+# Where a formula F stands, and the last density of b as a function of its integral.
+TIMED_ROLES = {
+    "death": ("species: {a: {}, b: {death: F, initial: {density: 2}}}", lambda x: 2 * np.exp(-x)),
+    "birth": ("species: {a: {}, b: {birth: F, dispersal: {shape: global}, initial: {density: 2}}}",
+              lambda x: 2 * np.exp(x)),
+    "immigration": ("species: {a: {}, b: {immigration: F}}", lambda x: x),
+    "transition": ("species: {a: {initial: {density: 2}}, b: {}}\n"
+                   "transitions: {grow: {from: a, to: b, rate: F}}", lambda x: 2 - 2 * np.exp(-x)),
+    # So many that their number hardly varies.
+    "strength": ("species: {a: {initial: {density: 1.0e+8}}, b: {initial: {density: 2}}}\n"
+                 "interactions: [{target: b, source: a, strength: 1e-8 * (F),"
+                 " kernel: {shape: global}}]", lambda x: 2 * np.exp(-x))}
+
+
+@pytest.mark.parametrize("role", TIMED_ROLES)
+def test_loose_bounds_and_brief_pulses_give_the_exact_integral(sward, role):
+    text, exact = TIMED_ROLES[role]
+    for formula, integral in TIME_COURSES.items():
+        result = solve(sward, "domain: {size: [1]}\n" + text.replace("F", formula) + """
+time: {end: 10, every: 10}
+moments: {closures: [mean_field, {power: 2}, expansion], points: [8]}
+field: {points: [4]}
+""")
+        assert "breaks down" not in result["stderr"], formula
+        right = exact(integral)
+        assert result["moments/density"][0, :, -1, 1] == pytest.approx(right, 2e-5), formula
+        assert result["field/density"][0, -1, 1] == pytest.approx(right, 2e-5), formula
+
+
+def test_a_slow_population_outlasts_many_seasons(sward):
+    result = solve(sward, """
+domain: {size: [1]}
+species: {yew: {death: 0.001 + 0.001 * sin(2 * pi * t), initial: {density: 1}}}
+time: {end: 500, every: 500}
+moments: {closures: [mean_field]}
+""")
+    assert result["moments/density"][0, 0, -1, 0] == pytest.approx(np.exp(-0.5), 1e-5)
 
 
 def test_a_map_from_a_file_gives_its_variance(sward):

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "model/formula/ranges.hpp"
+#include "moments/equations/time_course.hpp"
 
 namespace sward {
 
@@ -27,7 +29,7 @@ const Formula* strength_that_defeats_variance(const Model& model) {
 }
 
 VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_kernel)
-    : processes_(processes), interactions_(model.interactions) {
+    : processes_(processes), interactions_(model.interactions), volume_(model.domain.volume()) {
   for (const int map : maps_in_rates(model)) {
     habitats_.push_back(
         {map, model.maps[map].mean(), MapScales(model.maps[map], model.domain).deviation});
@@ -47,13 +49,31 @@ VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_k
   for (const Species& own : model.species)
     arrivals_.push_back({.base = own.immigration, .formula = own.immigration_formula});
   for (int i = 0; i < processes.species_count(); ++i) follow(arrivals_[i], i);
-  for_each_rate_formula(model, [&](const Formula& formula, int) {
-    if (!formula.uses(Variable::Kind::time)) return;
-    const Interval reached =
-        formula.extremes_with([&](Variable input) { return range_of(model, input); }).reached;
-    timed_.emplace_back(formula, std::max(std::abs(reached.low), std::abs(reached.high)));
+  for_each_rate_formula(model, [&](const Formula& formula, int species) {
+    if (formula.uses(Variable::Kind::time)) add_timed(model, formula, species);
   });
   set_time(0);
+}
+
+void VaryingRates::add_timed(const Model& model, const Formula& formula, int species) {
+  using enum Timed::Role;
+  const auto is = [&](const std::optional<Formula>& one) { return one && &*one == &formula; };
+  Timed timed{formula, rate, species, {0, HUGE_VAL}, 0};
+  if (is(model.species[species].immigration_formula)) timed.role = immigration;
+  if (is(model.species[species].establishment_formula)) {
+    timed.role = chance;
+    timed.range.high = 1;
+  }
+  for (const Interaction& term : model.interactions) {
+    if (!is(term.strength_formula)) continue;
+    timed.role = strength;
+    if (term.strength < 0) timed.range = {-HUGE_VAL, 0};
+  }
+  const Interval reached =
+      formula.extremes_with([&](Variable input) { return range_of(model, input); }).reached;
+  timed.size = std::max(
+      {0.0, std::min(reached.high, timed.range.high), -std::max(reached.low, timed.range.low)});
+  timed_.push_back(std::move(timed));
 }
 
 void VaryingRates::add_habitats(Rate& rate, int point_kernel) {
@@ -102,38 +122,50 @@ void VaryingRates::set_time(double time) {
     processes_.immigration[i] = arrivals_[i].base;
 }
 
-// Simpson's rule on three samples must agree with that on five, and the formula's bounds must not
-// hint at a pulse between them. Clipping at 0 makes a corner, so that is tried too.
-bool VaryingRates::is_resolved(const Formula& formula, int raised, Interval times,
-                               double allowed) const {
-  std::array<double, 5> f{};
-  for (int k = 0; k < 5; ++k)
-    f[k] = value_at(formula, std::lerp(times.low, times.high, k / 4.0), raised);
-  const Bounds bounds = formula.bounds_with([&](Variable input) {
-    const double value = input_at(input, 0, raised);
-    return input.kind == Variable::Kind::time ? times : Interval{value, value};
-  });
-  const auto [least, most] = std::ranges::minmax(f);
-  const double unseen = std::max(bounds.high - most, least - bounds.low);
-  if (unseen > (most - least) / 2 + allowed) return false;
-  for (const Interval clip : {kWholeLine, Interval{0, HUGE_VAL}}) {
-    for (double& value : f) value = std::clamp(value, clip.low, clip.high);
-    if (std::abs(f[0] - 4 * f[1] + 6 * f[2] - 4 * f[3] + f[4]) / 12 > allowed) return false;
-  }
-  return true;
+// The integral of a formula against which the error of a step is judged: what its full size gives
+// in a typical time, but no more than would change the densities by their own size.
+double VaryingRates::telling_integral(const Timed& timed, View densities, double step) const {
+  using enum Timed::Role;
+  double drastic = timed.role == chance ? 1 / processes_.typical_rate : 1;
+  if (timed.role == strength)
+    drastic = 1 / std::max(std::reduce(densities.begin(), densities.end()), 1 / volume_);
+  if (timed.role == immigration)
+    drastic = std::abs(densities[timed.species]) + 1e-6 * timed.size * step;
+  return std::clamp(timed.size / processes_.typical_rate, 1e-9 * drastic, drastic);
 }
 
-double VaryingRates::resolved_step(double time, double step, double tolerance) const {
-  for (const auto& [formula, size] : timed_) {
-    for (int raised = -1; raised < std::ssize(habitats_); ++raised) {
-      // What a step misses is relative to the formula's size, over a typical time.
-      while (step > 1e-12 * std::max(time, 1 / processes_.typical_rate) &&
-             !is_resolved(formula, raised, {time, time + step},
-                          tolerance * size / (step * processes_.typical_rate))) {
-        step /= 2;
+// Simpson's rule on three samples must agree with that on five, and no pulse may lie between them.
+bool VaryingRates::is_resolved(const Timed& timed, int raised, Interval times, View densities,
+                               double tolerance) const {
+  Field inputs;
+  for (const Variable input : timed.formula.inputs()) inputs.push_back(input_at(input, 0, raised));
+  // The slope along a map is not clipped.
+  const TimeCourse course(timed.formula, inputs, raised < 0 ? timed.range : kWholeLine);
+  QuarterSamples f{};
+  for (int k = 0; k < 5; ++k) f[k] = course.at(std::lerp(times.low, times.high, k / 4.0));
+  const double step = times.high - times.low;
+  const double allowed =
+      tolerance * (telling_integral(timed, densities, step) +
+                   step * std::min(std::abs(f.front()), std::abs(f.back())) / 16);
+  if (step * std::abs(fourth_difference(f)) / 12 > allowed) return false;
+  return !course.hides_pulse(times, f, {.area = allowed, .pieces = 16});
+}
+
+double VaryingRates::resolved_step(double time, double step, View densities,
+                                   double tolerance) const {
+  // A jump is pinned down no further than the time's own rounding allows.
+  const double shortest = 1e-15 * std::max(time, 1e-6 * step);
+  const auto resolves_all = [&] {
+    for (const Timed& timed : timed_) {
+      for (int raised = -1; raised < std::ssize(habitats_); ++raised) {
+        if (raised >= 0 && !timed.formula.uses({Variable::Kind::map, habitats_[raised].map}))
+          continue;
+        if (!is_resolved(timed, raised, {time, time + step}, densities, tolerance)) return false;
       }
     }
-  }
+    return true;
+  };
+  while (step > shortest && !resolves_all()) step /= 2;
   return step;
 }
 

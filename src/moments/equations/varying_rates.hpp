@@ -23,9 +23,9 @@ class VaryingRates {
   const std::vector<Influence>& arrivals(int species) const {
     return arrivals_[species].influences;
   }
-  // The longest step from `time`, by halving `step`, over which no formula does anything that the
-  // integrator's three samples would miss.
-  double resolved_step(double time, double step, double tolerance) const;
+  // The longest step from `time`, by halving `step`, over which no formula does anything to these
+  // densities that the integrator's three samples would miss.
+  double resolved_step(double time, double step, View densities, double tolerance) const;
 
  private:
   struct Habitat {
@@ -33,19 +33,34 @@ class VaryingRates {
     double mean, deviation;
   };
 
+  // A formula of the time.
+  struct Timed {
+    enum class Role { rate, chance, strength, immigration };
+
+    Formula formula;
+    Role role;
+    int species;
+    Interval range;  // to which it is clipped
+    double size;     // the largest that it has
+  };
+
+  void add_timed(const Model& model, const Formula& formula, int species);
   void add_habitats(Rate& rate, int point_kernel);
   void update(Rate& rate, int species, double time) const;
   // With one map a standard deviation above its mean, or none for -1.
   double input_at(Variable input, double time, int raised) const;
   double value_at(const Formula& formula, double time, int raised = -1) const;
-  bool is_resolved(const Formula& formula, int raised, Interval times, double allowed) const;
+  double telling_integral(const Timed& timed, View densities, double step) const;
+  bool is_resolved(const Timed& timed, int raised, Interval times, View densities,
+                   double tolerance) const;
 
   Processes& processes_;
   std::vector<Interaction> interactions_;
   std::vector<Habitat> habitats_;
   std::vector<Rate> arrivals_;
-  std::vector<std::pair<Rate*, int>> varying_;     // with the species whose rate it is
-  std::vector<std::pair<Formula, double>> timed_;  // with the largest size that it has
+  std::vector<std::pair<Rate*, int>> varying_;  // with the species whose rate it is
+  std::vector<Timed> timed_;
+  double volume_;
 };
 
 }  // namespace sward

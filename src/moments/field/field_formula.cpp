@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "model/formula/program.hpp"
+#include "moments/equations/time_course.hpp"
 
 namespace sward {
 namespace {
@@ -95,8 +96,10 @@ class FieldFormula::Inputs {
     owner_.formula_.unchecked(columns, results.size(), results.data());
   }
 
-  double value(std::size_t input, std::size_t cell, double time) const {
-    return variables_[input].kind == InputKind::time ? time : data_[input][cell];
+  void gather(std::size_t cell, double time, Field& item) const {
+    item.resize(variables_.size());
+    for (std::size_t k = 0; k < item.size(); ++k)
+      item[k] = variables_[k].kind == InputKind::time ? time : data_[k][cell];
   }
 
  private:
@@ -140,8 +143,8 @@ View FieldFormula::at(double time, const SumsAtNodes& sums) {
         const bool finite = std::isfinite(results[i]);
         values_[cells[i]] += finite ? clipped(results[i]) / double(offsets_.size()) : std::nan("");
         if (finite || !fault_.empty()) continue;
-        Field item(formula_.inputs().size());
-        for (std::size_t k = 0; k < item.size(); ++k) item[k] = inputs.value(k, i, time);
+        Field item;
+        inputs.gather(i, time, item);
         // Otherwise the densities are at fault.
         const auto is_moderate = [](double value) { return std::abs(value) < 1e100; };
         if (std::ranges::all_of(item, is_moderate)) fault_ = formula_.describe(item);
@@ -152,44 +155,28 @@ View FieldFormula::at(double time, const SumsAtNodes& sums) {
   return values_;
 }
 
-// Interval arithmetic overestimates, the less so the shorter the time.
-bool FieldFormula::stays_within(Interval band, std::vector<Interval>& box, std::size_t time,
-                                int halvings) const {
-  const Bounds bounds = formula_.bounds(box);
-  if (clipped(bounds.low) >= band.low && clipped(bounds.high) <= band.high) return true;
-  if (halvings == 0) return false;
-  const auto [from, to] = box[time];
-  box[time] = {from, (from + to) / 2};
-  if (!stays_within(band, box, time, halvings - 1)) return false;
-  box[time] = {(from + to) / 2, to};
-  return stays_within(band, box, time, halvings - 1);
-}
-
-// By Boole's rule. Returns false if the formula may stray far from its five samples.
+// By Boole's rule. Returns false if a pulse hides between its five samples.
 bool FieldFormula::add_integrals(Inputs& inputs, double from, double to, double tolerance,
                                  std::span<double> integrals) const {
   constexpr std::array kBoole{7.0 / 90, 32.0 / 90, 12.0 / 90, 32.0 / 90, 7.0 / 90};
-  std::vector<Interval> seen(integrals.size(), {HUGE_VAL, -HUGE_VAL});
+  std::vector<QuarterSamples> samples(integrals.size());
   Field results;
   for (std::size_t k = 0; k < kBoole.size(); ++k) {
     inputs.evaluate(std::lerp(from, to, double(k) / 4), results);
     for (std::size_t i = 0; i < results.size(); ++i) {
-      const double value = clipped(results[i]);
-      integrals[i] += kBoole[k] * (to - from) * value;
-      seen[i] = {std::min(seen[i].low, value), std::max(seen[i].high, value)};
+      samples[i][k] = clipped(results[i]);
+      integrals[i] += kBoole[k] * (to - from) * samples[i][k];
     }
   }
-  const auto variables = formula_.inputs();
-  const std::size_t time =
-      std::ranges::find(variables, InputKind::time, &Variable::kind) - variables.begin();
-  std::vector<Interval> box(variables.size());
-  for (std::size_t i = 0; i < seen.size(); ++i) {
+  Field item;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
     if (!std::isfinite(integrals[i])) continue;  // at() will report it
-    for (std::size_t k = 0; k < box.size(); ++k) {
-      box[k] = {inputs.value(k, i, from), inputs.value(k, i, to)};
-    }
-    const double slack = (seen[i].high - seen[i].low) / 4 + 10 * tolerance / (to - from);
-    if (!stays_within({seen[i].low - slack, seen[i].high + slack}, box, time, 8)) return false;
+    inputs.gather(i, from, item);
+    // Where a front passes, some cell always has a corner; those are judged in the mean.
+    const auto [least, most] = std::ranges::minmax(samples[i]);
+    const TimeCourse::Search search{10 * tolerance, is_uniform_ ? 0 : (most - least) / 4};
+    if (TimeCourse(formula_, item, range_).hides_pulse({from, to}, samples[i], search))
+      return false;
   }
   return true;
 }

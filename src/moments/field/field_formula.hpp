@@ -32,8 +32,6 @@ class FieldFormula {
  private:
   class Inputs;
   double clipped(double value) const { return std::clamp(value, range_.low, range_.high); }
-  bool stays_within(Interval band, std::vector<Interval>& box, std::size_t time,
-                    int halvings) const;
   bool add_integrals(Inputs& inputs, double from, double to, double tolerance,
                      std::span<double> integrals) const;
   bool add_time_errors(Inputs& inputs, double from, double to, double tolerance,

@@ -13,6 +13,9 @@ namespace {
 
 // A density below this counts as 0, so that no product of three underflows.
 constexpr double kExtinctDensity = 1e-100;
+// In typical times. Steps of this length keep the overwork at 1.
+constexpr double kShortStep = 4e-4;
+constexpr double kMostOverwork = 100;
 
 }  // namespace
 
@@ -97,11 +100,17 @@ void Trajectory::advance(const LagFieldSink& lag_fields) {
   ++pair_samples_;
 }
 
+// A sound solve needs about ten evaluations for each typical time, which gives a thousandth.
+double Trajectory::overwork() const {
+  const double typical_times = equations_.processes().typical_rate * integrator_->clock().time;
+  return double(pass_.evaluations) / (1e5 + 1e4 * typical_times);
+}
+
 bool Trajectory::step() {
   const StepClock& clock = integrator_->clock();
   const double rate = equations_.processes().typical_rate;
-  // A sound solve needs about ten evaluations for each typical time, a thousandth of this.
-  const bool crawls = double(pass_.evaluations) > 1e5 + 1e4 * rate * clock.time;
+  // The steps that follow a formula may be short while those that the equations ask for are not.
+  const bool crawls = overwork() > (clock.next_step * rate < kShortStep ? 1 : kMostOverwork);
   // Steps shrink without end before a blow-up. By now its time is known within the tolerance.
   const bool stalls =
       clock.next_step < 1e-4 * pass_.plan.step_tolerance * std::min(clock.time, 1 / rate);
@@ -110,8 +119,9 @@ bool Trajectory::step() {
     // A rate may jump, and samples cannot be interpolated across that.
     if (samples_ < sample_times_.size()) limit = std::min(limit, sample_times_[samples_]);
     const double longest = std::min(limit - clock.time, clock.next_step);
-    const double resolved =
-        equations_.varying_rates().resolved_step(clock.time, longest, pass_.plan.step_tolerance);
+    const View densities = View(integrator_->state()).first(equations_.species_count());
+    const double resolved = equations_.varying_rates().resolved_step(clock.time, longest, densities,
+                                                                     pass_.plan.step_tolerance);
     if (resolved < 0.999 * (limit - clock.time)) limit = clock.time + resolved;
   }
   return !crawls && !stalls && integrator_->step(limit);
@@ -157,7 +167,9 @@ void Trajectory::explain_failure() {
   const std::string& name = model_.species[fastest].name;
   const bool runs_away = std::abs(growth) * integrator_->clock().next_step > 1e-4;
   pass_.breakdown_time = integrator_->clock().time;
-  if ((runs_away && growth > 0) || integrator_->state()[fastest] > 1e90) {
+  if (overwork() > kMostOverwork) {
+    pass_.breakdown_cause = "the formulas of the time change too often to be followed";
+  } else if ((runs_away && growth > 0) || integrator_->state()[fastest] > 1e90) {
     pass_.breakdown_cause = fmt::format("the density of '{}' grows without bound", name);
   } else if (runs_away) {
     pass_.breakdown_cause = fmt::format(

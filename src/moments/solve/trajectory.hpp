@@ -32,6 +32,7 @@ class Trajectory {
   void hand_out(std::size_t pair_time, const LagFieldSink& lag_fields);
 
  private:
+  double overwork() const;
   bool step();
   void record_densities();
   void check_densities();
