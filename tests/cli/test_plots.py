@@ -124,6 +124,24 @@ def test_life_lines_follow_individuals_and_become_an_image(folder, monkeypatch):
     assert axes.images[0].get_array().mean() == pytest.approx(3 / 4)
 
 
+@pytest.mark.parametrize("setting, case, has_walls", [
+    ("domain.edges=periodic", 0, False), ("domain.edges=[reflecting]", 0, True),
+    ("sweep={domain.edges: [reflecting, periodic]}", 0, True),
+    ("sweep={domain.edges: [reflecting, periodic]}", 1, False)])
+def test_life_lines_break_only_at_a_periodic_edge(sward, setting, case, has_walls):
+    sward("run", sward.write("hops.yaml", """
+domain: {size: [4]}
+species: {flea: {jump: {rate: 20, kernel: {shape: global}}, initial: {count: 20}}}
+time: {end: 2}
+simulation:
+output: {snapshots: {every: 0.2}}
+"""), "--set", setting)
+    (axes,) = panels(package.plot(sward.folder / "hops.h5", "lifelines", case=case))
+    x = axes.lines[0].get_xdata().reshape(-1, 3)
+    # A quarter of the 200 hops are over half the domain.
+    assert (len(x) == 200) == has_walls == (np.abs(x[:, 1] - x[:, 0]).max() > 2)
+
+
 @pytest.mark.parametrize("kind", ["overview", "phase", "lag"])
 def test_names_stay_text(plot, folder, kind):
     assert plot(f"line.h5 --kind {kind} -o names.svg") == ""

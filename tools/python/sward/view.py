@@ -1,5 +1,6 @@
 """The part of a result that a figure shows: a case, a time, some species and closures."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Callable, Sequence
 
@@ -91,6 +92,13 @@ class View:
         return {values.attrs["long_name"]: values.values
                 for name, values in self.section.coords.items()
                 if values.dims == ("case",) and name != "case"}
+
+    def has_walls(self) -> bool:
+        """From the sweep or the stored model, as a snapshot does not hold its edges."""
+        swept = [str(values[self.case]) for key, values in self.swept().items()
+                 if key == "domain" or key.startswith("domain.edges")]
+        domain = swept[-1:] or re.findall(r"^domain:.*(?:\n .*)*", self.result.attrs["input"], re.M)
+        return re.search("reflecting|absorbing", domain[0]) is not None
 
     def heading(self, one_case: bool = True) -> str:
         lines = [self.result.attrs.get("title") or self.result.path.name]

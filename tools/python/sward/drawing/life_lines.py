@@ -21,8 +21,10 @@ def _draw_lines(view: View, snapshots: list[Snapshot], axes: Axes, key: Key) -> 
     order = np.lexsort((frame, ids))
     species, x, ids = species[order], position[order, 0], ids[order]
     time = np.array([snapshot.time for snapshot in snapshots])[frame[order]]
-    # A line also ends where it crosses the periodic edge.
-    goes_on = (ids[1:] == ids[:-1]) & (np.abs(np.diff(x)) < snapshots[0].size[0] / 2)
+    goes_on = ids[1:] == ids[:-1]
+    if not view.has_walls():
+        # A line also ends where it crosses the periodic edge.
+        goes_on &= np.abs(np.diff(x)) < snapshots[0].size[0] / 2
     width = float(np.clip(120 / max(1, *(column[0].size for column in columns)), 0.25, 1.2))
     many = x.size > 5000
     for index, name in enumerate(view.species):
