@@ -30,8 +30,13 @@ double r_max_option(const CommandLine& line, const MappedPattern& pattern) {
   const double keeps_half = pattern.region ? pattern.volume() / pattern.region->perimeter() : side;
   const double r_max = line.number("r-max").value_or(std::min({side / 4, keeps_half, holds_1000}));
   if (r_max < 1e-12 * side) line.reject("r-max", "a positive distance, of at least 1e-12 sides");
-  if (!pattern.periodic && r_max > side) {
-    line.reject("r-max", fmt::format("at most {}, the window's shortest side", side));
+  double between_edges = HUGE_VAL;
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (!domain.wraps(axis)) between_edges = std::min(between_edges, domain.size[axis]);
+  }
+  if (r_max > between_edges) {
+    line.reject("r-max",
+                fmt::format("at most {}, the window's shortest side between edges", between_edges));
   }
   if (periodic_images(domain, r_max) > model_file::kMostImages) {
     line.reject("r-max", "a distance that spans at most a million periodic images");
@@ -56,9 +61,8 @@ PatternSurvey survey_options(const CommandLine& line, const MappedPattern& patte
                   fmt::format("a positive side that makes at most {} quadrats", kMostQuadrats));
     }
   }
-  return {
-      pattern.domain, pattern.periodic, species, {r_max_option(line, pattern), bins}, quadrat, {},
-      pattern.region};
+  return {pattern.domain, species, {r_max_option(line, pattern), bins},
+          quadrat,        {},      pattern.region};
 }
 
 // Pairs that hardly fit the region weigh much, and those that do not fit are missed.

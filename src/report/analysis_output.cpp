@@ -46,7 +46,7 @@ std::string analysis_json(const Analysis& analysis, const MappedPattern& pattern
   const int dimension = survey.domain.dimension;
   Json all{{"species", pattern.species},
            {"window_size", along_axes({survey.domain.size}, dimension)},
-           {"periodic", survey.periodic},
+           {"periodic", !survey.domain.has_walls()},
            {"envelopes", analysis.envelopes},
            {"seed", analysis.seed},
            {"count", std::vector<std::uint64_t>(analysis.count.begin(), analysis.count.end())},
@@ -97,7 +97,7 @@ void write_analysis_hdf5(const Analysis& analysis, const MappedPattern& pattern,
     out.set_text("rows", table->rows_text());
   }
   out.set_integer("replicates", pattern.plots.size());
-  out.set_integer("periodic", survey.periodic ? 1 : 0);
+  out.set_integer("periodic", survey.domain.has_walls() ? 0 : 1);
   out.set_integer("envelopes", analysis.envelopes);
   out.set_integer("seed", analysis.seed);
 

@@ -127,6 +127,15 @@ class AnalysisTables {
   std::size_t name_width_ = 7;
 };
 
+std::string edges_text(const Domain& domain) {
+  if (!domain.has_walls()) return "periodic";
+  std::string text = "with the translation edge correction";
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (domain.wraps(axis)) text += fmt::format(", periodic along {}", "xyz"[axis]);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string origin_text(const PatternOrigin& origin) {
@@ -146,7 +155,7 @@ std::string analysis_text(const Analysis& analysis, const MappedPattern& pattern
     window =
         fmt::format("a {} of area {:.6g} within {}", pattern.origin.shape, survey.volume(), window);
   auto text = fmt::format("{}window {}, {}\n", origin_text(pattern.origin), window,
-                          survey.periodic ? "periodic" : "with the translation edge correction");
+                          edges_text(survey.domain));
   if (analysis.envelopes > 0) {
     text += fmt::format("low and high: the extremes of {} random patterns, seed {}\n",
                         analysis.envelopes, analysis.seed);

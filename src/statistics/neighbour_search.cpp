@@ -17,9 +17,9 @@ std::int64_t laps_of(std::int64_t cell, std::int64_t cells) {
 // Walks along each row of cells, with a pair of cursors in every row within reach.
 class RowSweep {
  public:
-  RowSweep(const Domain& domain, bool periodic, const CellOrder& order, const RadialBins& bins,
+  RowSweep(const Domain& domain, const CellOrder& order, const RadialBins& bins,
            NeighbourVisitor& visitor)
-      : domain_(domain), periodic_(periodic), order_(order), visitor_(visitor) {
+      : domain_(domain), order_(order), visitor_(visitor) {
     work_.dimension = domain.dimension;
     work_.bins = bins;
     for (int axis = 0; axis < 3; ++axis) work_.position[axis] = order.position[axis].data();
@@ -40,7 +40,7 @@ class RowSweep {
         near.end = advance(near.end, near.row->end, beyond);
         add(near.begin, near.end, 0, near);
       }
-      if (periodic_ && (first < 0 || beyond > order_.cells[0])) add_wrapped(first, beyond);
+      if (domain_.wraps(0) && (first < 0 || beyond > order_.cells[0])) add_wrapped(first, beyond);
       flush(true);
     }
   }
@@ -59,7 +59,7 @@ class RowSweep {
     for (auto z = own_z - reach[2]; z <= own_z + reach[2]; ++z) {
       for (auto y = own_y - reach[1]; y <= own_y + reach[1]; ++y) {
         const auto laps_y = laps_of(y, cells[1]), laps_z = laps_of(z, cells[2]);
-        if (!periodic_ && (laps_y != 0 || laps_z != 0)) continue;
+        if ((laps_y != 0 && !domain_.wraps(1)) || (laps_z != 0 && !domain_.wraps(2))) continue;
         const auto* other =
             order_.find_row(y - laps_y * cells[1] + cells[1] * (z - laps_z * cells[2]));
         if (!other) continue;
@@ -130,7 +130,6 @@ class RowSweep {
   }
 
   const Domain& domain_;
-  bool periodic_;
   const CellOrder& order_;
   NeighbourVisitor& visitor_;
   std::vector<NearRow> near_;
@@ -147,9 +146,9 @@ class RowSweep {
 
 }  // namespace
 
-void visit_neighbours(const Domain& domain, bool periodic, const CellOrder& order,
-                      std::size_t owned, const RadialBins& bins, NeighbourVisitor& visitor) {
-  RowSweep sweep(domain, periodic, order, bins, visitor);
+void visit_neighbours(const Domain& domain, const CellOrder& order, std::size_t owned,
+                      const RadialBins& bins, NeighbourVisitor& visitor) {
+  RowSweep sweep(domain, order, bins, visitor);
   for (const auto& row : order.rows) sweep.sweep(row, owned);
 }
 

@@ -17,9 +17,9 @@ class NeighbourVisitor {
                      const std::int32_t* bins, bool last) = 0;
 };
 
-// Visits the points whose original index is below `owned`. `order` was made for bins.r_max. On a
-// torus every image of another point counts, but no image of the point itself.
-void visit_neighbours(const Domain& domain, bool periodic, const CellOrder& order,
-                      std::size_t owned, const RadialBins& bins, NeighbourVisitor& visitor);
+// Visits the points whose original index is below `owned`. `order` was made for bins.r_max. Along
+// a periodic axis every image of another point counts, but no image of the point itself.
+void visit_neighbours(const Domain& domain, const CellOrder& order, std::size_t owned,
+                      const RadialBins& bins, NeighbourVisitor& visitor);
 
 }  // namespace sward

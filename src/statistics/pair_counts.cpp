@@ -36,7 +36,7 @@ std::vector<std::uint64_t> count_pairs(const Domain& domain, const PointPattern&
                                        int species_count, const RadialBins& bins) {
   const CellOrder order(domain, pattern, bins.r_max);
   PairCounter counter(order, species_count, bins.count);
-  visit_neighbours(domain, true, order, pattern.owned, bins, counter);
+  visit_neighbours(domain, order, pattern.owned, bins, counter);
   return std::move(counter.counts);
 }
 

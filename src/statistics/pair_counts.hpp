@@ -16,7 +16,7 @@ struct PointPattern {
   std::size_t owned = 0;
 };
 
-// Ordered pairs of distinct points on the torus, [species][neighbour][bin]. Every periodic image
+// Ordered pairs of distinct points, [species][neighbour][bin]. Every periodic image
 // within r_max counts. A pair's bin depends on its two positions alone, so counts of parts add up
 // to the count of the whole. Time and memory follow the points, not the size of the domain.
 std::vector<std::uint64_t> count_pairs(const Domain& domain, const PointPattern& pattern,

@@ -25,17 +25,20 @@ class NeighbourTotals : public NeighbourVisitor {
     pairs.resize(survey.species_count * per_species_);
     triples.resize(pairs.size());
     bins_inside.resize(survey.species_count * (bins_ + 1));
+    for (int axis = 0; axis < survey.domain.dimension; ++axis) {
+      if (!survey.domain.wraps(axis)) bounded_axes_.push_back(axis);
+    }
   }
 
   void visit(std::uint32_t point, std::span<const std::int64_t> neighbours,
              const std::int32_t* bins, bool last) override {
     if (survey_.region) {
       add_pairs_in_region(point, neighbours, bins);
-    } else if (survey_.periodic) {
+    } else if (bounded_axes_.empty()) {
       add_pairs<0>(point, neighbours, bins);
-    } else if (survey_.domain.dimension == 1) {
+    } else if (bounded_axes_.size() == 1) {
       add_pairs<1>(point, neighbours, bins);
-    } else if (survey_.domain.dimension == 2) {
+    } else if (bounded_axes_.size() == 2) {
       add_pairs<2>(point, neighbours, bins);
     } else {
       add_pairs<3>(point, neighbours, bins);
@@ -66,14 +69,19 @@ class NeighbourTotals : public NeighbourVisitor {
   void add_pairs(std::uint32_t point, std::span<const std::int64_t> neighbours,
                  const std::int32_t* bins) {
     double* own = &pairs[order_.species[point] * per_species_];
-    const Point size = survey_.domain.size;
-    const double volume = kBoundedAxes > 0 ? survey_.domain.volume() : 1;
-    Point here{};
-    for (int axis = 0; axis < kBoundedAxes; ++axis) here[axis] = order_.position[axis][point];
+    std::array<const double*, kBoundedAxes> position{};
+    Point size{}, here{};
+    double volume = 1;
+    for (int a = 0; a < kBoundedAxes; ++a) {
+      position[a] = order_.position[bounded_axes_[a]].data();
+      here[a] = position[a][point];
+      size[a] = survey_.domain.size[bounded_axes_[a]];
+      volume *= size[a];
+    }
     for (std::size_t k = 0; k < neighbours.size(); ++k) {
       double overlap = 1;
-      for (int axis = 0; axis < kBoundedAxes; ++axis) {
-        overlap *= size[axis] - std::abs(order_.position[axis][neighbours[k]] - here[axis]);
+      for (int a = 0; a < kBoundedAxes; ++a) {
+        overlap *= size[a] - std::abs(position[a][neighbours[k]] - here[a]);
       }
       const auto species = order_.species[neighbours[k]];
       own[species * bins_ + bins[k]] += volume / overlap;
@@ -120,7 +128,7 @@ class NeighbourTotals : public NeighbourVisitor {
 
   std::size_t whole_bins(std::uint32_t point) const {
     double clearance = survey_.bins.r_max;
-    for (int axis = 0; axis < survey_.domain.dimension && !survey_.periodic; ++axis) {
+    for (const int axis : bounded_axes_) {
       const double x = order_.position[axis][point];
       clearance = std::min({clearance, x, survey_.domain.size[axis] - x});
     }
@@ -151,6 +159,7 @@ class NeighbourTotals : public NeighbourVisitor {
 
   const PatternSurvey& survey_;
   const CellOrder& order_;
+  std::vector<int> bounded_axes_;
   std::size_t bins_, per_species_;
   std::vector<std::int64_t> around_;  // [neighbour][bin] of the present point
   std::vector<int> is_around_;
@@ -193,8 +202,7 @@ void add_species_pair(const PatternSurvey& survey, const NeighbourTotals& sums, 
 PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern& pattern) {
   const CellOrder order(survey.domain, pattern, survey.bins.r_max);
   NeighbourTotals sums(survey, order);
-  visit_neighbours(survey.domain, survey.periodic, order, pattern.species.size(), survey.bins,
-                   sums);
+  visit_neighbours(survey.domain, order, pattern.species.size(), survey.bins, sums);
   sums.finish();
 
   PatternSummary summary;

@@ -13,8 +13,7 @@
 namespace sward {
 
 struct PatternSurvey {
-  Domain domain{};
-  bool periodic = false;  // else a rectangle, whose shortest side is at least r_max
+  Domain domain{};  // an axis that does not wrap is at least r_max long
   int species_count = 1;
   RadialBins bins{};
   std::optional<double> quadrat_side{};  // else a series of halvings

@@ -70,6 +70,36 @@ def test_a_snapshot_gives_the_simulations_own_pair_density(sward):
     assert "no such snapshot" in sward("analyze", "model.h5", "--case", 1, expect=2).stderr
 
 
+SHORES = """
+domain: {size: [40, 20]}
+species:
+  corner: {initial: {density: 8 * (x < 3) * (y < 3)}}
+  east: {initial: {density: 8 * (x > 37) * (y < 3)}}
+  north: {initial: {density: 8 * (x < 3) * (y > 17)}}
+time: {end: 1}
+simulation:
+output: {snapshots: {}, pairs: {r_max: 6, bins: 2}}
+sweep:
+  domain.edges: [periodic, absorbing, [reflecting, periodic], [periodic, absorbing]]
+"""
+
+
+def test_pairs_of_a_snapshot_wrap_along_its_periodic_axes_alone(sward):
+    sward("run", sward.write("shores.yaml", SHORES))
+    with h5py.File(sward.folder / "shores.h5") as result:
+        recorded = result["simulation/pair_density"][:, 0, -1]
+    for case, wraps in enumerate([[True, True], [False, False], [False, True], [True, False]]):
+        found = analyze(sward, "shores.h5", "--case", case, "--r-max", 6, "--bins", 2, ranks=2)
+        assert [sum(g) > 0 for g in found["g"][0][1:]] == wraps
+        assert found["periodic"] == all(wraps)
+        np.testing.assert_allclose(found["pair_density"], recorded[case], rtol=1e-12)
+    assert "periodic along y" in sward("analyze", "shores.h5", "--case", 2, "--r-max", 30).stdout
+    refused = sward("analyze", "shores.h5", "--case", 3, "--r-max", 30, expect=2)
+    assert "at most 20" in refused.stderr
+    forced = sward("analyze", "shores.h5", "--case", 1, "--periodic", "--json")
+    assert json.loads(forced.stdout)["periodic"] and "has walls" in forced.stderr
+
+
 def test_envelopes_follow_the_seed_and_not_the_ranks(sward):
     write_plot(sward)
     options = ["plot.csv", *PLOT, "--envelopes", 7]

@@ -53,6 +53,13 @@ def test_writes_a_model_that_runs_and_is_the_same_on_any_ranks(sward):
     sward("run", found["model_file"], "--set", "simulation.realizations=1")
 
 
+def test_a_snapshot_with_walls_is_a_plot_with_edges(sward):
+    sward.write("truth.yaml", MODEL)
+    sward("run", "truth.yaml", "--set", "domain={size: [15], edges: reflecting}")
+    options = ["truth.h5", "--simulations", 19]
+    assert fit(sward, *options) == fit(sward, *options, "--window", "0,15")
+
+
 def test_says_that_a_lattice_is_not_this_model(sward):
     sward.write("rows.csv", "x\n" + "".join(f"{x + 0.5}\n" for x in range(200)))
     text = sward("fit", "rows.csv", "--window", "0,200", "--simulations", 19).stdout

@@ -11,10 +11,11 @@ namespace sward::test {
 // Calls visit(i, j, displacement, bin) for each image of each ordered pair within r_max.
 template <class Visit>
 void for_all_pairs(const Domain& domain, const PointPattern& pattern, const RadialBins& bins,
-                   bool periodic, Visit visit) {
+                   Visit visit) {
   std::array<int, 3> laps{};
-  for (int axis = 0; axis < domain.dimension && periodic; ++axis) {
-    laps[axis] = static_cast<int>(std::ceil(bins.r_max / domain.size[axis]));
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    if (domain.wraps(axis))
+      laps[axis] = static_cast<int>(std::ceil(bins.r_max / domain.size[axis]));
   }
   const auto visit_image = [&](std::size_t i, std::size_t j, const std::array<int, 3>& image) {
     Point d{};

@@ -15,7 +15,7 @@ using testing::ElementsAre;
 std::vector<std::uint64_t> count_one_by_one(const Domain& domain, const PointPattern& pattern,
                                             int species, const RadialBins& bins) {
   std::vector<std::uint64_t> counts(species * species * bins.count);
-  for_all_pairs(domain, pattern, bins, true, [&](auto i, auto j, const Point&, int bin) {
+  for_all_pairs(domain, pattern, bins, [&](auto i, auto j, const Point&, int bin) {
     ++counts[(pattern.species[i] * species + pattern.species[j]) * bins.count + bin];
   });
   return counts;

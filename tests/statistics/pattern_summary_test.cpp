@@ -11,27 +11,31 @@ namespace {
 
 constexpr int kSurveyBins = 5;
 
-PatternSurvey two_species_survey(int dimension, bool periodic) {
-  return {{dimension, {1.3, 0.9, 1.1}}, periodic, 2, {0.3, kSurveyBins}};
+// `walls` has a bit for each axis.
+PatternSurvey two_species_survey(int dimension, int walls) {
+  Domain domain{dimension, {1.3, 0.9, 1.1}};
+  for (int axis = 0; axis < dimension; ++axis) {
+    if ((walls >> axis & 1) != 0) domain.edges[axis] = Edge::reflecting;
+  }
+  return {domain, 2, {0.3, kSurveyBins}};
 }
 
 TEST(PatternSummary, GivesRipleysKWithTheTranslationCorrection) {
   std::mt19937_64 random(4);
-  for (int trial = 0; trial < 6; ++trial) {
-    const auto survey = two_species_survey(1 + trial % 3, trial < 3);
+  for (int trial = 0; trial < 24; ++trial) {
+    const auto survey = two_species_survey(1 + trial % 3, trial / 3);
     const auto& domain = survey.domain;
     const auto pattern = random_pattern(domain, 150, 2, random);
     const auto summary = summarize_pattern(survey, pattern);
     std::vector<double> k(4 * kSurveyBins);
-    for_all_pairs(
-        domain, pattern, survey.bins, survey.periodic, [&](auto i, auto j, Point d, int bin) {
-          const int a = pattern.species[i], b = pattern.species[j];
-          double weight = domain.volume() / (summary.count[a] * (summary.count[b] - (a == b)));
-          for (int axis = 0; axis < domain.dimension && !survey.periodic; ++axis) {
-            weight /= 1 - std::abs(d[axis]) / domain.size[axis];
-          }
-          for (; bin < kSurveyBins; ++bin) k[(2 * a + b) * kSurveyBins + bin] += weight;
-        });
+    for_all_pairs(domain, pattern, survey.bins, [&](auto i, auto j, Point d, int bin) {
+      const int a = pattern.species[i], b = pattern.species[j];
+      double weight = domain.volume() / (summary.count[a] * (summary.count[b] - (a == b)));
+      for (int axis = 0; axis < domain.dimension; ++axis) {
+        if (!domain.wraps(axis)) weight /= 1 - std::abs(d[axis]) / domain.size[axis];
+      }
+      for (; bin < kSurveyBins; ++bin) k[(2 * a + b) * kSurveyBins + bin] += weight;
+    });
     for (std::size_t at = 0; at < k.size(); ++at) {
       EXPECT_NEAR(summary.k[at], k[at], 1e-12);
       EXPECT_NEAR(ball_volume(domain.dimension, summary.l[at]), k[at], 1e-12);
@@ -44,21 +48,21 @@ TEST(PatternSummary, GivesRipleysKWithTheTranslationCorrection) {
 
 TEST(PatternSummary, CountsPairsOfNeighboursAroundIndividualsClearOfTheEdge) {
   std::mt19937_64 random(5);
-  for (const bool periodic : {false, true}) {
-    const auto survey = two_species_survey(2, periodic);
+  for (const int walls : {0, 1, 2, 3}) {
+    const auto survey = two_species_survey(2, walls);
     const auto pattern = random_pattern(survey.domain, 200, 2, random);
     const auto summary = summarize_pattern(survey, pattern);
     for (int bin = 0; bin < kSurveyBins; ++bin) {
       std::vector<double> neighbours(200);  // of species 1
-      for_all_pairs(survey.domain, pattern, survey.bins, periodic,
-                    [&](auto i, auto j, Point, int b) {
-                      neighbours[i] += b <= bin && pattern.species[j] == 1;
-                    });
+      for_all_pairs(survey.domain, pattern, survey.bins, [&](auto i, auto j, Point, int b) {
+        neighbours[i] += b <= bin && pattern.species[j] == 1;
+      });
       double pairs = 0, centers = 0;
       for (int i = 0; i < 200; ++i) {
         const double x = pattern.position[0][i], y = pattern.position[1][i];
         const bool clear =
-            periodic || std::min({x, y, 1.3 - x, 0.9 - y}) >= survey.bins.edge(bin + 1);
+            (survey.domain.wraps(0) || std::min(x, 1.3 - x) >= survey.bins.edge(bin + 1)) &&
+            (survey.domain.wraps(1) || std::min(y, 0.9 - y) >= survey.bins.edge(bin + 1));
         if (!clear || pattern.species[i] != 0) continue;
         pairs += neighbours[i] * (neighbours[i] - 1) / 2;
         ++centers;
@@ -71,7 +75,7 @@ TEST(PatternSummary, CountsPairsOfNeighboursAroundIndividualsClearOfTheEdge) {
 TEST(PatternSummary, GivesTheVarianceToMeanOfQuadratCounts) {
   // Counts of 3, 0, 0 and 2: borders belong to the quadrat above, the far edge to the last.
   const PointPattern pattern{{{{0, 0.1, 0.2, 0.5, 1}, {0, 0.1, 0.2, 0.5, 1}}}, {0, 0, 0, 0, 0}, 5};
-  const auto summary = summarize_pattern({{2, {1, 1}}, false, 1, {0.1, 1}, 0.5}, pattern);
+  const auto summary = summarize_pattern({{2, {1, 1}}, 1, {0.1, 1}, 0.5}, pattern);
   ASSERT_EQ(summary.variance_to_mean.size(), 1U);
   EXPECT_DOUBLE_EQ(summary.variance_to_mean[0], 2.25 / 1.25);
 }
@@ -79,7 +83,7 @@ TEST(PatternSummary, GivesTheVarianceToMeanOfQuadratCounts) {
 TEST(PatternSummary, HalvedQuadratsEqualThoseAskedForOneByOne) {
   std::mt19937_64 random(6);
   for (const int dimension : {1, 2, 3}) {
-    PatternSurvey survey{{dimension, {2, 1, 1}}, false, 2, {0.01, 1}};
+    PatternSurvey survey{{dimension, {2, 1, 1}}, 2, {0.01, 1}};
     const auto pattern = random_pattern(survey.domain, 3000, 2, random, 0.4);
     const auto series = summarize_pattern(survey, pattern);
     const auto scales = series.quadrat_size.size();
@@ -95,7 +99,7 @@ TEST(PatternSummary, HalvedQuadratsEqualThoseAskedForOneByOne) {
 // The estimate is unbiased. A limit of 4.5 standard errors gives a false alarm once in 1e5.
 TEST(PatternSummary, OfScatteredPointsHasTheKOfABall) {
   std::mt19937_64 random(7);
-  const auto survey = two_species_survey(3, false);
+  const auto survey = two_species_survey(3, 7);
   const auto pattern = random_pattern(survey.domain, 200, 2, random);
   constexpr int kPatterns = 400;
   double sum = 0, squares = 0;

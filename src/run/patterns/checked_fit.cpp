@@ -69,7 +69,8 @@ Model model_to_simulate(const MappedPattern& pattern, const PatternFit& fit, std
   auto model = parse_study(fit.model, "the fitted model").cases.at(0);
   const double margin =
       6 * std::max(fit.estimate[kDispersalScale], fit.estimate[kCompetitionScale]);
-  for (int axis = 0; axis < model.domain.dimension && !pattern.periodic; ++axis) {
+  for (int axis = 0; axis < model.domain.dimension; ++axis) {
+    if (pattern.domain.wraps(axis)) continue;
     model.domain.size[axis] += std::min(margin, model.domain.size[axis]);
   }
   model.time.every = model.time.end;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/model_file/limits.hpp"
+#include "io/model_file/model_file.hpp"
 #include "io/result/result_reader.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -35,6 +36,12 @@ std::shared_ptr<const Region> shape_window(PatternSource& source, std::vector<Ri
   return region;
 }
 
+Domain domain_of(const MapWindow& window, bool periodic) {
+  Domain domain = window.domain();
+  std::fill_n(domain.edges.begin(), domain.dimension, periodic ? Edge::periodic : Edge::absorbing);
+  return domain;
+}
+
 void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto name = source.file.string();
   auto table = read_point_table(read_bytes(source.file, kLargestTable), name, *source.window,
@@ -48,8 +55,7 @@ void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   }
   pattern.species =
       table.species_names.empty() ? std::vector<std::string>{"all"} : table.species_names;
-  pattern.domain = source.window->domain();
-  pattern.periodic = source.periodic;
+  pattern.domain = domain_of(*source.window, source.periodic);
   const auto& replicates = table.replicates;
   pattern.plots.resize(std::max<std::size_t>(replicates.names.size(), 1));
   table.species.resize(table.position[0].size());
@@ -108,12 +114,23 @@ MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) 
   return window;
 }
 
+// A snapshot does not hold its edges, but its result holds the model.
+Domain simulated_domain(const std::filesystem::path& file, const SnapshotKey& key) {
+  const Study study = parse_study(open_result(file).text("input"), file.string(), {}, Tables::skip);
+  return study.cases.at(key.case_index).domain;
+}
+
 void read_snapshot_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto key = choose_snapshot(source);
   const SnapshotReader reader(source.file, key);
   const auto window = window_in_snapshot(source, reader.domain);
-  pattern.domain = window.domain();
-  pattern.periodic = source.periodic || !source.window;
+  const Domain simulated = simulated_domain(source.file, key);
+  pattern.domain =
+      source.window || source.periodic ? domain_of(window, source.periodic) : simulated;
+  if (source.periodic && simulated.has_walls()) {
+    pattern.origin.warnings.emplace_back(
+        "the snapshot's domain has walls, and --periodic counts pairs across them");
+  }
   const auto chosen = chosen_species(reader.species, source.table.only);
   std::vector<std::uint16_t> renumbered;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
@@ -193,7 +210,6 @@ MappedPattern load_pattern(PatternSource source, const Communicator& group) {
     }
   });
   group.broadcast_bytes(&pattern.domain, sizeof pattern.domain);
-  pattern.periodic = group.any(pattern.periodic);
   for (auto& name : with_shared_size(pattern.species, group)) group.broadcast(name);
   for (auto& ring : with_shared_size(rings, group)) group.broadcast(ring);
   if (!pattern.region && !rings.empty()) pattern.region = make_polygon(rings);

@@ -38,8 +38,7 @@ struct PatternOrigin {
 };
 
 struct MappedPattern {
-  Domain domain{};
-  bool periodic = false;
+  Domain domain{};  // the edge of a plot counts as a wall
   std::vector<std::string> species{};
   std::vector<PointPattern> plots{};       // one, unless there are replicates
   std::shared_ptr<const Region> region{};  // null for the whole domain
