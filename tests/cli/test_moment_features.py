@@ -78,10 +78,42 @@ def test_a_slow_population_outlasts_many_seasons(sward):
     result = solve(sward, """
 domain: {size: [1]}
 species: {yew: {death: 0.001 + 0.001 * sin(2 * pi * t), initial: {density: 1}}}
-time: {end: 500, every: 500}
+time: {end: 3000, every: 3000}
 moments: {closures: [mean_field]}
 """)
-    assert result["moments/density"][0, 0, -1, 0] == pytest.approx(np.exp(-0.5), 1e-5)
+    assert result["moments/density"][0, 0, -1, 0] == pytest.approx(np.exp(-3), 1e-5)
+
+
+def test_a_rate_of_minus_infinity_counts_as_zero(sward):
+    text = """
+domain: {size: [1]}
+species: {plant: {death: 1 - 1 / t, initial: {density: 1}}}
+time: {end: 2}
+moments: {}
+field: {points: [4]}
+"""
+    result = solve(sward, text)
+    assert result["moments/density"][0, :, -1, 0] == pytest.approx(2 / np.e, 2e-5)
+    assert result["field/density"][0, -1, 0] == pytest.approx(2 / np.e, 2e-5)
+    for section in "moments", "field":
+        failed = sward("run", "m.yaml", "--overwrite", "--only", section,
+                       "--set", "species.plant.death=sqrt(1 - t)", expect=1)
+        assert "gives NaN" in failed.stderr
+
+
+@pytest.mark.parametrize("rivals", [0, 3])
+def test_the_field_has_no_births_where_the_capacity_is_zero(sward, rivals):
+    result = solve(sward, """
+domain: {size: [10]}
+species:
+  plant: {birth: 2 * (1 - crowd / (10 * (x > 5))), death: 0.5, initial: {density: 1}}
+  rival: {initial: {density: 1}}
+interactions: [{name: crowd, target: plant, source: rival, kernel: {shape: tophat, radius: 1}}]
+time: {end: 1}
+field: {}
+""", "--set", f"species.rival.initial.density={rivals}")
+    halves = np.exp([-0.5, 2 * (1 - rivals / 10) - 0.5])
+    assert result["field/density"][0, -1, 0] == pytest.approx(halves.mean(), 2e-5)
 
 
 def test_a_map_from_a_file_gives_its_variance(sward):

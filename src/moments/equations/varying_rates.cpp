@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/errors.hpp"
 #include "model/formula/ranges.hpp"
 #include "moments/equations/time_course.hpp"
 
@@ -84,14 +85,26 @@ void VaryingRates::add_habitats(Rate& rate, int point_kernel) {
   }
 }
 
-double VaryingRates::input_at(Variable input, double time, int raised) const {
-  if (input.kind == Variable::Kind::time) return time;
-  const auto habitat = std::ranges::find(habitats_, input.index, &Habitat::map);
-  return habitat->mean + (habitat - habitats_.begin() == raised ? habitat->deviation : 0);
+Field VaryingRates::inputs_at(const Formula& formula, double time, int raised) const {
+  Field values;
+  for (const Variable input : formula.inputs()) {
+    if (input.kind == Variable::Kind::time) {
+      values.push_back(time);
+      continue;
+    }
+    const auto habitat = std::ranges::find(habitats_, input.index, &Habitat::map);
+    values.push_back(habitat->mean +
+                     (habitat - habitats_.begin() == raised ? habitat->deviation : 0));
+  }
+  return values;
 }
 
 double VaryingRates::value_at(const Formula& formula, double time, int raised) const {
-  return formula.value_with([&](Variable input) { return input_at(input, time, raised); });
+  const Field inputs = inputs_at(formula, time, raised);
+  const double value = formula.unchecked(inputs);
+  // Minus infinity is clipped like any negative rate.
+  if (!(value < HUGE_VAL)) throw RunError(formula.describe(inputs));
+  return value;
 }
 
 void VaryingRates::update(Rate& rate, int species, double time) const {
@@ -137,8 +150,7 @@ double VaryingRates::telling_integral(const Timed& timed, View densities, double
 // Simpson's rule on three samples must agree with that on five, and no pulse may lie between them.
 bool VaryingRates::is_resolved(const Timed& timed, int raised, Interval times, View densities,
                                double tolerance) const {
-  Field inputs;
-  for (const Variable input : timed.formula.inputs()) inputs.push_back(input_at(input, 0, raised));
+  const Field inputs = inputs_at(timed.formula, times.low, raised);
   // The slope along a map is not clipped.
   const TimeCourse course(timed.formula, inputs, raised < 0 ? timed.range : kWholeLine);
   QuarterSamples f{};

@@ -48,7 +48,7 @@ class VaryingRates {
   void add_habitats(Rate& rate, int point_kernel);
   void update(Rate& rate, int species, double time) const;
   // With one map a standard deviation above its mean, or none for -1.
-  double input_at(Variable input, double time, int raised) const;
+  Field inputs_at(const Formula& formula, double time, int raised) const;
   double value_at(const Formula& formula, double time, int raised = -1) const;
   double telling_integral(const Timed& timed, View densities, double step) const;
   bool is_resolved(const Timed& timed, int raised, Interval times, View densities,

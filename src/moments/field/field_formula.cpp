@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/errors.hpp"
 #include "model/formula/program.hpp"
 #include "moments/equations/time_course.hpp"
 
@@ -94,6 +95,7 @@ class FieldFormula::Inputs {
     }
     results.resize(cells_.size());
     owner_.formula_.unchecked(columns, results.size(), results.data());
+    if (owner_.is_rate_) read_as_rates(time, results);
   }
 
   void gather(std::size_t cell, double time, Field& item) const {
@@ -103,6 +105,20 @@ class FieldFormula::Inputs {
   }
 
  private:
+  // Stops at the first that is no rate. That may be a trial step's doing, so at() only notes it.
+  void read_as_rates(double time, Field& results) const {
+    Field item;
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      if (std::isfinite(results[i])) continue;
+      gather(i, time, item);
+      try {
+        results[i] = owner_.formula_.rate(item);
+      } catch (const RunError&) {
+        return;
+      }
+    }
+  }
+
   const FieldFormula& owner_;
   std::span<const Variable> variables_;
   std::vector<Field> data_;
@@ -112,11 +128,12 @@ class FieldFormula::Inputs {
 };
 
 FieldFormula::FieldFormula(Formula formula, Interval range, const Model& model,
-                           const FieldGrid& grid)
+                           const FieldGrid& grid, bool is_rate)
     : formula_(std::move(formula)),
       range_(range),
       model_(model),
       grid_(grid),
+      is_rate_(is_rate),
       is_uniform_(!formula_.uses(InputKind::place) && !formula_.uses(InputKind::map) &&
                   !formula_.uses(InputKind::sum)),
       is_steady_(!formula_.uses(InputKind::time) && !formula_.uses(InputKind::sum)),

@@ -15,8 +15,9 @@ using SumsAtNodes = std::function<View(int sum)>;
 // comparison or at the border of a map's cell, a node gets the mean over its cell.
 class FieldFormula {
  public:
-  // The model's maps must all have their values.
-  FieldFormula(Formula formula, Interval range, const Model& model, const FieldGrid& grid);
+  // The model's maps must all have their values. A rate or a chance is read by Formula::rate.
+  FieldFormula(Formula formula, Interval range, const Model& model, const FieldGrid& grid,
+               bool is_rate = false);
 
   const Formula& formula() const { return formula_; }
   // 0 outside the domain, and NaN where the formula is not finite. Valid until the next call.
@@ -41,7 +42,7 @@ class FieldFormula {
   Interval range_;
   const Model& model_;
   const FieldGrid& grid_;
-  bool is_uniform_, is_steady_;
+  bool is_rate_, is_uniform_, is_steady_;
   std::vector<Point> offsets_;  // of the samples from their node
   Field values_;
   std::optional<double> computed_at_;

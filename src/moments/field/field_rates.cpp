@@ -98,7 +98,7 @@ FieldRates::Term FieldRates::make_term(const Interaction& interaction) {
 int FieldRates::add_formula(const std::optional<Formula>& formula, int species, Role role) {
   if (!formula) return -1;
   const Interval range{role == Role::stretch ? -HUGE_VAL : 0, role == Role::chance ? 1 : HUGE_VAL};
-  formulas_.push_back({{*formula, range, model_, grid_}, species, role});
+  formulas_.push_back({{*formula, range, model_, grid_, role != Role::stretch}, species, role});
   return static_cast<int>(formulas_.size()) - 1;
 }
 
