@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <functional>
+#include <numbers>
 
-#include "model/formula/program.hpp"
+#include "model/formula/builder.hpp"
 #include "model/formula/ranges.hpp"
+#include "model/kernel.hpp"
 #include "model/mean_field.hpp"
 #include "simulation/realization.hpp"
 
@@ -62,14 +64,28 @@ struct Steps {
       if (step.operation != floor && (step.operation < equal || step.operation == choose)) continue;
       on_dates |= own == kTime;
       in_state |= own == kOwn;
-      in_lives |= own == (kTime | kOwn) || (own & kSum) != 0;
+      in_lives |= own == (kTime | kOwn);
+      in_sums |= (own & kSum) != 0;
     }
   }
 
+  bool any() const { return on_dates || in_state || in_lives || in_sums; }
+
   bool on_dates = false;  // as t > 5
   bool in_state = false;  // as size > 5, or x > 5
-  bool in_lives = false;  // as t - born > 5, or crowd > 5
+  bool in_lives = false;  // as t - born > 5
+  bool in_sums = false;   // as crowd > 5
 };
+
+// The formula with all its tests holding, or all failing.
+Formula with_tests(const Formula& given, bool hold) {
+  using enum formula::Operation;
+  formula::Program program = given.program();
+  for (formula::Step& step : program.steps) {
+    if (step.operation >= equal && step.operation != choose) step = {.number = hold ? 1.0 : 0.0};
+  }
+  return formula::Builder(program).formula(static_cast<int>(program.steps.size()) - 1);
+}
 
 // With each named sum between these sizes. A formula without a bound goes by its largest number.
 double height(const Model& model, const Formula& formula, double least_sum, double most_sum) {
@@ -89,6 +105,19 @@ double height(const Model& model, const Formula& formula, double least_sum, doub
       largest = std::max(largest, std::abs(step.number));
   }
   return largest;
+}
+
+// As 1 / sqrt(t - born).
+bool is_infinite_at_birth(const Model& model, const Formula& formula) {
+  const auto is_bounded_at = [&](double time) {
+    const auto range = [&](Variable input) {
+      if (input.kind == Kind::time) return Interval{time, time};
+      const Interval values = range_of(model, input);
+      return std::isfinite(values.high - values.low) ? values : Interval{0, 0};
+    };
+    return formula.bounds_with(range).high < kWholeLine.high;
+  };
+  return !is_bounded_at(0) && is_bounded_at(1e-6 * model.time.end);
 }
 
 // The key of a formula, and what is so hard about it.
@@ -116,33 +145,106 @@ std::optional<Obstacle> sum_in_successor(const Model& model) {
   return found;
 }
 
-// What would end a window at each individual's turn, or fill it with candidates that fail.
-std::optional<Obstacle> steep_rate(const Model& model) {
-  const std::vector<OwnRate> rates = own_rates(model);
-  const auto is_sudden = [](const OwnRate& rate) {
-    if (rate.formula == nullptr) return false;
-    const Steps steps(*rate.formula);
-    return steps.on_dates || steps.in_state || steps.in_lives;
-  };
+// The pace at which the model goes on, whatever its rates do behind their steps.
+double usual_rate(const Model& model) {
   double usual = 10 / model.time.end;
-  for (const OwnRate& rate : rates) {
-    if (!is_sudden(rate))
-      usual = std::max(usual, rate.formula ? height(model, *rate.formula, 1, 1) : rate.bound);
+  for (const OwnRate& rate : own_rates(model)) {
+    if (rate.formula == nullptr) {
+      usual = std::max(usual, rate.bound);
+    } else if (!Steps(*rate.formula).any()) {
+      usual = std::max(usual, height(model, *rate.formula, 1, 1));
+    } else {
+      usual = std::max(usual, std::min(height(model, with_tests(*rate.formula, true), 1, 1),
+                                       height(model, with_tests(*rate.formula, false), 1, 1)));
+    }
   }
-  for (const OwnRate& rate : rates) {
+  return usual;
+}
+
+// A birth behind a step may well last, and then sets the pace however high it is.
+double highest_birth(const Model& model) {
+  double highest = 0;
+  for (const Species& one : model.species) {
+    if (!one.birth_formula) continue;
+    for (const bool hold : {true, false})
+      highest = std::max(highest, height(model, with_tests(*one.birth_formula, hold), 1, 1));
+  }
+  return highest;
+}
+
+// Whether it can be above a level for longer than a pulse.
+bool stays_above(const Model& model, const Formula& formula, double level) {
+  constexpr int kLooks = 64;
+  int above = 0;
+  for (int look = 0; look < kLooks; ++look) {
+    const double time = (look + std::numbers::inv_pi) / kLooks * model.time.end;
+    const Bounds found = formula.bounds_with([&](Variable input) {
+      return input.kind == Kind::time ? Interval{time, time} : range_of(model, input);
+    });
+    above += found.high > level ? 1 : 0;
+  }
+  return above > 1;
+}
+
+// What would end a window at each individual's turn, or fill it with candidates that fail.
+std::optional<Obstacle> steep_rate(const Model& model, double usual) {
+  for (const OwnRate& rate : own_rates(model)) {
     if (rate.formula == nullptr) continue;
     const Formula& formula = *rate.formula;
-    const double most = height(model, formula, 0, 1);
-    if (most <= kSteepness * usual) continue;
-    if (formula.uses(Kind::sum) && most > kSteepness * height(model, formula, 1, 1))
+    if (is_infinite_at_birth(model, formula))
+      return Obstacle{rate.key, "a rate that starts infinite"};
+    const auto highest = [&](double least_sum) {
+      return std::max(height(model, with_tests(formula, true), least_sum, 1),
+                      height(model, with_tests(formula, false), least_sum, 1));
+    };
+    if (highest(0) <= kSteepness * usual) continue;
+    if (highest(0) > kSteepness * highest(1))
       return Obstacle{rate.key,
                       "a rate whose bound over its named sums is far above its usual value"};
     const Steps steps(formula);
     // A death that stays as it is needs no candidates, and a pulse comes to everyone at once.
     const bool lasts = rate.is_death && !formula.uses(Kind::time) && !formula.uses(Kind::sum) &&
                        !(rate.diffuses && formula.reads_place());
-    if (steps.in_lives || (steps.in_state && !steps.on_dates && !lasts))
+    const bool is_pulse = steps.on_dates && !stays_above(model, formula, kSteepness * usual);
+    if (steps.in_lives || steps.in_sums || (steps.in_state && !is_pulse && !lasts))
       return Obstacle{rate.key, "a steep step that each individual meets at its own time"};
+  }
+  return std::nullopt;
+}
+
+// Such as a quota: near it, each event waits for every earlier one in the domain.
+std::optional<Obstacle> step_in_global_sum(const Model& model) {
+  std::vector<const Formula*> formulas;
+  for (const OwnRate& rate : own_rates(model)) formulas.push_back(rate.formula);
+  for (const Species& one : model.species)
+    formulas.push_back(one.establishment_formula ? &*one.establishment_formula : nullptr);
+  for (const Transition& one : model.transitions)
+    formulas.push_back(one.accept ? &*one.accept : nullptr);
+  for (const Formula* formula : formulas) {
+    if (formula == nullptr || !Steps(*formula).in_sums) continue;
+    const auto is_read = [&](const Interaction& one) {
+      return one.kernel.shape == KernelShape::global && formula->uses({Kind::sum, one.sum});
+    };
+    if (std::ranges::any_of(model.interactions, is_read))
+      return Obstacle{formula->key(), "a threshold on a `global` sum"};
+  }
+  return std::nullopt;
+}
+
+// What windows can do, but with a short one for each individual or pair that it hits.
+std::optional<Obstacle> lasting_rise(const Model& model, double usual) {
+  const auto rises = [&](const Formula& formula, double scale) {
+    return Steps(formula).on_dates && stays_above(model, formula, kSteepness * usual * scale);
+  };
+  const char* what = "a rate that rises steeply and stays";
+  for (const OwnRate& rate : own_rates(model)) {
+    if (rate.formula != nullptr && !rate.formula->uses(Kind::sum) && rises(*rate.formula, 1))
+      return Obstacle{rate.key, what};
+  }
+  for (const Interaction& one : model.interactions) {
+    if (!one.strength_formula || one.affects == Affects::sum) continue;
+    const double peak = Kernel(one.kernel, model.domain, KernelUse::interaction).value(0);
+    if (rises(*one.strength_formula, 1 / peak)) return Obstacle{one.strength_formula->key(), what};
   }
   return std::nullopt;
 }
@@ -165,7 +267,9 @@ EngineChoice choose(const Model& model, const std::function<double()>& peak_indi
   const EngineKind named = model.simulation ? model.simulation->engine : automatic;
   if (named == queue) return {queue, "the model asks for it"};
   std::optional<Obstacle> obstacle = sum_in_successor(model);
-  if (!obstacle) obstacle = steep_rate(model);
+  if (!obstacle) obstacle = step_in_global_sum(model);
+  const double usual = usual_rate(model);
+  if (!obstacle) obstacle = steep_rate(model, std::max(usual, highest_birth(model)));
   if (obstacle && named == windows) {
     throw InputError(
         fmt::format("{}: the window engine cannot take {}; set simulation.engine to queue or auto",
@@ -174,9 +278,12 @@ EngineChoice choose(const Model& model, const std::function<double()>& peak_indi
   if (named == windows) return {windows, "the model asks for it"};
   if (obstacle)
     return {queue, fmt::format("windows cannot take {} ({})", obstacle->what, obstacle->key)};
-  if (std::ranges::any_of(model.species, [](const Species& one) { return one.diffusion > 0; }))
+  obstacle = steep_rate(model, usual);
+  if (!obstacle) obstacle = lasting_rise(model, usual);
+  const auto diffuses = [](const Species& one) { return one.diffusion > 0; };
+  if (!obstacle && std::ranges::any_of(model.species, diffuses))
     return {windows, "it is quicker with diffusion"};
-  obstacle = dear_formula(model);
+  if (!obstacle) obstacle = dear_formula(model);
   if (!obstacle) return {windows, "it is quicker with such rates"};
   if (peak_individuals() > kManyIndividuals)
     return {windows, "over a million individuals are expected, and it can use many ranks"};

@@ -39,7 +39,7 @@ class Comparison {
     // Results of the first release record `grid` where no solver was named.
     if (path == "moments.solver" && a.text == "grid" && b.text == "auto") return;
     // Those from before there was a choice name no engine.
-    if (path == "simulation.engine" && !is_set(a) && b.text == "auto") return;
+    if (path == "simulation.engine" && (!is_set(a) || !is_set(b))) return;
     if (a.kind == b.kind && a.kind == Node::Kind::map) return compare_maps(a, b, path);
     if (a.kind == b.kind && a.kind == Node::Kind::list && a.children.size() == b.children.size()) {
       for (std::size_t i = 0; i < a.children.size(); ++i) {

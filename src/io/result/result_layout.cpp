@@ -240,6 +240,8 @@ void lay_out_result(const h5::File& file, const Study& study, const std::vector<
     std::vector<std::string> names;
     for (const EngineKind engine : engines) names.emplace_back(kEngineNames.at(int(engine)));
     group.add_texts("engine", "engine that ran the case", "case", names);
+    // As a coordinate, so that xarray still does arithmetic on the whole group.
+    group.dataset("done").set_text("coordinates", "engine");
   }
 }
 

@@ -83,4 +83,11 @@ Program Builder::finish(int result) const {
   return kept;
 }
 
+Formula Builder::formula(int result) const {
+  Program kept = finish(result);
+  kept.key = program_.key;
+  kept.text = program_.text;
+  return Formula(std::make_shared<Program>(std::move(kept)));
+}
+
 }  // namespace sward::formula

@@ -19,6 +19,8 @@ class Builder {
   std::size_t inputs() const { return program_.inputs.size(); }
   // With only the steps and inputs that the result needs.
   Program finish(int result) const;
+  // The same, with the key and the text of the program that it began with.
+  Formula formula(int result) const;
 
  private:
   int add(const Step& step);

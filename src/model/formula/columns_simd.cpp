@@ -50,8 +50,9 @@ void run_step(const Step& step, std::size_t count, const StepValues* earlier, St
   const double number = step.number;
   into.stride = step_a | step_b | step_c;
   for (std::size_t i = 0, end = into.stride == 0 ? 1 : count; i < end; i += kLanes) {
-    const Lanes result = HWY_NAMESPACE::compute(kOperation, number, lanes_at(&a.items[i * step_a]),
-                                 lanes_at(&b.items[i * step_b]), lanes_at(&c.items[i * step_c]));
+    const Lanes result =
+        HWY_NAMESPACE::compute(kOperation, number, lanes_at(&a.items[i * step_a]),
+                               lanes_at(&b.items[i * step_b]), lanes_at(&c.items[i * step_c]));
     std::memcpy(&into.items[i], &result, sizeof result);
   }
 }

@@ -48,6 +48,8 @@ bool Formula::uses(Variable variable) const {
   return std::ranges::find(inputs_, variable) != inputs_.end();
 }
 
+std::size_t Formula::operations() const { return program().steps.size(); }
+
 int Formula::draws() const {
   return static_cast<int>(std::ranges::count_if(inputs_, &Variable::is_random));
 }

@@ -77,6 +77,8 @@ class Formula {
   bool uses(Variable::Kind kind) const;
   bool uses(Variable variable) const;
   bool reads_place() const { return uses(Variable::Kind::place) || uses(Variable::Kind::map); }
+  // The length of its program, as a measure of its cost.
+  std::size_t operations() const;
   // How many random numbers one evaluation takes.
   int draws() const;
   // The value, if it has no inputs.

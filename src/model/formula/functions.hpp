@@ -112,15 +112,20 @@ V hyperbolic_tangent(V x) {
 }
 
 // x is 2^twos * (1 + f), and log(1 + f) is 2 atanh(s) = s * (2 + series).
-template <class V>
+template <class V, bool kMayBeTiny = true>
 struct Logarithm {
   [[gnu::always_inline]] explicit Logarithm(V x) {
     static constexpr std::array kTerms{2. / 3,  2. / 5,  2. / 7,  2. / 9,  2. / 11, 2. / 13,
                                        2. / 15, 2. / 17, 2. / 19, 2. / 21, 2. / 23, 2. / 25};
-    const auto is_tiny = x < 0x1p-1000;
-    const auto word = bits(is_tiny ? x * 0x1p100 : x);
+    V lifted_by{};
+    if constexpr (kMayBeTiny) {
+      lifted_by = x < 0x1p-1000 ? all<V>(100) : V{};
+      x = x < 0x1p-1000 ? x * 0x1p100 : x;
+    }
+    const auto word = bits(x);
     const auto exponent = (word + (bits(1.0) - bits(0.7071067811865476))) >> 52;
-    twos = (real(exponent | bits(0x1p52)) - (0x1p52 + 1023)) - (is_tiny ? all<V>(100) : V{});
+    twos = (real(exponent | bits(0x1p52)) - (0x1p52 + 1023));
+    if constexpr (kMayBeTiny) twos = twos - lifted_by;
     f = real(word - (exponent << 52) + bits(1.0)) - 1;
     s = f / (2 + f);
     series = s * s * polynomial(s * s, kTerms);

@@ -45,11 +45,7 @@ std::optional<Formula> without_instants(const Formula& formula) {
     slopes.push_back(formula::slope_of(program, step, slopes));
   }
   if (!found) return std::nullopt;
-  const int last = static_cast<int>(program.steps.size()) - 1;
-  formula::Program kept = formula::Builder(program).finish(last);
-  kept.key = program.key;
-  kept.text = program.text;
-  return Formula(std::make_shared<formula::Program>(std::move(kept)));
+  return formula::Builder(program).formula(static_cast<int>(program.steps.size()) - 1);
 }
 
 }  // namespace sward

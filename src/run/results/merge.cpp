@@ -71,7 +71,6 @@ void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
     auto axes = source.dimensions();
     axes.resize(job_axes.size());
     if (axes != job_axes || source.type() == h5::Type::text) continue;
-    if (!into.has(name)) continue;  // the first shard is of an earlier release
     const auto target = into.dataset(name);
     const bool real = source.type() == h5::Type::real;
     for (const auto& row : rows) {

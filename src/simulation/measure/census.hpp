@@ -34,8 +34,7 @@ IndividualSource individuals_at(const Model& model, const Population& s, const M
       paths->trace(*motion, n, Paths::depth_for(tick));
       for (std::size_t i = 0; i < n; ++i) {
         Individual one = out[done + i];
-        for (int axis = 0; axis < s.dimension; ++axis)
-          one.position[axis] = paths->moved(motion->world.torus, i, axis, one.position[axis]);
+        one.position = paths->place(motion->world.torus, i, one.position);
         out.set(done + i, one);
       }
     }

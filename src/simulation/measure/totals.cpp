@@ -19,7 +19,9 @@ NamedSums sums_in_totals(const Rules& rules) {
   for (const OutputSettings::Total& total : rules.model.output.totals) {
     for (const auto [kind, name] : total.formula.inputs()) {
       for (int s = 0; kind == Variable::Kind::sum && s < std::ssize(rules.model.species); ++s) {
-        if (!sums.contains({s, name})) sums[{s, name}] = rules.named_sum(name, s);
+        if (sums.contains({s, name})) continue;
+        for (Term& term : (sums[{s, name}] = rules.named_sum(name, s)).terms)
+          term = term.factored();
       }
     }
   }
@@ -73,12 +75,12 @@ class SampleSums {
       double part = 0;
       if (term.is_one_number()) {
         part = (totals_.at(&term) - weight_in_total(term, world_, sample_, row)) *
-               factor_of_total(term, world_, scope.times).low;
+               term.kernel->typical_peak();
       } else {
         near_.find(cells_.at(term.kernel), *term.kernel, world_.torus, sample_, place, row);
         part = strengths_.sum(term, {1, for_all(row), for_all(time_)}, near_);
       }
-      value += term.raises ? part : -part;
+      value += (term.raises ? part : -part) * term.factor_in(scope).low;
     }
     return settled(value);
   }

@@ -3,13 +3,12 @@
 #include <span>
 #include <vector>
 
-#include "simulation/space/points.hpp"
+#include "simulation/neighbours/bucket_grid.hpp"
 
 namespace sward::engine {
 
 // Rows by cell, with their coordinates in columns, for finding those near a place while others come
-// and go. Cells that lie far apart share a bucket, so they stay fine around a colony in a vast
-// domain, and take room only in proportion to the rows.
+// and go.
 class NeighbourCells {
  public:
   explicit NeighbourCells(const Torus& torus) : torus_(torus) {}
@@ -43,25 +42,14 @@ class NeighbourCells {
   };
 
  private:
-  // The cells of an axis are `buckets` times 2^folds.
-  struct Axis {
-    std::uint32_t buckets = 1;
-    int folds = 0;
-  };
-  struct Run {
-    std::uint32_t first, count;
-  };
-
-  void choose_axes(double width, double most_buckets);
-  Run run_within(int axis, std::uint64_t x, double reach) const;
-  Bucket& bucket_of(const Position& position);
+  Bucket& bucket_of(const Position& position) { return buckets_[grid_.index(position)]; }
   void make_room(Bucket& bucket, std::uint32_t capacity);
   // Returns how many it found. It may write a vector beyond them.
   static std::size_t scan(const Scan& query, std::span<const Bucket> buckets, std::uint64_t* rows,
                           double* squares);
 
   const Torus& torus_;
-  std::array<Axis, 3> axes_{};
+  BucketGrid grid_{torus_};
   std::vector<Bucket> buckets_;
   std::array<Column<double>, 3> coordinates_;
   Column<std::uint64_t> rows_;

@@ -70,17 +70,9 @@ double weight_in_total(const Term& term, const World& world, const Population& p
                        Row row) {
   const double most = term.strength[population.species[row]];
   if (most == 0 || term.formula == nullptr) return most;
-  if (term.formula->uses(Variable::Kind::time)) return 1;
   return Scope{.world = world, .times = {}, .source = {population, row}}
       .strengths(*term.formula, term.bound())
       .low;
-}
-
-Interval factor_of_total(const Term& term, const World& world, Interval times) {
-  const double kernel = term.kernel->typical_peak();
-  if (term.formula == nullptr || !term.formula->uses(Variable::Kind::time)) return {kernel, kernel};
-  const auto [low, high] = Scope{world, times}.strengths(*term.formula, term.bound());
-  return {kernel * low, kernel * high};
 }
 
 }  // namespace sward::engine

@@ -76,9 +76,7 @@ class PairStrengths {
   Batch<double> distances_, results_;
 };
 
-// A term that is one number: the sum of its sources' weights, but for the target's own, times a
-// factor. Neither has the sign.
+// What one source adds to a term that is one number, without the sign, the kernel or the factor.
 double weight_in_total(const Term& term, const World& world, const Population& population, Row row);
-Interval factor_of_total(const Term& term, const World& world, Interval times);
 
 }  // namespace sward::engine

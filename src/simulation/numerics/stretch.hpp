@@ -26,10 +26,11 @@ inline Interval times_between(double start, double end, double end_of_run) {
 
 // How long a bound should hold, up to `longest`. `pace(length)` is the bound over that length. A
 // length fits if pace * length is at most 1, or if the pace is no more than `tolerated`. The result
-// is roughly the longest that does, but ends right at a step. It is 0 if the pace overflows at
-// once.
+// is roughly the longest that does, but ends right at a step, or within a share `coarseness` of it.
+// It is 0 if the pace overflows at once.
 template <class Pace>
-double longest_stretch(double longest, const Pace& pace, double tolerated = 0) {
+double longest_stretch(double longest, const Pace& pace, double tolerated = 0,
+                       double coarseness = 0) {
   const auto fits = [&](double bound, double length) {
     return bound * length <= 1 || bound <= tolerated;
   };
@@ -39,8 +40,8 @@ double longest_stretch(double longest, const Pace& pace, double tolerated = 0) {
   if (!fits(low / 2, length)) return 0;
   const auto is_found = [&] {
     const double gap = too_long - length;
-    return gap * high <= 1 || gap <= 0x1p-50 * length || (gap <= length / 4 && high <= 4 * low) ||
-           (low * length >= 0.75 && low > tolerated);
+    return gap * high <= 1 || gap <= (0x1p-50 + coarseness) * length ||
+           (gap <= length / 4 && high <= 4 * low) || (low * length >= 0.75 && low > tolerated);
   };
   while (!is_found()) {
     const double middle =

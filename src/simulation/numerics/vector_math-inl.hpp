@@ -12,6 +12,7 @@
 #include <array>
 #include <numbers>
 
+#include "model/formula/arithmetic-inl.hpp"
 #include "simulation/numerics/random.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -119,64 +120,38 @@ HWY_INLINE Reals uniform(Words bits) {
   return hn::Sub(one_to_two, real(1 - 0x1p-53));
 }
 
-// c[0] + c[1] x + ..., as two interleaved chains of half the length.
-template <std::size_t N>
-HWY_INLINE Reals polynomial(const std::array<double, N>& c, Reals x) {
-  static_assert(N % 2 == 0);
-  const Reals square = hn::Mul(x, x);
-  Reals even = real(c[N - 2]), odd = real(c[N - 1]);
-#pragma GCC unroll 8
-  for (std::size_t k = N - 2; k > 0; k -= 2) {
-    even = hn::Add(hn::Mul(even, square), real(c[k - 2]));
-    odd = hn::Add(hn::Mul(odd, square), real(c[k - 1]));
-  }
-  return hn::Add(even, hn::Mul(odd, x));
-}
+// The functions of formulas, without their care for rare arguments.
+namespace math = formula::HWY_NAMESPACE;
+#if HWY_TARGET == HWY_SCALAR
+using Plain = double;
+#else
+using Plain = math::Lanes;
+#endif
+HWY_INLINE Plain plain(Reals x) { return __builtin_bit_cast(Plain, x); }
+HWY_INLINE Reals from_plain(Plain x) { return __builtin_bit_cast(Reals, x); }
 
-// 1 / first!, -1 / (first + step)!, 1 / (first + 2 step)!, ...
-template <std::size_t N>
-constexpr std::array<double, N> alternating_inverse_factorials(int first, int step) {
-  std::array<double, N> terms{};
-  double factorial = 1;
-  for (int k = 0, n = 0; k < static_cast<int>(N); ++k) {
-    while (n < first + k * step) factorial *= ++n;
-    terms[k] = (k % 2 == 0 ? 1 : -1) / factorial;
-  }
-  return terms;
-}
-
-// -log(x) = -(e log 2 + 2 atanh((m - 1) / (m + 1))) for x = m 2^e with m near 1.
+// -log(x), for 1e-300 < x <= 1.
 HWY_INLINE Reals minus_log(Reals x) {
-  constexpr std::array<double, 10> kAtanh{2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
-                                          2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
-  const Words root_half = as_words(real(std::numbers::sqrt2 / 2));
-  const Words shifted = hn::Add(as_words(x), hn::Sub(as_words(real(1)), root_half));
-  const Reals m = as_reals(hn::Add(hn::And(shifted, word((1ULL << 52) - 1)), root_half));
-  const Reals biased_e = as_reals(hn::Or(hn::ShiftRight<52>(shifted), as_words(real(kRounder))));
-  const Reals minus_e = hn::Sub(real(kRounder + 1023), biased_e);
-  const Reals s = hn::Div(hn::Sub(m, real(1)), hn::Add(m, real(1)));
-  return hn::Sub(hn::Mul(minus_e, real(std::numbers::ln2)),
-                 hn::Mul(s, polynomial(kAtanh, hn::Mul(s, s))));
+  const math::Logarithm<Plain, false> parts(plain(x));
+  return from_plain(parts.twos * -std::numbers::ln2 - parts.s * (2 + parts.series));
 }
 
-// exp(-x) = 2^-k exp(-(x - k log 2)) for 0 <= x < 700.
+// exp(-x), for 0 <= x < 700.
 HWY_INLINE Reals exp_minus(Reals x) {
-  constexpr auto kTaylor = alternating_inverse_factorials<14>(0, 1);
-  const Reals rounded = hn::Add(hn::Mul(x, real(std::numbers::log2e)), real(kRounder));
-  const Reals rest = hn::Sub(x, hn::Mul(hn::Sub(rounded, real(kRounder)), real(std::numbers::ln2)));
-  return as_reals(
-      hn::Sub(as_words(polynomial(kTaylor, rest)), hn::ShiftLeft<52>(as_words(rounded))));
+  const math::Exponential<Plain> parts(-plain(x), Plain{});
+  return from_plain((1 + parts.rest) * math::two_to_the(parts.twos));
 }
 
 // The top bit picks a side, the next an axis, and the rest an angle within 45 degrees of it.
 HWY_INLINE void direction(Words bits, Reals& x, Reals& y) {
-  constexpr auto kCos = alternating_inverse_factorials<8>(0, 2);
-  constexpr auto kSin = alternating_inverse_factorials<8>(1, 2);
+  constexpr auto kCos = math::taylor_terms<8>(0, 2, -1);
+  constexpr auto kSin = math::taylor_terms<8>(1, 2, -1);
   const Reals angle =
       hn::Mul(hn::Sub(uniform(hn::ShiftLeft<2>(bits)), real(0.5)), real(std::numbers::pi / 2));
   const Reals square = hn::Mul(angle, angle);
-  const Reals along = hn::Xor(polynomial(kCos, square), as_reals(hn::And(bits, word(1ULL << 63))));
-  const Reals across = hn::Mul(angle, polynomial(kSin, square));
+  const Reals along = hn::Xor(from_plain(math::polynomial(plain(square), kCos)),
+                              as_reals(hn::And(bits, word(1ULL << 63))));
+  const Reals across = hn::Mul(angle, from_plain(math::polynomial(plain(square), kSin)));
   const auto turned = hn::RebindMask(RealTag(), hn::TestBit(bits, word(1ULL << 62)));
   x = hn::IfThenElse(turned, across, along);
   y = hn::IfThenElse(turned, along, across);

@@ -50,7 +50,8 @@ void Agenda::admit(Row row) {
 
 void Agenda::renew(Row row) {
   sums_.hold(row, kSlack);
-  bounds_.set(row, rates_.bound(row, until_[row]));
+  const double bound = rates_.bound(row, epoch_.now, until_[row]);
+  bound < Rates::kHighest ? bounds_.set(row, bound) : narrow(row, 0);
 }
 
 void Agenda::note_event(Row actor) {
@@ -64,21 +65,34 @@ void Agenda::note_miss(Row row, bool has_looked) {
   misses_[row] = 0;
   // A neighbour that has gone leaves its rounding behind, which matters if it was very strong.
   if (has_looked) sums_.make(row);
-  narrow(row);
+  narrow(row, 0);
 }
 
-void Agenda::narrow(Row row) {
-  sums_.hold(row, 0);
+double Agenda::end_of_tight_bound(Row row, double present) {
   const double now = epoch_.now;
+  const bool wanders = epoch_.habits(row).wanders;
+  const double longest =
+      (std::isinf(epoch_.end) ? 2 * epoch_.world.model.time.end : epoch_.end) - now;
+  // How far a path may get is no step in time, and not worth finding exactly.
+  const double length = longest_stretch(
+      longest, [&](double trial) { return rates_.bound(row, now, now + trial); }, 2 * present,
+      wanders ? 0.5 : 0);
+  if (length == longest) return epoch_.end;
+  return std::clamp(now + length, time_after(now), epoch_.end);
+}
+
+void Agenda::narrow(Row row, double slack) {
+  sums_.hold(row, slack);
+  const double now = epoch_.now, next = time_after(now);
   double until = epoch_.end;
+  bool is_instant = false;
   if (epoch_.habits(row).ages) {
-    const double longest = (std::isinf(until) ? 2 * epoch_.world.model.time.end : until) - now;
-    const double length = longest_stretch(
-        longest, [&](double trial) { return rates_.bound(row, now + trial); },
-        2 * rates_.bound(row, now));
-    if (length < longest) until = std::clamp(now + length, time_after(now), until);
+    const double present = rates_.bound(row, now, now);
+    // A rate such as 1 / sqrt(age) is infinite for an instant, in which nothing happens.
+    is_instant = present == Rates::kHighest && rates_.bound(row, next, next) < Rates::kHighest;
+    until = is_instant ? next : end_of_tight_bound(row, present);
   }
-  bounds_.set(row, rates_.bound(row, until));
+  bounds_.set(row, is_instant ? 0 : rates_.bound(row, now, until));
   if (std::exchange(until_[row], until) != until && until < epoch_.end)
     book({until, Appointment::Kind::end_of_bound, row});
 }
@@ -108,8 +122,7 @@ std::optional<Appointment> Agenda::keep_appointment() {
     return std::nullopt;
   if (due.kind != Appointment::Kind::end_of_bound) return due;
   if (agents.lives(due.subject) && until_[due.subject] == due.time) {
-    until_[due.subject] = epoch_.end;
-    renew(due.subject);
+    narrow(due.subject, kSlack);
   }
   return std::nullopt;
 }

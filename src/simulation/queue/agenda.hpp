@@ -55,7 +55,8 @@ class Agenda {
 
  private:
   void renew(Row row);
-  void narrow(Row row);
+  void narrow(Row row, double slack);
+  double end_of_tight_bound(Row row, double present);
   void watch_walls(RowRange rows);
 
   const Epoch& epoch_;

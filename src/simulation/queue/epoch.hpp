@@ -23,10 +23,11 @@ struct Epoch {
   Epoch(const QueuePlan& queue_plan, const World& of_realization)
       : plan(queue_plan), world(of_realization), agents(world.model) {}
 
-  Tick tick() const {
+  Tick tick_at(double time) const {
     if (!plan.rules.diffuses) return 0;
-    return static_cast<Tick>(std::min((now - start) / (end - start), 1.0) * kLastTick);
+    return static_cast<Tick>(std::min((time - start) / (end - start), 1.0) * kLastTick);
   }
+  Tick tick() const { return tick_at(now); }
   double time_of(Tick at) const {
     return at == kLastTick ? end : start + at * ((end - start) / kLastTick);
   }
@@ -34,24 +35,23 @@ struct Epoch {
   static double stray(double diffusion, double length) {
     return diffusion == 0 ? 0 : kSureDeviations * std::sqrt(2 * diffusion * length);
   }
+  // The same up to the last time at which the epoch looks at anyone.
+  double stray(double diffusion) const { return stray(diffusion, time_before(end) - start); }
   const Habits& habits(Row row) const { return plan.species[agents.species[row]]; }
   // Where it may be during the epoch.
   Box haunts(Row row) const {
-    return box_around(world.torus, agents.position_of(row),
-                      stray(habits(row).diffusion, end - start));
+    return box_around(world.torus, agents.position_of(row), stray(habits(row).diffusion));
   }
   // Where it is now.
   Position locate(Row row) const {
-    Position place = agents.position_of(row);
+    const Position place = agents.position_of(row);
     if (habits(row).diffusion == 0 || agents.start[row] == tick()) return place;
     const Look look{agents.stream[row], tick()};
     if (look == last_look_) return last_place_;
     paths_.ask(0, motion, agents, row, tick());
     paths_.trace(motion, 1);
-    for (int axis = 0; axis < agents.dimension; ++axis)
-      place[axis] = paths_.moved(world.torus, 0, axis, place[axis]);
     last_look_ = look;
-    return last_place_ = place;
+    return last_place_ = paths_.place(world.torus, 0, place);
   }
 
   void begin(RandomKey epoch_key, double time, double length) {
@@ -72,6 +72,8 @@ struct Epoch {
   // Roughly in neighbours met. It decides where the epoch ends, so nothing may count that looks at
   // a path beyond the present.
   mutable std::uint64_t work = 0;
+  // All other effort since the last pause, in the same unit. It decides only the next pause.
+  mutable std::uint64_t toil = 0;
 
  private:
   using Look = std::pair<std::uint64_t, Tick>;

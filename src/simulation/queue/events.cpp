@@ -5,13 +5,14 @@
 namespace sward::engine {
 
 Events::Events(const Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates,
-               Agenda& agenda, Dice& dice)
+               Agenda& agenda, Shots& shots, Dice& dice)
     : run_(realization),
       epoch_(epoch),
       agents_(epoch.agents),
       sums_(sums),
       rates_(rates),
       agenda_(agenda),
+      shots_(shots),
       dice_(dice),
       shaper_(
           run_.rules, epoch.motion, epoch.key, [&epoch](Tick) { return epoch.now; }, agents_),
@@ -33,10 +34,17 @@ void Events::open() {
 }
 
 void Events::act(Row actor, const Action& action) {
+  carry_out(actor, action, action.consumes ? pick_meal(actor, action.rate) : kNoRow);
+}
+
+void Events::act(const Shots::Hit& hit) {
+  carry_out(hit.target, epoch_.plan.action_of(*hit.kind), hit.meal);
+}
+
+void Events::carry_out(Row actor, const Action& action, Row meal) {
   const Cause cause = action.kind->cause;
   // It dies first, and so is no neighbour for the rest of the event.
-  if (const Row meal = action.consumes ? pick_meal(actor, action.rate) : kNoRow; meal != kNoRow)
-    kill(meal);
+  if (meal != kNoRow) kill(meal);
   if (cause == kDeath) return kill(actor);
 
   actor_ = actor;
@@ -59,7 +67,7 @@ Row Events::pick_meal(Row actor, const Law& law) {
   const Asker asker{actor, actor};
   double total = rates_.own_part(law, actor);
   terms_.clear();
-  for (const QueueTerm& term : terms) total += terms_.emplace_back(sums_.value_of(term, asker));
+  for (const QueueTerm& term : terms) total += terms_.emplace_back(rates_.value(term, asker));
   double rest = dice_.uniform() * total;
   std::size_t k = 0;
   for (; k < terms.size() && rest >= terms_[k]; ++k) rest -= terms_[k];
@@ -69,6 +77,7 @@ Row Events::pick_meal(Row actor, const Law& law) {
 
   const Parts parts = sums_.pairs.of_sources(terms[k], asker, Sight::exact);
   Row meal = kNoRow;
+  rest = dice_.uniform() * parts.sum().high;
   for (std::size_t i = 0; i < parts.rows.size() && rest >= 0; ++i) {
     if (parts.high(i) > 0) meal = parts.rows[i];
     rest -= parts.high(i);
@@ -93,6 +102,7 @@ void Events::kill(Row row) {
 
 void Events::withdraw(Row row) {
   sums_.leave(row);
+  shots_.erase(row);
   --population_[agents_.species[row]];
 }
 
@@ -114,6 +124,7 @@ void Events::install(Row row, Cause cause) {
   ++population_[agents_.species[row]];
   ++counts_[run_.rules.slots.of(cause, agents_.species[row])];
   sums_.enter(row);
+  shots_.insert(row);
   agenda_.admit(row);
 }
 

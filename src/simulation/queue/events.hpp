@@ -2,7 +2,7 @@
 
 #include "simulation/engine.hpp"
 #include "simulation/queue/agenda.hpp"
-#include "simulation/queue/dice.hpp"
+#include "simulation/queue/shots.hpp"
 #include "simulation/rules/arrivals.hpp"
 #include "simulation/rules/shaper.hpp"
 
@@ -12,12 +12,14 @@ namespace sward::engine {
 class Events {
  public:
   Events(const Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates, Agenda& agenda,
-         Dice& dice);
+         Shots& shots, Dice& dice);
 
   // From the clock and the epoch's rows.
   void open();
 
+  // By a candidate of its own, or by a shot.
   void act(Row actor, const Action& action);
+  void act(const Shots::Hit& hit);
   void keep(const Appointment& appointment);
 
   std::span<const std::uint64_t> population() const { return population_; }  // by species
@@ -26,6 +28,7 @@ class Events {
   std::uint64_t take_looks() { return std::exchange(looks_, 0); }
 
  private:
+  void carry_out(Row actor, const Action& action, Row meal);
   Row pick_meal(Row actor, const Law& law);
   bool is_welcome(const Action& action, Asker draft);
   void kill(Row row);
@@ -40,6 +43,7 @@ class Events {
   KeptSums& sums_;
   Rates& rates_;
   Agenda& agenda_;
+  Shots& shots_;
   Dice& dice_;
   Shaper shaper_;
   Row actor_ = kNoRow;  // whose successor is being shaped

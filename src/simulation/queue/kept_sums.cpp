@@ -8,11 +8,23 @@ namespace {
 // Far more than one addition can lose, relative to its terms.
 constexpr double kRounding = 0x1p-49;
 
-Interval with_sign(const Term& term, Interval part) {
-  return term.raises ? part : Interval{-part.high, -part.low};
+// Of a term that is given without its factor, and for a total without its kernel.
+Interval scaled(const QueueTerm& term, Interval part, const Scope& scope) {
+  const double kernel = term.total < 0 ? 1 : term.kernel->typical_peak();
+  const Interval factor = term.factor_in(scope);
+  return {std::max(0.0, part.low) * kernel * factor.low, part.high * kernel * factor.high};
 }
 
-Interval operator+(Interval a, Interval b) { return {a.low + b.low, a.high + b.high}; }
+template <class PartOf>
+Interval whole(const QueueSum& sum, const Scope& scope, PartOf part_of) {
+  Interval all = sum.self.range_in(scope);
+  for (const QueueTerm& term : sum.terms) {
+    const auto [low, high] = part_of(term);
+    all = term.raises ? Interval{all.low + low, all.high + high}
+                      : Interval{all.low - high, all.high - low};
+  }
+  return sum.name < 0 ? all : Interval{settled(all.low), settled(all.high)};
+}
 
 }  // namespace
 
@@ -42,93 +54,90 @@ void KeptSums::tell_targets(Row source, bool comes) {
   Kept* const all = kept_.data();
   for (const Reach& reach : epoch_.habits(source).reaches) {
     const Parts parts = pairs.of_targets(reach, source);
-    const bool raises = reach.like->raises;
-    const double sign = raises == comes ? 1 : -1;
-    for (std::size_t i = 0; i < parts.rows.size(); ++i) {
-      const double high = parts.high(i), low = parts.low(i);
-      if (high == 0) continue;
-      const Row target = parts.rows[i];
-      Kept& sum = all[target * width + reach.slot[species[target]]];
-      const double error = kRounding * (high + std::max(-sum.now.low, sum.now.high));
-      sum.now.low += sign * (raises ? low : high) - error;
-      sum.now.high += sign * (raises ? high : low) + error;
-      if (sum.now.low < sum.held.low || sum.now.high > sum.held.high) strays.push_back(target);
+    const std::size_t n = parts.rows.size();
+    const int* slots = reach.slot.data();
+    // Without branches, which would go either way at random.
+    entries_.resize(n);
+    std::uint32_t* entries = entries_.data();
+    std::size_t count = 0;
+    for (std::uint32_t i = 0; i < n; ++i) {
+      entries[count] = i;
+      count += parts.high(i) != 0 ? 1 : 0;
     }
+    std::size_t found = strays.size();
+    strays.resize(found + count);
+    Row* left = strays.data();
+    const double sign = comes ? 1 : -1;
+    for (std::size_t k = 0; k < count; ++k) {
+      const double high = parts.high(entries[k]), low = parts.low(entries[k]);
+      const Row target = left[found] = parts.rows[entries[k]];
+      Kept& sum = all[target * width + slots[species[target]]];
+      const double error = kRounding * (high + sum.now.high);
+      const Interval now =
+          sum.now = {sum.now.low + (sign * low - error), sum.now.high + (sign * high + error)};
+      found += int{now.low < sum.held.low} | int{now.high > sum.held.high};
+    }
+    strays.resize(found);
   }
 }
 
 void KeptSums::make(Row row) {
-  for (const QueueSum* sum : epoch_.habits(row).kept) {
-    Interval now{0, 0};
-    for (const QueueTerm& term : sum->terms) {
-      if (term.pool < 0) continue;
-      const Parts parts = pairs.of_sources(term, {row, row}, Sight::epoch);
-      const Interval part = parts.sum();
-      const double error = (kRounding + 0x1p-53 * double(parts.rows.size())) * part.high;
-      now = now + with_sign(term, {part.low - error, part.high + error});
-    }
-    kept(row, sum->slot).now = now;
+  for (const KeptTerm& one : epoch_.habits(row).kept) {
+    const Parts parts = pairs.of_sources(*one.term, {row, row}, Sight::epoch);
+    const auto [low, high] = parts.sum();
+    const double error = (kRounding + 0x1p-53 * double(parts.rows.size())) * high;
+    kept(row, one.term->slot).now = {low - error, high + error};
   }
 }
 
 void KeptSums::hold(Row row, double slack) {
-  for (const QueueSum* sum : epoch_.habits(row).kept) {
-    auto& [now, held] = kept(row, sum->slot);
-    // Every response rises with its sum, so a fall leaves the bound good.
-    held = {sum->name < 0 ? -INFINITY : now.low - slack * std::abs(now.low),
-            now.high + slack * std::abs(now.high)};
+  // Stands for infinity, which a factor of 0 would make NaN.
+  constexpr double kAnything = 1e150;
+  for (const auto [term, is_response] : epoch_.habits(row).kept) {
+    auto& [now, held] = kept(row, term->slot);
+    const bool may_fall = (is_response && term->raises) || now.low <= 0;
+    held = {may_fall ? -kAnything : now.low * (1 - slack),
+            is_response && !term->raises ? kAnything : now.high * (1 + slack)};
   }
 }
 
 bool KeptSums::has_left(Row row) const {
-  return std::ranges::any_of(epoch_.habits(row).kept, [&](const QueueSum* sum) {
-    const auto& [now, held] = kept(row, sum->slot);
+  return std::ranges::any_of(epoch_.habits(row).kept, [&](const KeptTerm& one) {
+    const auto& [now, held] = kept(row, one.term->slot);
     return now.low < held.low || now.high > held.high;
   });
 }
 
-template <class TotalOf>
-Interval KeptSums::complete(const QueueSum& sum, Interval of_pairs, const Scope& scope,
-                            TotalOf total_of) const {
-  Interval all{std::max(of_pairs.low, sum.signs.low), std::min(of_pairs.high, sum.signs.high)};
-  for (const QueueTerm& term : sum.terms) {
-    if (term.total < 0) continue;
-    const Interval total = total_of(term.total);
-    const Interval factor = factor_of_total(term, epoch_.world, scope.times);
-    all = all + with_sign(term, {total.low * factor.low, total.high * factor.high});
-  }
-  all = all + sum.self.range_in(scope);
-  return sum.name < 0 ? all : Interval{settled(all.low), settled(all.high)};
+Interval KeptSums::total_without(const QueueTerm& term, Row self) {
+  const double value = totals.value(term.total, self);
+  return {value, value};
 }
 
 Interval KeptSums::held(const QueueSum& sum, Row row, const Scope& scope) const {
-  return complete(sum, kept(row, sum.slot).held, scope,
-                  [&](int total) { return totals.held(total, row); });
+  return whole(sum, scope, [&](const QueueTerm& term) {
+    return scaled(term, term.total < 0 ? kept(row, term.slot).held : totals.held(term.total, row),
+                  scope);
+  });
 }
 
 Interval KeptSums::known(const QueueSum& sum, Row row, const Scope& scope) {
-  return complete(sum, kept(row, sum.slot).now, scope, [&](int total) {
-    const double value = totals.value(total, row);
-    return Interval{value, value};
+  return whole(sum, scope, [&](const QueueTerm& term) {
+    return scaled(term, term.total < 0 ? kept(row, term.slot).now : total_without(term, row),
+                  scope);
   });
 }
 
 Interval KeptSums::seen(const QueueSum& sum, Asker asker, const Scope& scope, Sight sight) {
-  Interval of_pairs{0, 0};
-  for (const QueueTerm& term : sum.terms) {
-    if (term.pool >= 0)
-      of_pairs = of_pairs + with_sign(term, pairs.of_sources(term, asker, sight).sum());
-  }
-  return complete(sum, of_pairs, scope, [&](int total) {
-    const double value = totals.value(total, asker.self);
-    return Interval{value, value};
-  });
+  return whole(sum, scope, [&](const QueueTerm& term) { return seen(term, asker, scope, sight); });
 }
 
-double KeptSums::value_of(const QueueTerm& term, Asker asker) {
-  if (term.pool >= 0) return pairs.of_sources(term, asker, Sight::exact).sum().high;
-  return totals.value(term.total, asker.self) *
-         factor_of_total(term, epoch_.world, {epoch_.now, epoch_.now}).high;
+Interval KeptSums::seen(const QueueTerm& term, Asker asker, const Scope& scope, Sight sight) {
+  // Outside a pulse there is nobody to look for.
+  if (term.factor_in(scope).high == 0) return {0, 0};
+  return scaled(
+      term,
+      term.total < 0 ? pairs.of_sources(term, asker, sight).sum() : total_without(term, asker.self),
+      scope);
 }
 
 }  // namespace sward::engine

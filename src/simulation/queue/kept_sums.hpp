@@ -5,9 +5,10 @@
 
 namespace sward::engine {
 
-// The sums that rates read. Each event adds its change to those of its neighbours, as a bracket
-// that allows for rounding and for what may drift during the epoch. Around that a wider range is
-// held, for which the individual's bound is made, so that only leaving it calls for a new one.
+// The terms of the sums that rates read. Each event adds its change to those of its neighbours, as
+// a bracket that allows for rounding and for what may drift during the epoch. Around that a wider
+// range is held, for which the individual's bound is made, so that only leaving it calls for a new
+// one.
 class KeptSums {
  public:
   explicit KeptSums(const Epoch& epoch) : pairs(epoch), totals(epoch), epoch_(epoch) {}
@@ -29,12 +30,12 @@ class KeptSums {
   Interval held(const QueueSum& sum, Row row, const Scope& scope) const;
   Interval known(const QueueSum& sum, Row row, const Scope& scope);
   Interval seen(const QueueSum& sum, Asker asker, const Scope& scope, Sight sight);
-  // One term of it, exactly and without its sign.
-  double value_of(const QueueTerm& term, Asker asker);
+  // One term of it, without its sign.
+  Interval seen(const QueueTerm& term, Asker asker, const Scope& scope, Sight sight);
 
   Pairs pairs;
   RunningTotals totals;
-  std::vector<Row> strays;  // those that may have left their ranges
+  Column<Row> strays;  // those that may have left their ranges
 
  private:
   struct Kept {
@@ -44,13 +45,11 @@ class KeptSums {
   Kept& kept(Row row, int slot) { return kept_[row * epoch_.plan.most_kept + slot]; }
   const Kept& kept(Row row, int slot) const { return kept_[row * epoch_.plan.most_kept + slot]; }
   void tell_targets(Row source, bool comes);
-  // Adds the totals and `self` to the part of the pairs.
-  template <class TotalOf>
-  Interval complete(const QueueSum& sum, Interval of_pairs, const Scope& scope,
-                    TotalOf total_of) const;
+  Interval total_without(const QueueTerm& term, Row self);
 
   const Epoch& epoch_;
   Column<Kept> kept_;
+  Column<std::uint32_t> entries_;
 };
 
 }  // namespace sward::engine

@@ -28,6 +28,8 @@ double Pacing::length(double suggested) const {
       longest =
           std::min(longest, time_to_stray(std::max(pool.kernel->range(), spacing), pool.diffusion));
   }
+  for (const Shot& shot : plan.shots)
+    natural = std::min(natural, time_to_stray(shot.term.kernel->scale(), shot.diffusion));
   const double side = *std::min_element(&model.domain.size[0], &model.domain.size[0] + dimension);
   for (const Habits& habits : plan.species) {
     if (habits.diffusion > 0) natural = std::min(natural, time_to_stray(side, habits.diffusion));

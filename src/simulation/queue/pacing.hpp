@@ -29,6 +29,7 @@ class Pacing {
 
   // Whether it should end now, ahead of its time.
   bool is_spent() const { return is_full() || is_wasteful(); }
+  bool is_wasteful() const { return wasted_ > 2 * building_ && epoch_.end < INFINITY; }
   // For the next one.
   double suggestion() const;
 
@@ -36,7 +37,6 @@ class Pacing {
   static constexpr std::uint64_t kEpochWork = 2000;
 
   bool is_full() const { return epoch_.work - built_at_ > 24 * building_; }
-  bool is_wasteful() const { return wasted_ > 2 * building_ && epoch_.end < INFINITY; }
 
   const Epoch& epoch_;
   std::uint64_t building_ = 0, built_at_ = 0, look_ = 0, wasted_ = 0;

@@ -9,10 +9,7 @@ namespace {
 constexpr int kRoughDepth = 8;
 // Epoch::work for a pair's bounds by a formula, and for a search itself.
 constexpr std::uint64_t kBoundWork = 16, kSearchWork = 16;
-
-double length_of(const Point& offset) {
-  return std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
-}
+constexpr std::uint64_t kTraceToil = 8;
 
 }  // namespace
 
@@ -34,7 +31,7 @@ void Pairs::fill() {
     for (Row row = 0; row < agents_.size(); ++row) {
       if (index.is_member[agents_.species[row]]) members_.push_back(row);
     }
-    const double margin = Epoch::stray(index.pool.diffusion, epoch_.end - epoch_.start);
+    const double margin = epoch_.stray(index.pool.diffusion);
     index.cells.fill(agents_, members_, index.pool.kernel->range() + margin,
                      double(members_.size()));
     index.last.reset();
@@ -88,19 +85,23 @@ void Pairs::search(Index& index, Asker asker, bool moves, Sight sight) {
     trace(near, asker.row, PathBatch::kFullDepth, index.blurs);
     near.place(kernel, torus_, offsets_);
   } else {
-    const double until = sight == Sight::epoch ? epoch_.end : epoch_.now;
-    const double reach = kernel.range() + Epoch::stray(index.pool.diffusion, until - epoch_.start);
+    const double stray = sight == Sight::epoch
+                             ? epoch_.stray(index.pool.diffusion)
+                             : Epoch::stray(index.pool.diffusion, epoch_.now - epoch_.start);
+    const double reach = kernel.range() + stray;
     index.cells.find(centre, reach * reach, asker.self, near.rows, near.squares);
     if (sight == Sight::rough) {
       trace(near, asker.row, kRoughDepth, index.blurs);
     } else {
-      index.blurs.assign(near.size(), Epoch::stray(index.pool.diffusion, until - epoch_.start));
+      index.blurs.assign(near.size(), stray);
       offsets_.clear();
-      for (std::size_t i = 0; !Images(torus_, kernel.range()).single() && i < near.size(); ++i)
+      const bool has_images = !Images(torus_, kernel.range()).single();
+      for (std::size_t i = 0; has_images && i < near.size(); ++i)
         offsets_.push_back(offset_between(torus_, centre, agents_.position_of(near.rows[i])));
     }
     bracket(index, sight == Sight::rough);
   }
+  if (sight != Sight::epoch) epoch_.toil += near.size() * (moves ? kTraceToil : 1);
   index.last = wanted;
 }
 
@@ -110,10 +111,7 @@ void Pairs::trace(const Neighbourhood& near, Row asker, int depth, Column<double
   offsets_.resize(near.size());
   blurs.resize(near.size());
   const auto place_of = [&](std::size_t slot, Row row) {
-    Position place{};
-    for (int axis = 0; axis < torus_.dimension; ++axis)
-      place[axis] = paths_.moved(torus_, slot, axis, agents_.position[axis][row]);
-    return place;
+    return paths_.place(torus_, slot, agents_.position_of(row));
   };
   for (std::size_t first = 0; first < near.size(); first += kBatch - 1) {
     const std::size_t n = std::min(kBatch - 1, near.size() - first);
@@ -132,27 +130,37 @@ void Pairs::trace(const Neighbourhood& near, Row asker, int depth, Column<double
 
 // Bounds the kernel for each row, over all its images. With several, offsets_ must be filled.
 void Pairs::bracket(Index& index, bool has_offsets) {
-  constexpr double kErrorOfValues = 1e-8;
   const KernelTable& kernel = *index.pool.kernel;
   Neighbourhood& near = index.near;
   const std::size_t n = near.size();
   near.values.resize(n);
   index.least.resize(n);
+  const double* blurs = index.blurs.data();
+  double *squares = near.squares.data(), *least = index.least.data(), *most = near.values.data();
+  for (std::size_t i = 0; has_offsets && i < n; ++i) squares[i] = squared_length(offsets_[i]);
   for (std::size_t i = 0; i < n; ++i) {
-    const double r = has_offsets ? length_of(offsets_[i]) : std::sqrt(near.squares[i]);
-    const double nearest = std::max(0.0, r - index.blurs[i]), farthest = r + index.blurs[i];
-    near.squares[i] = r * r;
-    index.least[i] = kernel.bounds(farthest * farthest).lower * (1 - kErrorOfValues);
-    near.values[i] = kernel.bounds(nearest * nearest).upper * (1 + kErrorOfValues);
+    const auto [lower, upper] = kernel.bounds_around(squares[i], blurs[i]);
+    least[i] = lower;
+    most[i] = upper;
   }
   const Images images(torus_, kernel.range());
   for (std::size_t i = 0; !images.single() && i < n; ++i) {
-    Point least{};
+    epoch_.toil += std::uint64_t(images.count());
+    most[i] = 0;
+    if (kernel.is_sharp(blurs[i])) {
+      least[i] = 0;
+      Images(torus_, kernel.range() + blurs[i]).for_each(offsets_[i], [&](double r2) {
+        const auto [lower, upper] = kernel.bounds_around(r2, blurs[i]);
+        least[i] += lower;
+        most[i] += upper;
+      });
+      continue;
+    }
+    Point closest{};
     for (int axis = 0; axis < torus_.dimension; ++axis)
-      least[axis] = std::max(0.0, std::abs(offsets_[i][axis]) - index.blurs[i]);
-    near.values[i] = 0;
-    images.for_each_at_least(least, [&](double r2) {
-      near.values[i] += kernel.bounds(r2).upper * (1 + kErrorOfValues);
+      closest[axis] = std::max(0.0, std::abs(offsets_[i][axis]) - blurs[i]);
+    images.for_each_at_least(closest, [&](double r2) {
+      most[i] += kernel.bounds(r2).upper * (1 + KernelTable::kErrorOfValues);
     });
   }
 }
@@ -173,6 +181,8 @@ Parts Pairs::weigh(const QueueTerm& term, const double* by_species, Index& index
                    bool row_is_source, Sight sight) {
   const Neighbourhood& near = index.near;
   if (sight == Sight::epoch) epoch_.work += kSearchWork + near.size();
+  if (term.formula != nullptr)
+    epoch_.toil += near.size() * term.formula->operations() / (term.drifts ? 1 : 8);
   const bool is_blurred = term.moves && sight != Sight::exact;
   Parts parts{near.rows, nullptr, nullptr, is_blurred ? index.least.data() : near.values.data(),
               near.values.data()};
@@ -201,7 +211,6 @@ void Pairs::bound_strengths(const QueueTerm& term, const double* by_species, con
   const Formula& formula = *term.formula;
   const Neighbourhood& near = index.near;
   const bool has_images = !Images(torus_, term.kernel->range()).single();
-  const bool in_time_only = formula.inputs().size() == 1 && formula.uses(Variable::Kind::time);
   const bool reads_place = formula.reads_place();
   Scope scope{epoch_.world, sight == Sight::epoch
                                 ? epoch_.world.times_between(epoch_.start, epoch_.end)
@@ -210,23 +219,20 @@ void Pairs::bound_strengths(const QueueTerm& term, const double* by_species, con
     scope.box = sight == Sight::epoch ? epoch_.haunts(row) : box_around(torus_, epoch_.locate(row));
   least_strengths_.assign(near.size(), 0);
   most_strengths_.assign(near.size(), 0);
-  std::optional<Interval> found;
   for (std::size_t i = 0; i < near.size(); ++i) {
     const Row other = near.rows[i];
     if (by_species[agents_.species[other]] == 0 || near.values[i] == 0) continue;
-    if (!found || !in_time_only) {
-      scope.own = {agents_, row_is_source ? other : row};
-      scope.source = {agents_, row_is_source ? row : other};
-      if (reads_place && row_is_source) scope.box = epoch_.haunts(other);
-      const double r = std::sqrt(near.squares[i]), blur = term.moves ? index.blurs[i] : 0;
-      scope.distance = {std::max(0.0, r - blur),
-                        term.moves && has_images ? term.kernel->range() : r + blur};
-      scope.distance.low = std::min(scope.distance.low, scope.distance.high);
-      found = scope.strengths(formula, term.bound());
-      if (sight == Sight::epoch) epoch_.work += kBoundWork;
-    }
-    least_strengths_[i] = found->low;
-    most_strengths_[i] = found->high;
+    scope.own = {agents_, row_is_source ? other : row};
+    scope.source = {agents_, row_is_source ? row : other};
+    if (reads_place && row_is_source) scope.box = epoch_.haunts(other);
+    const double r = std::sqrt(near.squares[i]), blur = term.moves ? index.blurs[i] : 0;
+    scope.distance = {std::max(0.0, r - blur),
+                      term.moves && has_images ? term.kernel->range() : r + blur};
+    scope.distance.low = std::min(scope.distance.low, scope.distance.high);
+    const Interval found = scope.strengths(formula, term.bound());
+    if (sight == Sight::epoch) epoch_.work += kBoundWork;
+    least_strengths_[i] = found.low;
+    most_strengths_[i] = found.high;
   }
 }
 

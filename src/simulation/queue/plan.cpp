@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "simulation/neighbours/neighbour_cells.hpp"
+#include "simulation/space/images.hpp"
 
 namespace sward::engine {
 
@@ -25,28 +26,79 @@ QueuePlan::QueuePlan(const Rules& source) : rules(source), species(rules.model.s
     for (int k = 0; k < std::ssize(totals); ++k) {
       if (totals[k].term->strength[s] > 0) own.totals.push_back(k);
     }
+    for (int k = 0; k < std::ssize(shots); ++k) {
+      if (shots[k].term.strength[s] > 0 || shots[k].kinds[s] != nullptr) own.shots.push_back(k);
+    }
     most_kept = std::max(most_kept, own.kept.size());
   }
 }
 
 void QueuePlan::add_action(const EventKind& kind) {
-  Action action{&kind, make_law(kind.rate, kind.species)};
+  Sum response = rules.sum_of(kind.rate, kind.species);
+  if (kind.rate.is_linear() && std::ranges::all_of(response.terms, &Term::raises))
+    std::erase_if(response.terms, [&](const Term& term) { return shoot(term, kind); });
+  Action action{&kind, make_law(kind.rate, response, kind.species)};
   if (kind.rate.formula) note_reading(*kind.rate.formula, kind.species);
   for (const QueueSum* sum : action.rate.named) keep(*sum, kind.species, 0);
   if (action.rate.response != nullptr) {
     keep(*action.rate.response, kind.species, kind.cause);
     action.consumes = std::ranges::any_of(action.rate.response->terms, &Term::consumes);
   }
-  if (kind.chance) action.chance = make_law(*kind.chance, kind.successor);
+  if (kind.chance)
+    action.chance =
+        make_law(*kind.chance, rules.sum_of(*kind.chance, kind.successor), kind.successor);
   if (kind.move.stretch != nullptr) read_sums(*kind.move.stretch, kind.species);
   for (const Assignment& one : kind.traits) read_sums(one.value, kind.species);
   species[kind.species].actions.push_back(std::move(action));
 }
 
-Law QueuePlan::make_law(const Rate& rate, int target) {
+// Takes the term as a shot, if that pays.
+bool QueuePlan::shoot(const Term& term, const EventKind& kind) {
+  // Pairs must part before they are likely to act, or nearly all candidates would be of those that
+  // lie just out of range. And the kernel must fill some of its cells.
+  constexpr double kMostActs = 30, kMostCandidates = 400;
+  const Domain& domain = rules.model.domain;
+  const KernelTable& kernel = *term.kernel;
+  double diffusion = 0, highest = 0, box = 1;
+  for (std::size_t source = 0; source < species.size(); ++source) {
+    if (term.strength[source] > 0)
+      diffusion = std::max(diffusion, species[kind.species].diffusion + species[source].diffusion);
+  }
+  if (diffusion == 0 || kernel.is_global()) return false;
+  Images(Torus(domain), kernel.range()).for_each_at_least({}, [&](double r2) {
+    highest += kernel.bounds(r2).upper;
+  });
+  for (int axis = 0; axis < domain.dimension; ++axis)
+    box *= std::min(3 * kernel.range(), domain.size[axis]);
+  if (term.strongest * highest * kernel.range2() > kMostActs * diffusion ||
+      highest * box > kMostCandidates)
+    return false;
+
+  auto shot = std::ranges::find_if(shots, [&](const Shot& known) {
+    return known.cause == kind.cause && known.term.kernel == term.kernel &&
+           known.term.formula == term.formula && known.term.consumes == term.consumes &&
+           known.term.strength == term.strength;
+  });
+  if (shot == shots.end())
+    shot = shots.insert(
+        shot, {term, kind.cause, std::vector<const EventKind*>(species.size()), 0, highest});
+  shot->kinds[kind.species] = &kind;
+  shot->diffusion = std::max(shot->diffusion, diffusion);
+  return true;
+}
+
+const Action& QueuePlan::action_of(const EventKind& kind) const {
+  return *std::ranges::find(species[kind.species].actions, &kind, &Action::kind);
+}
+
+Law QueuePlan::make_law(const Rate& rate, const Sum& response, int target) {
   Law law{&rate};
-  if (!rate.influences.empty()) law.response = &add_sum(rules.sum_of(rate, target), -1, target);
-  if (rate.formula) law.named = read_sums(*rate.formula, target);
+  if (!response.terms.empty() || response.self.range != Interval{0, 0})
+    law.response = &add_sum(response, -1, target);
+  if (!rate.formula) return law;
+  law.named = read_sums(*rate.formula, target);
+  law.changes = rate.formula->uses(Variable::Kind::time) ||
+                (species[target].diffusion > 0 && rate.formula->reads_place());
   return law;
 }
 
@@ -69,8 +121,11 @@ const QueueSum& QueuePlan::named_sum(int of_species, int name) const {
 QueueSum& QueuePlan::add_sum(const Sum& given, int name, int target) {
   QueueSum& sum = species[target].sums.emplace_back(QueueSum{.self = given.self, .name = name});
   for (const Term& term : given.terms) {
-    sum.terms.push_back({term});
-    (term.raises ? sum.signs.high : sum.signs.low) = term.raises ? INFINITY : -INFINITY;
+    // A factor keeps what changes by itself out of the pairs, and may leave one number.
+    const bool changes =
+        term.formula != nullptr && (term.formula->uses(Variable::Kind::time) ||
+                                    (species[target].diffusion > 0 && term.formula->reads_place()));
+    sum.terms.push_back({changes || term.kernel->is_global() ? term.factored() : term});
   }
   for (QueueTerm& term : sum.terms) place_term(term, target);
   return sum;
@@ -106,20 +161,20 @@ void QueuePlan::place_term(QueueTerm& term, int target) {
                 (own_diffusion > 0 && term.formula != nullptr && term.formula->reads_place());
 }
 
-void QueuePlan::keep(const QueueSum& sum, int target, Cause cause) {
-  if (sum.slot >= 0) return;
+void QueuePlan::keep(const QueueSum& read, int target, Cause cause) {
   Habits& own = species[target];
-  const int slot = static_cast<int>(own.kept.size());
-  std::ranges::find(own.sums, &sum, [](const QueueSum& one) { return &one; })->slot = slot;
-  own.kept.push_back(&sum);
+  QueueSum& sum = *std::ranges::find(own.sums, &read, [](const QueueSum& one) { return &one; });
+  if (std::exchange(sum.is_kept, true)) return;
   for (const SelfTerm::Varying& self : sum.self.varying) note_reading(*self.formula, target);
 
-  for (const QueueTerm& term : sum.terms) {
+  for (QueueTerm& term : sum.terms) {
+    if (term.factor != nullptr) note_reading(*term.factor, target);
     if (term.total >= 0) {
       own.reads_totals = totals[term.total].is_kept = true;
-      if (term.formula != nullptr) note_reading(*term.formula, target);
       continue;
     }
+    term.slot = static_cast<int>(own.kept.size());
+    own.kept.push_back({&term, sum.name < 0});
     pools[term.pool].is_target[target] = true;
     drifts_in_time |= term.drifts && term.formula->uses(Variable::Kind::time);
     for (std::size_t source = 0; source < species.size(); ++source) {
@@ -129,15 +184,15 @@ void QueuePlan::keep(const QueueSum& sum, int target, Cause cause) {
         const QueueTerm& like = *known.like;
         return known.name == sum.name && known.cause == cause && like.pool == term.pool &&
                like.formula == term.formula && like.raises == term.raises &&
-               like.consumes == term.consumes && like.moves == term.moves &&
-               like.drifts == term.drifts;
+               like.factor == term.factor && like.consumes == term.consumes &&
+               like.moves == term.moves && like.drifts == term.drifts;
       });
       if (reach == reaches.end()) {
         reach = reaches.insert(reach, {&term, sum.name, cause, std::vector<double>(species.size()),
                                        std::vector(species.size(), -1)});
       }
       reach->strength[target] = term.strength[source];
-      reach->slot[target] = slot;
+      reach->slot[target] = term.slot;
     }
   }
 }
@@ -155,7 +210,7 @@ double QueuePlan::bytes_per_individual() const {
   const double words = double(Individuals(rules.model).width());
   double cells = 0;
   for (std::size_t s = 0; s < species.size(); ++s) {
-    double own = 0;
+    double own = double(species[s].shots.size());
     for (const int k : species[s].pools) own += pools[k].is_source == pools[k].is_target ? 1 : 2;
     cells = std::max(cells, own);
   }

@@ -22,17 +22,16 @@ struct Total {
 
 struct QueueTerm : Term {
   int pool = -1, total = -1;  // one of the two
-  bool moves = false;         // the distance of a pair matters, and changes by diffusion
-  bool drifts = false;        // the strength changes while nothing happens to the pair
+  int slot = -1;       // of a pool's term that a rate reads: its place among its target's kept ones
+  bool moves = false;  // the distance of a pair matters, and changes by diffusion
+  bool drifts = false;  // the strength changes while nothing happens to the pair
 };
 
 struct QueueSum {
   std::vector<QueueTerm> terms{};
   SelfTerm self{};
-  int name = -1;         // in Model::sums, or -1 for the sum that a rate responds to
-  Interval signs{0, 0};  // the values that the neighbours can give it
-  // A sum that a rate reads is kept, in this place among its target's.
-  int slot = -1;
+  int name = -1;  // in Model::sums, or -1 for the sum that a rate responds to
+  bool is_kept = false;
 };
 
 // A rate or a chance.
@@ -40,6 +39,7 @@ struct Law {
   const Rate* rate = nullptr;
   const QueueSum* response = nullptr;  // null if it responds to nobody
   std::vector<const QueueSum*> named{};
+  bool changes = false;  // its formula reads the time, or a place that diffuses
   bool is_constant() const { return response == nullptr && !rate->formula; }
 };
 
@@ -59,12 +59,27 @@ struct Reach {
   std::vector<int> slot{};
 };
 
+struct KeptTerm {
+  const QueueTerm* term;
+  bool is_response;  // the rate then only rises with the sum
+};
+
+// A term of a linear rate among those who diffuse too fast for their sums to be kept. Its events
+// are found pair by pair.
+struct Shot {
+  Term term;
+  Cause cause = kDeath;
+  std::vector<const EventKind*> kinds{};  // by the target's species; null for others
+  double diffusion = 0;                   // the most for a pair
+  double highest = 0;                     // of the kernel, over all images
+};
+
 struct Habits {
   std::vector<Action> actions;  // those that can happen; the cheapest first
   std::deque<QueueSum> sums;
-  std::vector<const QueueSum*> kept;  // by slot
+  std::vector<KeptTerm> kept;  // by slot
   std::vector<Reach> reaches;
-  std::vector<int> pools, totals;  // that it is in
+  std::vector<int> pools, totals, shots;  // that it is in
   double diffusion = 0;
   bool wanders = false;       // it diffuses, and a rate reads its place
   bool ages = false;          // a rate's bound depends on how long it must hold
@@ -78,6 +93,7 @@ class QueuePlan {
   QueuePlan(const QueuePlan&) = delete;
   QueuePlan& operator=(const QueuePlan&) = delete;
 
+  const Action& action_of(const EventKind& kind) const;
   const QueueSum& named_sum(int of_species, int name) const;
   double bytes_per_individual() const;
 
@@ -85,12 +101,14 @@ class QueuePlan {
   std::vector<Habits> species;
   std::vector<Pool> pools;
   std::vector<Total> totals;
-  std::size_t most_kept = 0;    // sums of one individual
+  std::vector<Shot> shots;
+  std::size_t most_kept = 0;    // terms of one individual
   bool drifts_in_time = false;  // some kept pair's strength does
 
  private:
   void add_action(const EventKind& kind);
-  Law make_law(const Rate& rate, int target);
+  bool shoot(const Term& term, const EventKind& kind);
+  Law make_law(const Rate& rate, const Sum& response, int target);
   std::vector<const QueueSum*> read_sums(const Formula& formula, int target);
   QueueSum& add_sum(const Sum& given, int name, int target);
   void place_term(QueueTerm& term, int target);

@@ -8,7 +8,7 @@
 namespace sward::engine {
 namespace {
 
-// Epoch::work between two chances to stop: about a tenth of a second.
+// Work and toil between two chances to stop: about a tenth of a second.
 constexpr std::uint64_t kWorkAtOnce = 1 << 24;
 
 // The living rows in an order that follows from the individuals alone, and keeps neighbours close.
@@ -57,16 +57,14 @@ class QueueEngine final : public Engine {
 
   void advance(const SnapshotSink& snapshots) override {
     if (!is_open_) open();
-    // Samples have no part in the work that ends an epoch.
-    for (std::uint64_t pause = epoch_.work + kWorkAtOnce; epoch_.work < pause;) {
+    for (epoch_.toil = 0, work_at_pause_ = epoch_.work; !needs_pause();) {
       if (agenda_.is_behind()) {
         agenda_.catch_up();
         continue;
       }
       if (!next_) {
         if (!std::exchange(is_built_, true)) pacing_.note_opened();
-        if (pacing_.is_spent() || (epoch_.now == epoch_.end && agenda_.next_time() > epoch_.end))
-          return close();
+        if (is_over()) return close();
         next_ = draw_next();
       }
       if (recorder_.times_due().front() > next_->time) {
@@ -75,7 +73,7 @@ class QueueEngine final : public Engine {
       }
       sample(snapshots);
       if (recorder_.times_due().empty()) return close();
-      pause -= std::min(pause, (agents_.size() + 1) * pacing_.work_of_look() * sample_weight_ + 64);
+      epoch_.toil += (agents_.size() + 1) * pacing_.work_of_look() * sample_weight_ + 64;
     }
     run_.timer.book(Phase::events);
   }
@@ -96,8 +94,24 @@ class QueueEngine final : public Engine {
   // What comes next: a candidate, or else an appointment or the epoch's end.
   struct Next {
     double time, rest;
-    Row row = kNoRow;
+    std::optional<double> candidate{};  // a uniform number that says whose
   };
+
+  bool needs_pause() const { return epoch_.work - work_at_pause_ + epoch_.toil >= kWorkAtOnce; }
+
+  // The clock holds no remainder, so an epoch that is spent goes on to the next double. Only if
+  // its bounds are too loose even for that does it end at once, to make way for a shorter one.
+  bool is_over() {
+    constexpr double kMostCandidates = 1e4;
+    const double next = time_after(epoch_.now);
+    if (pacing_.is_spent()) closing_ = std::min(closing_, next);
+    if (agenda_.next_time() <= epoch_.now) return false;
+    const bool can_shrink = time_after(epoch_.start) < epoch_.end;
+    return epoch_.now == closing_ || (pacing_.is_wasteful() && can_shrink &&
+                                      total_rate() * (next - epoch_.now) > kMostCandidates);
+  }
+
+  double total_rate() const { return agenda_.bounds().total() + shots_.rate(); }
 
   // Of rows that have their ids as streams.
   void adopt_rows() {
@@ -116,9 +130,11 @@ class QueueEngine final : public Engine {
                  pacing_.length(clock.window_length));
     dice_.begin(epoch_.key);
     sums_.fill();
+    shots_.fill();
     agenda_.open();
     events_.open();
     rest_ = 0;
+    closing_ = epoch_.end;
     next_.reset();
     is_open_ = true;
     is_built_ = false;
@@ -140,8 +156,8 @@ class QueueEngine final : public Engine {
   }
 
   Next draw_next() {
-    const double fixed = std::min(agenda_.next_time(), epoch_.end),
-                 total = agenda_.bounds().total();
+    const double fixed = std::min(agenda_.next_time(), closing_), total = total_rate();
+    if (fixed == epoch_.now) return {fixed, rest_};
     if (total == 0) return {fixed, 0};
     const auto [wait, u] = dice_.wait_and_uniform();
     // What a double cannot hold of the time is carried along, so that short waits add up.
@@ -149,28 +165,49 @@ class QueueEngine final : public Engine {
     double time = epoch_.now + ahead;
     if (time - epoch_.now > ahead) time = time_before(time);
     if (time >= fixed) return {fixed, 0};
-    return {time, ahead - (time - epoch_.now), static_cast<Row>(agenda_.bounds().pick(u))};
+    return {time, ahead - (time - epoch_.now), u};
   }
 
   void take(const Next& next) {
     epoch_.now = next.time;
     rest_ = next.rest;
     const std::uint64_t before = std::exchange(epoch_.work, epoch_.work + Pacing::kCandidateWork);
-    if (next.row == kNoRow) {
+    if (!next.candidate) {
       if (agenda_.next_time() > next.time) return;
-      if (const auto appointment = agenda_.keep_appointment()) events_.keep(*appointment);
+      // Those who arrive as an epoch closes belong to the next.
+      const auto due = agenda_.keep_appointment();
+      if (due && (next.time < closing_ || due->kind == Appointment::Kind::absorption))
+        events_.keep(*due);
       return agenda_.note_event(kNoRow);
     }
-    const double bound = agenda_.bounds().weight(next.row);
-    const auto [action, has_looked] = rates_.decide(next.row, dice_.uniform() * bound, bound);
+    const double own = agenda_.bounds().total(), height = *next.candidate * (own + shots_.rate());
+    const bool happened = height < own || shots_.rate() == 0
+                              ? try_own(height / own)
+                              : try_shot((height - own) / shots_.rate());
+    if (!happened) return pacing_.note_waste(epoch_.work - before);
+    epoch_.work += Pacing::kCandidateWork + events_.take_looks() * pacing_.work_of_look();
+  }
+
+  bool try_own(double u) {
+    const auto row = static_cast<Row>(agenda_.bounds().pick(u));
+    const double bound = agenda_.bounds().weight(row);
+    const auto [action, has_looked] = rates_.decide(row, dice_.uniform() * bound, bound);
     epoch_.work += has_looked ? pacing_.work_of_look() : 0;
     if (action == nullptr) {
-      agenda_.note_miss(next.row, has_looked);
-      return pacing_.note_waste(epoch_.work - before);
+      agenda_.note_miss(row, has_looked);
+      return false;
     }
-    events_.act(next.row, *action);
-    agenda_.note_event(next.row);
-    epoch_.work += Pacing::kCandidateWork + events_.take_looks() * pacing_.work_of_look();
+    events_.act(row, *action);
+    agenda_.note_event(row);
+    return true;
+  }
+
+  bool try_shot(double u) {
+    const std::optional<Shots::Hit> hit = shots_.draw(u);
+    if (!hit) return false;
+    events_.act(*hit);
+    agenda_.note_event(kNoRow);
+    return true;
   }
 
   // Nothing happens between the last step and a sample, so this changes nothing that follows.
@@ -196,7 +233,8 @@ class QueueEngine final : public Engine {
   KeptSums sums_{epoch_};
   Rates rates_{epoch_, sums_};
   Agenda agenda_{epoch_, sums_, rates_};
-  Events events_{run_, epoch_, sums_, rates_, agenda_, dice_};
+  Shots shots_{epoch_, dice_};
+  Events events_{run_, epoch_, sums_, rates_, agenda_, shots_, dice_};
   Pacing pacing_{epoch_};
   Recorder recorder_{run_.rules, run_.world, team_};
   // Counts alone cost nothing.
@@ -205,7 +243,9 @@ class QueueEngine final : public Engine {
   Paths paths_;
   Individuals saved_;  // as the epoch began
   std::optional<Next> next_;
-  double rest_ = 0;  // of the present time, beyond the double that formulas see
+  double rest_ = 0;     // of the present time, beyond the double that formulas see
+  double closing_ = 0;  // the epoch's end, or an earlier time once it is spent
+  std::uint64_t work_at_pause_ = 0;
   bool is_open_ = false, is_built_ = false;
 };
 

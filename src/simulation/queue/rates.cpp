@@ -23,9 +23,9 @@ Interval Rates::range(const Law& law, const Scope& scope, bool is_exact, SumOf s
   const Rate& rate = *law.rate;
   Interval base{rate.base, rate.base};
   if (rate.formula) {
+    epoch_.toil += rate.formula->operations();
     for (const QueueSum* sum : law.named) named_[sum->name] = sum_of(*sum);
-    const bool is_point = scope.times.low == scope.times.high && scope.box[0].span == 0;
-    if (is_exact || (is_point && law.named.empty())) {
+    if (is_exact || (law.named.empty() && !law.changes)) {
       base.low = base.high = scope.rate(*rate.formula);
     } else {
       const Bounds found = scope.bounds(*rate.formula);
@@ -41,19 +41,18 @@ Interval Rates::range(const Law& law, const Scope& scope, bool is_exact, SumOf s
           quick_response(rate.response, base.high, x.high)};
 }
 
-double Rates::bound(Row row, double until) {
+double Rates::bound(Row row, double from, double until) {
   const Habits& habits = epoch_.habits(row);
   Scope scope = present(row, false);
-  scope.times = epoch_.world.times_between(epoch_.now, until);
-  if (habits.wanders) {
-    const double tick_length = (epoch_.end - epoch_.start) / kLastTick;
-    scope.box = until >= epoch_.end
-                    ? epoch_.haunts(row)
-                    : box_around(epoch_.world.torus, epoch_.locate(row),
-                                 Epoch::stray(habits.diffusion, until - epoch_.now + tick_length));
+  scope.times = epoch_.world.times_between(from, until);
+  if (habits.wanders && until >= epoch_.end) {
+    scope.box = epoch_.haunts(row);
+  } else if (habits.wanders) {
+    const Tick ticks = epoch_.tick_at(std::max(from, time_before(until))) - epoch_.tick();
+    const double deviation = epoch_.motion.deviation[epoch_.agents.species[row]];
+    scope.box = box_around(epoch_.world.torus, epoch_.locate(row),
+                           kSureDeviations * deviation * std::sqrt(ticks));
   }
-  // Nothing that it reads changes, so a formula without sums is quickly worked out.
-  if (!habits.ages) scope.times.high = scope.times.low;
   double total = 0;
   for (const Action& action : habits.actions) {
     total += range(action.rate, scope, false, [&](const QueueSum& sum) {
@@ -71,7 +70,7 @@ bool Rates::decide_by(const Scope& scope, const Habits& habits, double height, d
   // The actions lie on top of each other, and the candidate is the one at its height.
   Interval below{0, 0};
   for (const Action& action : habits.actions) {
-    const Interval rate = range(action.rate, scope, is_exact, sum_of);
+    const Interval rate = range(action.rate, scope, is_exact || action.rate.named.empty(), sum_of);
     const Interval top{below.low + rate.low, below.high + rate.high};
     if (top.low > bound * (1 + 1e-9)) {
       refuse_overflow(bound < kHighest ? 1 : 0, epoch_.now);
@@ -117,6 +116,10 @@ double Rates::value(const Law& law, Asker asker) {
 
 double Rates::value(const QueueSum& sum, Asker asker) {
   return sums_.seen(sum, asker, present(asker.row, true), Sight::exact).high;
+}
+
+double Rates::value(const QueueTerm& term, Asker asker) {
+  return sums_.seen(term, asker, present(asker.row, true), Sight::exact).high;
 }
 
 double Rates::own_part(const Law& law, Row row) {

@@ -13,8 +13,8 @@ class Rates {
   Rates(const Epoch& epoch, KeptSums& sums)
       : epoch_(epoch), sums_(sums), named_(epoch.world.model.sums.size()) {}
 
-  // On all its rates together, from now until a time and while its sums are held.
-  double bound(Row row, double until);
+  // On all its rates together, between two times and while its sums are held.
+  double bound(Row row, double from, double until);
 
   struct Decision {
     const Action* action = nullptr;  // null if the candidate fails
@@ -23,15 +23,16 @@ class Rates {
   // For a candidate at a uniform height under the row's bound.
   Decision decide(Row row, double height, double bound);
 
-  // These three are exact, and for the present.
+  // These are exact, and for the present.
   double value(const Law& law, Asker asker);
   double value(const QueueSum& sum, Asker asker);
+  double value(const QueueTerm& term, Asker asker);
   // The part of a linear rate that no neighbour causes.
   double own_part(const Law& law, Row row);
 
  private:
   Scope present(Row row, bool reads_place) const;
-  // `sum_of` gives the range of a sum. With `is_exact` all of those are points.
+  // `sum_of` gives the range of a sum. With `is_exact` all that the formula reads is a point.
   template <class SumOf>
   Interval range(const Law& law, const Scope& scope, bool is_exact, SumOf sum_of);
   // Returns whether that settles it.

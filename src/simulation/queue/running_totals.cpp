@@ -31,9 +31,9 @@ double RunningTotals::value(int total, Row self) {
 Interval RunningTotals::held(int total, Row self) const {
   const auto [low, high] = held_[total];
   // A total that is one's own weight alone may hide faint others only if weights are formulas.
-  const bool is_alone =
-      high == weight(total, self) && epoch_.plan.totals[total].term->formula == nullptr;
-  const double own = weight(total, self), rounding = is_alone ? 0 : 0x1p-50 * high;
+  const double own = weight(total, self);
+  const bool is_alone = high == own && epoch_.plan.totals[total].term->formula == nullptr;
+  const double rounding = is_alone ? 0 : 0x1p-50 * high;
   return {std::max(0.0, low - own - rounding), std::max(0.0, high - own) + rounding};
 }
 
@@ -75,12 +75,11 @@ Row RunningTotals::pick(int total, Row self, const std::function<RandomBits()>& 
     return row != self && agents.lives(row) ? weight(total, row) : 0;
   };
   const Term& term = *epoch_.plan.totals[total].term;
-  const bool counts_heads = term.formula != nullptr && term.formula->uses(Variable::Kind::time);
   // Common sources are soon found by trial, and rare ones by going through everyone.
   for (Row trial = 0; trial < agents.size() / 8; ++trial) {
     const auto [which, height] = bits();
     const auto row = static_cast<Row>(scale_down(which, agents.size()));
-    if (to_uniform(height) * (counts_heads ? 1 : term.strongest) < weight_of(row)) return row;
+    if (to_uniform(height) * term.strongest < weight_of(row)) return row;
   }
   double rest = to_uniform(bits().first) * value(total, self);
   Row last = kNoRow;

@@ -17,7 +17,7 @@ class RunningTotals {
   // With a sign of 1 or -1.
   void count(Row row, double sign);
 
-  // Without the sign or the factor, and without one individual unless that is kNoRow.
+  // Of weights, and without one individual unless that is kNoRow.
   double value(int total, Row self);
   Interval held(int total, Row self) const;
 

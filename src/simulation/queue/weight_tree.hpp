@@ -10,7 +10,8 @@ namespace sward::engine {
 class WeightTree {
  public:
   void clear() {
-    levels_.assign(1, {Node{}});
+    levels_.resize(1);
+    levels_[0].assign(1, Node{});
     total_ = 0;
   }
   double total() const { return total_; }

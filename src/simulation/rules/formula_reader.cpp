@@ -103,12 +103,14 @@ void FormulaReader::rates(const Formula& formula, const Subjects& subjects, doub
 void FormulaReader::strengths(const Formula& formula, double bound, const Subjects& subjects,
                               double* results) {
   values(formula, subjects, results);
-  double largest = 0;
+  const double most = std::abs(bound);
+  int is_above = 0;
   for (std::size_t i = 0; i < subjects.size; ++i) {
     results[i] = unsigned_strength(results[i], bound);
-    largest = std::max(largest, results[i]);
+    is_above |= int{results[i] > most};
   }
-  check_bound(formula, largest, std::abs(bound));
+  if (is_above != 0)
+    check_bound(formula, *std::max_element(results, results + subjects.size), most);
 }
 
 void FormulaReader::self_values(const SelfTerm& self, Subjects subjects, double* results) {

@@ -10,6 +10,7 @@ namespace sward::engine {
 KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::interaction), shells_{kernel_.range()} {
   at_zero_ = kernel_.value(0);
+  is_flat_ = spec.shape == KernelShape::tophat || kernel_.is_global();
   if (kernel_.is_global()) {
     typical_peak_ = at_zero_;
     scale_ = *std::max_element(domain.size.begin(), domain.size.begin() + domain.dimension);
@@ -19,6 +20,7 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
   }
   range2_ = range() * range() * (1 - 1e-10);
   inverse_range2_ = 1 / range2_;
+  breakpoints_ = kernel_.breakpoints();
   scale_ = kernel_.radius_within(0.5);
   typical_peak_ = kernel_.maximum(kernel_.radius_within(0.1), range());
   for (const double left_out : {3e-5, 3e-4, 3e-3, 3e-2}) {
@@ -39,7 +41,7 @@ double KernelTable::exact(double r2) const {
   return r2 < range2_ ? kernel_.value(std::sqrt(r2)) : 0;
 }
 
-inline double KernelTable::fitted(double r2) const {
+double KernelTable::value(double r2) const {
   const double x = r2 * inverse_range2_;
   const auto piece = static_cast<std::size_t>(PieceBins::bin(1) - 1 - PieceBins::bin(x));
   return piece < pieces_.size() && pieces_[piece].state == PolynomialPiece::State::fitted
@@ -57,27 +59,36 @@ double KernelTable::slow_value(double r2) const {
   if (piece.state == PolynomialPiece::State::unfit) return portable(exact(r2));
   const auto r = [&](double fraction) { return std::sqrt(range2_ * PieceBins::at(bin, fraction)); };
   piece = PolynomialPiece::through([&](double at) { return portable(kernel_.value(r(at))); });
-  for (const double breakpoint : kernel_.breakpoints()) {
+  for (const double breakpoint : breakpoints_) {
     if (r(0) < breakpoint && breakpoint < r(1)) piece.state = PolynomialPiece::State::unfit;
   }
-  return fitted(r2);
+  return value(r2);
 }
 
 void KernelTable::values(const double* r2, std::size_t n, double* results) const {
   const KernelSpec& spec = kernel_.spec();
   if (spec.shape == KernelShape::gaussian)
     return gaussian_values(portable(at_zero_), spec.length, range2_, r2, n, results);
-  if (spec.shape == KernelShape::tophat || is_global()) {
+  if (is_flat_) {
     for (std::size_t i = 0; i < n; ++i) results[i] = r2[i] < range2_ ? at_zero_ : 0;
     return;
   }
-  for (std::size_t i = 0; i < n; ++i) results[i] = fitted(r2[i]);
+  for (std::size_t i = 0; i < n; ++i) results[i] = value(r2[i]);
 }
 
 KernelTable::Bounds KernelTable::close_bounds(double r2) const {
   // The error must fall with the tail, whose sources are many.
-  const double value = fitted(r2), upper = bounds(r2).upper, error = 1e-7 * upper;
-  return {std::max(0.0, value - error), std::min(value + error, upper)};
+  const double near = value(r2), upper = bounds(r2).upper, error = 1e-7 * upper;
+  return {std::max(0.0, near - error), std::min(near + error, upper)};
+}
+
+KernelTable::Bounds KernelTable::sharp_bounds(double nearest, double farthest) const {
+  const double from = nearest * nearest, to = farthest * farthest;
+  const auto next = std::ranges::lower_bound(breakpoints_, nearest);
+  if (to >= range2_ || (next != breakpoints_.end() && *next <= farthest))
+    return widened(bounds(to).lower, bounds(from).upper);
+  const auto [lower, upper] = std::minmax({value(from), value(to)});
+  return widened(lower, upper);
 }
 
 double KernelTable::radius(std::int64_t entry, double fraction) const {
@@ -88,13 +99,12 @@ double KernelTable::radius(std::int64_t entry, double fraction) const {
 void KernelTable::tabulate_bounds() {
   constexpr double kRoundingMargin = 1e-9;
   bounds_.assign(last_entry_ + 1, {0, 0});
-  const std::vector<double> breakpoints = kernel_.breakpoints();
-  auto breakpoint = breakpoints.begin();
+  auto breakpoint = breakpoints_.begin();
   double lowest = edges_[0];
   for (std::int64_t entry = 0; entry < last_entry_; ++entry) {
     double highest = std::max(edges_[entry], edges_[entry + 1]);
     // Between breakpoints every shape is monotonic.
-    for (; breakpoint != breakpoints.end() && *breakpoint <= radius(entry, 1); ++breakpoint) {
+    for (; breakpoint != breakpoints_.end() && *breakpoint <= radius(entry, 1); ++breakpoint) {
       const double value = kernel_.value(*breakpoint);
       lowest = std::min(lowest, value);
       highest = std::max(highest, value);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -22,8 +23,11 @@ class KernelTable {
 
   // All that a comparison needs, small enough for a loop to keep in registers.
   struct View {
+    [[gnu::always_inline]] const Bounds& at(double r2) const {
+      return bounds[entry_at(r2 * inverse_range2, first_bin, last_entry)];
+    }
     [[gnu::always_inline]] bool exceeds(double r2, double height) const {
-      const Bounds& known = bounds[entry_at(r2 * inverse_range2, first_bin, last_entry)];
+      const Bounds& known = at(r2);
       const bool surely = height < known.lower, perhaps = height < known.upper;
       if (surely != perhaps) [[unlikely]] {
         return height < table->exact(r2);
@@ -62,7 +66,22 @@ class KernelTable {
   }
   // For this distance alone, and mostly within 1e-7 of each other.
   Bounds close_bounds(double r2) const;
+  // On values(), within a blur of this distance. They close in as the blur vanishes, and a
+  // top-hat's are exact, so that a count of neighbours can rest on a threshold.
+  Bounds bounds_around(double r2, double blur) const {
+    const double r = std::sqrt(r2), gap = r - blur;
+    const double nearest = 0.5 * (gap + std::abs(gap)), farthest = r + blur;
+    if (is_flat_)
+      return {farthest * farthest < range2_ ? at_zero_ : 0,
+              nearest * nearest < range2_ ? at_zero_ : 0};
+    if (is_sharp(blur)) return sharp_bounds(nearest, farthest);
+    return widened(bounds(farthest * farthest).lower, bounds(nearest * nearest).upper);
+  }
+  // Whether it is finer than the table.
+  bool is_sharp(double blur) const { return 512 * blur < scale_; }
+  static constexpr double kErrorOfValues = 1e-8;
   // As exact(), to a relative 1e-9. Both arrays are Columns.
+  double value(double r2) const;
   void values(const double* r2, std::size_t n, double* results) const;
 
  private:
@@ -78,12 +97,17 @@ class KernelTable {
   double radius(std::int64_t entry, double fraction) const;
   void tabulate_bounds();
   void tabulate_radii();
-  double fitted(double r2) const;
   double slow_value(double r2) const;
+  Bounds sharp_bounds(double nearest, double farthest) const;
+  static Bounds widened(double lower, double upper) {
+    return {lower * (1 - kErrorOfValues), upper * (1 + kErrorOfValues)};
+  }
 
   Kernel kernel_;
   double range2_ = INFINITY, inverse_range2_ = 0;
   double at_zero_ = 0;
+  bool is_flat_ = false;
+  std::vector<double> breakpoints_;
   double scale_ = 0;
   double typical_peak_ = 0;
   std::int64_t first_bin_ = 0;

@@ -54,6 +54,11 @@ class Paths {
     torus.move_between_walls(axis, free_offset(slot, axis), x);
     return x;
   }
+  Position place(const Torus& torus, std::size_t slot, Position position) const {
+    for (int axis = 0; axis < torus.dimension; ++axis)
+      position[axis] = moved(torus, slot, axis, position[axis]);
+    return position;
+  }
   void move(const Torus& torus, int axis, std::size_t n, std::uint64_t* coordinates) const {
     if (torus.walled[axis] == 0)
       return add_steps(deviation_.data(), batch_.offset[axis].data(), torus.inverse_side[axis], n,

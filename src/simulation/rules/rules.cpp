@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/features.hpp"
+#include "model/formula/ranges.hpp"
 
 namespace sward::engine {
 namespace {
@@ -16,14 +17,45 @@ Rate by_interactions(Rate rate) {
   return rate;
 }
 
+std::optional<SplitStrength> split_strength(const Model& model, const Interaction& interaction,
+                                            const KernelTable& kernel) {
+  if (!interaction.strength_formula) return std::nullopt;
+  const auto is_of_source = [](Variable input) {
+    return input.kind == Variable::Kind::source_trait || input.kind == Variable::Kind::distance;
+  };
+  const Factors factors =
+      factors_of(*interaction.strength_formula, is_of_source, interaction.strength);
+  const auto size_of = [&](const Formula& formula) {
+    const auto [low, high] = formula
+                                 .extremes_with([&](Variable input) {
+                                   return input.kind == Variable::Kind::distance
+                                              ? Interval{0, kernel.range()}
+                                              : range_of(model, input);
+                                 })
+                                 .bounds;
+    return std::max(-low, high);
+  };
+  const double strongest = factors.picked ? size_of(*factors.picked) : 1;
+  if (!(strongest > 0 && strongest < 1e100 && size_of(factors.rest) < 1e100)) return std::nullopt;
+  return SplitStrength{factors, strongest};
+}
+
 }  // namespace
 
+Term Term::factored() const {
+  if (split == nullptr) return *this;
+  Term term = *this;
+  term.formula = split->factors.picked ? &*split->factors.picked : nullptr;
+  term.factor = &split->factors.rest;
+  term.strongest = split->strongest;
+  for (double& of_source : term.strength) of_source = of_source > 0 ? term.strongest : 0;
+  return term;
+}
+
 bool Term::is_one_number() const {
-  if (!kernel->is_global() || formula == nullptr) return kernel->is_global();
-  const auto reads_only = [&](Variable::Kind kind) {
-    return std::ranges::all_of(formula->inputs(), [&](Variable one) { return one.kind == kind; });
-  };
-  return reads_only(Variable::Kind::source_trait) || reads_only(Variable::Kind::time);
+  const auto is_of_source = [](Variable one) { return one.kind == Variable::Kind::source_trait; };
+  return kernel->is_global() &&
+         (formula == nullptr || std::ranges::all_of(formula->inputs(), is_of_source));
 }
 
 Interval SelfTerm::range_in(const Scope& scope) const {
@@ -45,6 +77,7 @@ Rules::Rules(const Model& source) : model(source), slots(model), kinds(slots.cou
     });
     kernels.push_back(
         known != tables_.end() ? &*known : &tables_.emplace_back(interaction.kernel, model.domain));
+    splits_.push_back(split_strength(model, interaction, *kernels.back()));
   }
   for (int s = 0; s < std::ssize(model.species); ++s)
     establishments.push_back(by_interactions(rate_of(model, s, Affects::establishment)));
@@ -113,6 +146,7 @@ void Rules::add_to(Sum& sum, int index, int target) const {
            known.consumes == wanted.consumes && known.formula == wanted.formula;
   });
   if (term == sum.terms.end()) term = sum.terms.insert(term, wanted);
+  term->split = splits_[index] ? &*splits_[index] : nullptr;
   term->strength.resize(model.species.size());
   for (const int source : one.sources()) {
     term->strength[source] += std::abs(one.strength);

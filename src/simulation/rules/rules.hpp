@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "model/formula/factors.hpp"
 #include "model/rates.hpp"
 #include "simulation/rules/distance_sampler.hpp"
 #include "simulation/rules/kernel_table.hpp"
@@ -48,11 +49,22 @@ struct EventKind {
   std::optional<Rate> chance{};  // of the successor: its establishment, or `accept`
 };
 
+// A strength as what its sources and their distances make of it, times the rest.
+struct SplitStrength {
+  Factors factors;
+  double strongest;  // of the first
+};
+
 // The interactions of one sum that share a kernel and a sign.
 struct Term {
   // As the model has it beside a formula.
   double bound() const { return raises ? strongest : -strongest; }
-  // Whether all targets have the same sum over everyone, which needs no pairs.
+  // The same with what its formula reads of the target alone taken out as a factor, if that can be.
+  Term factored() const;
+  Interval factor_in(const Scope& scope) const {
+    return factor == nullptr ? Interval{1, 1} : scope.strengths(*factor, 1e150);
+  }
+  // Whether, but for the factor, all targets have the same sum over everyone. That needs no pairs.
   bool is_one_number() const;
 
   const KernelTable* kernel = nullptr;
@@ -60,6 +72,8 @@ struct Term {
   const Formula* formula = nullptr;  // gives the strength, which the next two then bound
   std::vector<double> strength{};    // by source species, without the sign
   double strongest = 0;
+  const Formula* factor = nullptr;       // on the whole term
+  const SplitStrength* split = nullptr;  // of the formula
 };
 
 // What an individual adds to a sum of its own by `self: true`.
@@ -113,6 +127,7 @@ class Rules {
   void add_to(Sum& sum, int interaction, int target) const;
 
   std::deque<KernelTable> tables_;
+  std::vector<std::optional<SplitStrength>> splits_;  // by interaction
   std::deque<std::pair<KernelSpec, DistanceSampler>> samplers_;
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "model/errors.hpp"
 #include "model/formula/arithmetic.hpp"
 #include "model/formula/ranges.hpp"
@@ -95,7 +97,8 @@ Interval Scope::strengths(const Formula& formula, double bound) const {
     return values;
   });
   const double most = std::abs(bound);
-  const double a = unsigned_strength(found.low, bound), b = unsigned_strength(found.high, bound);
+  const double a = unsigned_strength(std::clamp(found.low, -1e300, 1e300), bound),
+               b = unsigned_strength(std::clamp(found.high, -1e300, 1e300), bound);
   if (is_point) {
     if (!std::isfinite(found.low)) value(formula);  // which throws
     check_bound(formula, a, most);
@@ -125,6 +128,22 @@ void check_bound(const Formula& formula, double value, double bound) {
       fmt::format("{}: `{}` gives {:g}, above the bound of {:g} that was found for it; write it in "
                   "a simpler way, or limit it with min()",
                   formula.key(), formula.text(), value, bound));
+}
+
+double settled(double sum) {
+  // The powers of ten that a double holds exactly.
+  static constexpr auto kTens = [] {
+    std::array<double, 23> tens{1};
+    for (std::size_t k = 1; k < tens.size(); ++k) tens[k] = 10 * tens[k - 1];
+    return tens;
+  }();
+  const double size = std::abs(sum);
+  if (!(size >= 1e-12 && size < 1e9)) return sum;
+  // 1233 / 4096 is log10(2). The guess is right or one too low.
+  const int octave = static_cast<int>(std::bit_cast<std::uint64_t>(size) >> 52) - 1023;
+  int decimals = 8 - (octave * 1233 >> 12);
+  decimals += size * kTens[decimals] < 1e9 ? 1 : 0;
+  return Torus::nearest(sum * kTens[decimals]) / kTens[decimals];
 }
 
 }  // namespace sward::engine

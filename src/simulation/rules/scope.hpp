@@ -74,17 +74,15 @@ double quick_response(Response response, double base, double x);
 
 // A strength without its sign. A value of the other sign, which rounding may give, counts as 0.
 inline double unsigned_strength(double value, double bound) {
-  return std::max(0.0, bound > 0 ? value : -value);
+  // Without a branch, which in a loop would go either way at random.
+  return 0.5 * (std::abs(value) + std::copysign(1.0, bound) * value);
 }
 
 // Fails loudly, since a rate above its bound would be simulated too low.
 void check_bound(const Formula& formula, double value, double bound);
 
-// A named sum that misses a whole number only by rounding is that number, so that one which counts
-// neighbours can be compared. It never falls as the sum rises.
-inline double settled(double sum) {
-  const double whole = Torus::nearest(sum);
-  return std::abs(sum - whole) <= 1e-10 * std::abs(whole) && std::abs(sum) < 1e9 ? whole : sum;
-}
+// A named sum, rounded to ten digits. Then the order of its terms has no say in a comparison, and a
+// count or a density can equal a number that the user wrote. It never falls as the sum rises.
+double settled(double sum);
 
 }  // namespace sward::engine

@@ -46,7 +46,7 @@ class Images {
       return length(axis, turns) * length(axis, turns);
     };
     for (int z = -each_way_[2]; z <= each_way_[2]; ++z) {
-      for (int y = -each_way_[1]; y <= each_way_[1]; ++y) {
+      for (int y = -each_way_[1]; square(2, z) < radius2_ && y <= each_way_[1]; ++y) {
         const double across = square(2, z) + square(1, y);
         for (int x = -each_way_[0]; across < radius2_ && x <= each_way_[0]; ++x) {
           if (across + square(0, x) < radius2_) visit(across + square(0, x));
@@ -65,6 +65,10 @@ inline Point offset_between(const Torus& torus, const Position& from, const Posi
   for (int axis = 0; axis < torus.dimension; ++axis)
     offset[axis] = torus.offset(axis, from[axis], to[axis]);
   return offset;
+}
+
+inline double squared_length(const Point& offset) {
+  return offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2];
 }
 
 // To the nearest image.

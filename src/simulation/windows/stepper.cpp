@@ -232,6 +232,7 @@ WindowLoad Stepper::commit() {
           .arrow_rows = runaway_.rows(),
           .varying_starts = double(sums[1]) * VaryingClocks::kStartUnit,
           .fastest_varying = fastest_varying,
+          .end_time = window_.end_of(window_.horizon.tick()),
           .longest_next = -minus_longest_next,
           .fullest_rank = std::uint64_t(fullest_rank)};
 }

@@ -91,7 +91,7 @@ class View:
         """The value of each swept key in each case."""
         return {values.attrs["long_name"]: values.values
                 for name, values in self.section.coords.items()
-                if values.dims == ("case",) and name != "case"}
+                if values.dims == ("case",) and name not in ("case", "engine")}
 
     def has_walls(self) -> bool:
         """From the sweep or the stored model, as a snapshot does not hold its edges."""

@@ -12,12 +12,12 @@ constexpr std::uint64_t kFreeRows = 2000;
 
 // By the mean field: productive arrows per unit of time, and per newcomer and unit of time.
 struct ArrowPressure {
-  ArrowPressure(const WindowRules& rules, std::span<const std::uint64_t> population) {
+  ArrowPressure(const WindowRules& rules, std::span<const std::uint64_t> population, double time) {
     if (!rules.productive) return;
     const std::vector<bool> possible = possible_species(rules, population);
     for (const Beam& beam : rules.beams) {
       if (beam.effect != Effect::propose || !can_meet(beam, possible)) continue;
-      const double per_pair = beam.interaction->strength / rules.model.domain.volume();
+      const double per_pair = strength_at(rules.model, beam, time) / rules.model.domain.volume();
       const double targets = count_of(beam.targets, population),
                    sources = count_of(beam.sources(), population);
       arrows += per_pair * (targets + 1) * (sources + 1);
@@ -56,7 +56,7 @@ std::uint64_t most_arrow_rows(std::uint64_t individuals) {
 std::uint64_t spare_arrow_rows(std::uint64_t individuals) { return individuals / 16 + kFreeRows; }
 
 double arrows_per_newcomer(const WindowRules& rules, std::span<const std::uint64_t> population) {
-  return ArrowPressure(rules, population).breeding;
+  return ArrowPressure(rules, population, 0).breeding;
 }
 
 double growth_for_arrows(const WindowRules& rules, std::span<const std::uint64_t> before,
@@ -65,7 +65,7 @@ double growth_for_arrows(const WindowRules& rules, std::span<const std::uint64_t
   constexpr double kCarryingCost = 0.1, kWindowCost = 300;
   // The mean field counts as much as so many rows that were seen.
   constexpr double kPriorRows = 20;
-  const ArrowPressure then(rules, before), now(rules, population);
+  const ArrowPressure then(rules, before, load.end_time), now(rules, population, load.end_time);
   if (now.arrows == 0) return INFINITY;
   const auto first = double(load.first_arrow_rows);
   double seen = 0;

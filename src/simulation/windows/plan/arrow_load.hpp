@@ -14,7 +14,7 @@ std::uint64_t most_arrow_rows(std::uint64_t individuals);
 // Or so many beyond a few times those of the first generation.
 std::uint64_t spare_arrow_rows(std::uint64_t individuals);
 
-// By the mean field, per unit of time.
+// By the mean field at the start, per unit of time.
 double arrows_per_newcomer(const WindowRules& rules, std::span<const std::uint64_t> population);
 
 // A longer window spreads the cost of carrying everyone through it, but most arrows of later

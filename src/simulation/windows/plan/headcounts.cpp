@@ -3,12 +3,25 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/formula/ranges.hpp"
+
 namespace sward::engine {
 
 double count_of(std::span<const int> species, std::span<const std::uint64_t> population) {
   double count = 0;
   for (const int s : species) count += double(population[s]);
   return count;
+}
+
+double strength_at(const Model& model, const Beam& beam, double time) {
+  const double bound = beam.interaction->strength;
+  const auto& formula = beam.interaction->strength_formula;
+  if (!formula || !formula->uses(Variable::Kind::time)) return std::abs(bound);
+  const double now = std::min(time, model.time.end);
+  const Bounds found = formula->bounds_with([&](Variable input) {
+    return input.kind == Variable::Kind::time ? Interval{now, now} : range_of(model, input);
+  });
+  return std::clamp(bound > 0 ? found.high : -found.low, 0.0, std::abs(bound));
 }
 
 bool can_meet(const Beam& beam, const std::vector<bool>& possible) {

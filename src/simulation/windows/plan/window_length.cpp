@@ -95,7 +95,7 @@ double limit_from_clocks(const WindowRules& rules, std::span<const std::uint64_t
 
 // Candidates per individual and unit time for those pairs whose bound must allow for diffusion.
 double straying_candidates(const WindowRules& rules, std::span<const std::uint64_t> population,
-                           double length) {
+                           double time, double length, double longest) {
   const Model& model = rules.model;
   double candidates = 0;
   for (const Beam& beam : rules.beams) {
@@ -106,23 +106,31 @@ double straying_candidates(const WindowRules& rules, std::span<const std::uint64
       const double width = 2 * (1.4 * kernel.scale() + rules.stray(beam.diffusion, length));
       pairs *= std::min(1.0, width / model.domain.size[axis]);
     }
-    // A named sum's strength is no rate. Its trials meet each neighbour at a small part of that
-    // cost.
+    // A named sum's trials meet each neighbour at a small part of a candidate's cost.
     constexpr double kSumCost = 0.05;
-    candidates += pairs * (beam.interaction->affects == Affects::sum
-                               ? kSumCost * starts_of(rules.species[beam.targets.front()])
-                               : std::abs(beam.interaction->strength) * kernel.typical_peak());
+    const Affects affects = beam.interaction->affects;
+    const RateRule& rate = rules.rate(beam.targets.front(), beam.cause);
+    const double height = strength_at(model, beam, time) * kernel.typical_peak();
+    if (affects == Affects::sum) {
+      candidates += pairs * kSumCost * starts_of(rules.species[beam.targets.front()]);
+    } else if (affects != Affects::establishment && rate.is_linear()) {
+      candidates += pairs * height;
+    } else {
+      // The strength is no rate, but counts once for each proposal.
+      candidates += pairs * height * (rate.clock > 0 ? rate.clock : kWantedSegments / longest);
+    }
   }
   return candidates / (double(headcount(population)) + kOverhead);
 }
 
 // Shorter windows let Brownian individuals stray less, but each costs a pass over everyone.
 double shorten_for_diffusion(const WindowRules& rules, std::span<const std::uint64_t> population,
-                             double longest) {
+                             double time, double longest) {
   if (!rules.diffuses) return longest;
   constexpr double kCandidateCost = 1.7;  // relative to carrying one individual through a window
   const auto cost = [&](double length) {
-    return 1 / length + kCandidateCost * straying_candidates(rules, population, length);
+    return 1 / length +
+           kCandidateCost * straying_candidates(rules, population, time, length, longest);
   };
   double best = longest, least = cost(longest);
   for (double length = 0.75 * longest; 1 / length < least; length *= 0.75) {
@@ -151,10 +159,10 @@ double limit_from_cooperation(const WindowRules& rules, std::span<const std::uin
 }
 
 double window_length_within(const WindowRules& rules, std::span<const std::uint64_t> population,
-                            double limit) {
-  const double length =
-      std::min({shorten_for_diffusion(rules, population, limit_from_clocks(rules, population)),
-                limit, limit_from_cooperation(rules, population)});
+                            double time, double limit) {
+  const double length = std::min(
+      {shorten_for_diffusion(rules, population, time, limit_from_clocks(rules, population)), limit,
+       limit_from_cooperation(rules, population)});
   return round_coarsely(length, 8);
 }
 
@@ -194,13 +202,13 @@ double first_window_length(const WindowRules& rules, std::span<const std::uint64
     };
     const double pairs = std::min(pairs_around(beam.targets, beam.sources()),
                                   pairs_around(beam.sources(), beam.targets));
-    load += pairs * beam.interaction->strength /
+    load += pairs * strength_at(model, beam, 0) /
             (beam.cause == kDeath ? kWantedEvents : kWantedProposals);
   }
   const double limit = std::min((double(headcount(population)) + kOverhead) / load,
                                 1 / arrows_per_newcomer(rules, population));
   const double caution = rules.raises_death && rules.diffuses ? 1.0 / 16 : 1;
-  return caution * window_length_within(rules, population, limit);
+  return caution * window_length_within(rules, population, 0, limit);
 }
 
 double next_window_length(const WindowRules& rules, std::span<const std::uint64_t> before,
@@ -216,7 +224,8 @@ double next_window_length(const WindowRules& rules, std::span<const std::uint64_
   } else if (std::isinf(load.longest_next)) {
     growth = std::min(growth, std::max(load.share_run, 0x1p-20));
   }
-  return window_length_within(rules, population, std::min(growth * load.length, load.longest_next));
+  return window_length_within(rules, population, load.end_time,
+                              std::min(growth * load.length, load.longest_next));
 }
 
 }  // namespace sward::engine

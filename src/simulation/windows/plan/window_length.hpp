@@ -21,6 +21,7 @@ struct WindowLoad {
   // By the clocks that vary, over its whole length: the segments that they were to start, and the
   // fastest one as a share of what one individual may have.
   double varying_starts = 0, fastest_varying = 0;
+  double end_time = 0;
   double longest_next = INFINITY;  // for the next window, if a rate too high for this one ended it
   std::uint64_t fullest_rank = 0;  // the most individuals on one rank at its end
 };

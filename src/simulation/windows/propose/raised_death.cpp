@@ -25,9 +25,10 @@ struct Levels {
   std::size_t count() const { return 1 + 2 * named.size(); }
 
   double bound(Scope scope, std::span<const double> levels) {
-    for (const int k : rate.sums)
-      ranges[k] = {settled(named[k].self.range.low - levels[2 * k + 2]),
-                   settled(named[k].self.range.high + levels[2 * k + 1])};
+    for (const int k : rate.sums) {
+      const Interval self = named[k].self.range_in(scope);
+      ranges[k] = {settled(self.low - levels[2 * k + 2]), settled(self.high + levels[2 * k + 1])};
+    }
     scope.sums = ranges.data();
     const double own = rate.varies ? own_rate_bound(rate, scope) : rate.clock;
     return levels[0] == 0 ? own : quick_response(Response::exponential, own, levels[0]);
@@ -54,7 +55,10 @@ class RisingDeath {
         position_(target.position),
         scope_(opening.scope_of(target)),
         levels_(opening.rules, opening.rules.species[target.species].death),
-        so_far_(levels_.count()) {}
+        so_far_(levels_.count()) {
+    for (const auto& term : levels_.terms)
+      images_.emplace_back(opening.torus, term.first->kernel->range());
+  }
 
   void see(const Neighbour& source) {
     const auto& [term, level] = levels_.terms[source.term];
@@ -63,11 +67,10 @@ class RisingDeath {
     const double margin = kSureDeviations * std::sqrt(2 * pool.diffusion() * opening_.length);
     const double last = std::nextafter(kernel.range(), 0.0);
     const Point offset = offset_between(opening_.torus, position_, source.position);
-    const double r =
-        std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
+    const double r = std::sqrt(squared_length(offset));
     double most = 0, strength = term->strength[source.species];
     if (margin == 0) {
-      Images(opening_.torus, kernel.range()).for_each(offset, [&](double r2) {
+      images_[source.term].for_each(offset, [&](double r2) {
         most += term->formula != nullptr ? kernel.bounds(r2).upper : kernel.close_bounds(r2).upper;
       });
     } else if (r - margin < last) {
@@ -111,6 +114,7 @@ class RisingDeath {
   Scope scope_;
   Levels levels_;
   std::vector<double> so_far_;
+  std::vector<Images> images_;  // by term
 };
 
 DeathBound bound_by_neighbours(const Segments& s, NeighbourSums& sums, Horizon& horizon,

@@ -9,8 +9,9 @@ namespace {
 
 using Bound = RateRule::Bound;
 
-double with_self(const RateRule& rate, double base) {
-  return quick_response(rate.response, std::clamp(base, 0.0, rate.base), rate.self);
+double with_self(const RateRule& rate, double base, const Scope& scope) {
+  return quick_response(rate.response, std::clamp(base, 0.0, rate.base),
+                        rate.own.range_in(scope).high);
 }
 
 bool is_lasting_death(const RateRule& rate) {
@@ -44,6 +45,24 @@ double bound_in(const Opening& opening, const RateRule& rate, const Scope& scope
                                      : own_rate_bound(rate, scope);
 }
 
+// The last window has shown what its rate of just before allows, but not what a pulse will.
+double fit_raised_death(const Opening& opening, const RateRule& death, double length) {
+  if (death.method != RateRule::Method::raised || !death.formula ||
+      !death.formula->uses(Variable::Kind::time))
+    return length;
+  constexpr double kMostRise = 4;
+  const std::vector sums(opening.model.sums.size(), Interval{-1, 1});
+  const auto pace = [&](double from, double to) {
+    const Scope scope{
+        .world = opening, .times = opening.times_between(from, to), .sums = sums.data()};
+    return std::max(0.0, scope.bounds(*death.formula).high);
+  };
+  const double start = opening.start_time;
+  return longest_stretch(
+      length, [&](double trial) { return pace(start, start + trial); },
+      kMostRise * pace(time_before(start), start));
+}
+
 constexpr auto kEnvelopeIsTooHigh = [](const Opening& opening, const Onset& one) -> Verdict {
   Scope scope = opening.scope_of(one);
   const auto pace = [&] {
@@ -65,7 +84,7 @@ constexpr auto kEnvelopeIsTooHigh = [](const Opening& opening, const Onset& one)
 }  // namespace
 
 double own_rate_bound(const RateRule& rate, const Scope& scope) {
-  if (!rate.formula) return with_self(rate, rate.base);
+  if (!rate.formula) return with_self(rate, rate.base, scope);
   double base = scope.bounds(*rate.formula).high;
   if (std::isinf(base) && std::isinf(rate.base))
     base = rate.formula->upper_bound(scope.ranges(*rate.formula), 0.5);
@@ -76,29 +95,30 @@ double own_rate_bound(const RateRule& rate, const Scope& scope) {
       return input.kind == Variable::Kind::time ? range.low : (range.low + range.high) / 2;
     });
   }
-  return with_self(rate, base);
+  return with_self(rate, base, scope);
 }
 
 double VaryingClocks::shared_bound(const RateRule& rate, Interval times) {
   // Splitting ranges tightens a bound, but is dear beside a small population's window.
   constexpr double kTolerance = 0.1;
   constexpr int kBoxesInTime = 12;
-  if (!rate.formula) return with_self(rate, rate.base);
+  const Scope scope{window_, times};
+  if (!rate.formula) return with_self(rate, rate.base, scope);
   KnownBound& known = known_[rate.shared];
-  std::vector<Interval> box = Scope{window_, times}.ranges(*rate.formula);
+  std::vector<Interval> box = scope.ranges(*rate.formula);
   if (std::isnan(known.bound) || box != known.box) {
     const bool in_time = rate.formula->uses(Variable::Kind::time);
     known.bound = in_time ? rate.formula->upper_bound(box, kTolerance, kBoxesInTime) : INFINITY;
     if (known.bound == INFINITY) known.bound = rate.formula->upper_bound(box);
     known.box = std::move(box);
   }
-  return with_self(rate, known.bound);
+  return with_self(rate, known.bound, scope);
 }
 
 double VaryingClocks::fit(std::span<const std::uint64_t> population, double length) {
   const WindowRules& rules = window_.rules;
   const double start = window_.start_time;
-  for (int species = 0; rules.varies && species < std::ssize(population); ++species) {
+  for (int species = 0; species < std::ssize(population); ++species) {
     if (population[species] == 0) continue;
     length = longest_stretch(length, [&](double trial) {
       double pace = 0;
@@ -110,6 +130,7 @@ double VaryingClocks::fit(std::span<const std::uint64_t> population, double leng
       }
       return 1.1 * pace;
     });
+    length = fit_raised_death(window_, rules.species[species].death, length);
   }
   return length;
 }

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+
+#include "simulation/numerics/random.hpp"
+#include "simulation/space/points.hpp"
+
+namespace sward::engine {
+
+// Cells of the domain, of which those that lie far apart share a bucket. So they stay fine around a
+// colony in a vast domain, and take room only in proportion to the individuals.
+class BucketGrid {
+ public:
+  // Buckets along an axis. They may go round its end.
+  struct Run {
+    std::uint32_t first = 0, count = 1;
+  };
+  using Runs = std::array<Run, 3>;
+
+  explicit BucketGrid(const Torus& torus) : torus_(torus) {}
+
+  // Cells at least so wide. How they are folded into buckets does not move their borders.
+  void choose(double width, double most_buckets);
+
+  std::size_t size() const {
+    return std::size_t{1} * axes_[0].buckets * axes_[1].buckets * axes_[2].buckets;
+  }
+  std::size_t index(const Position& position) const {
+    std::size_t index = 0;
+    for (int axis = torus_.dimension - 1; axis >= 0; --axis) {
+      const auto [buckets, folds] = axes_[axis];
+      index = index * buckets + scale_down(position[axis] << folds, buckets);
+    }
+    return index;
+  }
+
+  Run run_within(int axis, std::uint64_t x, double reach) const;
+  // A bucket and those next to it.
+  Runs around(std::size_t index) const;
+
+  // Calls visit(index), for no bucket twice.
+  template <class Visit>
+  void for_each(const Runs& runs, Visit visit) const {
+    const auto at = [&](int axis, std::uint32_t k) -> std::size_t {
+      const std::uint32_t index = runs[axis].first + k;
+      return index - (index >= axes_[axis].buckets ? axes_[axis].buckets : 0);
+    };
+    for (std::uint32_t z = 0; z < runs[2].count; ++z) {
+      for (std::uint32_t y = 0; y < runs[1].count; ++y) {
+        const std::size_t line = (at(2, z) * axes_[1].buckets + at(1, y)) * axes_[0].buckets;
+        for (std::uint32_t x = 0; x < runs[0].count; ++x) visit(line + at(0, x));
+      }
+    }
+  }
+
+ private:
+  // It has `buckets` times 2^folds cells.
+  struct Axis {
+    std::uint32_t buckets = 1;
+    int folds = 0;
+  };
+
+  const Torus& torus_;
+  std::array<Axis, 3> axes_{};
+};
+
+}  // namespace sward::engine
