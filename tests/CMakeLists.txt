@@ -28,7 +28,7 @@ foreach(layer model parallel statistics simulation moments theory closures patte
   endif()
   add_executable(test_${layer} ${sources})
   target_link_libraries(test_${layer} PRIVATE test_support sward_${layer})
-  add_serial_test(${layer} test_${layer} -Parallel*:Pinned*:Models/BruteForce*)
+  add_serial_test(${layer} test_${layer} -Parallel*:Pinned*:Models/BruteForce*:EngineAgreement*)
   list(FILTER sources INCLUDE REGEX "/parallel_[^/]*$")
   if(sources)
     add_test(NAME ${layer}.parallel COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 8
@@ -51,6 +51,10 @@ foreach(part RANGE 7)
   add_serial_test(simulation.brute_force.${part} test_simulation Models/BruteForce*
                   GTEST_TOTAL_SHARDS=8 GTEST_SHARD_INDEX=${part})
 endforeach()
+
+add_test(NAME simulation.agreement COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2
+         $<TARGET_FILE:test_simulation> --gtest_filter=EngineAgreement*)
+set_tests_properties(simulation.agreement PROPERTIES ENVIRONMENT "${mpi_environment}" PROCESSORS 2)
 
 # End-to-end tests, one CTest entry per file. Debian's modules belong to its own Python.
 find_program(SWARD_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -41,3 +41,46 @@ def test_a_checkpoint_is_resumed(sward, kept, section):
     else:
         expected = contents(kept / "complete.h5")[f"{section}/density"]
         np.testing.assert_allclose(after, expected, rtol=1e-3)
+
+
+@pytest.fixture
+def kept_with_traits(sward):
+    shutil.copytree(sward.source / "tests/reference/format-1-traits", sward.folder,
+                    dirs_exist_ok=True)
+    return sward.folder
+
+
+def test_a_complete_result_with_traits_and_a_map_is_read(sward, kept_with_traits):
+    values = contents(kept_with_traits / "complete.h5")
+    assert "complete, with 2 of 2 realizations" in sward("show", "complete.h5").stdout
+    rows = sward("show", "complete.h5", "--csv", "summary/totals").stdout.splitlines()[1:]
+    assert [float(row.split(",")[-1]) for row in rows] == list(values["summary/totals"].flat)
+    assert "already complete" in sward("run", "model.yaml", "-o", "complete.h5", "--resume").stderr
+    sward("run", "model.yaml", "--set", "species.tree.initial={file: complete.h5}")
+    start = contents(kept_with_traits / "model.h5")["simulation/totals"][0, 0, 0]
+    np.testing.assert_allclose(start, values["simulation/totals"][0, 0, -1])
+
+
+@pytest.mark.parametrize("name, options", [
+    ("steps.h5", []),
+    ("sums.h5", ["--set", "transitions.growth.set.size=size + 1 / (1 + shade)"])])
+def test_a_checkpoint_of_windows_is_resumed_on_the_queue(sward, kept_with_traits, name, options):
+    before = contents(kept_with_traits / name)
+    run = sward("run", "model.yaml", *options, "-o", name, "--resume")
+    assert "going on from 1 checkpoint" in run.stderr and "random stream" in run.stderr
+    assert status(kept_with_traits / name) == "complete"
+    after = contents(kept_with_traits / name)
+    assert "engine: queue" in sward("check", "model.yaml", *options).stdout
+    for table in ("simulation/density", "simulation/totals"):
+        taken = np.isfinite(before[table])
+        assert 1 < taken.sum() < taken.size and np.isfinite(after[table]).all()
+        np.testing.assert_array_equal(after[table][taken], before[table][taken])
+    # Nobody is lost or doubled where the new engine takes over.
+    counts = after["simulation/density"] * 8
+    change = after["simulation/births"] - after["simulation/deaths"]
+    np.testing.assert_allclose(counts - counts[:, :, :1], change)
+
+
+def test_a_result_from_before_the_engines_may_stay_on_windows(sward, kept_with_traits):
+    sward("run", "model.yaml", "--set", "simulation.engine=windows", "-o", "steps.h5", "--resume")
+    assert status(kept_with_traits / "steps.h5") == "complete"

@@ -17,17 +17,17 @@ traits:
 species:
   plant:
     birth: (1 + 0.5 * sin(t)) * 2 * exp(-(u - x / 12)^2)
-    death: 0.1 * (t - born) + 1e6 * (t - born > 4)
+    death: 0.1 * (t - born) + 20 * (t - born > 4)
     dispersal: {shape: gaussian, sigma: 0.2, stretch: 0.5 + u}
     initial: {density: 15}
-  snail: {death: 0.3 + 1e4 * (x > 11.9), diffusion: 0.01,
+  snail: {death: 0.3 + 20 * (x > 11.9), diffusion: 0.01,
           immigration: 0.1, initial: {share: 0.1, of: plant}}
 interactions:
   - {target: plant, source: plant, strength: 0.1 * source.u, kernel: {shape: tophat, radius: 0.3}}
   - {target: snail, source: plant, affects: birth, strength: 0.02, consumes: true,
      kernel: {shape: tophat, radius: 0.3}}
 time: {end: 10, every: 2}
-simulation:
+simulation: {engine: windows}
 output: {totals: {mean: u}, histograms: {u: {bins: 4}}, snapshots: {}}
 """
 
@@ -206,8 +206,10 @@ def test_a_fingerprint_includes_the_traits(sward):
     assert len(prints) == 2
 
 
+@pytest.mark.parametrize("engine", ["windows", "queue"])
 @pytest.mark.parametrize("key", ["species.plant.death", "output.totals.mean"])
-def test_a_formula_without_a_value_ends_the_run(sward, key):
+def test_a_formula_without_a_value_ends_the_run(sward, key, engine):
     failed = sward("run", sward.write("m.yaml", GRAZING), "--set", f"{key}=sqrt(11 - x)",
-                   "--ranks-per-realization", 2, ranks=2, expect=1)
+                   "--set", f"simulation.engine={engine}", "--ranks-per-realization", 2,
+                   ranks=2, expect=1)
     assert f"{key}: `sqrt(11 - x)` gives NaN where x = 11." in messages(failed)[-1]

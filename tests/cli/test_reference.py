@@ -38,15 +38,22 @@ def gap_in_standard_errors(found, expected):
     return np.max(gaps)
 
 
-@pytest.mark.parametrize("name", models("simulation"))
-def test_simulation(sward, name):
-    assert gap_in_standard_errors(*run_reference(sward, name)) <= LARGEST_GAP
+QUICK = {"landscapes/moving-habitat", "landscapes/seasons", "landscapes/windy-island",
+         "individuals/age-and-dispersal", "individuals/consumption", "individuals/janzen-connell",
+         "simulation/epidemic", "simulation/mixed-signs"}
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("name", models("landscapes") + models("individuals"))
-def test_simulation_with_formulas(sward, name):
-    assert gap_in_standard_errors(*run_reference(sward, name)) <= LARGEST_GAP
+def on_each_engine():
+    for name in models("simulation") + models("landscapes") + models("individuals"):
+        for engine in ("windows", "queue"):
+            is_quick = name in QUICK or (engine == "windows" and name.startswith("simulation/"))
+            yield pytest.param(name, engine, marks=[] if is_quick else [pytest.mark.long])
+
+
+@pytest.mark.parametrize("name, engine", list(on_each_engine()))
+def test_simulation(sward, name, engine):
+    found = run_reference(sward, name, "--set", f"simulation.engine={engine}")
+    assert gap_in_standard_errors(*found) <= LARGEST_GAP
 
 
 def test_the_comparison_sees_a_rate_that_is_wrong_by_three_percent(sward):

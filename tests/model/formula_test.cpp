@@ -5,6 +5,8 @@
 #include <cmath>
 #include <random>
 
+#include "model/formula/factors.hpp"
+#include "model/formula/instants.hpp"
 #include "model/formula/parser.hpp"
 
 namespace sward {
@@ -12,10 +14,12 @@ namespace {
 
 constexpr double kEndless = std::numeric_limits<double>::infinity();
 
-// Of the variables a, b and c, and the parameter k = 3.
+// Of the traits a, b and c, the time t, the sum n, and the parameter k = 3.
 Formula formula_of(const std::string& text) {
   const auto meaning = [](const std::string& name) -> Vocabulary::Meaning {
     if (name == "k") return 3.0;
+    if (name == "t") return Variable{Variable::Kind::time, 0};
+    if (name == "n") return Variable{Variable::Kind::sum, 0};
     if (name.size() > 1 || name[0] > 'c' || name[0] < 'a') return "unknown";
     return Variable{Variable::Kind::trait, name[0] - 'a'};
   };
@@ -267,6 +271,37 @@ TEST(Formula, BoundsOfAShortSeasonAreTight) {
   EXPECT_NEAR(rising.low, std::sin(0.2 * M_PI), 1e-11);
   EXPECT_NEAR(rising.high, std::sin(0.22 * M_PI), 1e-11);
   EXPECT_EQ(season.bounds(std::array{Interval{0.24, 0.26}}).high, 1);
+}
+
+TEST(Formula, AsARateItIsZeroWhereItIsNegativeWithoutLimit) {
+  const auto rate = [](const char* text, double input) {
+    return formula_of(text).rate(std::array{input});
+  };
+  EXPECT_EQ(rate("2 * a", 3), 6);
+  EXPECT_EQ(rate("2 * a", -3), 0);
+  EXPECT_EQ(rate("log(a)", 0), 0);
+  EXPECT_EQ(rate("1 - n / (n > 5)", 0), 0);
+  EXPECT_THROW(rate("1 + n / (n > 5)", 0), RunError);
+  EXPECT_THROW(rate("1 - a / (a > 5)", 0), RunError);
+  EXPECT_THROW(rate("1 / a", 0), RunError);
+}
+
+TEST(Formula, OnlyATestThatHoldsForAnInstantIsFolded) {
+  for (const char* text : {"t == 10", "2 * t - 20 == 0", "1 - (t / 4 != 2.5)"})
+    EXPECT_EQ(without_instants(formula_of(text))->rate_with([](Variable) { return 10; }), 0);
+  for (const char* text : {"floor(t) == 10", "min(t, 10) == 10", "a == 10", "t - a == t", "t > 10"})
+    EXPECT_FALSE(without_instants(formula_of(text))) << text;
+}
+
+TEST(Formula, ItsFactorsMultiplyToItsSize) {
+  const Formula whole = formula_of("-k * (1 + a * b) / exp(c) * b / (2 - a)");
+  const Factors factors = factors_of(
+      whole, [](Variable one) { return one.index == 0; }, -1);
+  EXPECT_FALSE(factors.rest.uses({Variable::Kind::trait, 0}));
+  EXPECT_FALSE(factors.picked->uses({Variable::Kind::trait, 2}));
+  const std::array abc{0.3, 1.7, -0.4};
+  EXPECT_DOUBLE_EQ(value_at(*factors.picked, abc) * value_at(factors.rest, abc),
+                   value_at(whole, abc));
 }
 
 }  // namespace

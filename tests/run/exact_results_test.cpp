@@ -11,16 +11,21 @@
 #include "theory/brownian_bugs.hpp"
 #include "theory/master_equation.hpp"
 
-// The engine against results that are known exactly. A mean over thousands of realizations may be
+// Each engine against results that are known exactly. A mean over thousands of realizations may be
 // five standard errors off, which by the normal law has probability 6e-7; with the chi-square
-// tests at 1e-5, this file raises a false alarm with probability about 1e-4.
+// tests at 1e-5, this file raises a false alarm with probability about 2e-4.
 namespace sward {
 namespace {
 
 using Records = std::vector<RealizationRecord>;
 
+class ExactResults : public testing::TestWithParam<EngineKind> {};
+INSTANTIATE_TEST_SUITE_P(Engines, ExactResults,
+                         testing::Values(EngineKind::windows, EngineKind::queue));
+
 Records simulate_records(const Model& model, int realizations) {
-  Simulator simulator(model, 0, Communicator::self(), std::uint64_t{1} << 30);
+  Simulator simulator(model, 0, Communicator::self(), std::uint64_t{1} << 30,
+                      ExactResults::GetParam());
   Records records(realizations * (test::long_tests_wanted() ? 10 : 1));
   for (std::size_t realization = 0; realization < records.size(); ++realization) {
     simulator.start(realization);
@@ -85,7 +90,7 @@ Model bugs_in(const Domain& domain, double end) {
 }
 
 // Pairs forget the start as exp(-2 v0 t) = 1e-4 or faster.
-TEST(ExactResults, GlobalCompetitionAtRest) {
+TEST_P(ExactResults, GlobalCompetitionAtRest) {
   for (const Domain& domain : {Domain{1, {1.3, 1, 1}}, Domain{2, {0.8, 1.2, 1}}}) {
     Model model = bugs_in(domain, 18);
     model.interactions = {{.strength = 0.25 * domain.volume(), .kernel = {KernelShape::global}}};
@@ -96,7 +101,7 @@ TEST(ExactResults, GlobalCompetitionAtRest) {
   }
 }
 
-TEST(ExactResults, GlobalCompetitionOnTheWayToExtinction) {
+TEST_P(ExactResults, GlobalCompetitionOnTheWayToExtinction) {
   Model model = bugs_in({2, {0.8, 1.2, 1}}, 4);
   model.species[0].death = 0.6;
   model.species[0].birth_response = Response::hyperbolic;
@@ -107,7 +112,7 @@ TEST(ExactResults, GlobalCompetitionOnTheWayToExtinction) {
   expect_exact_sizes(simulate_records(model, 5000), model, chain.advanced(chain.initial(), 4));
 }
 
-TEST(ExactResults, BugsThatDoNotInteractCluster) {
+TEST_P(ExactResults, BugsThatDoNotInteractCluster) {
   for (const int dimension : {1, 2, 3}) {
     Model model = bugs_in({dimension, {0.8, 1.2, 0.9}}, 2.5);
     model.species[0].death = dimension == 2 ? 1 : 0.8;

@@ -6,109 +6,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "simulation/realization.hpp"
+#include "simulation/comparison.hpp"
+#include "simulation/engine_support.hpp"
 #include "simulation/written_models.hpp"
 #include "support/models.hpp"
 
-// If both simulators follow one law, the difference d of a statistic between a realization of each
-// is symmetric about 0. Then, whatever its distribution, z = sum d / sqrt(sum d^2) exceeds t in
-// size with probability at most 2 exp(-t^2 / 2) (Hoeffding's inequality). The limit on z is set so
-// that a comparison, over all its statistics together, raises a false alarm with probability below
-// 1e-5.
+// One brute-force ensemble serves both engines. Outside the long tests a model may have as few as
+// 100 runs, which show an error of about a third in a rate.
 namespace sward::test {
 namespace {
-
-constexpr double kBruteForceFalseAlarm = 1e-5;
-
-using Ensemble = std::vector<RealizationRecord>;
-
-struct Verdict {
-  std::string statistic;  // the one that differs most
-  double z = 0;
-  int statistics = 0;
-
-  double limit() const { return std::sqrt(2 * std::log(2 * statistics / kBruteForceFalseAlarm)); }
-  bool agrees() const { return std::abs(z) < limit(); }
-
-  void judge(const std::string& name, const std::vector<double>& a, const std::vector<double>& b) {
-    double sum = 0, squares = 0;
-    for (std::size_t n = 0; n < a.size(); ++n) {
-      // Rounding is no difference, even if it has one sign. This also skips NaN.
-      if (!(std::abs(a[n] - b[n]) > 1e-4 * std::max(std::abs(a[n]), std::abs(b[n])))) continue;
-      sum += a[n] - b[n];
-      squares += (a[n] - b[n]) * (a[n] - b[n]);
-    }
-    ++statistics;
-    if (squares == 0 || std::abs(sum) <= std::abs(z) * std::sqrt(squares)) return;
-    z = sum / std::sqrt(squares);
-    statistic = name;
-  }
-};
-
-using RecordField = std::vector<double> RealizationRecord::*;
-
-// Compares one number's mean, its variance and how often it is undefined.
-void judge_number(Verdict& verdict, const std::string& name,
-                  std::array<std::vector<double>, 2> values) {
-  double sum = 0, count = 0, largest = 0;
-  auto undefined = values;
-  for (int side : {0, 1}) {
-    for (const double value : values[side]) largest = std::max(largest, std::abs(value));
-    for (std::size_t n = 0; n < values[side].size(); ++n) {
-      double& value = values[side][n];
-      if (std::abs(value) < 1e-6 * largest) value = 0;
-      undefined[side][n] = std::isnan(value) ? 1 : 0;
-      sum += std::isnan(value) ? 0 : value;
-      count += 1 - undefined[side][n];
-    }
-  }
-  verdict.judge(name, values[0], values[1]);
-  if (count < 2.0 * double(values[0].size()))
-    verdict.judge("NaN in " + name, undefined[0], undefined[1]);
-  for (auto& side : values) {
-    for (double& value : side)
-      value = std::max(std::pow(value - sum / count, 2), 1e-6 * largest * largest);
-  }
-  verdict.judge("variance of " + name, values[0], values[1]);
-}
-
-Verdict compare_ensembles(const Ensemble& engine, const Ensemble& brute) {
-  const std::vector<std::pair<const char*, RecordField>> fields{
-      {"density", &RealizationRecord::density},
-      {"births", &RealizationRecord::births},
-      {"deaths", &RealizationRecord::deaths},
-      {"immigrations", &RealizationRecord::immigrations},
-      {"jumps", &RealizationRecord::jumps},
-      {"transitions", &RealizationRecord::transitions},
-      {"pair_time_density", &RealizationRecord::pair_time_density},
-      {"pair_density", &RealizationRecord::pair_density},
-      {"crowding", &RealizationRecord::crowding},
-      {"triplet_term", &RealizationRecord::triplet_term},
-      {"totals", &RealizationRecord::totals},
-      {"histograms", &RealizationRecord::histograms}};
-  Verdict verdict;
-  for (const auto& [name, field] : fields) {
-    EXPECT_EQ((engine[0].*field).size(), (brute[0].*field).size()) << name;
-    for (std::size_t index = 0; index < (brute[0].*field).size(); ++index) {
-      std::array<std::vector<double>, 2> values;
-      for (const auto& record : engine) values[0].push_back((record.*field).at(index));
-      for (const auto& record : brute) values[1].push_back((record.*field).at(index));
-      judge_number(verdict, fmt::format("{}[{}]", name, index), std::move(values));
-    }
-  }
-  return verdict;
-}
-
-Ensemble engine_ensemble(const Model& model, std::size_t realizations) {
-  Simulator simulator(model, 0, Communicator::self(), std::uint64_t{1} << 30);
-  Ensemble records;
-  for (std::size_t realization = 0; realization < realizations; ++realization) {
-    simulator.start(realization);
-    while (!simulator.finished()) simulator.advance();
-    records.push_back(simulator.record());
-  }
-  return records;
-}
 
 // Found from runs that are thrown away, so that it does not depend on those compared.
 double affordable_runs(const Model& model, double work) {
@@ -133,16 +39,19 @@ void expect_agreement(Model model, double work, const std::string& text = "") {
   }
   const double runs = std::max(100.0, affordable_runs(model, work));
   const Ensemble brute = brute_force_ensemble(model, static_cast<std::size_t>(runs));
-  const Verdict verdict = compare_ensembles(engine_ensemble(model, brute.size()), brute);
-  const std::string report = fmt::format("{} runs: z = {:.2f} for {}, limit {:.2f}", brute.size(),
-                                         verdict.z, verdict.statistic, verdict.limit());
-  EXPECT_TRUE(verdict.agrees()) << report;
-  if (long_tests_wanted()) fmt::print("{}, {}\n", model.title, report);
+  for (const Model& run : on_each_engine(model)) {
+    const Comparison verdict = compare_ensembles(engine_ensemble(run, brute.size()), brute);
+    const std::string report =
+        fmt::format("{}, {} runs: z = {:.2f} for {}, limit {:.2f}", run.title, brute.size(),
+                    verdict.z, verdict.statistic, verdict.limit());
+    EXPECT_TRUE(verdict.agrees()) << report;
+    if (long_tests_wanted()) fmt::print("{}\n", report);
+  }
 }
 
 class BruteForceFeature : public testing::TestWithParam<std::string> {};
 
-TEST_P(BruteForceFeature, AgreesWithTheEngine) {
+TEST_P(BruteForceFeature, AgreesWithTheEngines) {
   expect_agreement(feature_model(GetParam()), long_tests_wanted() ? 3e8 : 1.2e7);
 }
 
@@ -157,7 +66,7 @@ INSTANTIATE_TEST_SUITE_P(Models, BruteForceFeature, testing::ValuesIn(feature_ti
 
 class BruteForceRandom : public testing::TestWithParam<int> {};
 
-TEST_P(BruteForceRandom, AgreesWithTheEngine) {
+TEST_P(BruteForceRandom, AgreesWithTheEngines) {
   expect_agreement(random_model(GetParam()), long_tests_wanted() ? 8e7 : 1.2e7);
 }
 
@@ -166,7 +75,7 @@ INSTANTIATE_TEST_SUITE_P(Models, BruteForceRandom,
 
 class BruteForceWritten : public testing::TestWithParam<WrittenModel> {};
 
-TEST_P(BruteForceWritten, AgreesWithTheEngine) {
+TEST_P(BruteForceWritten, AgreesWithTheEngines) {
   expect_agreement(GetParam().model(), long_tests_wanted() ? 1.5e8 : 1.2e7, GetParam().text);
 }
 
@@ -205,15 +114,16 @@ TEST(BruteForceComparison, FailsWhenARateIsWrongByThreePercent) {
   // The smaller error adds 0.23 deaths to a run, and two runs differ by 5.7. So z is near
   // 0.04 sqrt(runs), which these put 3 deviations above its limit of 5.5.
   const Ensemble brute = brute_force_ensemble(model, 45000);
-  const auto agrees_with = [&](double birth, double strength) {
-    Model changed = model;
+  const auto agrees_with = [&](Model changed, double birth, double strength) {
     changed.species[0].birth *= birth;
     changed.interactions[0].strength *= strength;
     return compare_ensembles(engine_ensemble(changed, brute.size()), brute).agrees();
   };
-  EXPECT_TRUE(agrees_with(1, 1));
-  EXPECT_FALSE(agrees_with(1.03, 1));
-  EXPECT_FALSE(agrees_with(1, 1.03));
+  for (const Model& run : on_each_engine(model)) {
+    EXPECT_TRUE(agrees_with(run, 1, 1)) << run.title;
+    EXPECT_FALSE(agrees_with(run, 1.03, 1)) << run.title;
+    EXPECT_FALSE(agrees_with(run, 1, 1.03)) << run.title;
+  }
 }
 
 }  // namespace

@@ -17,6 +17,43 @@ inline constexpr std::uint64_t kTestMemory = std::uint64_t{1} << 30;
 // numbers and still raise a false alarm less than once in a million runs.
 inline constexpr double kFarOut = 6;
 
+inline constexpr std::array kEngines{EngineKind::windows, EngineKind::queue};
+
+inline std::string name_of(EngineKind engine) { return kEngineNames.at(int(engine)); }
+
+// So that `auto` cannot move a test.
+inline Model on_engine(EngineKind engine, Model model) {
+  if (!model.simulation) model.simulation.emplace();
+  model.simulation->engine = engine;
+  return model;
+}
+
+inline bool takes(EngineKind engine, const Model& model) {
+  try {
+    return choose_engine(on_engine(engine, model)).engine == engine;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+// The model on each engine that takes it, which its title then names.
+inline std::vector<Model> on_each_engine(const Model& model) {
+  std::vector<Model> models;
+  for (const EngineKind engine : kEngines) {
+    if (!takes(engine, model)) continue;
+    models.push_back(on_engine(engine, model));
+    models.back().title += "." + name_of(engine);
+  }
+  return models;
+}
+
+inline std::vector<Model> on_each_engine(const std::vector<Model>& given) {
+  std::vector<Model> models;
+  for (const Model& model : given)
+    std::ranges::move(on_each_engine(model), std::back_inserter(models));
+  return models;
+}
+
 inline RealizationRecord simulate_once(const Model& model,
                                        const Communicator& group = Communicator::self(),
                                        std::uint64_t realization = 0) {
@@ -101,7 +138,7 @@ void on_every_vector_target(Body body) {
 }
 
 // Models with enough individuals for the paths that small ones never take: sources fetched from
-// afar, squeezed cells, moving borders and rows sorted along strips.
+// afar, squeezed cells, moving borders and rows sorted along strips. Each names its engine.
 std::vector<Model> populous_models();
 
 }  // namespace sward::test

@@ -1,3 +1,4 @@
+#include "simulation/comparison.hpp"
 #include "simulation/engine_support.hpp"
 
 namespace sward::test {
@@ -10,7 +11,7 @@ Model motionless(const Domain& domain, std::vector<Point> points) {
       {.name = "a",
        .initial = {.kind = InitialPattern::Kind::points, .points = std::move(points)}}};
   model.time = {.end = 1, .every = 1};
-  return model;
+  return on_engine(EngineKind::windows, model);
 }
 
 std::uint64_t windows_needed(const Model& model) {
@@ -25,12 +26,9 @@ TEST(ExtremeModels, OfTwoThatKillEachOtherAtOnceExactlyOneSurvives) {
   for (const KernelSpec& kernel :
        {KernelSpec{KernelShape::half_normal, 0.1}, KernelSpec{KernelShape::tophat, 1e-5}}) {
     model.interactions = {{.strength = 1, .kernel = kernel}};
-    Simulator simulator(model, 0, Communicator::self(), kTestMemory);
     // Ticks tie in fewer than 1e-5 of the races, so a false alarm has a chance below 1e-3.
-    for (int realization = 0; realization < 50; ++realization) {
-      simulator.start(realization);
-      while (!simulator.finished()) simulator.advance();
-      ASSERT_EQ(simulator.record().density.back(), 1);
+    for (const Model& run : on_each_engine(model)) {
+      for (const auto& record : engine_ensemble(run, 50)) ASSERT_EQ(record.density.back(), 1);
     }
   }
 }

@@ -5,7 +5,7 @@ namespace sward::test {
 namespace {
 
 Model vast_model() {
-  Model model = feature_model("logistic");
+  Model model = on_engine(EngineKind::windows, feature_model("logistic"));
   model.domain.size = {4000, 4000, 1};
   return model;
 }

@@ -51,7 +51,7 @@ Model parents_and_young(const Domain& domain, std::uint64_t parents) {
                     .initial = {.kind = InitialPattern::Kind::count, .count = parents}},
                    {.name = "young", .offspring = 1}};
   model.time = {.end = 1, .every = 1};
-  return model;
+  return on_engine(EngineKind::windows, model);
 }
 
 TEST(KernelsInUse, TheSamplerInvertsTheDistribution) {
@@ -79,6 +79,24 @@ TEST(KernelsInUse, TheTablesBoundsHold) {
         ASSERT_LE(lower, table.exact(r * r)) << "at " << r;
         ASSERT_GE(upper, table.exact(r * r)) << "at " << r;
       }
+    }
+  });
+}
+
+TEST(KernelsInUse, TheTablesValuesAreRightToNineDigits) {
+  for_every_shape_and_dimension(0.1, [](const KernelSpec& spec, const Domain& domain) {
+    const KernelTable table(spec, domain);
+    Column<double> squares, values;
+    for (int k = 0; k < 2000; ++k) {
+      const double u = to_uniform(RandomKey(3).draw(k).first);
+      squares.push_back(std::pow(1.01 * std::min(table.range(), 1.0) * std::pow(u, 1 + k % 4), 2));
+    }
+    values.resize(squares.size());
+    table.values(squares.data(), squares.size(), values.data());
+    for (std::size_t i = 0; i < squares.size(); ++i) {
+      // Where a kernel falls to 0, that is of the values nearby.
+      ASSERT_NEAR(values[i], table.exact(squares[i]), 3e-9 * table.bounds(0.9 * squares[i]).upper)
+          << "at " << std::sqrt(squares[i]);
     }
   });
 }
@@ -170,22 +188,25 @@ void expect_arrows_follow_the_kernel(const KernelSpec& spec, Model model,
     largest = std::max(largest, entry.second);
   }
   const auto parents = double(sums.size());
-  EXPECT_NEAR(idle.record.crowding[0], total / parents, 2e-6 * total / parents);
+  EXPECT_NEAR(idle.record.crowding[0], total / parents, 1e-8 * total / parents);
 
   const double strength = model.interactions[0].strength = kMostYoung / largest;
   model.output.pairs.reset();
-  std::map<std::uint64_t, double> young;
-  for (const Member& individual : simulate_with_snapshots(model).last)
-    young[individual.founder()] += individual.species == 1 ? 1 : 0;
-  double excess = 0, chi_square = 0;
-  for (const auto& [parent, sum] : sums) {
-    excess += young[parent] - strength * sum;
-    // Adding 10 keeps rare counts from giving the terms more than a variance of 3.
-    chi_square += std::pow(young[parent] - strength * sum, 2) / (strength * sum + 10);
+  for (const Model& run : on_each_engine(model)) {
+    SCOPED_TRACE(run.title);
+    std::map<std::uint64_t, double> young;
+    for (const Member& individual : simulate_with_snapshots(run).last)
+      young[individual.founder()] += individual.species == 1 ? 1 : 0;
+    double excess = 0, chi_square = 0;
+    for (const auto& [parent, sum] : sums) {
+      excess += young[parent] - strength * sum;
+      // Adding 10 keeps rare counts from giving the terms more than a variance of 3.
+      chi_square += std::pow(young[parent] - strength * sum, 2) / (strength * sum + 10);
+    }
+    EXPECT_NEAR(excess, 0, kFarOut * std::sqrt(strength * total));
+    // Twice as far out, for the sum is skewed.
+    EXPECT_LT(chi_square, parents + 2 * kFarOut * std::sqrt(3 * parents));
   }
-  EXPECT_NEAR(excess, 0, kFarOut * std::sqrt(strength * total));
-  // Twice as far out, for the sum is skewed.
-  EXPECT_LT(chi_square, parents + 2 * kFarOut * std::sqrt(3 * parents));
 }
 
 TEST(KernelsInUse, ArrowsFollowTheKernel) {

@@ -5,6 +5,7 @@
 #include "simulation/numerics/float_sums.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/numerics/vector_random.hpp"
+#include "simulation/rules/population.hpp"
 #include "simulation/windows/aim/thinning_lanes.hpp"
 
 namespace sward::test {
@@ -139,8 +140,8 @@ TEST(LargeCounts, SourcesAreFoundPastTwoToThe32) {
   BoxCounts<std::uint64_t> counts;
   counts.build(frame, 2, starts);
 
-  Points origin(2);
-  origin.resize_points(1);
+  Population origin(Model{.domain = {2}}, Population::Keeps::places);
+  origin.resize(1);
   origin.set_position(0, {});
   const auto centre = counts.place<2>(frame, origin, 0);
   const auto box = counts.shape(frame, 1);

@@ -16,7 +16,8 @@ constexpr Row kMean = 50000;
 std::vector<double> shares_after_windows(int slow_ranks, double slowness, double capacity) {
   const auto world = Communicator::world();
   const Model model = feature_model("logistic");
-  const Rules rules(model);
+  const Rules shared(model);
+  const WindowRules rules(shared);
   Segments segments(rules);
   Ranks ranks(model.domain, world);
   segments.resize(kMean);

@@ -9,7 +9,10 @@ namespace sward::test {
 namespace {
 
 // Groups of 1, 3 and 4 ranks run side by side, then of 2 and 6, then all 8.
-void expect_the_same_on_any_ranks(const Model& model, const std::string& text = "") {
+void expect_the_same_on_any_ranks(Model model, const std::string& text = "") {
+  if (model.simulation->engine == EngineKind::automatic)
+    model = on_engine(takes(EngineKind::windows, model) ? EngineKind::windows : EngineKind::queue,
+                      model);
   SCOPED_TRACE(text.empty() ? describe_model(model) : text);
   const auto world = Communicator::world();
   ASSERT_EQ(world.size(), 8);
@@ -42,6 +45,13 @@ TEST(ParallelEngine, PopulousModelsGiveTheSameBitsOnAnyRanks) {
   for (const Model& model : populous_models()) expect_the_same_on_any_ranks(model);
 }
 
+TEST(ParallelEngine, WildModelsGiveTheSameBitsOnAnyRanks) {
+  for (int seed = 0; seed < (long_tests_wanted() ? 100 : 4); ++seed) {
+    const WildModel wild = random_wild_model(seed);
+    expect_the_same_on_any_ranks(wild.model(), wild.text);
+  }
+}
+
 TEST(ParallelEngine, AHardCoreEndsWindowsAlikeOnAnyRanks) {
   Model model = feature_model("logistic");
   model.interactions.push_back({.strength = 1e7, .kernel = {KernelShape::tophat, 0.04}});
@@ -50,8 +60,9 @@ TEST(ParallelEngine, AHardCoreEndsWindowsAlikeOnAnyRanks) {
 
 TEST(ParallelEngine, ResumesOnOtherRanksWithTheSameBits) {
   const auto world = Communicator::world();
-  for (const char* feature : {"logistic", "epidemic", "brownian_bugs", "jumps"}) {
-    const Model model = feature_model(feature);
+  for (const Model& model :
+       on_each_engine({feature_model("logistic"), feature_model("epidemic"),
+                       feature_model("brownian_bugs"), feature_model("jumps")})) {
     Simulator serial(model, 0, Communicator::self(), kTestMemory);
     serial.start(0);
     serial.advance();
@@ -63,13 +74,13 @@ TEST(ParallelEngine, ResumesOnOtherRanksWithTheSameBits) {
     Simulator resumed(model, 0, world, kTestMemory);
     resumed.resume(0, serial.clock(), serial.record(), source_of(model, individuals));
     while (!resumed.finished()) resumed.advance();
-    EXPECT_EQ(record_bits(resumed.record()), record_bits(simulate_once(model))) << feature;
+    EXPECT_EQ(record_bits(resumed.record()), record_bits(simulate_once(model))) << model.title;
   }
 }
 
 TEST(ParallelEngine, BordersFollowAnInvasion) {
   const auto world = Communicator::world();
-  Model model = feature_model("logistic");
+  Model model = on_engine(EngineKind::windows, feature_model("logistic"));
   model.domain = {2, {300, 12, 1}};
   model.species[0].initial.within = {{20, 3, 0}, 8};
   // Arrivals all over the domain soon outnumber the colony.
@@ -90,7 +101,7 @@ TEST(ParallelEngine, BordersFollowAnInvasion) {
 
 TEST(ParallelEngine, AGlobalKernelDoesNotCopyEveryoneToEveryRank) {
   const auto world = Communicator::world();
-  Model model = feature_model("logistic");
+  Model model = on_engine(EngineKind::windows, feature_model("logistic"));
   model.domain = {2, {40, 40, 1}};
   model.interactions[0].kernel = {KernelShape::global};
   model.output.pairs.reset();
@@ -103,8 +114,10 @@ TEST(ParallelEngine, AGlobalKernelDoesNotCopyEveryoneToEveryRank) {
 }
 
 TEST(ParallelEngine, AnExplosionEndsEveryRankAndKeepsTheSamples) {
-  for (const double cooperation : {0.0, 0.05}) {
-    Model model = feature_model("logistic");
+  for (const auto& [engine, cooperation] : {std::pair(EngineKind::windows, 0.0),
+                                            {EngineKind::windows, 0.05},
+                                            {EngineKind::queue, 0.05}}) {
+    Model model = on_engine(engine, feature_model("logistic"));
     model.interactions[0].affects = Affects::birth;
     model.interactions[0].strength = cooperation;
     model.time = {.end = 100, .every = 0.05};

@@ -27,11 +27,10 @@ std::string pins_of(const Model& model) {
 // kRandomStreamVersion, and with it a new file.
 TEST(PinnedStream, TrajectoriesAreThoseOfThisStreamVersion) {
   std::string found;
-  for (const auto& models : {feature_models(), populous_models()}) {
+  for (const auto& models : {on_each_engine(feature_models()), populous_models(),
+                             on_each_engine(parsed_written_models(20))}) {
     for (const Model& model : models) found += pins_of(model);
   }
-  for (const WrittenModel& written : simulated_written_models(20))
-    found += pins_of(written.model());
   const std::string name = fmt::format("stream-{}.txt", kRandomStreamVersion);
   std::stringstream pinned;
   pinned << std::ifstream(SWARD_SOURCE_DIR "/tests/reference/" + name).rdbuf();

@@ -48,7 +48,11 @@ std::vector<Model> populous_models() {
   raised.interactions[0] = {.strength = 0.01, .kernel = {KernelShape::exponential, 0.05}};
   Model vetoes = enlarged("exponential_birth", "vetoes_from_afar", {2, {15, 9, 1}}, 40);
   vetoes.interactions.push_back({0, 0, Affects::birth, -1, -0.005, {KernelShape::global}});
-  return {outbreak, sums, raised, vetoes, plane, cube, line, global, infection, invasion, bugs};
+  std::vector<Model> models = on_each_engine({raised, plane, line, global, invasion});
+  // These would take the queue many seconds, and show it nothing new.
+  for (const Model& model : {outbreak, sums, vetoes, cube, infection, bugs})
+    models.push_back(on_each_engine(model).front());
+  return models;
 }
 
 }  // namespace sward::test

@@ -9,8 +9,9 @@
 
 namespace sward::test {
 
-Model WrittenModel::model() const {
-  Model parsed = parse_study(text, SWARD_SOURCE_DIR "/tests/models/" + name + ".yaml").cases[0];
+Model WrittenModel::model(const std::vector<std::string>& overrides) const {
+  Model parsed =
+      parse_study(text, SWARD_SOURCE_DIR "/tests/models/" + name + ".yaml", overrides).cases[0];
   parsed.title = name;
   return parsed;
 }
@@ -30,6 +31,13 @@ std::vector<WrittenModel> simulated_written_models(int random_count) {
   for (int seed = 0; seed < random_count; ++seed) models.push_back(random_written_model(seed));
   std::erase_if(models,
                 [](const WrittenModel& one) { return !supports(Solver::simulation, one.model()); });
+  return models;
+}
+
+std::vector<Model> parsed_written_models(int random_count) {
+  std::vector<Model> models;
+  for (const WrittenModel& one : simulated_written_models(random_count))
+    models.push_back(one.model());
   return models;
 }
 

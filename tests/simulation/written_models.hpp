@@ -14,7 +14,7 @@ struct WrittenModel {
   std::string name;
   std::string text;  // can be run as it is, from tests/models
 
-  Model model() const;
+  Model model(const std::vector<std::string>& overrides = {}) const;
   friend std::ostream& operator<<(std::ostream& out, const WrittenModel& one) {
     return out << one.name;
   }
@@ -28,5 +28,17 @@ WrittenModel random_written_model(std::uint64_t seed);
 
 // Both kinds, without those that the simulation refuses.
 std::vector<WrittenModel> simulated_written_models(int random_count);
+
+std::vector<Model> parsed_written_models(int random_count);
+
+// A mixture of some hundreds of individuals, whose unit of time is from 1e-6 to 1e6, with pulses,
+// hard cores, brief stages and a marker. Its parameters `births`, `deaths`, `changes`, `strengths`
+// and `arrivals` are 1, and multiply all such rates.
+struct WildModel : WrittenModel {
+  std::vector<std::string> features;
+  int species = 0;            // that take part; the marker's come after them
+  double marker_flashes = 0;  // expected, which is its first transition
+};
+WildModel random_wild_model(std::uint64_t seed);
 
 }  // namespace sward::test
