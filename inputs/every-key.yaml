@@ -78,6 +78,7 @@ time:
 simulation:
   realizations: 4                     # default 1
   seed: 1                             # default 1
+  engine: auto                        # the default; or windows, or queue
 
 moments:
   closures:                           # default: mean_field, and power 2 with weights 4, 1, 1
