@@ -59,6 +59,10 @@ def test_a_complete_result_with_traits_and_a_map_is_read(sward, kept_with_traits
     sward("run", "model.yaml", "--set", "species.tree.initial={file: complete.h5}")
     start = contents(kept_with_traits / "model.h5")["simulation/totals"][0, 0, 0]
     np.testing.assert_allclose(start, values["simulation/totals"][0, 0, -1])
+    # A checkpoint holds no random map, so the seed must go on giving the same one.
+    soil = "maps/0/0/soil/value"
+    np.testing.assert_allclose(contents(kept_with_traits / "model.h5")[soil], values[soil],
+                               atol=1e-6)
 
 
 @pytest.mark.parametrize("name, options", [

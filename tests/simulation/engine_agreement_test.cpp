@@ -34,10 +34,11 @@ std::vector<double> events_of(const WildModel& wild, const Model& model, const E
     const double changes =
         last(one.jumps) +
         std::accumulate(one.transitions.end() - transitions + 2, one.transitions.end(), 0.0);
-    // Stronger competition lowers the density, and so hardly raises the deaths per individual.
+    // More deaths lower the density, and so the competition, which hides them per individual.
     const double deaths = last(one.deaths) / exposure;
-    values.push_back(std::array{last(one.births) / exposure, deaths, deaths / std::sqrt(exposure),
-                                changes / exposure, last(one.immigrations)}[kind]);
+    values.push_back(std::array{last(one.births) / exposure, deaths / exposure,
+                                deaths / std::sqrt(exposure), changes / exposure,
+                                last(one.immigrations)}[kind]);
   }
   return values;
 }
@@ -157,6 +158,8 @@ TEST(EngineAgreement, OnWildModelsAtAPowerThatShowsAnError) {
   if (world.rank() != 0) return;
 
   const double limit = limit_of_z(static_cast<int>(pooled.size()));
+  // The pools of all models are few, and are also held to a stricter limit of their own.
+  const double strict = limit_of_z(static_cast<int>(kRates.size()));
   double largest = 0;
   for (const auto& [name, one] : pooled) {
     EXPECT_LT(std::abs(one.z()), limit) << name << ", in " << one.models << " models";
@@ -165,9 +168,10 @@ TEST(EngineAgreement, OnWildModelsAtAPowerThatShowsAnError) {
   fmt::print("{} pooled statistics: z up to {:.2f}, limit {:.2f}\n", pooled.size(), largest, limit);
   for (const char* rate : kRates) {
     const PooledZ& one = errors[rate];
-    EXPECT_GT(one.z(), limit) << rate;
-    fmt::print("{} wrong by {}%: z = {:.1f} in {} models\n", rate, 100 * effort.error, one.z(),
-               one.models);
+    EXPECT_LT(std::abs(pooled.at(rate).z()), strict) << rate;
+    EXPECT_GT(one.z(), strict) << rate;
+    fmt::print("{} wrong by {}%: z = {:.1f}, limit {:.2f}, in {} models\n", rate,
+               100 * effort.error, one.z(), strict, one.models);
   }
 }
 

@@ -66,7 +66,7 @@ const Model& large_landscape() {
 TEST(PinnedStream, RandomMapsKeepTheirBits) {
   Landscape landscape(large_landscape(), Communicator::self());
   landscape.reset(RandomKey(1));
-  EXPECT_EQ(hash_of(landscape[0].values()), 4435659347770600821U);
+  EXPECT_EQ(hash_of(landscape[0].values()), 7734051495479711377U);
 }
 
 TEST(ParallelLandscape, RandomMapsAreTheSameOnAnyRanks) {

@@ -50,28 +50,32 @@ TEST(Reproducibility, ANewSimulatorGoesOnFromAnyStepWithTheSameBits) {
   int steps = 0;
   for (const WrittenModel& written : simulated_written_models(10)) {
     const Model model = on_engine(EngineKind::queue, written.model());
-    RealizationClock clock;
-    RealizationRecord record;
-    std::vector<Member> members;
-    for (bool done = false; !done; ++steps) {
-      Simulator simulator(model, 0, Communicator::self(), kTestMemory);
-      std::ranges::reverse(members);
-      clock.window == 0 ? simulator.start(0)
-                        : simulator.resume(0, clock, record, source_of(model, members));
-      while (simulator.clock().window == clock.window) simulator.advance();
-      clock = simulator.clock();
-      record = simulator.record();
-      members = read_individuals(simulator.individuals());
-      done = simulator.finished();
+    for (std::uint64_t realization = 0; realization < 3; ++realization) {
+      RealizationClock clock;
+      RealizationRecord record;
+      std::vector<Member> members;
+      for (bool done = false; !done; ++steps) {
+        Simulator simulator(model, 0, Communicator::self(), kTestMemory);
+        std::ranges::reverse(members);
+        clock.window == 0 ? simulator.start(realization)
+                          : simulator.resume(realization, clock, record, source_of(model, members));
+        while (simulator.clock().window == clock.window) simulator.advance();
+        clock = simulator.clock();
+        record = simulator.record();
+        members = read_individuals(simulator.individuals());
+        done = simulator.finished();
+      }
+      EXPECT_EQ(record_bits(record),
+                record_bits(simulate_once(model, Communicator::self(), realization)))
+          << model.title;
     }
-    EXPECT_EQ(record_bits(record), record_bits(simulate_once(model))) << model.title;
   }
   EXPECT_GT(steps, 200);
 }
 
 TEST(Reproducibility, TheQueueGoesOnFromTheMiddleOfAnEpochWithTheSameBits) {
   Model model = on_engine(EngineKind::queue, feature_model("logistic"));
-  model.domain.size = {25, 25, 1};
+  model.domain.size = {60, 60, 1};
   model.output.pairs.reset();
   model.time.every = model.time.end / 50;
   Simulator first(model, 0, Communicator::self(), kTestMemory);
