@@ -87,15 +87,15 @@ Formula with_tests(const Formula& given, bool hold) {
   return formula::Builder(program).formula(static_cast<int>(program.steps.size()) - 1);
 }
 
-// With each named sum between these sizes. A formula without a bound goes by its largest number.
-double height(const Model& model, const Formula& formula, double least_sum, double most_sum) {
+// With each named sum from this size up to 1. A formula without a bound goes by its largest number.
+double height(const Model& model, const Formula& formula, double least_sum) {
   std::vector<Interval> box;
   for (const Variable input : formula.inputs()) {
     const Interval range = range_of(model, input);
     box.push_back(input.kind != Kind::sum ? range
-                  : range.low >= 0        ? Interval{least_sum, most_sum}
-                  : range.high <= 0       ? Interval{-most_sum, -least_sum}
-                                    : Interval{least_sum > 0 ? least_sum : -most_sum, most_sum});
+                  : range.low >= 0        ? Interval{least_sum, 1}
+                  : range.high <= 0       ? Interval{-1, -least_sum}
+                                          : Interval{least_sum > 0 ? least_sum : -1, 1});
   }
   const double bound = formula.upper_bound(box, 0.5, 64);
   if (bound < kWholeLine.high) return bound;
@@ -105,6 +105,13 @@ double height(const Model& model, const Formula& formula, double least_sum, doub
       largest = std::max(largest, std::abs(step.number));
   }
   return largest;
+}
+
+// The heights on the two sides of its steps, with each named sum from this size up to 1.
+Interval branch_heights(const Model& model, const Formula& formula, double least_sum = 1) {
+  const auto [low, high] = std::minmax({height(model, with_tests(formula, true), least_sum),
+                                        height(model, with_tests(formula, false), least_sum)});
+  return {low, high};
 }
 
 // As 1 / sqrt(t - born).
@@ -152,10 +159,9 @@ double usual_rate(const Model& model) {
     if (rate.formula == nullptr) {
       usual = std::max(usual, rate.bound);
     } else if (!Steps(*rate.formula).any()) {
-      usual = std::max(usual, height(model, *rate.formula, 1, 1));
+      usual = std::max(usual, height(model, *rate.formula, 1));
     } else {
-      usual = std::max(usual, std::min(height(model, with_tests(*rate.formula, true), 1, 1),
-                                       height(model, with_tests(*rate.formula, false), 1, 1)));
+      usual = std::max(usual, branch_heights(model, *rate.formula).low);
     }
   }
   return usual;
@@ -165,9 +171,8 @@ double usual_rate(const Model& model) {
 double highest_birth(const Model& model) {
   double highest = 0;
   for (const Species& one : model.species) {
-    if (!one.birth_formula) continue;
-    for (const bool hold : {true, false})
-      highest = std::max(highest, height(model, with_tests(*one.birth_formula, hold), 1, 1));
+    if (one.birth_formula)
+      highest = std::max(highest, branch_heights(model, *one.birth_formula).high);
   }
   return highest;
 }
@@ -193,12 +198,9 @@ std::optional<Obstacle> steep_rate(const Model& model, double usual) {
     const Formula& formula = *rate.formula;
     if (is_infinite_at_birth(model, formula))
       return Obstacle{rate.key, "a rate that starts infinite"};
-    const auto highest = [&](double least_sum) {
-      return std::max(height(model, with_tests(formula, true), least_sum, 1),
-                      height(model, with_tests(formula, false), least_sum, 1));
-    };
-    if (highest(0) <= kSteepness * usual) continue;
-    if (highest(0) > kSteepness * highest(1))
+    const double highest = branch_heights(model, formula, 0).high;
+    if (highest <= kSteepness * usual) continue;
+    if (highest > kSteepness * branch_heights(model, formula).high)
       return Obstacle{rate.key,
                       "a rate whose bound over its named sums is far above its usual value"};
     const Steps steps(formula);

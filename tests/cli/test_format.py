@@ -7,18 +7,31 @@ import pytest
 from results import contents, status
 
 
+def copy_kept(sward, name):
+    shutil.copytree(sward.source / "tests/reference" / name, sward.folder, dirs_exist_ok=True)
+    return sward.folder
+
+
 @pytest.fixture
 def kept(sward):
-    shutil.copytree(sward.source / "tests/reference/format-1", sward.folder, dirs_exist_ok=True)
-    return sward.folder
+    return copy_kept(sward, "format-1")
+
+
+@pytest.fixture
+def kept_with_traits(sward):
+    return copy_kept(sward, "format-1-traits")
+
+
+def assert_complete_is_read(sward, values, table):
+    assert "complete, with 2 of 2 realizations" in sward("show", "complete.h5").stdout
+    rows = sward("show", "complete.h5", "--csv", table).stdout.splitlines()[1:]
+    assert [float(row.split(",")[-1]) for row in rows] == list(values[table].flat)
+    assert "already complete" in sward("run", "model.yaml", "-o", "complete.h5", "--resume").stderr
 
 
 def test_a_complete_result_is_read(sward, kept):
     values = contents(kept / "complete.h5")
-    assert "complete, with 2 of 2 realizations" in sward("show", "complete.h5").stdout
-    rows = sward("show", "complete.h5", "--csv", "summary/density").stdout.splitlines()[1:]
-    assert [float(row.split(",")[-1]) for row in rows] == list(values["summary/density"].flat)
-    assert "already complete" in sward("run", "model.yaml", "-o", "complete.h5", "--resume").stderr
+    assert_complete_is_read(sward, values, "summary/density")
     sward("run", "model.yaml", "--only", "simulation",
           "--set", "species.plant.initial={file: complete.h5}")
     start = contents(kept / "model.h5")["simulation/density"][0, 0, 0]
@@ -43,19 +56,9 @@ def test_a_checkpoint_is_resumed(sward, kept, section):
         np.testing.assert_allclose(after, expected, rtol=1e-3)
 
 
-@pytest.fixture
-def kept_with_traits(sward):
-    shutil.copytree(sward.source / "tests/reference/format-1-traits", sward.folder,
-                    dirs_exist_ok=True)
-    return sward.folder
-
-
 def test_a_complete_result_with_traits_and_a_map_is_read(sward, kept_with_traits):
     values = contents(kept_with_traits / "complete.h5")
-    assert "complete, with 2 of 2 realizations" in sward("show", "complete.h5").stdout
-    rows = sward("show", "complete.h5", "--csv", "summary/totals").stdout.splitlines()[1:]
-    assert [float(row.split(",")[-1]) for row in rows] == list(values["summary/totals"].flat)
-    assert "already complete" in sward("run", "model.yaml", "-o", "complete.h5", "--resume").stderr
+    assert_complete_is_read(sward, values, "summary/totals")
     sward("run", "model.yaml", "--set", "species.tree.initial={file: complete.h5}")
     start = contents(kept_with_traits / "model.h5")["simulation/totals"][0, 0, 0]
     np.testing.assert_allclose(start, values["simulation/totals"][0, 0, -1])

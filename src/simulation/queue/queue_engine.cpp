@@ -57,7 +57,9 @@ class QueueEngine final : public Engine {
 
   void advance(const SnapshotSink& snapshots) override {
     if (!is_open_) open();
-    for (epoch_.toil = 0, work_at_pause_ = epoch_.work; !needs_pause();) {
+    const std::uint64_t pause = epoch_.work + kWorkAtOnce;
+    epoch_.toil = 0;
+    while (epoch_.work + epoch_.toil < pause) {
       if (agenda_.is_behind()) {
         agenda_.catch_up();
         continue;
@@ -96,8 +98,6 @@ class QueueEngine final : public Engine {
     double time, rest;
     std::optional<double> candidate{};  // a uniform number that says whose
   };
-
-  bool needs_pause() const { return epoch_.work - work_at_pause_ + epoch_.toil >= kWorkAtOnce; }
 
   // The clock holds no remainder, so an epoch that is spent goes on to the next double. Only if
   // its bounds are too loose even for that does it end at once, to make way for a shorter one.
@@ -245,7 +245,6 @@ class QueueEngine final : public Engine {
   std::optional<Next> next_;
   double rest_ = 0;     // of the present time, beyond the double that formulas see
   double closing_ = 0;  // the epoch's end, or an earlier time once it is spent
-  std::uint64_t work_at_pause_ = 0;
   bool is_open_ = false, is_built_ = false;
 };
 
