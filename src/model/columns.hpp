@@ -53,9 +53,21 @@ struct CarriedColumn {
   bool is_used = true;   // otherwise the engine keeps none, and it reads as 0
   // For those without a parent. If null, whoever brings the individual gives the value.
   std::uint64_t (*at_origin)(const Individual&) = nullptr;
+  bool is_shown = true;  // otherwise only checkpoints hold it
 };
 
 inline constexpr const char* kTraitMeaning = "trait";
+
+// The most delays that run for one individual at once.
+inline std::size_t delay_columns(const Model& model) {
+  std::vector<std::size_t> delays(model.species.size());
+  std::size_t most = 0;
+  for (const Transition& change : model.transitions) {
+    for (const int species : change.origins())
+      most = std::max(most, change.after ? ++delays[species] : 0);
+  }
+  return most;
+}
 
 // The one list of columns. It drives inheritance, messages between ranks, snapshots, checkpoints
 // and the memory forecast.
@@ -65,10 +77,12 @@ inline std::vector<CarriedColumn> carried_columns(const Model& model) {
                                       .is_used = model.output.snapshots.has_value(),
                                       .at_origin = [](const Individual& one) { return one.id; }}};
   for (const Trait& trait : model.traits) columns.push_back({trait.name, kTraitMeaning, true});
+  columns.resize(columns.size() + delay_columns(model),
+                 {.name = "due", .meaning = "end of a delay", .is_real = true, .is_shown = false});
   return columns;
 }
 
-// Where the traits begin in that list.
+// Where the traits begin in that list. The delays follow them.
 inline constexpr std::size_t kFirstTraitColumn = 1;
 
 // Some individuals, as the words that a checkpoint holds: position, id, columns and species.
@@ -77,7 +91,8 @@ class Individuals {
   Individuals() = default;
   explicit Individuals(const Model& model)
       : dimension_(model.domain.dimension),
-        width_(dimension_ + 2 + carried_columns(model).size()) {}
+        width_(dimension_ + 2 + carried_columns(model).size()),
+        traits_(model.traits.size()) {}
 
   std::size_t width() const { return width_; }
   std::size_t columns() const { return width_ - dimension_ - 2; }
@@ -103,7 +118,7 @@ class Individuals {
   std::uint64_t carried(std::size_t i, std::size_t column) const {
     return row(i)[dimension_ + 1 + column];
   }
-  std::size_t traits() const { return columns() - kFirstTraitColumn; }
+  std::size_t traits() const { return traits_; }
   double trait(std::size_t i, std::size_t trait) const {
     return std::bit_cast<double>(carried(i, kFirstTraitColumn + trait));
   }
@@ -111,7 +126,7 @@ class Individuals {
   std::vector<std::uint64_t> words;
 
  private:
-  std::size_t dimension_ = 0, width_ = 1;
+  std::size_t dimension_ = 0, width_ = 1, traits_ = 0;
 };
 
 // One rank's share of a population, read a portion at a time so that it is never copied whole.

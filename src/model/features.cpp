@@ -87,6 +87,42 @@ Support support_for(Feature feature) {
       return {"pair bins that start above 0",
               {simulation, field, moments, theory, closures},
               kSimulate};
+    case Feature::environment:
+      return {"an environment other than a time series",
+              {simulation},
+              "use `parameters`, or the simulation section"};
+    case Feature::schedule:
+      return {"a schedule", {simulation}, kSimulate};
+    case Feature::delay:
+      return {"a delay", {simulation}, "use a `rate`, or the simulation section"};
+    case Feature::removal:
+      return {"a transition that removes",
+              {simulation},
+              "add it to `death`, or use the simulation section"};
+    case Feature::origin_list:
+      return {"a transition from several species",
+              {simulation},
+              "write one for each, or use the simulation section"};
+    case Feature::mates:
+      return {"mates", {simulation}, kSimulate};
+    case Feature::litter:
+      return {"a litter",
+              {simulation, field, moments, closures},
+              "use the moments or simulation section"};
+    case Feature::varying_litter:
+      return {"a litter that is a formula",
+              {simulation},
+              "give a number, or use the simulation section"};
+    case Feature::direction:
+      return {"a formula of dx, dy or dz", {simulation}, kSimulate};
+    case Feature::changing_sign:
+      return {"a strength that changes sign", {simulation}, kSimulate};
+    case Feature::drawn_move:
+      return {"a move that is a formula, is random or has no shape", {simulation}, kSimulate};
+    case Feature::toward:
+      return {"a move that is aimed", {simulation}, kSimulate};
+    case Feature::varying_diffusion:
+      return {"diffusion that is a formula", {simulation}, kSimulate};
   }
   return {"this key", {}, "leave it out"};
 }
@@ -115,6 +151,10 @@ bool is_linear_in_maps(const Formula& given) {
 class FeatureList {
  public:
   explicit FeatureList(const Model& model) : model_(model) {
+    for (const ScheduleEntry& entry : model.schedule)
+      note(true, Feature::schedule, "schedule." + entry.name);
+    for (const EnvironmentVariable& one : model.environment)
+      note(!one.series, Feature::environment, "environment." + one.name);
     for (const Edge edge : model.domain.edges) {
       note(edge == Edge::reflecting, Feature::reflecting_edge, "domain.edges");
       note(edge == Edge::absorbing, Feature::absorbing_edge, "domain.edges");
@@ -168,12 +208,20 @@ class FeatureList {
   }
 
   void add(const KernelSpec& kernel, const std::string& key) {
+    note(!kernel.shift_formulas.empty() || kernel.is_shift_alone(), Feature::drawn_move,
+         key + ".shift");
+    note(kernel.stretch && kernel.stretch->draws() > 0, Feature::drawn_move, key + ".stretch");
+    note(!kernel.toward.empty(), Feature::toward, key + ".toward");
     note(kernel.shift != Point{}, Feature::shift, key + ".shift");
     note(kernel.stretch.has_value(), Feature::stretch, key + ".stretch");
     add_sums(kernel.stretch, key + ".stretch");
   }
 
   void add(const Species& species, const std::string& key) {
+    note(species.diffusion_formula.has_value(), Feature::varying_diffusion, key + ".diffusion");
+    if (species.litter)
+      note(true, species.litter->constant() ? Feature::litter : Feature::varying_litter,
+           key + ".litter");
     add_rate(species.birth_formula, key + ".birth");
     add_rate(species.death_formula, key + ".death");
     add_rate(species.establishment_formula, key + ".establishment");
@@ -196,6 +244,11 @@ class FeatureList {
   }
 
   void add(const Transition& step, const std::string& key) {
+    note(step.after.has_value(), Feature::delay, key + ".after");
+    note(step.remove, Feature::removal, key + ".remove");
+    note(!step.from_list.empty(), Feature::origin_list, key + ".from");
+    note(step.accept && step.accept->uses(Variable::Kind::displacement), Feature::direction,
+         key + ".accept");
     add_rate(step.rate_formula, key + ".rate");
     note(step.kernel.has_value(), Feature::moving_transition, key + ".kernel");
     if (step.kernel) add(*step.kernel, key + ".kernel");
@@ -206,6 +259,11 @@ class FeatureList {
   }
 
   void add(const Interaction& interaction, const std::string& key) {
+    note(interaction.affects == Affects::mate, Feature::mates, key + ".affects");
+    note(interaction.strength_formula &&
+             interaction.strength_formula->uses(Variable::Kind::separation),
+         Feature::direction, key + ".strength");
+    note(interaction.opposite != 0, Feature::changing_sign, key + ".strength");
     note(interaction.affects == Affects::sum, Feature::named_sum, key + ".name");
     note(interaction.strength_formula.has_value(), Feature::varying_strength, key + ".strength");
     const auto& strength = interaction.strength_formula;
@@ -240,10 +298,10 @@ constexpr int member_count() {
 
 // If a count fails, a key was added. Unless every solver honours it, give it a Feature and report
 // it below; only then raise the count.
-static_assert(member_count<Model>() == 13 && member_count<Domain>() == 3);
-static_assert(member_count<Species>() == 17 && member_count<Jump>() == 3);
-static_assert(member_count<InitialPattern>() == 14 && member_count<KernelSpec>() == 8);
-static_assert(member_count<Transition>() == 8 && member_count<Interaction>() == 12);
+static_assert(member_count<Model>() == 16 && member_count<Domain>() == 3);
+static_assert(member_count<Species>() == 19 && member_count<Jump>() == 3);
+static_assert(member_count<InitialPattern>() == 14 && member_count<KernelSpec>() == 10);
+static_assert(member_count<Transition>() == 11 && member_count<Interaction>() == 14);
 static_assert(member_count<OutputSettings>() == 5 && member_count<RadialBins>() == 4);
 
 std::vector<FeatureUse> features_of(const Model& model) { return FeatureList(model).uses; }

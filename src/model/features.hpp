@@ -37,7 +37,20 @@ enum class Feature {
   traits,
   moving_transition,
   accept,
-  uneven_bins  // pair bins with r_min
+  uneven_bins,  // pair bins with r_min
+  environment,  // but for time series, which are formulas of the time
+  schedule,
+  delay,
+  removal,
+  origin_list,
+  mates,
+  litter,
+  varying_litter,
+  direction,  // dx in a strength or in `accept`
+  changing_sign,
+  drawn_move,  // a shift that is a formula or stands alone, or a random stretch
+  toward,
+  varying_diffusion
 };
 
 struct FeatureUse {

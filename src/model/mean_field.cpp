@@ -6,6 +6,7 @@
 
 #include "model/formula/ranges.hpp"
 #include "model/lattice.hpp"
+#include "model/schedule.hpp"
 
 namespace sward {
 namespace {
@@ -36,18 +37,24 @@ double expected_density(const InitialPattern& initial, const Domain& domain) {
   return initial.density * ball_on_torus(domain, domain.dimension, initial.within->radius) / volume;
 }
 
+// With the named sums that a species has at these densities.
+double mean_at(const Model& model, const Formula& formula, int species, const Densities& density,
+               Interval times, int points) {
+  std::vector<double> sums(model.sums.size());
+  for (const Interaction& one : model.interactions) {
+    if (one.affects != Affects::sum || !one.has_target(species)) continue;
+    for (const int source : one.sources())
+      sums[one.sum] += (one.strength + one.opposite) * density[source];
+  }
+  return rough_mean(model, formula, times, sums, points);
+}
+
 // Gives the rates that are formulas their means at these densities.
 void set_mean_rates(const Model& model, const Densities& density, int points,
                     Processes& processes) {
-  std::vector<double> sums(model.sums.size());
   const auto set = [&](Rate& rate, int species) {
-    if (!rate.formula) return;
-    std::ranges::fill(sums, 0);
-    for (const Interaction& one : model.interactions) {
-      if (one.affects != Affects::sum || !one.has_target(species)) continue;
-      for (const int source : one.sources()) sums[one.sum] += one.strength * density[source];
-    }
-    rate.base = rough_mean(model, *rate.formula, {0, model.time.end}, sums, points);
+    if (rate.formula)
+      rate.base = mean_at(model, *rate.formula, species, density, model.time.whole(), points);
   };
   for (Process& process : processes.list) {
     set(process.rate, process.from);
@@ -59,20 +66,88 @@ void set_mean_rates(const Model& model, const Densities& density, int points,
 Model with_means(Model model) {
   for (Interaction& one : model.interactions) {
     // A negative strength keeps its bound.
-    if (one.strength_formula && one.strength > 0) {
-      const double mean = rough_mean(model, *one.strength_formula, {0, model.time.end}, {}, 256);
+    if (one.strength_formula && one.strength > 0 && one.opposite == 0) {
+      const double mean = rough_mean(model, *one.strength_formula, model.time.whole(), {}, 256);
       if (mean > 0) one.strength = mean;
     }
   }
   for (Species& species : model.species) {
     InitialPattern& start = species.initial;
     if (start.density_formula && !start.within)
-      start.density = rough_mean(model, *start.density_formula, {0, 0});
+      start.density =
+          rough_mean(model, *start.density_formula, {model.time.start, model.time.start});
     if (species.immigration_formula)
-      species.immigration = rough_mean(model, *species.immigration_formula, {0, model.time.end});
+      species.immigration = rough_mean(model, *species.immigration_formula, model.time.whole());
+  }
+  for (Transition& change : model.transitions) {
+    if (!change.after) continue;
+    const double delay = rough_mean(model, *change.after, model.time.whole(), {}, 256);
+    change.rate = 1 / std::max(delay, 1e-4 * model.time.duration());
   }
   return model;
 }
+
+// Roughly what an entry does to the densities. Returns the events, per unit volume.
+double act_in_the_mean(const Model& model, const ScheduleEntry& entry, double time, Densities& n) {
+  const Densities before = n;
+  const double volume = model.domain.volume();
+  double events = 0;
+  for (const int s : entry.species) {
+    const auto mean = [&](const Formula& formula) {
+      return mean_at(model, formula, s, before, {time, time}, 16);
+    };
+    double chosen =
+        entry.chooses() ? before[s] * std::min(entry.chance ? mean(*entry.chance) : 1, 1.0) : 0;
+    if (entry.limit) chosen = std::min(chosen, mean(*entry.limit) / volume);
+    if (entry.young) {
+      const int offspring = model.species[s].offspring;
+      Rate survival = rate_of(model, offspring, Affects::establishment);
+      if (survival.formula)
+        survival.base = mean_at(model, *survival.formula, offspring, before, {time, time}, 16);
+      const double young = chosen * mean(*entry.young);
+      n[offspring] +=
+          young * std::min(survival.clipped_at(mean_field_effect(survival, before)), 1.0);
+      events += young;
+    }
+    if (entry.remove || entry.to >= 0) n[s] -= chosen;
+    if (entry.to >= 0) n[entry.to] += chosen;
+    if (entry.add)
+      n[s] += entry.add->density_formula ? mean(*entry.add->density_formula)
+                                         : expected_density(*entry.add, model.domain);
+    events += chosen;
+  }
+  return events;
+}
+
+// The entries' next times, with those of a `rate` evenly spaced.
+class MeanCalendar {
+ public:
+  explicit MeanCalendar(const Model& model) : model_(model) {
+    for (const ScheduleEntry& entry : model.schedule) {
+      gaps_.push_back(entry.rate ? 1 / rough_mean(model, *entry.rate, model.time.whole(), {}, 256)
+                                 : 0);
+      times_.push_back(entry.rate ? model.time.start + gaps_.back() / 2
+                                  : next_time(entry, model.time, {}));
+    }
+  }
+
+  double next() const { return times_.empty() ? INFINITY : std::ranges::min(times_); }
+
+  double act_until(double time, Densities& n) {
+    double events = 0;
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+      if (times_[k] > time) continue;
+      const ScheduleEntry& entry = model_.schedule[k];
+      events += act_in_the_mean(model_, entry, time, n);
+      times_[k] = entry.rate ? time + gaps_[k] : next_time(entry, model_.time, time);
+    }
+    return events;
+  }
+
+ private:
+  const Model& model_;
+  std::vector<double> gaps_, times_;
+};
 
 }  // namespace
 
@@ -102,15 +177,15 @@ MeanFieldFlows::MeanFieldFlows(const Processes& processes, const Densities& n)
     const double rate = value(process.rate);
     if (!process.is_birth()) loss[process.from] += rate;
     if (process.to < 0) continue;
-    gain[process.to] +=
-        n[process.from] * rate * (process.establishment ? value(*process.establishment) : 1);
+    gain[process.to] += n[process.from] * rate * process.litter *
+                        (process.establishment ? value(*process.establishment) : 1);
   }
 }
 
 MeanFieldCourse::MeanFieldCourse(const Model& model) {
   constexpr double kChangePerStep = 0.05, kMostIndividuals = 1e30;
   const Model typical = with_means(model);
-  const double volume = model.domain.volume(), end = model.time.end;
+  const double volume = model.domain.volume(), end = model.time.duration();
   Densities n = initial_densities(typical);
   for (double& density : n) {
     if (std::isnan(density)) density = 0;
@@ -125,7 +200,8 @@ MeanFieldCourse::MeanFieldCourse(const Model& model) {
     typical_rate = std::max(typical_rate, process.rate.at(0));
   if (typical_rate == 0) typical_rate = processes.typical_rate;
   const double most_steps = 1e7 / (double(n.size()) * double(model.interactions.size()) +
-                                   (model.sums.empty() ? 2e3 : 1e4));
+                                   (model.sums.empty() && model.schedule.empty() ? 2e3 : 1e4));
+  MeanCalendar calendar(typical);
   for (double time = 0; time < end;) {
     if (!model.sums.empty()) set_mean_rates(typical, n, 8, processes);
     const auto [gain, loss] = MeanFieldFlows(processes, n);
@@ -137,11 +213,14 @@ MeanFieldCourse::MeanFieldCourse(const Model& model) {
     }
     const bool goes_on = std::isfinite(events) && peak_individuals < kMostIndividuals &&
                          double(steps.size()) < most_steps;
-    const double step = std::min(kChangePerStep / fastest, end - time);
+    const double date = calendar.next(), stop = std::min(date - model.time.start, end);
+    const double step = std::min(kChangePerStep / fastest, stop - time);
     for (std::size_t s = 0; goes_on && s < n.size(); ++s)
       n[s] = (n[s] + step * gain[s]) / (1 + step * loss[s]);
-    time = goes_on && step < end - time ? time + step : end;
-    steps.push_back({time, std::isfinite(events) ? events : 0, headcount()});
+    time = !goes_on ? end : step < stop - time ? time + step : stop;
+    if (goes_on && time >= date - model.time.start)
+      events += volume * calendar.act_until(date, n) / step;
+    if (step > 0) steps.push_back({time, std::isfinite(events) ? events : 0, headcount()});
     peak_individuals = std::max(peak_individuals, headcount());
   }
 }

@@ -28,7 +28,7 @@ struct MeanFieldCourse {
   explicit MeanFieldCourse(const Model& model);
 
   struct Step {
-    double end = 0;          // its time
+    double end = 0;          // counted from the start
     double events = 0;       // per unit time during it
     double individuals = 0;  // at its end
   };

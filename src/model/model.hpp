@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,15 +11,18 @@
 
 #include "model/domain.hpp"
 #include "model/formula/formula.hpp"
-#include "model/kernel_spec.hpp"
+#include "model/formula/step_series.hpp"
+#include "model/kernel/kernel_spec.hpp"
 #include "model/map/map.hpp"
+#include "model/run_settings.hpp"
+#include "model/solver_settings.hpp"
 
 // One validated case of a model file. Species, transitions and traits are referred to by index.
 //
 // A key that may vary is a number with an optional formula beside it. If the formula is there, the
 // number is a bound of it over the whole run, and is 0 only if the formula is never above 0. The
-// bound of a rate is infinite where only a trait or, for death and establishment, a named sum can
-// limit it.
+// bound of a rate is infinite where only a trait, the environment or, for death and establishment,
+// a named sum can limit it.
 namespace sward {
 
 enum class Response { linear, exponential, hyperbolic };
@@ -34,8 +38,17 @@ struct Trait {
   }
 };
 
+// A number that everyone in a realization shares.
+struct EnvironmentVariable {
+  std::string name{};
+  std::optional<Interval> range{};
+  double initial = 0;
+  // If given, formulas hold the series itself, and so read the time and not this variable.
+  std::shared_ptr<const StepSeries> series{};
+};
+
 struct Assignment {
-  int trait = 0;
+  int trait = 0;  // or, in `let`, a variable of the environment
   Formula value{};
 };
 
@@ -89,12 +102,14 @@ struct Species {
   std::optional<Formula> death_formula{};
   std::optional<Formula> establishment_formula{};
   std::optional<Formula> immigration_formula{};
+  std::optional<Formula> diffusion_formula{};
+  std::optional<Formula> litter{};  // otherwise 1
 };
 
 struct Transition {
   std::string name{};
-  int from = 0;
-  int to = 0;  // may be `from`
+  int from = 0;  // the first of origins()
+  int to = 0;    // may be `from`; with a list, -1 for each one's own
   double rate = 0;
   std::optional<Formula> rate_formula{};
   // In this order: it moves; `set` reads it at the new place, still with its old species and
@@ -102,9 +117,18 @@ struct Transition {
   std::optional<KernelSpec> kernel{};
   std::vector<Assignment> set{};
   std::optional<Formula> accept{};
+  std::optional<Formula> after{};  // a delay, in place of the rate
+  bool remove = false;
+  std::vector<int> from_list{};  // increasing; empty unless there are several
+
+  std::span<const int> origins() const {
+    return from_list.empty() ? std::span(&from, 1) : std::span(from_list);
+  }
+  bool starts_from(int species) const { return std::ranges::binary_search(origins(), species); }
+  int successor(int origin) const { return to < 0 ? origin : to; }
 };
 
-enum class Affects { death, birth, establishment, transition, sum };
+enum class Affects { death, birth, establishment, transition, sum, mate };
 
 struct Interaction {
   int target = 0;  // the first of targets()
@@ -122,6 +146,9 @@ struct Interaction {
   // Increasing; empty unless there are several.
   std::vector<int> target_list{};
   std::vector<int> source_list{};
+  double opposite = 0;  // of a named sum's strength that changes sign: its bound of the other one
+  // With `normalize: false`, the integral of the kernel as written. The strength includes it.
+  double kernel_mass = 1;
 
   std::span<const int> targets() const {
     return target_list.empty() ? std::span(&target, 1) : std::span(target_list);
@@ -133,72 +160,41 @@ struct Interaction {
   bool has_source(int species) const { return std::ranges::binary_search(sources(), species); }
 };
 
-struct TimeSettings {
-  double end = 0;
-  double every = 0;
-  std::optional<double> average_from{};
+// total(), least() or greatest() of a formula.
+struct Aggregate {
+  Reduction reduction = Reduction::total;
+  Formula of{};
 };
 
-enum class EngineKind { windows, queue, automatic };
-inline constexpr std::array kEngineNames{"windows", "queue", "auto"};
-
-struct SimulationSettings {
-  std::uint64_t realizations = 1;
-  std::uint64_t seed = 1;
-  EngineKind engine = EngineKind::automatic;
-};
-
-struct Closure {
-  int power = 0;  // 0 is the mean field
-  std::array<double, 3> weights{1, 1, 1};
-  bool singular_term = true;
-  std::string label{};  // unique within a model; its coordinate in the result
-  std::optional<std::array<double, 4>> terms{};  // with power 2, in place of the weights
-  bool expansion = false;  // with power 1: no closure, but the mean field's first correction
-};
-
-struct MomentSettings {
-  enum class Solver { grid, radial, automatic };
-  enum class Nonlinear { mean, variance };
-
-  std::vector<Closure> closures{};
-  Solver solver = Solver::grid;
-  std::optional<std::array<double, 3>> extent{};
-  std::optional<std::array<int, 3>> points{};
-  double tolerance = 1e-5;
-  bool steady = false;
-  Nonlinear nonlinear = Nonlinear::mean;
-};
-
-struct FieldSettings {
-  std::optional<std::array<int, 3>> points{};
-  bool nonlocal = true;
-};
-
-struct OutputSettings {
-  struct Pairs {
-    RadialBins bins{};
-    std::optional<double> every{};
-    bool triplets = false;  // also measure the integral of kernel * T
-  };
-  struct Snapshots {
-    std::optional<double> every{};
-    std::uint64_t realizations = 1;
-  };
-  struct Total {
-    std::string name{};
-    Formula formula{};  // a named sum is 0 for a species that is not its target
-  };
-  struct Histogram {
-    int trait = 0;  // it has a range, whose upper end belongs to the last bin
-    int bins = 0;
+// Something that happens to many at once.
+struct ScheduleEntry {
+  struct Regular {
+    double every = 0;
+    std::optional<double> first{}, last{};
   };
 
-  std::optional<Pairs> pairs{};
-  std::optional<Snapshots> snapshots{};
-  bool lag_fields = false;
-  std::vector<Total> totals{};
-  std::vector<Histogram> histograms{};
+  std::string name{};
+  // When: by one of these three.
+  std::vector<double> at{};  // increasing
+  std::optional<Regular> regular{};
+  std::optional<Formula> rate{};
+
+  std::vector<Assignment> let{};
+  std::vector<int> species{};  // increasing
+  std::optional<Formula> chance{}, limit{}, order_by{};
+  // What becomes of those chosen.
+  std::optional<Formula> young{};
+  bool remove = false;
+  int to = -1;
+  std::optional<KernelSpec> kernel{};
+  std::vector<Assignment> set{};
+  std::optional<InitialPattern> add{};
+
+  bool changes() const { return to >= 0 || kernel || !set.empty(); }
+  // Otherwise the species are named only for `let` or `add`.
+  bool chooses() const {
+    return chance || limit || young || remove || changes() || (let.empty() && !add);
+  }
 };
 
 struct Model {
@@ -215,6 +211,9 @@ struct Model {
   std::vector<Trait> traits{};
   std::vector<std::string> sums{};  // the names that interactions give
   std::vector<MapSpec> maps{};
+  std::vector<EnvironmentVariable> environment{};
+  std::vector<ScheduleEntry> schedule{};
+  std::vector<Aggregate> aggregates{};
 };
 
 }  // namespace sward

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/formula/ranges.hpp"
+
 namespace sward {
 namespace {
 
@@ -76,6 +78,7 @@ Processes::Processes(const Model& model) {
     if (survival.influences.empty()) survival.base = std::min(survival.base, 1.0);
     if (!survival.influences.empty() || survival.base < 1 || survival.formula)
       birth.establishment = survival;
+    if (species.litter) birth.litter = mean_count(model, *species.litter);
     list.push_back(birth);
 
     movement.push_back({species.diffusion});
@@ -92,15 +95,18 @@ Processes::Processes(const Model& model) {
   }
   for (int k = 0; k < std::ssize(model.transitions); ++k) {
     const Transition& change = model.transitions[k];
-    list.push_back({change.from, change.to, make_rate(change.from, Affects::transition, k)});
-    if (change.kernel) list.back().dispersal = displacement(*change.kernel);
+    for (const int from : change.origins()) {
+      list.push_back({from, change.remove ? -1 : change.successor(from),
+                      make_rate(from, Affects::transition, k)});
+      if (change.kernel) list.back().dispersal = displacement(*change.kernel);
+    }
   }
   std::ranges::copy(deaths_of_the_consumed(list), std::back_inserter(list));
   std::erase_if(list, [](const Process& process) { return !can_happen(process.rate); });
 
   feeds = who_feeds_whom(list, species_count());
   for (const Process& process : list) typical_rate = std::max(typical_rate, process.rate.at(0));
-  if (typical_rate == 0) typical_rate = model.time.end > 0 ? 1 / model.time.end : 1;
+  if (typical_rate == 0) typical_rate = model.time.duration() > 0 ? 1 / model.time.duration() : 1;
 }
 
 bool Processes::has_interactions() const {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "model/model.hpp"
 #include "model/rates.hpp"
 
@@ -18,6 +18,7 @@ struct Process {
   Rate rate{};
   int dispersal = -1;  // indexes Processes::displacement_kernels; -1 is in place
   std::optional<Rate> establishment{};
+  double litter = 1;
 
   bool is_birth() const { return rate.kind == Affects::birth; }
 };

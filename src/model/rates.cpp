@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward {
 
@@ -44,6 +44,7 @@ Rate rate_of(const Model& model, int species, Affects kind, int transition) {
       rate.formula = model.transitions[transition].rate_formula;
       break;
     case Affects::sum:
+    case Affects::mate:
       break;
   }
   rate.self = self_effect(model, species, kind, transition);

@@ -19,7 +19,7 @@ std::vector<std::string> species_names(const Model& model) {
 
 std::map<std::string, RecordAxis> axes_of(const Model& model) {
   const auto numbered = [](const char* meaning, std::vector<double> values) {
-    std::ranges::transform(values, values.begin(), as_decimal);
+    std::ranges::transform(values, values.begin(), [](double value) { return as_decimal(value); });
     return RecordAxis{meaning, values.size(), values};
   };
   const auto named = [](const char* meaning, const auto& items, auto member) {
@@ -42,6 +42,9 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
       {"interaction", {"place in the model's list of interactions", model.interactions.size()}},
       {"r", numbered("distance", pairs ? pairs->bins.middles() : std::vector<double>{})},
       {"axis", {"direction in space", directions.size(), {}, directions}},
+      {"variable",
+       named("variable of the environment", model.environment, &EnvironmentVariable::name)},
+      {"entry", named("entry of the schedule", model.schedule, &ScheduleEntry::name)},
       {"total", named("name of the total", model.output.totals, &OutputSettings::Total::name)}};
   for (const auto& [trait, bins] : model.output.histograms) {
     const auto [low, high] = *model.traits[trait].range;

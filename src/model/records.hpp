@@ -15,7 +15,7 @@ namespace sward {
 struct RealizationRecord {
   std::vector<double> density, births, deaths, immigrations, jumps, transitions;
   std::vector<double> pair_density, crowding, triplet_term, pair_time_density;
-  std::vector<double> totals, histograms;
+  std::vector<double> totals, histograms, environment, scheduled;
   std::uint64_t fingerprint = 0;
 };
 
@@ -64,6 +64,10 @@ inline constexpr auto kMeasurements = std::to_array<Measurement>({
          traits.push_back(model.traits[one.trait].name);
        return traits;
      }},
+    {&RealizationRecord::environment, "environment", "value of the environment", "time variable",
+     HeldIn::summary},
+    {&RealizationRecord::scheduled, "scheduled", "individuals chosen so far", "time entry",
+     HeldIn::summary},
 });
 static_assert(sizeof(RealizationRecord) == kMeasurements.size() * sizeof(std::vector<double>) + 8,
               "every table belongs in kMeasurements");

@@ -7,7 +7,7 @@
 
 #include "model/formula/builder.hpp"
 #include "model/formula/ranges.hpp"
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "model/mean_field.hpp"
 #include "simulation/realization.hpp"
 

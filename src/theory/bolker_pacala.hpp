@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 // The equilibrium of one competing species in unbounded space under the closure `bolker_pacala`.
 // With density n, covariance c and competition kernel w, it solves n = K - cbar / n, where

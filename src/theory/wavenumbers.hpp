@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward {
 

@@ -1,4 +1,4 @@
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 #include <gtest/gtest.h>
 

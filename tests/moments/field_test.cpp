@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "moment_models.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "model/model.hpp"
 #include "model/records.hpp"
 

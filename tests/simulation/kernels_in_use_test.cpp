@@ -3,7 +3,7 @@
 #include <map>
 #include <numbers>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "simulation/engine_support.hpp"
 #include "simulation/numerics/random.hpp"
 #include "simulation/rules/distance_sampler.hpp"

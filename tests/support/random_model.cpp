@@ -2,7 +2,7 @@
 #include <cmath>
 #include <random>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "support/models.hpp"
 
 namespace sward::test {

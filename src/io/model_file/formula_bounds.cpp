@@ -9,7 +9,7 @@
 #include "model/formula/instants.hpp"
 #include "model/formula/program.hpp"
 #include "model/formula/ranges.hpp"
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward::model_file {
 namespace {

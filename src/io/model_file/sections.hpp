@@ -42,8 +42,14 @@ std::vector<Assignment> read_assignments(const CaseReading& reading, const Entry
 InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species);
 
 void read_parameters(CaseReading& reading);
-// Domain, time, and what to run and to write.
+// The title and the domain.
 void read_settings(CaseReading& reading);
+// The sections moments and field.
+void read_solver_settings(CaseReading& reading);
+// The sections simulation, time and output.
+void read_run_settings(CaseReading& reading);
+// Everything from the maps to the interactions.
+void read_system(CaseReading& reading);
 void read_maps(CaseReading& reading);
 void read_traits(CaseReading& reading);
 void read_totals_and_histograms(CaseReading& reading);

@@ -22,7 +22,7 @@ void limit_pair_values(const Entry& root, const Model& model) {
   const auto& pairs = model.output.pairs;
   if (!pairs || root["output"]["pairs"]["every"].faulty()) return;
   const double species = static_cast<double>(model.species.size());
-  const double times = pairs->every ? model.time.end / *pairs->every + 1 : 1;
+  const double times = pairs->every ? model.time.duration() / *pairs->every + 1 : 1;
   const double values = times * species * species * pairs->bins.count;
   if (!(values > kMostPairValues)) return;
   root["output"]["pairs"].complain(fmt::format(
@@ -47,9 +47,9 @@ Model read_case(Node& tree, const std::vector<std::string>& parameters_in_file, 
   CaseReading reading{Entry(tree, "", problems, &names).keys(kTopLevelKeys), names, tables};
   read_parameters(reading);
   read_settings(reading);
-  read_maps(reading);
-  read_traits(reading);
-  read_community(reading);
+  read_solver_settings(reading);
+  read_run_settings(reading);
+  read_system(reading);
   read_totals_and_histograms(reading);
   refuse_idle_parameters(reading, parameters_in_file);
   limit_pair_values(reading.root, reading.model);

@@ -5,7 +5,7 @@
 
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "model/records.hpp"
 #include "model/schedule.hpp"
 
@@ -231,7 +231,7 @@ void lay_out_result(const h5::File& file, const Study& study, const std::vector<
     }
     if (group.has("r")) {
       std::vector<double> edges = model.output.pairs->bins.edges();
-      std::ranges::transform(edges, edges.begin(), as_decimal);
+      std::ranges::transform(edges, edges.begin(), [](double value) { return as_decimal(value); });
       group.add_axis("r_edges", "edges of the distance bins", edges);
     }
     add_swept_keys(group, study);

@@ -7,7 +7,7 @@
 
 #include "io/table/table.hpp"
 #include "model/domain.hpp"
-#include "model/kernel_spec.hpp"
+#include "model/kernel/kernel_spec.hpp"
 
 // What tables are read for: mapped points, their windows, and tabulated kernels.
 namespace sward {

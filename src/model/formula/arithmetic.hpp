@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "model/formula/program.hpp"
+#include "model/formula/variates.hpp"
 
 namespace sward::formula {
 

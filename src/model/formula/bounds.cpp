@@ -102,6 +102,13 @@ Bounds sine_of(const Interval& a, int quarter_turns) {
   return {result, false};
 }
 
+Interval angles_of(const Interval& y, const Interval& x) {
+  constexpr double kPi = std::numbers::pi;
+  // Behind the origin the angle jumps.
+  if (holds_zero(y) && x.low <= 0) return {y.low < 0 ? -kPi : 0, kPi};
+  return within(widened(over_corners(y, x, angle_of<double>)), {-kPi, kPi});
+}
+
 Bounds comparison_of(Operation operation, const Bounds& a, const Bounds& b) {
   bool can_hold = a.low <= b.high && b.low <= a.high,
        can_fail = !(is_point(a) && is_point(b) && can_hold);
@@ -153,6 +160,13 @@ Bounds arithmetic_of(const Step& step, const Interval& a, const Interval& b) {
     case tanh:
       return {within(widened({hyperbolic_tangent(a.low), hyperbolic_tangent(a.high)}), {-1, 1}),
               false};
+    case series:
+      return {step.series->range(a), false};
+    case atan2:
+      return {angles_of(a, b), false};
+    case gamma:
+    case poisson:
+      return {{0, a.high > 0 ? kInfinity : 0}, a.low < 0};
     case whole_power: {
       const int n = static_cast<int>(step.number);
       const Interval base = n % 2 == 0 ? magnitudes(a) : a;

@@ -54,6 +54,11 @@ int Builder::step(Operation operation, int a, int b, int c) {
   return operation == Operation::multiply && a == b ? power(a, 2) : add(made);
 }
 
+int Builder::look_up(const std::shared_ptr<const StepSeries>& series, int time) {
+  if (std::ranges::count(program_.series, series) == 0) program_.series.push_back(series);
+  return add({.operation = Operation::series, .a = time, .series = series.get()});
+}
+
 Program Builder::finish(int result) const {
   std::vector<bool> is_needed(result + 1);
   is_needed[result] = true;
@@ -62,7 +67,7 @@ Program Builder::finish(int result) const {
     const std::array used{step.a, step.b, step.c};
     for (int i = 0; is_needed[k] && i < operands(step.operation); ++i) is_needed[used[i]] = true;
   }
-  Program kept;
+  Program kept{.series = program_.series};
   std::vector<int> moved_to(result + 1);
   int draws = 0;
   for (int k = 0; k <= result; ++k) {

@@ -14,6 +14,7 @@ class Builder {
   int input(Variable variable, const std::string& name);
   int draw(Variable::Kind kind, const std::string& name) { return input({kind, draws_++}, name); }
   int step(Operation operation, int a, int b = 0, int c = 0);
+  int look_up(const std::shared_ptr<const StepSeries>& series, int time);
 
   std::size_t steps() const { return program_.steps.size(); }
   std::size_t inputs() const { return program_.inputs.size(); }

@@ -47,11 +47,11 @@ void run_step(const Step& step, std::size_t count, const StepValues* earlier, St
   const StepValues &a = earlier[step.a], &b = earlier[step.b], &c = earlier[step.c];
   const std::size_t step_a = kUsed > 0 ? a.stride : 0, step_b = kUsed > 1 ? b.stride : 0,
                     step_c = kUsed > 2 ? c.stride : 0;
-  const double number = step.number;
+  const Step own = step;  // which no store can change
   into.stride = step_a | step_b | step_c;
   for (std::size_t i = 0, end = into.stride == 0 ? 1 : count; i < end; i += kLanes) {
     const Lanes result =
-        HWY_NAMESPACE::compute(kOperation, number, lanes_at(&a.items[i * step_a]),
+        HWY_NAMESPACE::compute(kOperation, own, lanes_at(&a.items[i * step_a]),
                                lanes_at(&b.items[i * step_b]), lanes_at(&c.items[i * step_c]));
     std::memcpy(&into.items[i], &result, sizeof result);
   }

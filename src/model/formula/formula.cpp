@@ -27,7 +27,7 @@ std::shared_ptr<const Program> constant_program(double value) {
 }  // namespace
 
 double apply(const Step& step, double a, double b, double c) {
-  return compute(step.operation, step.number, a, b, c);
+  return compute(step.operation, step, a, b, c);
 }
 
 }  // namespace formula
@@ -69,8 +69,8 @@ double Formula::unchecked(std::span<const double> values) const {
   for (const formula::Step& step : program_->steps) {
     results[done++] = step.operation == formula::Operation::input
                           ? values[static_cast<std::size_t>(step.number)]
-                          : formula::compute(step.operation, step.number, results[step.a],
-                                             results[step.b], results[step.c]);
+                          : formula::compute(step.operation, step, results[step.a], results[step.b],
+                                             results[step.c]);
   }
   return results[done - 1];
 }

@@ -21,7 +21,16 @@ struct Variable {
     source_trait,
     sum,  // index: in Model::sums
     distance,
-    uniform,  // in [0, 1); index: which of the formula's draws, of either kind
+    separation,   // of the source from the target; index: the axis
+    environment,  // index: in Model::environment
+    // What brought an individual about; see is_circumstance().
+    displacement,  // index: the axis
+    cause_trait,   // of the mate or the neighbour
+    due_time,      // of the delay
+    // Of the whole population.
+    head_count,  // index: the species
+    aggregate,   // index: in Model::aggregates
+    uniform,     // in [0, 1); index: which of the formula's draws, of either kind
     normal
   };
 
@@ -29,6 +38,8 @@ struct Variable {
   int index = 0;
 
   bool is_random() const { return kind == Kind::uniform || kind == Kind::normal; }
+  // Known only while an event is carried out.
+  bool is_circumstance() const { return kind >= Kind::displacement && kind <= Kind::due_time; }
   bool operator==(const Variable&) const = default;
 };
 
@@ -51,6 +62,9 @@ struct Extremes {
   Interval bounds;   // no value lies outside
   Interval reached;  // the search met values this low and this high
 };
+
+// Over some individuals.
+enum class Reduction { total, least, greatest };
 
 namespace formula {
 struct Program;
@@ -77,6 +91,9 @@ class Formula {
   bool uses(Variable::Kind kind) const;
   bool uses(Variable variable) const;
   bool reads_place() const { return uses(Variable::Kind::place) || uses(Variable::Kind::map); }
+  bool reads_separation() const {
+    return uses(Variable::Kind::distance) || uses(Variable::Kind::separation);
+  }
   // The length of its program, as a measure of its cost.
   std::size_t operations() const;
   // How many random numbers one evaluation takes.

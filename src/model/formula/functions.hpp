@@ -216,9 +216,39 @@ inline Lanes sine(Lanes x, int quarter_turns) {
   return x;
 }
 
-// A comparison with NaN is false; everything else that reads NaN gives NaN. `number` is the step's.
+// The angle of the point (x, y), from -pi to pi.
 template <class V>
-[[gnu::always_inline]] inline V compute(Operation operation, double number, V a, V b, V c) {
+V angle_of(V y, V x) {
+  static constexpr std::array kTerms{1.,      -1. / 3,  1. / 5,  -1. / 7,  1. / 9,  -1. / 11,
+                                     1. / 13, -1. / 15, 1. / 17, -1. / 19, 1. / 21, -1. / 23};
+  constexpr double kPi = 3.141592653589793;
+  const V across = magnitude(y), along = magnitude(x);
+  V slope = across < along ? across / along : along / across;
+  slope = across == along ? (along > 0 ? all<V>(1) : V{}) : slope;
+  // The series is for a quarter of the angle.
+  for (int halving = 0; halving < 2; ++halving) slope = slope / (1 + root(1 + slope * slope));
+  V angle = 4 * slope * polynomial(slope * slope, kTerms);
+  angle = across > along ? kPi / 2 - angle : angle;
+  angle = x < 0 ? kPi - angle : angle;
+  return y < 0 ? -angle : angle;
+}
+
+template <class Function>
+double lane_by_lane(double a, double b, Function function) {
+  return function(a, b);
+}
+
+template <class Function>
+Lanes lane_by_lane(Lanes a, Lanes b, Function function) {
+  for (std::size_t i = 0; i < kLanes; ++i) a[i] = function(a[i], b[i]);
+  return a;
+}
+
+// A comparison with NaN is false; everything else that reads NaN gives NaN. `operation` is the
+// step's, but may be known earlier.
+template <class V>
+[[gnu::always_inline]] inline V compute(Operation operation, const Step& step, V a, V b, V c) {
+  const double number = step.number;
   using enum Operation;
   const V yes = all<V>(1), no{};
   switch (operation) {
@@ -244,6 +274,8 @@ template <class V>
       return sine(a, 1);
     case tanh:
       return hyperbolic_tangent(a);
+    case series:
+      return lane_by_lane(a, a, [&](double time, double) { return step.series->at(time); });
     case whole_power:
       return number == 2 ? a * a : to_whole_power(a, static_cast<int>(number));
     case add:
@@ -261,6 +293,12 @@ template <class V>
       return a <= b ? a : b < a ? b : a + b;
     case max:
       return a >= b ? a : b > a ? b : a + b;
+    case atan2:
+      return angle_of(a, b);
+    case gamma:
+      return lane_by_lane(a, b, gamma_variate);
+    case poisson:
+      return lane_by_lane(a, b, poisson_variate);
     case equal:
       return a == b ? yes : no;
     case unequal:

@@ -18,17 +18,91 @@ struct NamedOperation {
   Operation operation;
 };
 
-constexpr std::array<NamedOperation, 11> kFunctions{{{"exp", Operation::exp},
-                                                     {"log", Operation::log},
-                                                     {"sqrt", Operation::sqrt},
-                                                     {"abs", Operation::abs},
-                                                     {"sin", Operation::sin},
-                                                     {"cos", Operation::cos},
-                                                     {"tanh", Operation::tanh},
-                                                     {"floor", Operation::floor},
-                                                     {"min", Operation::min},
-                                                     {"max", Operation::max},
-                                                     {"if", Operation::choose}}};
+struct Function {
+  using Arguments = std::array<int, 3>;
+
+  std::string_view name;
+  int arguments;
+  int (*build)(Builder&, const Arguments&);
+  bool is_random = false;
+  std::string_view usage{};  // of one without arguments
+};
+
+template <Operation kOperation>
+constexpr Function plain(std::string_view name) {
+  return {name, operands(kOperation), [](Builder& b, const Function::Arguments& x) {
+            return b.step(kOperation, x[0], x[1], x[2]);
+          }};
+}
+
+template <Operation kOperation>
+constexpr Function variate(std::string_view name) {
+  return {name, 1,
+          [](Builder& b, const Function::Arguments& x) {
+            return b.step(kOperation, x[0], b.draw(Variable::Kind::uniform, "a random number"));
+          },
+          true};
+}
+
+// The other side of a right triangle whose hypotenuse is 1.
+int other_side(Builder& b, int side) {
+  const int one = b.constant(1), less = b.step(Operation::subtract, one, side);
+  return b.step(Operation::sqrt,
+                b.step(Operation::multiply, less, b.step(Operation::add, one, side)));
+}
+
+constexpr auto kFunctions = std::to_array<Function>({
+    plain<Operation::exp>("exp"),
+    plain<Operation::log>("log"),
+    plain<Operation::sqrt>("sqrt"),
+    plain<Operation::abs>("abs"),
+    plain<Operation::sin>("sin"),
+    plain<Operation::cos>("cos"),
+    {"tan", 1,
+     [](Builder& b, const Function::Arguments& x) {
+       const int sine = b.step(Operation::sin, x[0]);
+       return b.step(Operation::divide, sine, b.step(Operation::cos, x[0]));
+     }},
+    {"asin", 1,
+     [](Builder& b, const Function::Arguments& x) {
+       return b.step(Operation::atan2, x[0], other_side(b, x[0]));
+     }},
+    {"acos", 1,
+     [](Builder& b, const Function::Arguments& x) {
+       return b.step(Operation::atan2, other_side(b, x[0]), x[0]);
+     }},
+    {"atan", 1,
+     [](Builder& b, const Function::Arguments& x) {
+       return b.step(Operation::atan2, x[0], b.constant(1));
+     }},
+    plain<Operation::atan2>("atan2"),
+    plain<Operation::tanh>("tanh"),
+    plain<Operation::floor>("floor"),
+    plain<Operation::min>("min"),
+    plain<Operation::max>("max"),
+    plain<Operation::choose>("if"),
+    {"uniform", 0,
+     [](Builder& b, const Function::Arguments&) {
+       return b.draw(Variable::Kind::uniform, "uniform()");
+     },
+     true, "low + (high - low) * uniform()"},
+    {"normal", 0,
+     [](Builder& b, const Function::Arguments&) {
+       return b.draw(Variable::Kind::normal, "normal()");
+     },
+     true, "mean + sd * normal()"},
+    {"exponential", 0,
+     [](Builder& b, const Function::Arguments&) {
+       return b.step(Operation::negate,
+                     b.step(Operation::log, b.draw(Variable::Kind::uniform, "a random number")));
+     },
+     true, "mean * exponential()"},
+    variate<Operation::gamma>("gamma"),
+    variate<Operation::poisson>("poisson"),
+});
+
+// In the order of Reduction.
+constexpr std::array<std::string_view, 3> kReductions{"total", "least", "greatest"};
 
 // Longer signs first. Those with > swap their operands.
 constexpr std::array<NamedOperation, 6> kComparisons{{{"==", Operation::equal},
@@ -86,7 +160,13 @@ constexpr Habit kForeignWords[]{{"and", kBoth},
                                 {"pow", "a^b"},
                                 {"ifelse", "if"},
                                 {"where", "if"},
-                                {"tan", "sin(a) / cos(a)"},
+                                {"arctan", "atan"},
+                                {"arctan2", "atan2"},
+                                {"arcsin", "asin"},
+                                {"arccos", "acos"},
+                                {"rexp", "exponential()"},
+                                {"rgamma", "gamma(shape)"},
+                                {"rpois", "poisson(mean)"},
                                 {"ceil", "-floor(-a)"},
                                 {"round", "floor(a + 0.5)"},
                                 {"mod", "a - b * floor(a / b)"},
@@ -125,17 +205,20 @@ std::size_t name_length(std::string_view text) {
 // Recursive descent, with one function for each level of precedence.
 class Parser {
  public:
-  Parser(std::string_view text, const Vocabulary& vocabulary)
-      : text_(text), vocabulary_(vocabulary) {}
+  Parser(std::string_view text, const Vocabulary& vocabulary, const std::string& key)
+      : text_(text),
+        vocabulary_(vocabulary),
+        builder_({.key = key, .text = std::string(text)}),
+        key_(key) {}
 
-  Program parse() {
+  Formula parse() {
     if (text_.size() > kLongestFormula) {
       fail(fmt::format("a formula may have at most {} characters", kLongestFormula),
            kLongestFormula);
     }
     const int result = comparison();
     if (!rest().empty()) unexpected("an operator");
-    return builder_.finish(result);
+    return builder_.formula(result);
   }
 
  private:
@@ -270,8 +353,8 @@ class Parser {
     return take("(") ? call(name, start) : named(name, start);
   }
 
-  static const NamedOperation* function_named(const std::string& name) {
-    return first_in(kFunctions, [&](const NamedOperation& one) { return one.name == name; });
+  static const Function* function_named(const std::string& name) {
+    return first_in(kFunctions, [&](const Function& one) { return one.name == name; });
   }
 
   int named(const std::string& name, std::size_t start) {
@@ -280,43 +363,60 @@ class Parser {
     if (const auto* number = std::get_if<double>(&meaning)) return builder_.constant(*number);
     if (const auto* variable = std::get_if<Variable>(&meaning))
       return builder_.input(*variable, name);
-    if (function_named(name) || name == "uniform" || name == "normal") {
-      fail(fmt::format("`{}` is a function, and needs its parentheses", name), start);
-    }
+    if (const auto* series = std::get_if<Vocabulary::Series>(&meaning))
+      return builder_.look_up(series->values, builder_.input(series->time, "t"));
+    if (function_named(name) && std::get<std::string>(meaning).starts_with("unknown"))
+      fail(fmt::format("`{}` is a function, and needs its parentheses; a number of your own goes "
+                       "under `parameters`",
+                       name),
+           start);
     refuse_foreign_word(name, start);
     fail(std::get<std::string>(meaning), start);
   }
 
-  int draw(const std::string& name, std::size_t start) {
-    if (!vocabulary_.allows_random) {
-      fail(fmt::format("`{}()` may be used only where a trait gets its value", name), start);
+  // What stands within the parentheses is a formula of its own, which each individual works out.
+  int aggregate(Reduction reduction, const std::string& name, std::size_t start) {
+    if (!vocabulary_.of_individual) {
+      fail(fmt::format("`{}()` is for a formula of the whole population, such as `let` or `limit`",
+                       name),
+           start);
     }
-    if (!take(")")) {
-      fail(
-          fmt::format("`{}()` takes no arguments: write {}", name,
-                      name == "normal" ? "mean + sd * normal()" : "low + (high - low) * uniform()"),
-          start);
-    }
-    return builder_.draw(name == "normal" ? Variable::Kind::normal : Variable::Kind::uniform,
-                         name + "()");
+    Parser inner(text_, *vocabulary_.of_individual, key_);
+    inner.at_ = at_;
+    inner.depth_ = depth_;
+    const int result = inner.comparison();
+    inner.close(at_ - 1);
+    at_ = inner.at_;
+    return builder_.input(vocabulary_.aggregate(reduction, inner.builder_.formula(result)),
+                          std::string(text_.substr(start, at_ - start)));
   }
 
   int call(const std::string& name, std::size_t start) {
-    if (name == "uniform" || name == "normal") return draw(name, start);
-    const NamedOperation* function = function_named(name);
+    if (const auto* word = std::ranges::find(kReductions, name); word != kReductions.end())
+      return aggregate(static_cast<Reduction>(word - kReductions.begin()), name, start);
+    const Function* function = function_named(name);
     if (!function) refuse_function(name, start);
+    if (function->is_random && !vocabulary_.allows_random) {
+      fail(fmt::format("`{}()` may be used only where a value is drawn, as for a trait or a delay",
+                       name),
+           start);
+    }
+    const int needed = function->arguments;
+    if (needed == 0) {
+      if (take(")")) return function->build(builder_, {});
+      fail(fmt::format("`{}()` takes no arguments: write {}", name, function->usage), start);
+    }
     const std::size_t opening = at_ - 1;
     std::vector<int> arguments{comparison()};
     while (take(",")) arguments.push_back(comparison());
     close(opening);
-    const int needed = operands(function->operation);
     if (std::ssize(arguments) != needed) {
       fail(fmt::format("`{}` takes {} argument{}, but has {}", name, needed, needed > 1 ? "s" : "",
                        arguments.size()),
            start);
     }
     arguments.resize(3);
-    return builder_.step(function->operation, arguments[0], arguments[1], arguments[2]);
+    return function->build(builder_, {arguments[0], arguments[1], arguments[2]});
   }
 
   [[noreturn]] void refuse_function(const std::string& name, std::size_t start) const {
@@ -324,8 +424,8 @@ class Parser {
       fail(fmt::format("`{}` is no function; to multiply, write *", name), start);
     }
     refuse_foreign_word(name, start);
-    std::vector<std::string> known{"uniform", "normal"};
-    for (const NamedOperation& function : kFunctions) known.emplace(known.end() - 2, function.name);
+    std::vector<std::string> known(kFunctions.size());
+    std::ranges::transform(kFunctions, known.begin(), &Function::name);
     fail(fmt::format("unknown function `{}`, expected one of {}{}", name, fmt::join(known, ", "),
                      vocabulary_.hint ? vocabulary_.hint(name, known) : ""),
          start);
@@ -334,6 +434,7 @@ class Parser {
   std::string_view text_;
   const Vocabulary& vocabulary_;
   Builder builder_;
+  const std::string& key_;
   std::size_t at_ = 0;
   int depth_ = 0;
 };
@@ -358,10 +459,7 @@ std::string FormulaMistake::place(const std::string& text) const {
 
 Formula parse_formula(const std::string& text, const Vocabulary& vocabulary,
                       const std::string& key) {
-  formula::Program program = formula::Parser(text, vocabulary).parse();
-  program.key = key;
-  program.text = text;
-  return Formula(std::make_shared<const formula::Program>(std::move(program)));
+  return formula::Parser(text, vocabulary, key).parse();
 }
 
 bool is_formula_name(const std::string& text) {

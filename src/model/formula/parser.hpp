@@ -7,6 +7,7 @@
 
 #include "model/errors.hpp"
 #include "model/formula/formula.hpp"
+#include "model/formula/step_series.hpp"
 
 namespace sward {
 
@@ -28,13 +29,21 @@ class FormulaMistake : public InputError {
 
 // What the names in a formula stand for.
 struct Vocabulary {
-  // A number, a variable, or why the name cannot be used.
-  using Meaning = std::variant<double, Variable, std::string>;
+  struct Series {
+    std::shared_ptr<const StepSeries> values;
+    Variable time;
+  };
+  // A number, a variable, a time series, or why the name cannot be used.
+  using Meaning = std::variant<double, Variable, Series, std::string>;
 
   std::function<Meaning(const std::string& name)> meaning{};
   bool allows_random = false;
   // A hint to append for a word that is none of these.
   std::function<std::string(const std::string& word, const std::vector<std::string>& known)> hint{};
+  // Where total(), least() and greatest() are allowed: the words within them, and what each
+  // becomes.
+  std::shared_ptr<const Vocabulary> of_individual{};
+  std::function<Variable(Reduction, const Formula&)> aggregate{};
 };
 
 // Folds whatever is constant. Throws FormulaMistake. Messages about the formula start with `key`.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/formula/formula.hpp"
+#include "model/formula/step_series.hpp"
 
 // A formula as a list of steps, each of which computes one value from earlier ones.
 namespace sward::formula {
@@ -23,6 +24,7 @@ enum class Operation : std::uint8_t {
   sin,
   cos,
   tanh,
+  series,       // Step::series at that time
   whole_power,  // to the power Step::number, at least 2
   add,
   subtract,
@@ -31,6 +33,9 @@ enum class Operation : std::uint8_t {
   power,
   min,
   max,
+  atan2,
+  gamma,    // of a shape and a uniform number
+  poisson,  // of a mean and a uniform number
   equal,
   unequal,
   less,
@@ -48,6 +53,7 @@ struct Step {
   Operation operation = Operation::constant;
   int a = 0, b = 0, c = 0;  // earlier steps
   double number = 0;
+  const StepSeries* series = nullptr;
 
   bool operator==(const Step&) const = default;
 };
@@ -71,6 +77,7 @@ struct Program {
   std::vector<Step> steps{};  // the last gives the result; no two are the same
   std::vector<std::vector<Saturation>> saturations{};  // [step]
   std::vector<int> repeated_inputs{};  // those that reach the result by several ways
+  std::vector<std::shared_ptr<const StepSeries>> series{};  // those of its steps
 };
 
 // What one step gives for these operands.

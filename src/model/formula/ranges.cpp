@@ -9,15 +9,14 @@ Interval range_of_sum(const Model& model, int sum) {
   Interval range{0, 0};
   for (const Interaction& interaction : model.interactions) {
     if (interaction.sum != sum) continue;
-    if (interaction.strength < 0) range.low = kWholeLine.low;
-    if (interaction.strength > 0) range.high = kWholeLine.high;
+    if (std::min(interaction.strength, interaction.opposite) < 0) range.low = kWholeLine.low;
+    if (std::max(interaction.strength, interaction.opposite) > 0) range.high = kWholeLine.high;
   }
   return range;
 }
 
-// For a random map, the k-th of a sequence of normal numbers, by Box and Muller.
-double sample_of(const MapSpec& map, const Point& place, const Domain& domain, int k) {
-  if (!map.random) return map.grid.at(place, domain);
+// The k-th of a sequence of normal numbers, by Box and Muller.
+double normal_sample(int k) {
   const long double u = std::fmod(k * 3.3166247903554, 1.0), turns = k * 3.605551275463989;
   return static_cast<double>(std::sqrt(-2 * std::log(u)) * std::cos(6.283185307179586L * turns));
 }
@@ -28,7 +27,8 @@ Interval range_of(const Model& model, Variable variable) {
   using enum Variable::Kind;
   switch (variable.kind) {
     case time:
-      return {0, model.time.end};
+    case due_time:
+      return model.time.whole();
     case place:
       return {0, model.domain.size[variable.index]};
     case map: {
@@ -38,13 +38,20 @@ Interval range_of(const Model& model, Variable variable) {
     case trait:
     case target_trait:
     case source_trait:
+    case cause_trait:
       return model.traits[variable.index].range.value_or(kWholeLine);
     case sum:
       return range_of_sum(model, variable.index);
+    case environment:
+      return model.environment[variable.index].range.value_or(kWholeLine);
     case distance:
+    case head_count:
       return {0, kWholeLine.high};
     case uniform:
       return {0, 1};
+    case separation:
+    case displacement:
+    case aggregate:
     case normal:
       break;
   }
@@ -68,12 +75,15 @@ double rough_mean(const Model& model, const Formula& formula, Interval times,
       double* value = values.data();
       for (const auto& [kind, index] : of.inputs()) {
         if (kind == map)
-          *value = sample_of(model.maps[index], where, model.domain, k * (index + 1));
-        if (kind == time) *value = std::lerp(times.low, times.high, share(3));
+          *value = model.maps[index].random ? normal_sample(k * (index + 1))
+                                            : model.maps[index].grid.at(where, model.domain);
+        if (kind == time || kind == due_time) *value = std::lerp(times.low, times.high, share(3));
         if (kind == place) *value = where[index];
-        if (kind == uniform) *value = share(4);
+        if (kind == uniform) *value = std::fmod(share(4) * (1 + 30 * index), 1.0);
+        if (kind == normal) *value = normal_sample(k * (index + 7));
+        if (kind == environment) *value = model.environment[index].initial;
         if (kind == Variable::Kind::sum && !sums.empty()) *value = sums[index];
-        if (kind == trait || kind == target_trait || kind == source_trait)
+        if (kind == trait || kind == target_trait || kind == source_trait || kind == cause_trait)
           *value = model.traits[index].clipped(self(self, model.traits[index].initial));
         ++value;
       }
@@ -83,6 +93,12 @@ double rough_mean(const Model& model, const Formula& formula, Interval times,
     if (value > 0 && std::isfinite(value)) sum += value;
   }
   return sum / points;
+}
+
+double mean_count(const Model& model, const Formula& formula) {
+  const auto constant = formula.constant();
+  return constant ? whole_count(*constant)
+                  : rough_mean(model, formula, model.time.whole(), {}, 256);
 }
 
 }  // namespace sward

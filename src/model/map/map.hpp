@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "model/kernel_spec.hpp"
+#include "model/kernel/kernel_spec.hpp"
 #include "model/map/map_grid.hpp"
 
 namespace sward {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "model/errors.hpp"
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "model/map/hartley.hpp"
 #include "model/portable.hpp"
 

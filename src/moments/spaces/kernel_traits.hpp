@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 // What a solver needs to know of a kernel's shape, found from its values: a new shape needs
 // nothing here.

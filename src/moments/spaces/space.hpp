@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "moments/records.hpp"
 #include "parallel/communicator.hpp"
 

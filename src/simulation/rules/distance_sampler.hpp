@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "simulation/numerics/octave_bins.hpp"
 #include "simulation/numerics/polynomial_piece.hpp"
 

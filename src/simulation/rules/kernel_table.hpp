@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 #include "simulation/numerics/octave_bins.hpp"
 #include "simulation/numerics/polynomial_piece.hpp"
 

@@ -175,4 +175,10 @@ void read_community(CaseReading& reading) {
     check_formulas(reading, transitions[k], model.transitions[k]);
 }
 
+void read_system(CaseReading& reading) {
+  read_maps(reading);
+  read_traits(reading);
+  read_community(reading);
+}
+
 }  // namespace sward::model_file

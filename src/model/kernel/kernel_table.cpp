@@ -2,7 +2,7 @@
 #include <cstddef>
 
 #include "model/errors.hpp"
-#include "model/kernel_profile.hpp"
+#include "model/kernel/kernel_profile.hpp"
 
 namespace sward {
 namespace {
@@ -29,6 +29,7 @@ class TableProfile : public KernelProfile {
   Real support() const override { return r_.back(); }
   std::vector<double> kinks() const override { return {r_.begin() + 1, r_.end() - 1}; }
   Real value(Real x) const override { return interpolate(row_of(x), x); }
+  Real written(Real x) const override { return value(x) * total_; }
   Real within(Real x) const override {
     const std::size_t row = row_of(x);
     return within_[row] + mass(row, r_[row], x);
@@ -41,9 +42,8 @@ class TableProfile : public KernelProfile {
  private:
   void add_up_masses() {
     const std::size_t last = r_.size() - 1;
-    Real total = 0;
-    for (std::size_t row = 0; row < last; ++row) total += mass(row, r_[row], r_[row + 1]);
-    for (Real& height : value_) height /= total;
+    for (std::size_t row = 0; row < last; ++row) total_ += mass(row, r_[row], r_[row + 1]);
+    for (Real& height : value_) height /= total_;
     within_.assign(last + 1, 0);
     beyond_.assign(last + 1, 0);
     for (std::size_t row = 0; row < last; ++row) {
@@ -69,6 +69,7 @@ class TableProfile : public KernelProfile {
 
   std::vector<double> r_;
   std::vector<Real> value_, within_, beyond_;
+  Real total_ = 0;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "model/kernel_profile.hpp"
+#include "model/kernel/kernel_profile.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -9,7 +9,7 @@
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward::model_file {
 namespace {

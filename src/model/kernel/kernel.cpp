@@ -1,4 +1,4 @@
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,8 @@
 #include <mutex>
 
 #include "model/errors.hpp"
-#include "model/kernel_profile.hpp"
-#include "model/kernel_transform.hpp"
+#include "model/kernel/kernel_profile.hpp"
+#include "model/kernel/kernel_transform.hpp"
 
 namespace sward {
 
@@ -160,6 +160,23 @@ double Kernel::transform(double q) const {
   auto& numerical = state_->numerical_transform;
   if (!numerical) numerical.emplace(*this, state_->dimension);
   return numerical->at(q);
+}
+
+double Kernel::mass_as_written() const {
+  const State& k = *state_;
+  if (is_global()) return static_cast<double>(1 / k.scale);
+  // A table may be 0 at any one distance.
+  State::Real x = 0;
+  for (double mass = 0.5; x == 0 || !(k.profile->value(x) > 0); mass *= 0.9)
+    x = radius_within(mass) / k.length;
+  const bool has_unit_lengths = k.spec.shape == KernelShape::half_normal ||
+                                (k.spec.shape == KernelShape::bessel && k.dimension == 3);
+  // Those are written over powers of r, and not of r / length.
+  const State::Real unit =
+      has_unit_lengths
+          ? std::pow(k.length, k.spec.shape == KernelShape::bessel ? 1 : k.dimension - 1)
+          : 1;
+  return static_cast<double>(k.profile->written(x) / unit / (k.scale * k.profile->value(x)));
 }
 
 bool is_singular(const KernelSpec& spec, int dimension) {

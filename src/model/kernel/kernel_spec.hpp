@@ -17,7 +17,8 @@ enum class KernelShape {
   polynomial,
   student,
   table,
-  global
+  global,
+  ring  // for displacements; of radius 0 for a shift alone
 };
 
 // A kernel as the model file gives it.
@@ -31,6 +32,11 @@ struct KernelSpec {
   // A displacement is stretch * draw + shift. A constant stretch above 0 is in the lengths already.
   Point shift{};
   std::optional<Formula> stretch{};
+  // Each is empty, or has a formula for every axis.
+  std::vector<Formula> shift_formulas{};  // in place of `shift`
+  std::vector<Formula> toward{};
+
+  bool is_shift_alone() const { return shape == KernelShape::ring && length == 0; }
 
   bool operator==(const KernelSpec&) const = default;
 };

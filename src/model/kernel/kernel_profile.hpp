@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/kernel_spec.hpp"
+#include "model/kernel/kernel_spec.hpp"
 
 namespace sward {
 
@@ -23,6 +23,8 @@ class KernelProfile {
   virtual Real value(Real x) const = 0;
   virtual Real within(Real x) const = 0;
   virtual Real beyond(Real x) const = 0;
+  // As the manual's table writes it, for a length of 1.
+  virtual Real written(Real x) const = 0;
 
   // The rest is optional.
   virtual Real support() const { return std::numeric_limits<Real>::infinity(); }

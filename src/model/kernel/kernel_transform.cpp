@@ -1,4 +1,4 @@
-#include "model/kernel_transform.hpp"
+#include "model/kernel/kernel_transform.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/legendre.hpp>

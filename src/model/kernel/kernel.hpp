@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "model/domain.hpp"
-#include "model/kernel_spec.hpp"
+#include "model/kernel/kernel_spec.hpp"
 
 namespace sward {
 
@@ -44,6 +44,9 @@ class Kernel {
   // The Fourier transform at wavenumber q; 1 at q = 0. Where a shape without `cutoff` has a
   // closed form, it ignores an interaction's end and core, which would move it by up to 4e-6.
   double transform(double q) const;
+
+  // The factor from value() to the shape as the manual's table writes it.
+  double mass_as_written() const;
 
  private:
   struct State;

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward {
 

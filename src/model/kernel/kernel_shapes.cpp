@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "model/errors.hpp"
-#include "model/kernel_profile.hpp"
+#include "model/kernel/kernel_profile.hpp"
 
 namespace sward {
 namespace {
@@ -25,11 +25,8 @@ class GammaProfile : public KernelProfile {
         gamma_(special::tgamma(a_)),
         peak_(1 / (sphere(1) * gamma_ * (squared ? std::exp2(a_ - 1) : 1))) {}
 
-  Real value(Real x) const override {
-    Real result = peak_ * std::exp(-z_of(x));
-    for (int k = 0; k < pole_; ++k) result /= x;
-    return result;
-  }
+  Real value(Real x) const override { return over_pole(peak_ * std::exp(-z_of(x)), x); }
+  Real written(Real x) const override { return over_pole(std::exp(-z_of(x)), x); }
   Real within(Real x) const override { return special::gamma_p(a_, z_of(x)); }
   Real beyond(Real x) const override { return special::gamma_q(a_, z_of(x)); }
 
@@ -51,6 +48,10 @@ class GammaProfile : public KernelProfile {
   }
 
  private:
+  Real over_pole(Real height, Real x) const {
+    for (int k = 0; k < pole_; ++k) height /= x;
+    return height;
+  }
   Real z_of(Real x) const { return squared_ ? x * x / 2 : x; }
   Real x_of(Real z) const { return squared_ ? std::sqrt(2 * z) : z; }
 
@@ -94,6 +95,7 @@ struct PlaneBesselProfile : KernelProfile {
   Real value(Real x) const override {
     return x > 0 ? special::cyl_bessel_k(0, x) / sphere(1) : std::numeric_limits<Real>::infinity();
   }
+  Real written(Real x) const override { return special::cyl_bessel_k(0, x); }
   Real beyond(Real x) const override { return x > 0 ? x * special::cyl_bessel_k(1, x) : 1; }
   // 1 - x K1(x) = sum t^(k+1) (psi(k+1) + psi(k+2) - ln t) / (k! (k+1)!), with t = x^2 / 4.
   Real within(Real x) const override {
@@ -121,6 +123,7 @@ struct TophatProfile : KernelProfile {
   using KernelProfile::KernelProfile;
   Real support() const override { return 1; }
   Real value(Real /*x*/) const override { return 1 / ball(1); }
+  Real written(Real /*x*/) const override { return 1; }
   Real within(Real x) const override { return ball(x) / ball(1); }
   Real beyond(Real x) const override {
     return (1 - x) * (1 + (dimension() > 1 ? x : 0) + (dimension() > 2 ? x * x : 0));
@@ -133,6 +136,22 @@ struct TophatProfile : KernelProfile {
     if (dimension() == 1) return std::sin(q) / q;
     if (dimension() == 2) return 2 * special::cyl_bessel_j(1, q) / q;
     return 3 * special::sph_bessel(1, q) / q;
+  }
+};
+
+// All of its mass is at 1, so it has no values.
+struct RingProfile : KernelProfile {
+  using KernelProfile::KernelProfile;
+
+  Real support() const override { return 1; }
+  Real value(Real /*x*/) const override { return 0; }
+  Real written(Real /*x*/) const override { return 0; }
+  Real within(Real x) const override { return x < 1 ? 0 : 1; }
+  Real beyond(Real x) const override { return 1 - within(x); }
+  Real radius(Real /*inside*/, Real /*outside*/) const override { return 1; }
+  std::optional<double> transform(double q) const override {
+    if (dimension() == 1) return std::cos(q);
+    return dimension() == 2 ? special::cyl_bessel_j(0, q) : std::sin(q) / q;
   }
 };
 
@@ -178,10 +197,10 @@ class PolynomialProfile : public BetaProfile {
   PolynomialProfile(int dimension, Real m)
       : BetaProfile(dimension, m + 1), edge_(std::sqrt(1 + m / 2)) {}
   Real support() const override { return edge_; }
-  Real value(Real x) const override {
-    // Several times faster than pow in long double.
-    const Real height = b_ == 1 ? 1 : std::exp((b_ - 1) * std::log(share_of(x).rest));
-    return height * 2 / (beta_ * sphere(edge_) * edge_);
+  Real value(Real x) const override { return written(x) * 2 / (beta_ * sphere(edge_) * edge_); }
+  // Several times faster than pow in long double.
+  Real written(Real x) const override {
+    return b_ == 1 ? 1 : std::exp((b_ - 1) * std::log(share_of(x).rest));
   }
 
  private:
@@ -197,9 +216,8 @@ class PolynomialProfile : public BetaProfile {
 class StudentProfile : public BetaProfile {
  public:
   using BetaProfile::BetaProfile;
-  Real value(Real x) const override {
-    return std::exp(-(a_ + b_) * std::log1p(x * x)) * 2 / (beta_ * sphere(1));
-  }
+  Real value(Real x) const override { return written(x) * 2 / (beta_ * sphere(1)); }
+  Real written(Real x) const override { return std::exp(-(a_ + b_) * std::log1p(x * x)); }
   // 2 (q / 2)^p K_p(q) / Gamma(p) in every dimension. Its factors overflow for a large p.
   std::optional<double> transform(double q) const override {
     if (b_ > 12) return std::nullopt;
@@ -235,6 +253,8 @@ std::unique_ptr<const KernelProfile> make_profile(const KernelSpec& spec, int di
       return std::make_unique<StudentProfile>(dimension, spec.exponent);
     case KernelShape::table:
       return make_table_profile(spec, dimension);
+    case KernelShape::ring:
+      return std::make_unique<RingProfile>(dimension);
     case KernelShape::global:
       break;
   }
