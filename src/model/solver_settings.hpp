@@ -16,6 +16,12 @@ struct Closure {
   bool expansion = false;  // with power 1: no closure, but the mean field's first correction
 };
 
+// A trait that a solver follows at evenly spaced values, from one end of its range to the other.
+struct TraitClasses {
+  int trait = 0;
+  int count = 2;
+};
+
 struct MomentSettings {
   enum class Solver { grid, radial, automatic };
   enum class Nonlinear { mean, variance };
@@ -27,11 +33,13 @@ struct MomentSettings {
   double tolerance = 1e-5;
   bool steady = false;
   Nonlinear nonlinear = Nonlinear::mean;
+  std::vector<TraitClasses> classes{};
 };
 
 struct FieldSettings {
   std::optional<std::array<int, 3>> points{};
   bool nonlocal = true;
+  std::vector<TraitClasses> classes{};
 };
 
 }  // namespace sward
