@@ -302,7 +302,7 @@ static_assert(member_count<Model>() == 16 && member_count<Domain>() == 3);
 static_assert(member_count<Species>() == 19 && member_count<Jump>() == 3);
 static_assert(member_count<InitialPattern>() == 14 && member_count<KernelSpec>() == 10);
 static_assert(member_count<Transition>() == 11 && member_count<Interaction>() == 14);
-static_assert(member_count<OutputSettings>() == 5 && member_count<RadialBins>() == 4);
+static_assert(member_count<OutputSettings>() == 9 && member_count<RadialBins>() == 4);
 
 std::vector<FeatureUse> features_of(const Model& model) { return FeatureList(model).uses; }
 

@@ -10,6 +10,35 @@
 #include "model/schedule.hpp"
 
 namespace sward {
+namespace {
+
+constexpr std::array kDirections{"x", "y", "z"};
+
+RecordAxis numbered(const char* meaning, std::vector<double> values) {
+  for (double& value : values) value = as_decimal(value);
+  return {meaning, values.size(), std::move(values)};
+}
+
+std::vector<double> middles(Interval range, int count) {
+  std::vector<double> values(count);
+  for (int k = 0; k < count; ++k)
+    values[k] = range.low + (range.high - range.low) * (k + 0.5) / count;
+  return values;
+}
+
+}  // namespace
+
+Measurement::Names grid_axes(const Model& model, std::size_t grid) {
+  const auto &own = model.output.grids[grid], &first = model.output.grids[0];
+  const auto named = [&](const std::string& axis, bool is_shared) {
+    return is_shared ? axis : axis + "_" + own.name;
+  };
+  Measurement::Names axes{named("grid_time", own.every == first.every && own.at == first.at),
+                          "species"};
+  for (int axis = 0; axis < model.domain.dimension; ++axis)
+    axes.push_back(named(kDirections.at(axis), own.points[axis] == first.points[axis]));
+  return axes;
+}
 
 std::vector<std::string> species_names(const Model& model) {
   std::vector<std::string> names(model.species.size());
@@ -18,10 +47,6 @@ std::vector<std::string> species_names(const Model& model) {
 }
 
 std::map<std::string, RecordAxis> axes_of(const Model& model) {
-  const auto numbered = [](const char* meaning, std::vector<double> values) {
-    std::ranges::transform(values, values.begin(), [](double value) { return as_decimal(value); });
-    return RecordAxis{meaning, values.size(), values};
-  };
   const auto named = [](const char* meaning, const auto& items, auto member) {
     RecordAxis axis{meaning, items.size()};
     for (const auto& item : items) axis.labels.push_back(item.*member);
@@ -29,8 +54,8 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
   };
   const auto& pairs = model.output.pairs;
   const auto closures = model.moments ? model.moments->closures : std::vector<Closure>{};
-  std::vector<std::string> directions{"x", "y", "z"};
-  directions.resize(model.domain.dimension);
+  const std::vector<std::string> directions(kDirections.begin(),
+                                            kDirections.begin() + model.domain.dimension);
   std::map<std::string, RecordAxis> axes{
       {"realization", {"realization", model.simulation ? model.simulation->realizations : 0}},
       {"closure", named("moment closure", closures, &Closure::label)},
@@ -45,12 +70,21 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
       {"variable",
        named("variable of the environment", model.environment, &EnvironmentVariable::name)},
       {"entry", named("entry of the schedule", model.schedule, &ScheduleEntry::name)},
+      {"outcome",
+       named("name of the outcome", model.output.outcomes, &OutputSettings::Outcome::name)},
       {"total", named("name of the total", model.output.totals, &OutputSettings::Total::name)}};
   for (const auto& [trait, bins] : model.output.histograms) {
-    const auto [low, high] = *model.traits[trait].range;
-    std::vector<double> middles(bins);
-    for (int k = 0; k < bins; ++k) middles[k] = low + (high - low) * (k + 0.5) / bins;
-    axes[model.traits[trait].name + "_bin"] = numbered("middle of the bin", middles);
+    axes[model.traits[trait].name + "_bin"] =
+        numbered("middle of the bin", middles(*model.traits[trait].range, bins));
+  }
+  for (std::size_t k = 0; k < model.output.grids.size(); ++k) {
+    const auto& grid = model.output.grids[k];
+    const auto names = grid_axes(model, k);
+    axes[names[0]] = numbered("time", grid_times(model, grid));
+    for (int axis = 0; axis < model.domain.dimension; ++axis) {
+      axes[names[2 + axis]] =
+          numbered("middle of the cell", middles({0, model.domain.size[axis]}, grid.points[axis]));
+    }
   }
   return axes;
 }
@@ -58,7 +92,7 @@ std::map<std::string, RecordAxis> axes_of(const Model& model) {
 RecordLayout::RecordLayout(const Model& model) {
   const auto axes = axes_of(model);
   for (const Measurement& one : kMeasurements) {
-    std::size_t first = 0;
+    std::size_t first = 0, place = 0;
     for (const auto& variant : one.variants ? one.variants(model) : Measurement::Names(1)) {
       const auto filled = [&](const char* text) {
         return fmt::format(fmt::runtime(text), variant);
@@ -66,6 +100,7 @@ RecordLayout::RecordLayout(const Model& model) {
       Dataset dataset{filled(one.name), filled(one.meaning), {}, &one, first, 1};
       std::istringstream words(filled(one.axes));
       dataset.axes.assign(std::istream_iterator<std::string>(words), {});
+      if (one.own_axes) dataset.axes = one.own_axes(model, place++);
       for (const auto& axis : dataset.axes) dataset.size *= axes.at(axis).length;
       first += dataset.size;
       datasets.push_back(std::move(dataset));

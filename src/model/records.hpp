@@ -11,11 +11,18 @@
 namespace sward {
 
 // What one realization measured: row-major tables over the axes that kMeasurements gives. NaN
-// stands for a time not yet reached, and for the crowding of an interaction without targets.
+// stands for a time not reached, as after a stop, and for the crowding of an interaction without
+// targets.
 struct RealizationRecord {
   std::vector<double> density, births, deaths, immigrations, jumps, transitions;
   std::vector<double> pair_density, crowding, triplet_term, pair_time_density;
   std::vector<double> totals, histograms, environment, scheduled;
+  std::vector<double> stop_time;  // one value if the model has `stop`: NaN unless it held
+  std::vector<double> outcomes;   // NaN until the end or the stop
+  // The time of the event since which a species has been absent, or the start if it never was
+  // there. NaN for one that is present at the end or the stop.
+  std::vector<double> extinction_time;
+  std::vector<double> grids;  // one after another, each over its own grid_times()
   std::uint64_t fingerprint = 0;
 };
 
@@ -33,7 +40,12 @@ struct Measurement {
   // If given, the table holds one dataset after another: one for each of these names, which
   // stands for "{}" in the three texts above.
   Names (*variants)(const Model&) = nullptr;
+  // If given, the axes of each variant, in place of `axes`.
+  Names (*own_axes)(const Model&, std::size_t variant) = nullptr;
 };
+
+// grid_time, species, x, y and z. An axis that differs from the first grid's ends in _NAME.
+Measurement::Names grid_axes(const Model& model, std::size_t grid);
 
 // Checkpoints and the pinned trajectories keep this order, so a new one goes last.
 inline constexpr auto kMeasurements = std::to_array<Measurement>({
@@ -68,6 +80,21 @@ inline constexpr auto kMeasurements = std::to_array<Measurement>({
      HeldIn::summary},
     {&RealizationRecord::scheduled, "scheduled", "individuals chosen so far", "time entry",
      HeldIn::summary},
+    {&RealizationRecord::stop_time, "stop_time", "time at which the realization stopped", "",
+     HeldIn::simulation,
+     [](const Model& model) {
+       return Measurement::Names(model.simulation && model.simulation->stop ? 1 : 0);
+     }},
+    {&RealizationRecord::outcomes, "outcomes", "outcome", "outcome", HeldIn::summary},
+    {&RealizationRecord::extinction_time, "extinction_time", "time since which it has been absent",
+     "species"},
+    {&RealizationRecord::grids, "grids/{}", "{} per unit volume", "", HeldIn::summary,
+     [](const Model& model) {
+       Measurement::Names names;
+       for (const auto& one : model.output.grids) names.push_back(one.name);
+       return names;
+     },
+     grid_axes},
 });
 static_assert(sizeof(RealizationRecord) == kMeasurements.size() * sizeof(std::vector<double>) + 8,
               "every table belongs in kMeasurements");

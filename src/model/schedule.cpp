@@ -5,8 +5,13 @@
 namespace sward {
 namespace {
 
-std::vector<double> times_until(const TimeSettings& run, std::optional<double> every) {
+std::vector<double> times_until(const TimeSettings& run, std::optional<double> every,
+                                const std::vector<double>& at) {
   std::vector<double> times;
+  for (const double time : at) {
+    if (same_until(run, time) < run.end) times.push_back(time);
+  }
+  if (!at.empty()) every.reset();
   // A multiple that misses the end only by rounding is the end.
   for (double k = 0; every && k * *every < run.duration() * (1 - 1e-12); ++k) {
     const double time = as_decimal(run.start + k * *every, run.start);
@@ -60,17 +65,22 @@ double next_time(const ScheduleEntry& entry, const TimeSettings& run, std::optio
 }
 
 std::vector<double> sample_times(const Model& model) {
-  return times_until(model.time, model.time.every);
+  return times_until(model.time, model.time.every, model.time.at);
 }
 
 std::vector<double> pair_times(const Model& model) {
   const auto& pairs = model.output.pairs;
-  return times_until(model.time, pairs ? pairs->every : std::nullopt);
+  return pairs ? times_until(model.time, pairs->every, pairs->at) : std::vector{model.time.end};
 }
 
 std::vector<double> snapshot_times(const Model& model) {
-  if (!model.output.snapshots) return {};
-  return times_until(model.time, model.output.snapshots->every);
+  const auto& snapshots = model.output.snapshots;
+  if (!snapshots) return {};
+  return snapshots->at.empty() ? times_until(model.time, snapshots->every, {}) : snapshots->at;
+}
+
+std::vector<double> grid_times(const Model& model, const OutputSettings::Grid& grid) {
+  return grid.at.empty() ? times_until(model.time, grid.every, {}) : grid.at;
 }
 
 }  // namespace sward

@@ -20,11 +20,13 @@ inline double same_until(const TimeSettings& run, double time) {
 // Infinite if the run has no more.
 double next_time(const ScheduleEntry& entry, const TimeSettings& run, std::optional<double> after);
 
-// The start, then one in `every`, and the end.
+// The start, then one in `every`, and the end. Or those of `at`, and the end.
 std::vector<double> sample_times(const Model& model);
-// When pairs and crowding are measured: only the end unless `output.pairs.every` is given.
+// When pairs and crowding are measured: likewise, but only the end without `every` or `at`.
 std::vector<double> pair_times(const Model& model);
-// Empty without `output.snapshots`; only the end without its `every`.
+// Empty without `output.snapshots`; otherwise as for a grid.
 std::vector<double> snapshot_times(const Model& model);
+// Like the pair times, but with `at` only those listed.
+std::vector<double> grid_times(const Model& model, const OutputSettings::Grid& grid);
 
 }  // namespace sward
