@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 namespace sward {
@@ -15,6 +16,8 @@ struct Domain {
   int dimension = 2;
   std::array<double, 3> size{1, 1, 1};
   std::array<Edge, 3> edges{};  // periodic beyond the dimension
+  // Where the lower corner lies in the coordinates of files. Only their readers need it.
+  std::optional<Point> origin{};
 
   bool wraps(int axis) const { return edges[axis] == Edge::periodic; }
   bool has_walls() const { return !(wraps(0) && wraps(1) && wraps(2)); }

@@ -298,7 +298,7 @@ constexpr int member_count() {
 
 // If a count fails, a key was added. Unless every solver honours it, give it a Feature and report
 // it below; only then raise the count.
-static_assert(member_count<Model>() == 16 && member_count<Domain>() == 3);
+static_assert(member_count<Model>() == 16 && member_count<Domain>() == 4);
 static_assert(member_count<Species>() == 19 && member_count<Jump>() == 3);
 static_assert(member_count<InitialPattern>() == 14 && member_count<KernelSpec>() == 10);
 static_assert(member_count<Transition>() == 11 && member_count<Interaction>() == 14);
