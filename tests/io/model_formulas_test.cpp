@@ -87,7 +87,8 @@ TEST(ModelFormulas, EachMistakeGetsOneLine) {
       {"2 * near", "2 * naer", "did you mean 'near'?"},
       {"exp(-near)", "exq(-near)", "did you mean 'exp'?"},
       {"20 * x", "20 * size",
-       "`size` is a trait, but this key may use only parameters, t, the place and maps"},
+       "`size` is a trait, but this key may use only parameters, t, the place, maps and the "
+       "environment"},
       {"20 * x", "20 * z", "a domain in 2D has no `z`"},
       {"20 * x", "20 / x",
        "m.yaml:11: species.a.initial.density: `20 / x` has no bound for x from 0 to 2"},
@@ -107,7 +108,7 @@ TEST(ModelFormulas, EachMistakeGetsOneLine) {
       {"/ (20 + near)", "* size", "use an interaction with `affects`"},
       {"2 * near / (20 + near)", "log(1 + near)", "use an interaction with `affects`"},
       {"0.5 * (t - born)^2", "1 / near", "has no bound for near from 0 to inf"},
-      {"0.5 * (t - born)^2", "uniform()", "only where a trait gets its value"},
+      {"0.5 * (t - born)^2", "uniform()", "only where a value is drawn"},
       {"b: {", "b: {death: near, ",
        "evaluated for 'b', which is the target of no interaction named `near`"},
       {"1 - r / R", "0.5 - r / R", "a strength keeps one sign"},

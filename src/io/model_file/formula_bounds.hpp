@@ -13,8 +13,15 @@ enum class WithSums { must_level_off, may_rise };
 // Needs the interactions, which give the named sums their signs.
 double bound_of_rate(const CaseReading& reading, const Entry& entry, const Formula& formula,
                      WithSums rule);
-double bound_at_start(const CaseReading& reading, const Entry& entry, const Formula& formula);
-double bound_of_strength(const CaseReading& reading, const Entry& entry,
-                         const Interaction& interaction);
+// Over these times, or else at the start.
+double bound_of_density(const CaseReading& reading, const Entry& entry, const Formula& formula,
+                        std::optional<Interval> times);
+double bound_of_diffusion(const CaseReading& reading, const Entry& entry, const Formula& formula);
+// Sets Interaction::strength and opposite.
+void bound_strength(const CaseReading& reading, const Entry& entry, Interaction& interaction);
+
+// Complains of a formula that is never above 0, and may be below. `what` is such as "a delay".
+void refuse_negative(const CaseReading& reading, const Entry& entry, const Formula& formula,
+                     const char* what);
 
 }  // namespace sward::model_file

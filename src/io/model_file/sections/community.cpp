@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
+#include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 
 namespace sward::model_file {
@@ -18,10 +20,14 @@ double read_rate(const Entry& entry, std::optional<Formula>& formula) {
 }
 
 Species read_species(CaseReading& reading, const Entry& entry) {
-  entry.section({"birth", "death", "establishment", "dispersal", "offspring", "diffusion", "jump",
-                 "immigration", "response", "initial"});
+  entry.section({"birth", "litter", "death", "establishment", "dispersal", "offspring", "diffusion",
+                 "jump", "immigration", "response", "initial"});
   Species species{entry.key()};
   species.birth = read_rate(entry["birth"].or_else("0"), species.birth_formula);
+  if (entry["litter"].given()) {
+    species.litter = entry["litter"].formula(kDrawnByIndividual, kNotNegative);
+    if (species.litter->constant() == 1) species.litter.reset();
+  }
   species.death = read_rate(entry["death"].or_else("0"), species.death_formula);
   if (entry["establishment"].given()) {
     species.establishment = read_rate(entry["establishment"], species.establishment_formula);
@@ -29,7 +35,10 @@ Species read_species(CaseReading& reading, const Entry& entry) {
   if (entry["dispersal"].given())
     species.dispersal = read_displacement(reading, entry["dispersal"]);
   species.offspring = reading.species_index(entry["offspring"].or_text(species.name));
-  species.diffusion = entry["diffusion"].or_else("0").number(kNotNegative);
+  species.diffusion = entry["diffusion"].or_else("0").varying(
+      {.environment = true, .traits = true}, kNotNegative, species.diffusion_formula);
+  if (species.diffusion_formula)
+    species.diffusion = bound_of_diffusion(reading, entry["diffusion"], *species.diffusion_formula);
   if (const auto jump = entry["jump"]; jump.given()) {
     jump.keys({"rate", "kernel"});
     species.jump = Jump{.kernel = read_displacement(reading, jump["kernel"])};
@@ -44,89 +53,6 @@ Species read_species(CaseReading& reading, const Entry& entry) {
   if (entry["initial"].given())
     species.initial = read_initial(reading, entry["initial"], species.name);
   return species;
-}
-
-Transition read_transition(CaseReading& reading, const Entry& entry) {
-  if (std::count(kRateNames.begin(), kRateNames.end(), entry.key()) > 0) {
-    entry.complain("`affects` already means a rate by this name: choose another");
-  }
-  entry.keys({"from", "to", "rate", "kernel", "set", "accept"});
-  Transition transition{entry.key(), reading.species_index(entry["from"])};
-  transition.rate = read_rate(entry["rate"].or_else("0"), transition.rate_formula);
-  if (entry["kernel"].given()) transition.kernel = read_displacement(reading, entry["kernel"]);
-  transition.set = read_assignments(reading, entry["set"], kChangedTrait);
-  if (entry["accept"].given())
-    transition.accept = entry["accept"].formula(kOfIndividual, kNotNegative);
-  const bool does_more = entry["kernel"].given() || entry["set"].given() || entry["accept"].given();
-  transition.to =
-      does_more && !entry["to"].given() ? transition.from : reading.species_index(entry["to"]);
-  if (!does_more && transition.from >= 0 && transition.from == transition.to) {
-    entry["to"].reject("another species than `from`",
-                       "; only with `kernel`, `set` or `accept` may it stay the same");
-  }
-  return transition;
-}
-
-// What can be checked only once the interactions are known, for the formulas of one species.
-class FormulaChecks {
- public:
-  FormulaChecks(const CaseReading& reading, int species) : reading_(reading), species_(species) {}
-
-  void sums(const Entry& entry, const std::optional<Formula>& formula) const {
-    const Model& model = reading_.model;
-    if (!formula || species_ < 0 || reading_.root["interactions"].faulty()) return;
-    for (const Variable& variable : formula->inputs()) {
-      const auto gives_it = [&](const Interaction& one) {
-        return one.sum == variable.index && (one.target < 0 || one.has_target(species_));
-      };
-      if (variable.kind != Variable::Kind::sum || std::ranges::any_of(model.interactions, gives_it))
-        continue;
-      entry.complain(
-          fmt::format("this is evaluated for {}, which is the target of no interaction named `{}`",
-                      in_quotes(model.species[species_].name), model.sums[variable.index]));
-    }
-  }
-
-  void rate(const Entry& entry, std::optional<Formula>& formula, double& bound,
-            WithSums rule = WithSums::must_level_off) const {
-    drop_instants(entry, formula);
-    sums(entry, formula);
-    if (formula) bound = bound_of_rate(reading_, entry, *formula, rule);
-  }
-
-  // It levels off by itself, at 1.
-  void chance(const Entry& entry, const std::optional<Formula>& formula, double& bound) const {
-    sums(entry, formula);
-    if (formula) bound = bound_of_rate(reading_, entry, *formula, WithSums::may_rise);
-  }
-
-  void stretch(const Entry& entry, const KernelSpec& kernel) const {
-    if (kernel.stretch) sums(entry["stretch"], kernel.stretch);
-  }
-
- private:
-  const CaseReading& reading_;
-  int species_;
-};
-
-void check_formulas(const FormulaChecks& check, const Entry& entry, Species& species) {
-  check.rate(entry["birth"], species.birth_formula, species.birth);
-  check.rate(entry["death"], species.death_formula, species.death, WithSums::may_rise);
-  check.chance(entry["establishment"], species.establishment_formula, species.establishment);
-  check.rate(entry["immigration"], species.immigration_formula, species.immigration);
-  if (species.dispersal) check.stretch(entry["dispersal"], *species.dispersal);
-  if (!species.jump) return;
-  check.rate(entry["jump"]["rate"], species.jump->rate_formula, species.jump->rate);
-  check.stretch(entry["jump"]["kernel"], species.jump->kernel);
-}
-
-void check_formulas(const CaseReading& reading, const Entry& entry, Transition& transition) {
-  const FormulaChecks before(reading, transition.from), after(reading, transition.to);
-  before.rate(entry["rate"], transition.rate_formula, transition.rate);
-  if (transition.kernel) before.stretch(entry["kernel"], *transition.kernel);
-  for (const Assignment& one : transition.set)
-    before.sums(entry["set"][reading.model.traits[one.trait].name], one.value);
-  after.sums(entry["accept"], transition.accept);
 }
 
 void check_shares(const Model& model, const std::vector<Entry>& entries) {
@@ -155,6 +81,26 @@ int CaseReading::species_index(const Entry& entry) const {
   return species_names.empty() ? -1 : entry.name_among(species_names, "a species");
 }
 
+std::vector<int> CaseReading::species_set(const Entry& entry) const {
+  std::vector<int> set;
+  if (entry.node().kind == Node::Kind::list) {
+    for (const Entry& item : entry.items(1, kMostSpecies, "a species, a list of species, or all")) {
+      const int species = species_index(item);
+      if (species >= 0 && std::ranges::count(set, species) > 0)
+        item.complain(in_quotes(species_names[species]) + " is listed twice");
+      set.push_back(species);
+    }
+  } else if (lower_case(entry.node().text) == "all" &&
+             std::ranges::count(species_names, "all", lower_case) == 0) {
+    set.resize(species_names.size());
+    std::iota(set.begin(), set.end(), 0);
+  } else {
+    set = {species_index(entry)};
+  }
+  std::ranges::sort(set);
+  return set.empty() || set.front() < 0 ? std::vector{-1} : set;
+}
+
 void read_community(CaseReading& reading) {
   const Entry& root = reading.root;
   Model& model = reading.model;
@@ -163,20 +109,15 @@ void read_community(CaseReading& reading) {
   for (const auto& entry : species) reading.species_names.push_back(entry.key());
   for (const auto& entry : species) model.species.push_back(read_species(reading, entry));
   check_shares(model, species);
-  const auto transitions = root["transitions"].has_entries()
-                               ? root["transitions"].members(kMostTransitions, "transitions")
-                               : std::vector<Entry>();
-  for (const auto& entry : transitions)
-    model.transitions.push_back(read_transition(reading, entry));
+  read_transitions(reading);
+  read_schedule(reading);
   read_interactions(reading);
-  for (int i = 0; i < std::ssize(species); ++i)
-    check_formulas({reading, i}, species[i], model.species[i]);
-  for (std::size_t k = 0; k < transitions.size(); ++k)
-    check_formulas(reading, transitions[k], model.transitions[k]);
+  check_formulas(reading);
 }
 
 void read_system(CaseReading& reading) {
   read_maps(reading);
+  read_environment(reading);
   read_traits(reading);
   read_community(reading);
 }

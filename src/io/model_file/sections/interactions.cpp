@@ -2,22 +2,43 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
+#include "model/formula/builder.hpp"
 #include "model/kernel/kernel.hpp"
+#include "model/portable.hpp"
 
 namespace sward::model_file {
 namespace {
+
+// Every solver scales kernels to unit integral, so the strength makes up for that.
+void take_kernel_as_written(const Domain& domain, const Entry& entry, Interaction& interaction) {
+  const Kernel kernel(interaction.kernel, domain, KernelUse::interaction);
+  // A flat kernel counts neighbours, so its height must cancel to the last digits.
+  const bool is_flat = kernel.is_global() || kernel.spec().shape == KernelShape::tophat;
+  const double mass = is_flat ? 1 / kernel.value(0) : portable(kernel.mass_as_written());
+  interaction.kernel_mass = mass;
+  interaction.strength *= mass;
+  interaction.opposite *= mass;
+  if (!(mass > 0) || std::abs(interaction.strength) > 1e200)
+    entry.complain(
+        fmt::format("as written, the kernel has the integral {:g}, which is too far from 1", mass));
+  if (!interaction.strength_formula) return;
+  formula::Builder builder(interaction.strength_formula->program());
+  const int result = static_cast<int>(builder.steps()) - 1;
+  interaction.strength_formula =
+      builder.formula(builder.step(formula::Operation::multiply, result, builder.constant(mass)));
+}
 
 class InteractionReader {
  public:
   explicit InteractionReader(CaseReading& reading) : reading_(reading), model_(reading.model) {
     for (const Transition& transition : model_.transitions) rate_names_.push_back(transition.name);
+    if (std::ranges::count(rate_names_, "mate") == 0) rate_names_.emplace_back("mate");
   }
 
   Interaction read(const Entry& entry) const {
@@ -28,14 +49,7 @@ class InteractionReader {
     const bool is_named = entry["name"].given();
     const bool knows_rate =
         is_named ? read_name(entry, interaction) : read_affects(entry, interaction);
-    if (is_named) entry["strength"].or_else("1");
-    interaction.strength =
-        entry["strength"].varying(kOfPair, kAnyNumber, interaction.strength_formula);
-    interaction.kernel = read_kernel(reading_, entry["kernel"]);
-    if (!is_named && interaction.affects != Affects::establishment)
-      drop_instants(entry["strength"], interaction.strength_formula);
-    if (interaction.strength_formula)
-      interaction.strength = bound_of_strength(reading_, entry["strength"], interaction);
+    read_strength(entry, interaction);
     interaction.self = entry["self"].or_else("false").flag();
     interaction.consumes = entry["consumes"].given() && entry["consumes"].flag();
     if (interaction.target < 0) return interaction;
@@ -44,7 +58,7 @@ class InteractionReader {
         std::ranges::none_of(interaction.targets(), is_source)) {
       entry["self"].complain("an individual counts itself only if target and source are the same");
     }
-    if (knows_rate && !is_named) {
+    if (knows_rate && !is_named && interaction.affects != Affects::mate) {
       for (const int target : interaction.targets()) check_rate(entry, interaction, target);
     }
     return interaction;
@@ -52,25 +66,28 @@ class InteractionReader {
 
  private:
   void read_species_set(const Entry& entry, int& first, std::vector<int>& list) const {
-    const auto& names = reading_.species_names;
-    if (entry.node().kind == Node::Kind::list) {
-      for (const Entry& item :
-           entry.items(1, kMostSpecies, "a species, a list of species, or all")) {
-        const int species = reading_.species_index(item);
-        if (species >= 0 && std::ranges::count(list, species) > 0)
-          item.complain(in_quotes(names[species]) + " is listed twice");
-        list.push_back(species);
-      }
-    } else if (lower_case(entry.node().text) == "all" &&
-               std::ranges::count(names, "all", lower_case) == 0) {
-      list.resize(names.size());
-      std::iota(list.begin(), list.end(), 0);
-    } else {
-      list = {reading_.species_index(entry)};
-    }
-    std::ranges::sort(list);
-    first = list.empty() ? -1 : list.front();
-    if (list.size() == 1 || first < 0) list = {};
+    list = reading_.species_set(entry);
+    first = list.front();
+    if (list.size() == 1) list = {};
+  }
+
+  void read_strength(const Entry& entry, Interaction& interaction) const {
+    const Entry strength = entry["strength"];
+    const bool is_of_mates = interaction.affects == Affects::mate;
+    const bool has_default = is_of_mates || interaction.affects == Affects::sum;
+    if (has_default) strength.or_else("1");
+    interaction.strength = strength.varying(kOfPair, is_of_mates ? kNotNegative : kAnyNumber,
+                                            interaction.strength_formula);
+    interaction.kernel = read_interaction_kernel(reading_, entry["kernel"]);
+    // The others may be read on a date of the schedule.
+    if (!has_default && interaction.affects != Affects::establishment)
+      drop_instants(strength, interaction.strength_formula);
+    if (interaction.strength_formula) bound_strength(reading_, strength, interaction);
+    if (is_of_mates && interaction.strength < 0)
+      strength.reject("at least 0, since mates are drawn in proportion to it");
+    const Entry normalize = entry["kernel"]["normalize"];
+    if (normalize.given() && !normalize.flag() && is_sound(model_, interaction.kernel))
+      take_kernel_as_written(model_.domain, normalize, interaction);
   }
 
   bool read_name(const Entry& entry, Interaction& interaction) const {
@@ -93,6 +110,10 @@ class InteractionReader {
     const auto affects = entry["affects"].or_else("death");
     const int rate = reading_.root["transitions"].faulty() ? -1 : affects.choice(rate_names_);
     const int first_transition = static_cast<int>(kRateNames.size());
+    if (rate == first_transition + std::ssize(model_.transitions)) {
+      interaction.affects = Affects::mate;
+      return true;
+    }
     interaction.affects = static_cast<Affects>(std::clamp(rate, 0, first_transition));
     interaction.transition = std::max(rate - first_transition, -1);
     return rate >= 0;
@@ -102,10 +123,17 @@ class InteractionReader {
     const auto affects = interaction.affects;
     if (affects == Affects::transition) {
       const auto& transition = model_.transitions[interaction.transition];
-      if (transition.from < 0 || transition.from == target) return;
+      if (transition.after) {
+        return entry["affects"].complain(fmt::format(
+            "{} has a delay, and so no rate to affect: give it a `rate` in place of `after`",
+            in_quotes(transition.name)));
+      }
+      if (transition.from < 0 || transition.starts_from(target)) return;
+      std::vector<std::string> origins;
+      for (const int origin : transition.origins())
+        origins.push_back(in_quotes(reading_.species_names[origin]));
       return entry["target"].reject(fmt::format("{}, which the transition {} starts from",
-                                                in_quotes(reading_.species_names[transition.from]),
-                                                in_quotes(transition.name)));
+                                                listed(origins), in_quotes(transition.name)));
     }
     const auto& species = model_.species[target];
     const auto response = affects == Affects::death   ? species.death_response
@@ -129,7 +157,8 @@ class InteractionReader {
 
 // An event can be laid to one source only where the rate is a sum of parts that are not negative.
 void check_consumption(const Model& model, const Entry& entry, const Interaction& interaction) {
-  if (interaction.affects == Affects::sum || interaction.affects == Affects::establishment) {
+  if (interaction.affects == Affects::sum || interaction.affects == Affects::establishment ||
+      interaction.affects == Affects::mate) {
     return entry.complain(
         "this needs an interaction that affects a birth, a death or a transition");
   }
@@ -158,15 +187,24 @@ std::vector<bool> born_in_place(const Model& model) {
       continue;
     for (const int target : interaction.targets()) breeds[target] = true;
   }
+  std::vector<std::pair<int, int>> changes;  // those without a move
+  for (const auto& step : model.transitions) {
+    if (step.kernel || step.from < 0 || step.to < 0) continue;
+    for (const int from : step.origins()) changes.emplace_back(from, step.to);
+  }
+  for (const ScheduleEntry& entry : model.schedule) {
+    for (const int species : entry.species) {
+      if (entry.young) breeds[species] = true;
+      if (entry.to >= 0 && !entry.kernel) changes.emplace_back(species, entry.to);
+    }
+  }
   for (std::size_t i = 0; i < breeds.size(); ++i) {
     const auto& parent = model.species[i];
     if (breeds[i] && !parent.dispersal && parent.offspring >= 0) in_place[parent.offspring] = true;
   }
   for (bool changed = true; std::exchange(changed, false);) {
-    for (const auto& step : model.transitions) {
-      if (step.kernel || step.from < 0 || step.to < 0 || !in_place[step.from] || in_place[step.to])
-        continue;
-      in_place[step.to] = changed = true;
+    for (const auto& [from, to] : changes) {
+      if (in_place[from] && !in_place[to]) in_place[to] = changed = true;
     }
   }
   return in_place;

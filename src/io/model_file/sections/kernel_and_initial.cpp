@@ -6,6 +6,7 @@
 #include "io/model_file/formula_bounds.hpp"
 #include "io/model_file/limits.hpp"
 #include "io/text/text_input.hpp"
+#include "model/kernel/kernel.hpp"
 
 namespace sward::model_file {
 namespace {
@@ -18,7 +19,7 @@ struct ShapeKeys {
   Range exponent_range{};
 };
 
-constexpr std::array<ShapeKeys, 9> kShapeKeys{{
+constexpr std::array<ShapeKeys, 10> kShapeKeys{{
     {"gaussian", KernelShape::gaussian, "sigma"},
     {"half_normal", KernelShape::half_normal, "sigma"},
     {"exponential", KernelShape::exponential, "lambda"},
@@ -28,16 +29,18 @@ constexpr std::array<ShapeKeys, 9> kShapeKeys{{
     {"student", KernelShape::student, "scale", "p", {0.01, 1e6, "a number from 0.01 to 1e6"}},
     {"table", KernelShape::table},
     {"global", KernelShape::global},
+    {"ring", KernelShape::ring, "radius"},
 }};
 
 // Which other keys there are depends on the shape, so it is looked at first.
-const ShapeKeys* declare_kernel_keys(const Entry& entry,
-                                     const std::vector<std::string>& unless_global) {
+const ShapeKeys* declare_kernel_keys(const Entry& entry, KernelUse use,
+                                     std::vector<std::string> more) {
   const auto* written = entry.node().find("shape");
   std::vector<std::string> shapes, keys{"shape"};
   const ShapeKeys* shape = nullptr;
   for (const auto& known : kShapeKeys) {
-    shapes.emplace_back(known.name);
+    if (known.shape != KernelShape::ring || use == KernelUse::displacement)
+      shapes.emplace_back(known.name);
     if (written && lower_case(written->text) == known.name) shape = &known;
   }
   for (const auto& known : kShapeKeys) {
@@ -48,11 +51,19 @@ const ShapeKeys* declare_kernel_keys(const Entry& entry,
     if (known.shape == KernelShape::table)
       keys.insert(keys.end(), {"file", "columns", "decimal", "encoding"});
   }
-  if (!shape || shape->shape != KernelShape::global) {
-    keys.insert(keys.end(), unless_global.begin(), unless_global.end());
-  }
+  const bool is_ring = shape && shape->shape == KernelShape::ring;
+  const bool is_global = shape && shape->shape == KernelShape::global;
+  if (!is_ring && !is_global) keys.emplace_back("cutoff");
+  if (!is_global || use == KernelUse::interaction)
+    std::ranges::move(more, std::back_inserter(keys));
   if (!entry.is_map()) entry.reject("a kernel, such as {shape: gaussian, sigma: 0.04}");
-  entry.keys(keys)["shape"].choice(shapes);
+  entry.keys(keys);
+  if (is_ring && use == KernelUse::interaction) {
+    entry["shape"].complain(
+        "a ring is for moves alone, since no neighbour stands at exactly its radius");
+    return nullptr;
+  }
+  entry["shape"].choice(shapes);
   return shape;
 }
 
@@ -169,6 +180,7 @@ KernelSpec read_shape(CaseReading& reading, const Entry& entry, const ShapeKeys*
     require_resolvable(reading, length, spec.length);
   }
   if (shape->exponent) spec.exponent = entry[shape->exponent].number(shape->exponent_range);
+  if (spec.shape == KernelShape::ring) return spec;
   spec.cutoff = entry["cutoff"].optional_number(kLength);
   if (!spec.cutoff) return spec;
   require_resolvable(reading, entry["cutoff"], *spec.cutoff);
@@ -192,20 +204,55 @@ void stretch_lengths(const CaseReading& reading, const Entry& entry, double fact
   require_resolvable(reading, entry, shortest);
 }
 
+std::vector<Formula> read_vector(const CaseReading& reading, const Entry& entry,
+                                 const Scope& scope) {
+  std::vector<Formula> formulas;
+  if (!entry.given()) return formulas;
+  for (const Entry& item : reading.axes(entry))
+    formulas.push_back(item.formula(scope, {-1e30, 1e30, "a number from -1e30 to 1e30"}));
+  return formulas;
+}
+
+void read_shift(const CaseReading& reading, const Entry& entry, const Scope& scope,
+                KernelSpec& spec) {
+  const auto formulas = read_vector(reading, entry, scope);
+  for (std::size_t axis = 0; axis < formulas.size(); ++axis) {
+    const auto value = formulas[axis].constant();
+    if (!value) {
+      spec.shift = {};
+      spec.shift_formulas = formulas;
+      return;
+    }
+    spec.shift[axis] = *value;
+  }
+}
+
 }  // namespace
 
 KernelSpec read_kernel(CaseReading& reading, const Entry& entry) {
-  return read_shape(reading, entry, declare_kernel_keys(entry, {"cutoff"}));
+  return read_shape(reading, entry, declare_kernel_keys(entry, KernelUse::interaction, {}));
 }
 
-KernelSpec read_displacement(CaseReading& reading, const Entry& entry) {
-  const auto* shape = declare_kernel_keys(entry, {"cutoff", "shift", "stretch"});
+KernelSpec read_interaction_kernel(CaseReading& reading, const Entry& entry) {
+  return read_shape(reading, entry,
+                    declare_kernel_keys(entry, KernelUse::interaction, {"normalize"}));
+}
+
+KernelSpec read_displacement(CaseReading& reading, const Entry& entry, const Scope& scope) {
+  if (entry.node().children.size() == 1 && entry.node().find("shift")) {
+    KernelSpec spec{KernelShape::ring, 0};
+    if (!entry["shift"].given()) reading.axes(entry["shift"]);
+    read_shift(reading, entry["shift"], scope, spec);
+    return spec;
+  }
+  const auto* shape =
+      declare_kernel_keys(entry, KernelUse::displacement, {"shift", "stretch", "toward"});
   KernelSpec spec = read_shape(reading, entry, shape);
   if (!shape || spec.shape == KernelShape::global) return spec;
-  if (entry["shift"].given())
-    spec.shift = reading.per_axis(entry["shift"], {-1e30, 1e30, "a number from -1e30 to 1e30"});
+  read_shift(reading, entry["shift"], scope, spec);
+  spec.toward = read_vector(reading, entry["toward"], scope);
   if (!entry["stretch"].given()) return spec;
-  spec.stretch = entry["stretch"].formula(kOfIndividual, kNotNegative);
+  spec.stretch = entry["stretch"].formula(scope, kNotNegative);
   if (const auto factor = spec.stretch->constant(); factor > 0) {
     stretch_lengths(reading, entry["stretch"], *factor, spec);
     spec.stretch.reset();
@@ -217,7 +264,8 @@ bool is_sound(const Model& model, const KernelSpec& spec) {
   return !std::isnan(spec.length + spec.exponent + spec.cutoff.value_or(0) + model.domain.volume());
 }
 
-InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species) {
+InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std::string& species,
+                            std::optional<Interval> times) {
   using Kind = InitialPattern::Kind;
   entry.keys({"density", "count", "clusters", "within", "lattice", "file", "columns", "decimal",
               "origin", "encoding", "where", "skip_bad_rows", "unique", "share", "of", "traits"});
@@ -227,7 +275,8 @@ InitialPattern read_initial(CaseReading& reading, const Entry& entry, const std:
     pattern.kind = Kind::poisson;
     pattern.density = entry["density"].varying(kOfSite, kNotNegative, pattern.density_formula);
     if (pattern.density_formula)
-      pattern.density = bound_at_start(reading, entry["density"], *pattern.density_formula);
+      pattern.density =
+          bound_of_density(reading, entry["density"], *pattern.density_formula, times);
   }
   if (entry["share"].given()) {
     pattern.kind = Kind::share;

@@ -10,14 +10,8 @@
 namespace sward::model_file {
 namespace {
 
-std::optional<Interval> read_trait_range(const Entry& entry) {
-  if (!entry.given() && !entry.faulty()) return std::nullopt;
-  const auto ends = entry.items(2, 2, "the least and the greatest value, such as [0, 1]");
-  if (ends.empty()) return Interval{0, 1};
-  const Interval range{ends[0].number(kAnyNumber), ends[1].number(kAnyNumber)};
-  if (range.low >= range.high) entry.complain("the first number must be below the second");
-  return range.low < range.high ? range : Interval{0, 1};
-}
+constexpr Scope kTraitAtBirth{
+    .site = true, .traits = true, .displacement = true, .cause = true, .random = true};
 
 Trait read_trait(const CaseReading& reading, const Entry& entry) {
   reading.names.check(entry, entry.key(), "a trait");
@@ -27,7 +21,7 @@ Trait read_trait(const CaseReading& reading, const Entry& entry) {
     entry.complain("snapshots already use this name: choose another");
   }
   entry.section({"range", "initial", "at_birth"});
-  Trait trait{entry.key(), read_trait_range(entry["range"]),
+  Trait trait{entry.key(), read_value_range(entry["range"]),
               entry["initial"].or_else("0").formula(kInitialTrait, kAnyNumber)};
   if (entry["at_birth"].given())
     trait.at_birth = entry["at_birth"].formula(kTraitAtBirth, kAnyNumber);
@@ -49,6 +43,15 @@ int trait_of_key(const CaseReading& reading, const Entry& entry) {
 }
 
 }  // namespace
+
+std::optional<Interval> read_value_range(const Entry& entry) {
+  if (!entry.given() && !entry.faulty()) return std::nullopt;
+  const auto ends = entry.items(2, 2, "the least and the greatest value, such as [0, 1]");
+  if (ends.empty()) return Interval{0, 1};
+  const Interval range{ends[0].number(kAnyNumber), ends[1].number(kAnyNumber)};
+  if (range.low >= range.high) entry.complain("the first number must be below the second");
+  return range.low < range.high ? range : Interval{0, 1};
+}
 
 void read_parameters(CaseReading& reading) {
   const Entry section = reading.root["parameters"];
