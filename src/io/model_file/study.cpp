@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "io/model_file/limits.hpp"
+#include "io/model_file/model_family.hpp"
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/sections.hpp"
 #include "io/model_file/sweep.hpp"
 #include "io/text/text_input.hpp"
+#include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 
 namespace sward {
@@ -79,6 +81,12 @@ Node read_document(const std::string& text, Problems& problems) {
   // A place to define anchors.
   std::erase_if(root.children, [](const Node& node) { return node.key.starts_with("x-"); });
   return root;
+}
+
+Node without_lines(Node node) {
+  node.line = 0;
+  for (Node& child : node.children) child = without_lines(std::move(child));
+  return node;
 }
 
 Study make_study(std::string bytes, const std::string& name, TableFiles tables,
@@ -161,6 +169,46 @@ Study parse_study(const std::string& text, const std::string& name,
   using namespace model_file;
   const auto loader = tables == Tables::read ? FileLoader(read_bytes) : FileLoader();
   return make_study(text, name, {folder_of(name), loader}, overrides);
+}
+
+struct ModelFamily::Source {
+  model_file::TableFiles tables{"/", read_bytes};
+  model_file::Node root{};
+  std::vector<std::string> all_parameters{};
+  std::vector<std::size_t> places{};  // among those
+};
+
+ModelFamily::ModelFamily(const Study& study, const std::vector<std::string>& parameters)
+    : source_(std::make_unique<Source>()) {
+  using namespace model_file;
+  Problems problems("the model", {});
+  // Its line numbers are not those of the user's file.
+  Node& root = source_->root = without_lines(read_document(study.resolved, problems));
+  take_key(root, "sweep");
+  auto checksums = take_key(root, "checksums");
+  source_->tables.expect_checksums({checksums, "checksums", problems});
+  const auto& all = source_->all_parameters = Names(root).parameters();
+  for (const auto& name : parameters) {
+    source_->places.push_back(std::ranges::find(all, name) - all.begin());
+    if (source_->places.back() == all.size())
+      problems.add(0, "parameters", "there is no " + in_quotes(name) + suggestion(name, all));
+  }
+  problems.throw_if_any();
+}
+
+ModelFamily::~ModelFamily() = default;
+
+Model ModelFamily::at(std::span<const double> values) {
+  using namespace model_file;
+  Node tree = source_->root;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    Node& parameter = tree.find("parameters")->children[source_->places.at(k)];
+    parameter = {Node::Kind::scalar, parameter.key, yaml_number(values[k])};
+  }
+  Problems problems("the model", {});
+  Model model = read_case(tree, source_->all_parameters, source_->tables, problems);
+  problems.throw_if_any();
+  return model;
 }
 
 }  // namespace sward
