@@ -194,6 +194,17 @@ KernelSpec TableFiles::kernel(const Entry& entry) {
   return spec ? *spec : KernelSpec{KernelShape::table, 1, 0, {}, {0, 1}, {1, 1}};
 }
 
+const SeriesTable* TableFiles::series(const Entry& entry, double period, Interval range) {
+  const auto options = read_table_options(entry, {"time", "value"});
+  const auto path = path_of(entry["file"]);
+  if (!loader_ || path.empty() || std::isnan(period)) return nullptr;
+  const auto identity =
+      fmt::format("{} {} {} {}", table_identity(entry), period, range.low, range.high);
+  return read_once(series_, identity, entry["file"], [&] {
+    return read_series_table(load(path), path, options, period, range, warnings_);
+  });
+}
+
 void TableFiles::points(const Entry& entry, const Model& model, const Point& origin,
                         const std::string& species, InitialPattern& pattern) {
   const Domain& domain = model.domain;

@@ -11,6 +11,7 @@
 #include "io/map/map_file.hpp"
 #include "io/model_file/entry.hpp"
 #include "io/table/point_table.hpp"
+#include "io/table/series_table.hpp"
 #include "model/model.hpp"
 #include "parallel/communicator.hpp"
 
@@ -48,6 +49,8 @@ class TableFiles {
 
   // These take the map with `file` and the keys that say how to read it.
   KernelSpec kernel(const Entry& entry);
+  // Null after a mistake, and if no file is opened.
+  const SeriesTable* series(const Entry& entry, double period, Interval range);
   // Fills in the pattern's points and their traits.
   void points(const Entry& entry, const Model& model, const Point& origin,
               const std::string& species, InitialPattern& pattern);
@@ -77,6 +80,7 @@ class TableFiles {
   std::map<std::string, std::string> expected_, found_;
   // By the entry's text, and for points the window too. Null after a mistake.
   std::map<std::string, std::optional<KernelSpec>> kernels_;
+  std::map<std::string, std::optional<SeriesTable>> series_;
   std::map<std::string, std::optional<Points>> points_;
   std::map<std::string, std::optional<MapGrid>> maps_;
   std::vector<std::string> warnings_;
