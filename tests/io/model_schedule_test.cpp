@@ -109,6 +109,20 @@ TEST(ModelSchedule, TheOrderOfEntriesIsPartOfTheModel) {
               ElementsAre(HasSubstr("the order of schedule")));
 }
 
+TEST(ModelSchedule, ASweepReachesItsKeysButKeepsItsNames) {
+  const Study study = scheduled_study({"sweep={schedule.cull.at: [[], 4, [1, 2]]}"});
+  EXPECT_THAT(study.cases.at(1).schedule[1].at, ElementsAre(4));
+  EXPECT_THAT(parse_study(study.resolved).cases.at(2).schedule[1].at, ElementsAre(1, 2));
+  for (const char* sweep : {"schedule.cull: [{at: 1, species: a}, null]", "time.start: [0, 1]",
+                            "environment: [{rain: 1, heat: {initial: 1, range: [0, 1]}}, {heat: "
+                            "{initial: 1, range: [0, 1]}, rain: 1}]"}) {
+    EXPECT_THAT(refusal_of([&] { scheduled_study({fmt::format("sweep={{{}}}", sweep)}); }),
+                HasSubstr("a sweep cannot change"));
+  }
+  EXPECT_THAT(refusal_of([] { scheduled_study({"schedule.cul.limit=1"}); }),
+              HasSubstr("did you mean 'cull'?"));
+}
+
 TEST(ModelSchedule, WhatIsHardlyMeantGetsAWarning) {
   const auto warnings = [](const std::string& change) {
     return scheduled_study({change}).warnings;

@@ -46,7 +46,8 @@ std::string step_into(Node*& node, const std::string& walked, const std::string&
   }
   node->kind = Node::Kind::map;
   if (!node->find(key) && !is_last &&
-      (walked == "species" || walked == "transitions" || walked == "traits")) {
+      (walked == "species" || walked == "transitions" || walked == "traits" ||
+       walked == "schedule" || walked == "environment")) {
     std::vector<std::string> names;
     names.reserve(children.size());
     for (const auto& child : children) names.push_back(child.key);
@@ -97,8 +98,8 @@ std::vector<std::string> swept_paths(const std::string& key) {
 }
 
 bool takes_list(const std::string& path) {
-  static const std::set<std::string> keys{"extent",  "points", "center", "origin",
-                                          "weights", "shift",  "range"};
+  static const std::set<std::string> keys{"extent", "points", "center", "origin", "weights",
+                                          "shift",  "range",  "toward", "at"};
   return path == "domain.size" || keys.contains(path.substr(path.rfind('.') + 1));
 }
 
@@ -133,10 +134,14 @@ const char* changed_coordinate(const Model& a, const Model& b) {
   if (!same_names(a.species, b.species, &Species::name)) return "which species there are";
   if (!same_names(a.transitions, b.transitions, &Transition::name)) return "the transitions' names";
   if (!same_names(a.traits, b.traits, &Trait::name)) return "which traits there are";
+  if (!same_names(a.environment, b.environment, &EnvironmentVariable::name))
+    return "which variables the environment has";
+  if (!same_names(a.schedule, b.schedule, &ScheduleEntry::name))
+    return "which entries the schedule has";
   if (!same_names(a.output.totals, b.output.totals, &OutputSettings::Total::name))
     return "the totals' names";
   if (a.interactions.size() != b.interactions.size()) return "the number of interactions";
-  if (a.time.end != b.time.end || a.time.every != b.time.every) return "the sample times";
+  if (a.time.whole() != b.time.whole() || a.time.every != b.time.every) return "the sample times";
   if (!a.simulation != !b.simulation || !a.moments != !b.moments || !a.field != !b.field) {
     return "which sections there are";
   }
