@@ -41,10 +41,10 @@ std::vector<double> predict_case(const SimulatedCase& simulated, const Closure& 
 }  // namespace
 
 std::vector<std::size_t> averaged_samples(const Model& model, const std::vector<double>& times) {
-  const double from = model.time.average_from.value_or(model.time.end) * (1 - 1e-12);
+  const double from = model.time.average_from.value_or(model.time.end);
   std::vector<std::size_t> samples;
   for (std::size_t k = 0; k < times.size(); ++k) {
-    if (times[k] >= from) samples.push_back(k);
+    if (same_until(model.time, times[k]) >= from) samples.push_back(k);
   }
   return samples;
 }

@@ -50,6 +50,8 @@ Support support_for(Feature feature) {
       return {"a strength that varies with more than the time", {simulation, field}, kSimulate};
     case Feature::sum_in_rate:
       return {"a formula of a named sum", {simulation, field}, kSimulate};
+    case Feature::sum_in_change:
+      return {"a named sum that shapes a change", {simulation, field}, kSimulate};
     case Feature::named_sum:
       return {"a named sum", {simulation, field}, kSimulate};
     case Feature::establishment:
@@ -123,6 +125,8 @@ Support support_for(Feature feature) {
       return {"a move that is aimed", {simulation}, kSimulate};
     case Feature::varying_diffusion:
       return {"diffusion that is a formula", {simulation}, kSimulate};
+    case Feature::ring:
+      return {"a ring", {simulation, field, moments, theory, closures}, kSimulate};
   }
   return {"this key", {}, "leave it out"};
 }
@@ -150,7 +154,7 @@ bool is_linear_in_maps(const Formula& given) {
 
 class FeatureList {
  public:
-  explicit FeatureList(const Model& model) : model_(model) {
+  explicit FeatureList(const Model& model, std::span<const int> written_as = {}) : model_(model) {
     for (const ScheduleEntry& entry : model.schedule)
       note(true, Feature::schedule, "schedule." + entry.name);
     for (const EnvironmentVariable& one : model.environment)
@@ -168,8 +172,8 @@ class FeatureList {
         add_responses(i, "species." + own.name);
     }
     for (const Transition& step : model.transitions) add(step, "transitions." + step.name);
-    for (std::size_t k = 0; k < model.interactions.size(); ++k)
-      add(model.interactions[k], fmt::format("interactions.{}", k));
+    for (int k = 0; k < std::ssize(model.interactions); ++k)
+      add(model.interactions[k], fmt::format("interactions.{}", written_as.empty() ? k : written_as[k]));
     const auto& pairs = model.output.pairs;
     note(pairs && !pairs->bins.is_even_from_zero(), Feature::uneven_bins, "output.pairs.r_min");
   }
@@ -182,7 +186,7 @@ class FeatureList {
   }
 
   void add_sums(const std::optional<Formula>& formula, const std::string& key) {
-    note(formula && formula->uses(Variable::Kind::sum), Feature::sum_in_rate, key);
+    note(formula && formula->uses(Variable::Kind::sum), Feature::sum_in_change, key);
   }
 
   void add_rate(const std::optional<Formula>& formula, const std::string& key) {
@@ -191,7 +195,7 @@ class FeatureList {
     note(formula->uses(Variable::Kind::place), Feature::place_in_rate, key);
     note(formula->uses(Variable::Kind::map), Feature::map_in_rate, key);
     note(!is_linear_in_maps(*formula), Feature::nonlinear_map, key);
-    add_sums(formula, key);
+    note(formula->uses(Variable::Kind::sum), Feature::sum_in_rate, key);
   }
 
   void add_responses(int species, const std::string& key) {
@@ -211,7 +215,8 @@ class FeatureList {
     note(!kernel.shift_formulas.empty() || kernel.is_shift_alone(), Feature::drawn_move,
          key + ".shift");
     note(kernel.stretch && kernel.stretch->draws() > 0, Feature::drawn_move, key + ".stretch");
-    note(!kernel.toward.empty(), Feature::toward, key + ".toward");
+    note(kernel.shape == KernelShape::ring, Feature::ring, key + ".shape");
+note(!kernel.toward.empty(), Feature::toward, key + ".toward");
     note(kernel.shift != Point{}, Feature::shift, key + ".shift");
     note(kernel.stretch.has_value(), Feature::stretch, key + ".stretch");
     add_sums(kernel.stretch, key + ".stretch");
@@ -312,10 +317,10 @@ bool supports(Solver solver, const Model& model) {
   });
 }
 
-void require_support(const Model& model, Solver solver) {
+void require_support(const Model& model, Solver solver, std::span<const int> written_as) {
   constexpr std::array kNames{"the simulation", "the moment equations", "the field",
                               "`sward theory`", "the comparison of closures"};
-  for (const auto& [feature, key] : features_of(model)) {
+  for (const auto& [feature, key] : FeatureList(model, written_as).uses) {
     const auto [what, solvers, instead] = support_for(feature);
     if (std::ranges::count(solvers, solver) > 0) continue;
     throw InputError(fmt::format("{}: {} cannot take {}; {}", key, kNames.at(int(solver)), what,

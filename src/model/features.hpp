@@ -2,6 +2,7 @@
 
 #include <string>
 #include <vector>
+#include <span>
 
 #include "model/model.hpp"
 
@@ -20,7 +21,8 @@ enum class Feature {
   place_in_rate,
   map_in_rate,
   nonlinear_map,  // in a formula, or under a nonlinear response
-  sum_in_rate,    // or in `stretch`, `set` or `accept`
+  sum_in_rate,
+  sum_in_change,  // in `stretch`, `set` or `accept`
   named_sum,
   establishment,         // its base is not 1
   capped_establishment,  // neighbours lower it from above 1
@@ -50,7 +52,9 @@ enum class Feature {
   changing_sign,
   drawn_move,  // a shift that is a formula or stands alone, or a random stretch
   toward,
-  varying_diffusion
+  varying_diffusion,
+  ring
+
 };
 
 struct FeatureUse {
@@ -63,7 +67,8 @@ std::vector<FeatureUse> features_of(const Model& model);
 bool supports(Solver solver, const Model& model);
 
 // Throws InputError, naming the key and what to use instead, unless the solver is listed for
-// every feature of the model.
-void require_support(const Model& model, Solver solver);
+// every feature of the model. If the interactions are not those of the model file, `written_as` has
+// the number there of each.
+void require_support(const Model& model, Solver solver, std::span<const int> written_as = {});
 
 }  // namespace sward

@@ -8,6 +8,7 @@
 #include "moments/equations/initial_moments.hpp"
 #include "moments/moment_solver.hpp"
 #include "moments/spaces/grid_choice.hpp"
+#include "moments/spaces/kernel_traits.hpp"
 
 namespace sward {
 namespace {
@@ -74,6 +75,11 @@ void check_points(const Model& model, const MomentSettings& settings) {
 // A product of three pair densities has no value where they hold deltas.
 void check_deltas(const Model& model) {
   const Processes processes(model);
+  for (const Process& process : processes.list) {
+    if (model.domain.dimension > 1 || !processes.has_interactions()) break;
+    if (!process.is_birth() || process.dispersal < 0 || !is_ring(processes.displacement_kernels[process.dispersal])) continue;
+    throw InputError(fmt::format("species.{}.dispersal: power 3 has no value for a ring in one dimension, where it makes the pair density infinite; use power 1 or 2", model.species[process.from].name));
+  }
   processes.for_each_rate([&](const Rate& rate, int i) {
     const Species& species = model.species[i];
     if (rate.influences.empty()) return;

@@ -176,7 +176,9 @@ class MomentSolver::Work {
 
   void update_record() {
     if (refinement_.passes().empty()) return;
-    const Pass result = refinement_.result();
+    Pass result = refinement_.result();
+    for (double* time : {&result.breakdown_time, &result.findings.negative_triplet_time, &result.findings.clipped_time, &result.findings.eased_time})
+      *time += model_.time.start;
     static_cast<MomentCourse&>(record_) = result;
     record_.error_estimate = refinement_.error();
     record_.negative_triplet_time = result.findings.negative_triplet_time;
@@ -191,7 +193,7 @@ class MomentSolver::Work {
   std::vector<std::string> warnings(const Pass& result) const {
     std::vector<std::string> lines = describe(result.findings, model_, true);
     if (!std::isnan(result.breakdown_time)) {
-      lines.push_back(fmt::format("breaks down at t = {:.5g}: {}", result.breakdown_time,
+      lines.push_back(fmt::format("breaks down at t = {}: {}", describe_time(model_, result.breakdown_time, 5),
                                   result.breakdown_cause));
     }
     if (leaves_long_waves_undamped(model_, closure_) && !result.plan.grid.radial) {

@@ -38,10 +38,10 @@ void report_sizes_at_rest(const Model& model, TheoryReport& /*report*/, TheorySe
 
 void report_sizes_in_time(const Model& model, TheoryReport& /*report*/, TheorySection& section) {
   const MasterEquation chain(model);
-  applies_if(model.time.end > 0, "it needs a `time` section");
+  applies_if(model.time.duration() > 0, "it needs a `time` section");
   SizeDistribution sizes = chain.initial();
   TheoryTable course{"course", {"time", "density", "size_variance", "surviving"}};
-  double now = 0;
+  double now = model.time.start;
   for (const double time : sample_times(model)) {
     sizes = chain.advanced(std::move(sizes), time - now);
     now = time;
@@ -69,12 +69,12 @@ void report_global_pairs(const Model& model, TheoryReport& /*report*/, TheorySec
 
 void report_free_bugs(const Model& model, TheoryReport& /*report*/, TheorySection& section) {
   const FreeBugs bugs(model);
-  const double end = model.time.end;
+  const double end = model.time.duration();
   applies_if(end > 0, "it needs a `time` section");
   const RadialBins bins = bins_on_torus(model, 2 * bugs.cluster_width(end));
   TheoryTable course{"course", {"time", "density", "size_variance"}};
   for (const double time : sample_times(model))
-    course.rows.push_back({time, bugs.density(time), bugs.count_variance(time)});
+    course.rows.push_back({time, bugs.density(time - model.time.start), bugs.count_variance(time - model.time.start)});
   section.facts = {{"density", "density", bugs.density(end)},
                    {"size_variance", "variance of the size", bugs.count_variance(end)},
                    {"cluster_width", "cluster width", bugs.cluster_width(end)}};

@@ -91,6 +91,7 @@ void MomentEquations::add_births(const Process& process, std::span<double> slope
   }
   landing[process.from].add(total, m);
 
+    const double births = total;
   if (process.establishment) {
     std::vector<View> covariances(landing.size());
     for (const int j : partners) covariances[j] = algebra_.evaluate(landing[j], false);
@@ -99,8 +100,13 @@ void MomentEquations::add_births(const Process& process, std::span<double> slope
     correction = flux_correction(*process.establishment, young, correction);
     for (const int j : partners) landing[j] = pair_flux(*process.establishment, young, j);
   }
-  add_to_density(slope, process.to, total, correction);
-  for (const int j : partners) add_to_pair(process.to, j, 1, landing[j]);
+  const double litter = process.litter;
+  add_to_density(slope, process.to, litter * total, litter * correction);
+  for (const int j : partners) add_to_pair(process.to, j, litter, landing[j]);
+  if (litter < 2 || births == 0) return;
+  Expression siblings;
+  siblings.add(total * (total / births), in_place ? delta_ : between_siblings_.at(process.dispersal));
+  add_to_pair(process.to, process.to, litter * (litter - 1) / 2, siblings);
 }
 
 // Immigrants are correlated with others only through the maps that guide them.

@@ -26,7 +26,7 @@ class MomentEquations final : public Dynamics {
 
   const Processes& processes() const { return processes_; }
   int species_count() const { return processes_.species_count(); }
-  const VaryingRates& varying_rates() const { return *varying_; }
+  VaryingRates& varying_rates() { return *varying_; }
   const SpeciesPairs& pairs() const { return pairs_; }
   Space& space() const { return *space_; }
   const StateLayout& layout() const { return layout_; }
@@ -82,6 +82,7 @@ class MomentEquations final : public Dynamics {
   Neighbourhood neighbourhood_;
   std::vector<Dual> displacements_;
   Dual delta_;
+  std::map<int, Dual> between_siblings_;  // m * m, by the index of m, where there are litters
   std::vector<Dual> map_covariances_;
   std::optional<VaryingRates> varying_;
   Field stiff_rates_;

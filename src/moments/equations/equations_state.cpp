@@ -65,6 +65,12 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
     displacements_.push_back(space_->displacement(kernel));
   }
   if (has_births_in_place(processes_)) delta_ = space_->delta();
+  for (const Process& process : processes_.list) {
+    if (process.litter < 2 || process.dispersal < 0 || between_siblings_.contains(process.dispersal)) continue;
+    Field modes = displacements_[process.dispersal].modes;
+    for (double& mode : modes) mode *= mode;
+    between_siblings_[process.dispersal] = space_->from_modes(std::move(modes));
+  }
   for (const auto& [i, j] : pairs_.list()) {
     const Field losses = stiff_rates_of(i, j);
     if (space_->largest(losses) <= kStiffRatio * processes_.typical_rate) continue;

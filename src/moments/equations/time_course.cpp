@@ -51,7 +51,7 @@ class TimeCourse::Probe {
     const bool has_room = (whole.excess - search_.height) * (to - from) > search_.area;
     if (!has_room || middle <= from || middle >= to) return false;
     // A shorter span has fewer false hints, but some formulas give them on every scale.
-    if (--looks_left_ < 0) return times_.high - times_.low > 1e-3 * times_.high;
+    if (--looks_left_ < 0) return times_.high - times_.low > 1e-3 * std::abs(times_.high);
     const double value = course_.at(middle);
     if (strays(middle, value, to - from)) return true;
     Piece likelier = piece({from, middle}, whole.first, value);

@@ -30,7 +30,7 @@ const Formula* strength_that_defeats_variance(const Model& model) {
 }
 
 VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_kernel)
-    : processes_(processes), interactions_(model.interactions), volume_(model.domain.volume()) {
+    : processes_(processes), clock_(model), interactions_(model.interactions), volume_(model.domain.volume()) {
   for (const int map : maps_in_rates(model)) {
     habitats_.push_back(
         {map, model.maps[map].mean(), MapScales(model.maps[map], model.domain).deviation});
@@ -51,7 +51,7 @@ VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_k
     arrivals_.push_back({.base = own.immigration, .formula = own.immigration_formula});
   for (int i = 0; i < processes.species_count(); ++i) follow(arrivals_[i], i);
   for_each_rate_formula(model, [&](const Formula& formula, int species) {
-    if (formula.uses(Variable::Kind::time)) add_timed(model, formula, species);
+    if (changes_within_steps(formula)) add_timed(model, formula, species);
   });
   set_time(0);
 }
@@ -129,8 +129,8 @@ void VaryingRates::update(Rate& rate, int species, double time) const {
   }
 }
 
-void VaryingRates::set_time(double time) {
-  for (const auto& [rate, species] : varying_) update(*rate, species, time);
+void VaryingRates::set_time(double elapsed) {
+  for (const auto& [rate, species] : varying_) update(*rate, species, clock_.at(elapsed));
   for (int i = 0; i < processes_.species_count(); ++i)
     processes_.immigration[i] = arrivals_[i].base;
 }
@@ -163,16 +163,16 @@ bool VaryingRates::is_resolved(const Timed& timed, int raised, Interval times, V
   return !course.hides_pulse(times, f, {.area = allowed, .pieces = 16});
 }
 
-double VaryingRates::resolved_step(double time, double step, View densities,
-                                   double tolerance) const {
+double VaryingRates::resolved_step(double elapsed, double step, View densities, double tolerance) const {
+ const double time = clock_.at(elapsed);
   // A jump is pinned down no further than the time's own rounding allows.
-  const double shortest = 1e-15 * std::max(time, 1e-6 * step);
+  const double shortest = 1e-15 * std::max({std::abs(time), elapsed, 1e-6 * step});
   const auto resolves_all = [&] {
     for (const Timed& timed : timed_) {
       for (int raised = -1; raised < std::ssize(habitats_); ++raised) {
         if (raised >= 0 && !timed.formula.uses({Variable::Kind::map, habitats_[raised].map}))
           continue;
-        if (!is_resolved(timed, raised, {time, time + step}, densities, tolerance)) return false;
+        if (!is_resolved(timed, raised, {time, clock_.at(elapsed + step)}, densities, tolerance)) return false;
       }
     }
     return true;

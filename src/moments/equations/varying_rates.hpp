@@ -2,6 +2,7 @@
 
 #include "model/processes.hpp"
 #include "moments/equations/habitat.hpp"
+#include "moments/equations/model_clock.hpp"
 
 namespace sward {
 
@@ -18,14 +19,16 @@ class VaryingRates {
   // `point_kernel` is the index of the delta among the interaction kernels.
   VaryingRates(const Model& model, Processes& processes, int point_kernel);
 
-  void set_time(double time);
+  // Times are counted from the start.
+  void set_time(double elapsed);
+  ModelClock& clock() { return clock_; }
   // The influences of the maps on a species' immigration.
   const std::vector<Influence>& arrivals(int species) const {
     return arrivals_[species].influences;
   }
-  // The longest step from `time`, by halving `step`, over which no formula does anything to these
+  // The longest step from `elapsed`, by halving `step`, over which no formula does anything to these
   // densities that the integrator's three samples would miss.
-  double resolved_step(double time, double step, View densities, double tolerance) const;
+  double resolved_step(double elapsed, double step, View densities, double tolerance) const;
 
  private:
   struct Habitat {
@@ -55,6 +58,7 @@ class VaryingRates {
                    double tolerance) const;
 
   Processes& processes_;
+  ModelClock clock_;
   std::vector<Interaction> interactions_;
   std::vector<Habitat> habitats_;
   std::vector<Rate> arrivals_;

@@ -5,6 +5,7 @@
 
 #include "model/processes.hpp"
 #include "moments/field/field_plan.hpp"
+#include "model/formula/ranges.hpp"
 
 namespace sward {
 namespace {
@@ -29,6 +30,7 @@ FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
     : model_(model),
       feeds_(Processes(model).feeds),
       typical_rate_(typical_field_rate(model)),
+ clock_(model),
       grid_(model.domain, shape, varies_in_space(model), group),
       layout_(grid_.space(), 1, diffusing_species(model)),
       algebra_(grid_.space()),
@@ -50,7 +52,9 @@ void FieldEquations::list_events() {
   for (int i = 0; i < layout_.functions(); ++i) {
     const Species& species = model_.species[i];
     add_event({i, -1, false, rates_.add_law(i, Affects::death)});
-    add_event({i, species.offspring, true, rates_.add_law(i, Affects::birth)}, species.dispersal);
+    Event birth{i, species.offspring, true, rates_.add_law(i, Affects::birth)};
+    if (species.litter) birth.litter = mean_count(model_, *species.litter);
+    add_event(birth, species.dispersal);
     if (species.jump && species.jump->rate > 0) {
       const int formula = rates_.add_formula(species.jump->rate_formula, i, Role::rate);
       add_event({i, i, false, {i, species.jump->rate, formula}}, species.jump->kernel);
@@ -126,9 +130,9 @@ void FieldEquations::add_flows(const Event& event, std::vector<Expression>& slop
     events.add_at_nodes(1, arrivals);
   }
   if (event.chance) {
-    slopes[event.to].add_at_nodes(1, algebra_.evaluate(events, false), chance);
+    slopes[event.to].add_at_nodes(event.litter, algebra_.evaluate(events, false), chance);
   } else {
-    slopes[event.to].add(1, events);
+    slopes[event.to].add(event.litter, events);
   }
 }
 
@@ -149,10 +153,10 @@ void FieldEquations::write_slope(Expression& flows, int species, View state,
 void FieldEquations::derivative(View state, std::span<double> slope) {
   const int species = layout_.functions();
   algebra_.release();
-  time_ = state[0];
+  elapsed_ = state[0];
   densities_.clear();
   for (int i = 0; i < species; ++i) densities_.push_back(density_of(state, i));
-  rates_.look_at(time_, densities_);
+  rates_.look_at(clock_.at(elapsed_), densities_);
 
   std::vector<Expression> slopes(species);
   for (const Event& event : events_) add_flows(event, slopes);
@@ -234,8 +238,8 @@ double FieldEquations::resolved_step(double length) {
   Field peaks;
   for (const DualView& n : densities_) peaks.push_back(grid_.space().largest(n.nodes));
   // A jump is pinned down no further than the time's own rounding allows.
-  const double shortest = 1e-11 * std::max(time_, 1e-3 * model_.time.end);
-  while (length > shortest && !rates_.is_resolved(time_ + length, peaks)) length /= 2;
+  const double shortest = 1e-11 * std::max(std::abs(clock_.at(elapsed_)), 1e-3 * model_.time.duration());
+  while (length > shortest && !rates_.is_resolved(clock_.at(elapsed_ + length), peaks)) length /= 2;
   return length;
 }
 

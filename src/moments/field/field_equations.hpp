@@ -3,6 +3,7 @@
 #include "moments/equations/dynamics.hpp"
 #include "moments/field/field_displacement.hpp"
 #include "moments/field/field_rates.hpp"
+#include "moments/equations/model_clock.hpp"
 
 namespace sward {
 
@@ -11,7 +12,7 @@ namespace sward {
 // Ahead of a front the empty state is unstable, and anything that leaks there grows. So every
 // operator is local: kernels are sampled in space, and the Laplacian is a finite difference.
 //
-// The state's one number is the time. A species that diffuses is held in its modes, mirrored at
+// The state's one number is the time since the start. A species that diffuses is held in its modes, mirrored at
 // each wall so that they have no slope at a reflecting one and are 0 at an absorbing one.
 class FieldEquations final : public Dynamics {
  public:
@@ -23,6 +24,7 @@ class FieldEquations final : public Dynamics {
   void error_scales(View state, std::span<double> scales) const override;
 
   FieldGrid& grid() { return grid_; }
+  ModelClock& clock() { return clock_; }
   const StateLayout& layout() const { return layout_; }
   double typical_rate() const { return typical_rate_; }
   void set_density(std::span<double> state, int species, Field nodes);
@@ -50,6 +52,7 @@ class FieldEquations final : public Dynamics {
     FieldDisplacement* move = nullptr;
     int stretch = -1;
     std::optional<FieldLaw> chance{};  // of establishment, or that the change holds
+    double litter = 1;
   };
 
   void list_events();
@@ -61,6 +64,7 @@ class FieldEquations final : public Dynamics {
   const Model& model_;
   std::vector<std::vector<bool>> feeds_;
   double typical_rate_;
+  ModelClock clock_;
   FieldGrid grid_;
   StateLayout layout_;
   Algebra algebra_;
@@ -71,7 +75,7 @@ class FieldEquations final : public Dynamics {
   Field laplacian_;
   Dual uniform_;
   Field stiff_rates_;
-  double time_ = 0;
+  double elapsed_ = 0;
   std::vector<DualView> densities_;
 };
 

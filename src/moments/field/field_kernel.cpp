@@ -6,12 +6,35 @@
 #include "moments/spaces/cell_sampler.hpp"
 #include "moments/spaces/kernel_traits.hpp"
 #include "moments/spaces/quadrature.hpp"
+#include "moments/spaces/shell_points.hpp"
 
 namespace sward {
 namespace {
 
 using LagIndex = std::array<std::int64_t, 3>;
 using DistanceWeight = std::function<double(double)>;
+
+// Whether its values at the nodes would miss a shell of it, or all of its spread.
+bool slips_between_nodes(const Kernel& kernel, int dimension, const Point& steps) {
+  const double step = std::ranges::max(steps);
+  return has_thin_shell(kernel, step) || (kernel_scale(kernel, dimension) < 0.6 * step && kernel.radius_beyond(kNeglectedMass) < 20 * step);
+}
+
+// Sharing a point between two nodes adds to the variance along an axis. Points that are first drawn
+// in by this factor end up with their own variance, and so spread a density at the right speed.
+double variance_keeping_factor(const std::vector<PointMass>& points, int axis, double step) {
+  double wanted = 0, factor = 0;
+  for (const auto& [place, mass] : points) wanted += mass * place[axis] * place[axis] / (step * step);
+  for (double part = 0.5; part > 1e-12; part /= 2) {
+    double variance = 0;
+    for (const auto& [place, mass] : points) {
+      const double x = (factor + part) * place[axis] / step, upper = x - std::floor(x);
+      variance += mass * (x * x + upper * (1 - upper));
+    }
+    if (variance <= wanted) factor += part;
+  }
+  return factor;
+}
 
 // Walks over an endless grid around the kernel's centre, and gives each cell's mass to the node
 // that stands for it.
@@ -34,7 +57,7 @@ class KernelWalk {
   }
 
   Field point_mass() {
-    add_between_nodes({}, 1 / cell_volume_);
+    add_between_nodes({}, {}, 1 / cell_volume_);
     return nodes_;
   }
 
@@ -42,6 +65,7 @@ class KernelWalk {
     // In the kernel's own units, where the grid is finer by the stretch.
     Point step = grid_.space().step();
     for (double& length : step) length /= stretch;
+    if (slips_between_nodes(kernel, dimension_, step)) return deposit(kernel, step, weight);
     const double whole = jump_radius(kernel).value_or(kernel.radius_beyond(kUnsampledMass));
     const double reach = std::min(whole, farthest_sample() / stretch);
     const CellSampler sampler(kernel, dimension_, step, reach);
@@ -64,11 +88,11 @@ class KernelWalk {
           if (value == 0) continue;
           total += value;
           if (weight) value *= weight(std::hypot(x[0], x[1], x[2]));
-          smooth ? add(at, value) : add_between_nodes(at, value);
+          smooth ? add(at, value) : add_between_nodes(at, {}, value);
         }
       }
     }
-    if (!(total > 0)) return point_mass();  // a ring so thin that it misses every node
+    if (!(total > 0)) return point_mass();  // so narrow that it misses every node
     const double beyond = reach < whole ? kernel.mass_beyond(reach) : 0;
     const double scale = (1 - beyond) / (total * cell_volume_);
     const double floor = beyond > 0 ? far_images(kernel, stretch, beyond, weight) : 0;
@@ -77,6 +101,18 @@ class KernelWalk {
   }
 
  private:
+  Field deposit(const Kernel& kernel, const Point& step, const DistanceWeight& weight) {
+    const auto points = shell_points(kernel, dimension_, std::ranges::max(step));
+    Point factor{};
+    for (int axis = 0; axis < dimension_; ++axis) factor[axis] = variance_keeping_factor(points, axis, step[axis]);
+    for (const auto& [x, mass] : points) {
+      Point lag{};
+      for (int axis = 0; axis < dimension_; ++axis) lag[axis] = factor[axis] * x[axis] / step[axis];
+      add_between_nodes({}, lag, mass / cell_volume_ * (weight ? weight(std::hypot(x[0], x[1], x[2])) : 1));
+    }
+    return nodes_;
+  }
+
   // Two sides of the periodic grid, and half a step so that on a line no cell is cut.
   double farthest_sample() const {
     const double step = grid_.space().step()[0];
@@ -112,15 +148,21 @@ class KernelWalk {
     if (const auto node = grid_.node_at(lag)) nodes_[*node] += value;
   }
 
-  // Shares that keep the mean of the shift.
-  void add_between_nodes(const LagIndex& lag, double value) {
+  // Shares that keep the mean of the shift, and of `further` steps.
+  void add_between_nodes(LagIndex lag, const Point& further, double value) {
+    Point part{};
+    for (int axis = 0; axis < dimension_; ++axis) {
+      const double steps = part_shift_[axis] + further[axis];
+      lag[axis] += static_cast<std::int64_t>(std::floor(steps));
+      part[axis] = steps - std::floor(steps);
+    }
     for (int corner = 0; corner < 1 << dimension_; ++corner) {
       LagIndex at = lag;
       double share = 1;
       for (int axis = 0; axis < dimension_; ++axis) {
         const int up = corner >> axis & 1;
         at[axis] += up;
-        share *= up == 1 ? part_shift_[axis] : 1 - part_shift_[axis];
+        share *= up == 1 ? part[axis] : 1 - part[axis];
       }
       if (share > 0) add(at, share * value);
     }
@@ -147,7 +189,7 @@ Field sample_displacement(FieldGrid& grid, const Kernel& kernel, double stretch,
     if (domain.edges[axis] == Edge::reflecting) volume *= 2;  // the other half is folded onto it
   }
   if (kernel.is_global()) return Field(grid.space().node_count(), 1 / volume);
-  if (!domain.has_walls() && stretch == 1 && shift == Point{})
+  if (!domain.has_walls() && stretch == 1 && shift == Point{} && !slips_between_nodes(kernel, domain.dimension, grid.space().step()))
     return grid.space().sample(kernel).nodes;
   KernelWalk walk(grid, open, shift);
   return stretch > 0 ? walk.sample(kernel, stretch, {}) : walk.point_mass();
@@ -160,7 +202,7 @@ Field sample_interaction(FieldGrid& grid, const Kernel& kernel, const DistanceWe
     for (double& node : nodes) node = (weight ? weight(node) : 1) / domain.volume();
     return nodes;
   }
-  if (!domain.has_walls() && !weight) return grid.space().sample(kernel).nodes;
+  if (!domain.has_walls() && !weight && !slips_between_nodes(kernel, domain.dimension, grid.space().step())) return grid.space().sample(kernel).nodes;
   return KernelWalk(grid, {!domain.wraps(0), !domain.wraps(1), !domain.wraps(2)}, {})
       .sample(kernel, 1, weight);
 }

@@ -7,6 +7,7 @@
 #include "model/rates.hpp"
 #include "moments/field/field_kernel.hpp"
 #include "parallel/failure.hpp"
+#include "moments/equations/model_clock.hpp"
 
 namespace sward {
 namespace {
@@ -241,7 +242,7 @@ bool FieldRates::depends_on_time() const {
 bool FieldRates::is_resolved(double end, View peak_densities) {
   const double crowd = std::reduce(peak_densities.begin(), peak_densities.end());
   return std::ranges::all_of(formulas_, [&](const Entry& entry) {
-    if (!entry.formula.formula().uses(Variable::Kind::time)) return true;
+    if (!changes_within_steps(entry.formula.formula())) return true;
     // The rate that one unit of the formula's value stands for.
     double unit = entry.role == Role::rate ? 1 : typical_rate_;
     if (entry.role == Role::strength) unit = std::max(crowd, 1 / model_.domain.volume());

@@ -43,8 +43,8 @@ class FieldSolver::Work {
   Work(Model model, Communicator group)
       : model_(std::move(model)),
         group_(std::move(group)),
-        sample_times_(sample_times(model_)),
-        snapshot_times_(snapshot_times(model_)) {
+        sample_times_(since_start(model_, sample_times(model_))),
+        snapshot_times_(since_start(model_, snapshot_times(model_))) {
     require_support(model_, Solver::field);
     for (const MapSpec& map : model_.maps) {
       if (map.random && map.grid.cells() != map.cells())
@@ -70,14 +70,14 @@ class FieldSolver::Work {
       }
       ++snapshots_;
     }
-    if (broken_ || time >= model_.time.end) end_pass();
+    if (broken_ || time >= model_.time.duration()) end_pass();
   }
 
   bool finished() const { return passes_ == 2; }
 
   double progress() const {
     const double share =
-        integrator_ && model_.time.end > 0 ? integrator_->clock().time / model_.time.end : 0;
+        integrator_ && model_.time.duration() > 0 ? integrator_->clock().time / model_.time.duration() : 0;
     const double coarse = 1.0 / (1 + (1 << model_.domain.dimension));  // the first pass's share
     return finished() ? 1 : (passes_ == 0 ? coarse * share : coarse + (1 - coarse) * share);
   }
@@ -93,6 +93,7 @@ class FieldSolver::Work {
     Field state = make_equations();
     equations_->layout().load(read, state);
     state[0] = clock.time;
+    equations_->clock().begin_step(clock.time);
     integrator_.emplace(*equations_, std::move(state), clock, kFieldStepTolerance);
   }
 
@@ -134,11 +135,12 @@ class FieldSolver::Work {
   void step() {
     const double now = integrator_->clock().time, planned = integrator_->clock().next_step;
     double limit =
-        snapshots_ < snapshot_times_.size() ? snapshot_times_[snapshots_] : model_.time.end;
+        snapshots_ < snapshot_times_.size() ? snapshot_times_[snapshots_] : model_.time.duration();
     if (!equations_->has_smooth_means() && samples_ < sample_times_.size()) {
       limit = std::min(limit, sample_times_[samples_]);
     }
-    // The integrator may lengthen a step a little to reach the limit.
+    limit = std::min(limit, equations_->clock().next_change());
+// The integrator may lengthen a step a little to reach the limit.
     const double longest = std::min(1.05 * planned, limit - now);
     const double resolved = equations_->resolved_step(longest);
     if (resolved < longest) integrator_->plan_step(resolved);
@@ -149,7 +151,8 @@ class FieldSolver::Work {
         if (!fault.empty()) throw RunError(fault);
       });
     }
-    integrator_->edit([&](std::span<double> state) {
+    equations_->clock().begin_step(integrator_->clock().time);
+integrator_->edit([&](std::span<double> state) {
       state[0] = integrator_->clock().time;
       equations_->clear_rounding(state);
     });
@@ -176,10 +179,10 @@ class FieldSolver::Work {
 
   void conclude() {
     if (broken_) {
-      record_.breakdown_time = integrator_->clock().time;
+      record_.breakdown_time = model_.time.start + integrator_->clock().time;
       record_.warnings.push_back(fmt::format(
-          "breaks down at t = {:.5g}: a density grows without bound, or the grid is too coarse",
-          record_.breakdown_time));
+          "breaks down at t = {}: a density grows without bound, or the grid is too coarse",
+          describe_time(model_, record_.breakdown_time, 5)));
     }
     record_.error_estimate = 0;
     for (std::size_t k = 0; k < coarse_density_.size(); ++k) {

@@ -35,12 +35,16 @@ Integrator::Integrator(Dynamics& dynamics, Field state, const StepClock& clock, 
   for (Field* field : {&slope_, &trial_, &trial_slope_, &middle_, &last_}) {
     field->resize(state_.size());
   }
-  dynamics_.set_time(clock_.time);
-  dynamics_.derivative(state_, slope_);
+  retake_slope();
 }
 
 void Integrator::edit(const std::function<void(std::span<double>)>& change) {
   change(state_);
+  retake_slope();
+}
+
+void Integrator::retake_slope() {
+  dynamics_.set_time(clock_.time);
   dynamics_.derivative(state_, slope_);
 }
 

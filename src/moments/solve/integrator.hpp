@@ -24,6 +24,8 @@ class Integrator {
   void plan_step(double length) { clock_.next_step = length; }
   // Lets `change` edit the state.
   void edit(const std::function<void(std::span<double>)>& change);
+  // After a jump in the dynamics.
+  void retake_slope();
 
   const StepClock& clock() const { return clock_; }
   const Field& state() const { return state_; }

@@ -21,7 +21,7 @@ struct PassProgress {
   double share() const { return done > 0 ? done / (done + left) : 0; }
 };
 
-// What one solve on one grid gave. An equilibrium is one row of
+// What one solve on one grid gave, with times counted from the start. An equilibrium is one row of
 // densities, which are NaN if there is none.
 struct Pass : MomentCourse {
   PassPlan plan;

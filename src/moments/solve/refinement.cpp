@@ -46,8 +46,8 @@ bool lacks_bins(const Pass& pass) {
 Refinement::Refinement(const Model& model, const Closure& closure, bool in_time)
     : grids_(model, closure),
       tolerance_(model.moments.value_or(MomentSettings{}).tolerance),
-      sample_times_(in_time ? sample_times(model) : Field{0}),
-      pair_times_(pair_times(model)),
+      sample_times_(in_time ? since_start(model, sample_times(model)) : Field{0}),
+      pair_times_(since_start(model, pair_times(model))),
       bins_(model.output.pairs ? model.output.pairs->bins.count : 1) {
   // The mean field costs nothing, and is what everything else is compared with.
   const double step_tolerance = closure.power == 0 ? std::min(1e-9, tolerance_) : tolerance_;
@@ -343,9 +343,8 @@ void Refinement::blank_unresolved_bins(Pass& best) const {
     const std::size_t pair = first / bins_;
     const double time = pair_times_[pair / species / species];
     if (time == 0) continue;
-    const auto sample = std::lower_bound(sample_times_.begin(), sample_times_.end() - 1, time);
-    const double* n = &best.density[(sample - sample_times_.begin()) * species];
-    const double apart = n[pair / species % species] * n[pair % species];
+    const double* n = &best.pair_time_density[pair / species / species * species];
+const double apart = n[pair / species % species] * n[pair % species];
     const double fullest = *std::max_element(&fine[first], &fine[first] + bins_);
     for (std::size_t k = first; k < first + bins_; ++k) {
       const bool unsure = std::abs(fine[k] - coarse[k]) > 0.1 * std::max(std::abs(fine[k]), apart);

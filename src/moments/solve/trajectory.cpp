@@ -45,8 +45,8 @@ Trajectory::Trajectory(const Model& model, const Closure& closure, const PassPla
       equations_(model, closure, plan.grid, group),
       watch_(equations_, closure),
       varies_in_time_(varies_in_time(model)),
-      sample_times_(sample_times(model)),
-      pair_times_(pair_times(model)),
+      sample_times_(since_start(model, sample_times(model))),
+      pair_times_(since_start(model, pair_times(model))),
       pass_(blank_pass(model)) {
   pass_.plan = plan;
 }
@@ -65,11 +65,12 @@ void Trajectory::resume(Archive& header, const StateReader& read) {
   header(pass_, samples_, pair_samples_, history_, clock, state);
   state.resize(equations_.layout().size());
   equations_.layout().load(read, state);
+  equations_.varying_rates().clock().begin_step(clock.time);
   integrator_.emplace(equations_, std::move(state), clock, pass_.plan.step_tolerance);
 }
 
 bool Trajectory::finished() const {
-  return pair_samples_ == pair_times_.size() || !std::isnan(pass_.breakdown_time);
+  return (pair_samples_ == pair_times_.size() && samples_ == sample_times_.size()) || !std::isnan(pass_.breakdown_time);
 }
 
 PassProgress Trajectory::progress() const {
@@ -78,8 +79,8 @@ PassProgress Trajectory::progress() const {
   const StepClock& clock = integrator_->clock();
   const auto done = double(pass_.evaluations);
   // The present step is too short for the rest while steps still lengthen.
-  return {done, std::min(kEvaluationsPerStep * (model_.time.end - clock.time) / clock.next_step,
-                         done * (std::pow(model_.time.end / clock.time, 0.7) - 1))};
+  return {done, std::min(kEvaluationsPerStep * (model_.time.duration() - clock.time) / clock.next_step,
+                         done * (std::pow(model_.time.duration() / clock.time, 0.7) - 1))};
 }
 
 void Trajectory::advance(const LagFieldSink& lag_fields) {
@@ -90,11 +91,12 @@ void Trajectory::advance(const LagFieldSink& lag_fields) {
     explain_failure();
     return;
   }
-  record_densities();
+    record_densities();
+  if (equations_.varying_rates().clock().begin_step(integrator_->clock().time)) integrator_->retake_slope();
   pass_.evaluations = integrator_->clock().evaluations;
   if (finished()) return;
   watch_.inspect(integrator_->clock().time, pass_.findings);
-  if (integrator_->clock().time < pair_times_[pair_samples_]) return;
+  if (pair_samples_ == pair_times_.size() || integrator_->clock().time < pair_times_[pair_samples_]) return;
   measure();
   if (lag_fields) hand_out(pair_samples_, lag_fields);
   ++pair_samples_;
@@ -114,10 +116,11 @@ bool Trajectory::step() {
   // Steps shrink without end before a blow-up. By now its time is known within the tolerance.
   const bool stalls =
       clock.next_step < 1e-4 * pass_.plan.step_tolerance * std::min(clock.time, 1 / rate);
-  double limit = pair_times_[pair_samples_];
+  double limit = pair_samples_ < pair_times_.size() ? pair_times_[pair_samples_] : model_.time.duration();
   if (varies_in_time_) {
     // A rate may jump, and samples cannot be interpolated across that.
     if (samples_ < sample_times_.size()) limit = std::min(limit, sample_times_[samples_]);
+    limit = std::min(limit, equations_.varying_rates().clock().next_change());
     const double longest = std::min(limit - clock.time, clock.next_step);
     const View densities = View(integrator_->state()).first(equations_.species_count());
     const double resolved = equations_.varying_rates().resolved_step(clock.time, longest, densities,
@@ -243,7 +246,7 @@ void Trajectory::measure() {
     for (const int i : term.targets()) {
       targets += n[i];
       for (const int source : term.sources()) {
-        const Influence unit{source, processes.kernel_of_interaction[k], 1};
+        const Influence unit{source, processes.kernel_of_interaction[k], term.kernel_mass};
         crowd += state.crowd(state.individuals(i), unit);
         for (int j = 0; j < std::ssize(triplets); ++j) {
           const auto [limit, rest] = equations_.triplet_term(i, unit, j);

@@ -57,8 +57,8 @@ void archive(Archive& members, Findings& findings) {
 }
 
 std::vector<std::string> describe(const Findings& findings, const Model& model, bool in_time) {
-  const auto when = [in_time](double time) {
-    return in_time ? fmt::format("from t = {:.4g}", time) : std::string("at the equilibrium");
+  const auto when = [&](double time) {
+    return in_time ? "from t = " + describe_time(model, time, 4) : std::string("at the equilibrium");
   };
   std::vector<std::string> warnings;
   if (!std::isnan(findings.negative_triplet_time)) {

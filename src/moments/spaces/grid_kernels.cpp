@@ -4,6 +4,7 @@
 
 #include "moments/spaces/cell_sampler.hpp"
 #include "moments/spaces/grid_space.hpp"
+#include "moments/spaces/shell_points.hpp"
 
 namespace sward {
 namespace {
@@ -68,6 +69,11 @@ Field GridSpace::sum_images(const Kernel& kernel, double reach) const {
 }
 
 Dual GridSpace::sample(const Kernel& kernel) {
+  if (const double step = std::ranges::max(step_); has_thin_shell(kernel, step)) {
+    return from_nodes(deposit([&](const auto& add) {
+      for (const auto& [place, mass] : shell_points(kernel, shape_.dimension, step)) add(place, mass);
+    }));
+  }
   const double reach = jump_radius(kernel).value_or(kernel.radius_beyond(kUnsampledMass));
   double images = 1;
   for (int axis = 0; axis < 3; ++axis) images *= 2 * images_in_reach(shape_, axis, reach) + 1;
@@ -76,14 +82,14 @@ Dual GridSpace::sample(const Kernel& kernel) {
       images <= kMostImages ? sum_images(kernel, reach) : from_modes(exact_modes(kernel)).nodes;
   for (double& value : nodes) value = std::max(value, 0.0);
   const double mass = integral(nodes, Field(nodes.size(), 1.0));
-  if (!(mass > 0)) return delta();  // a ring so thin that it misses every node
+  if (!(mass > 0)) return delta();  // so narrow that it misses every node
   for (double& value : nodes) value /= mass;
   return from_nodes(std::move(nodes));
 }
 
-// Exact modes, however singular the kernel. Only a step is better known at the nodes.
+// Exact modes, however singular the kernel. Only a step or a shell is better known at the nodes.
 Dual GridSpace::displacement(const Kernel& kernel) {
-  if (has_large_jump(kernel)) return {sample(kernel).nodes, exact_modes(kernel)};
+  if (has_large_jump(kernel) || has_thin_shell(kernel, std::ranges::max(step_))) return {sample(kernel).nodes, exact_modes(kernel)};
   return from_modes(exact_modes(kernel));
 }
 

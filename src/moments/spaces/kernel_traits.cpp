@@ -2,13 +2,14 @@
 
 #include <array>
 #include <cmath>
+#include <algorithm>
 
 namespace sward {
 namespace {
 
 // The value at this share of the range, relative to the value at the median distance.
 double height_near_end(const Kernel& kernel, double share) {
-  if (std::isinf(kernel.range())) return 0;
+  if (std::isinf(kernel.range()) || is_ring(kernel)) return 0;
   const double median = kernel.radius_within(0.5);
   return kernel.value(share * kernel.range()) / kernel.maximum(median, kernel.range());
 }
@@ -37,8 +38,19 @@ bool is_pointed(const Kernel& kernel) {
   return near > 1e-9 * kernel.value(0) && far < 3 * near;
 }
 
+bool has_thin_shell(const Kernel& kernel, double step) {
+  if (is_ring(kernel) || std::isinf(kernel.range())) return is_ring(kernel);
+  const double width = 1.5 * step;
+  std::vector<double> peaks = kernel.breakpoints();
+  peaks.push_back(kernel.range() * (1 - 1e-12));
+  return std::ranges::any_of(peaks, [&](double r) {
+    const double beside = std::max(kernel.value(std::max(r - width, 0.0)), kernel.value(r + width));
+    return kernel.value(r) > 2 * beside && kernel.mass_within(r + width) - kernel.mass_within(r - width) > 1e-3;
+  });
+}
+
 bool is_rough(const Kernel& kernel) {
-  return is_pointed(kernel) || !kernel.breakpoints().empty() || height_near_end(kernel, 0.9) > 1e-2;
+  return is_ring(kernel) || is_pointed(kernel) || !kernel.breakpoints().empty() || height_near_end(kernel, 0.9) > 1e-2;
 }
 
 }  // namespace sward

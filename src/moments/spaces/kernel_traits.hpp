@@ -20,6 +20,12 @@ bool has_large_jump(const Kernel& kernel);
 // Whether it is infinite at 0 or has a cusp there.
 bool is_pointed(const Kernel& kernel);
 
+// All of its mass is at one distance, so it has no values.
+inline bool is_ring(const Kernel& kernel) { return kernel.spec().shape == KernelShape::ring; }
+
+// Whether some of its mass lies in a shell so thin that nodes this far apart may miss it.
+bool has_thin_shell(const Kernel& kernel, double step);
+
 // Whether errors fall only as a power of the grid step.
 bool is_rough(const Kernel& kernel);
 

@@ -6,11 +6,15 @@
 #include <numbers>
 
 #include "moments/spaces/quadrature.hpp"
+#include "moments/spaces/kernel_traits.hpp"
 
 namespace sward {
 namespace {
 
 using std::numbers::pi;
+
+// A ring fills a panel of its own, which starts at this share of its radius.
+constexpr double kInsideOfRing = 1 - 1e-7;
 
 // The k-th z > 0, from k = 0, at which the isotropic wave is zero.
 double wave_zero(int dimension, int k) {
@@ -36,10 +40,11 @@ std::vector<double> panel_edges(const GridShape& shape, const std::vector<Kernel
   const double widest = 12 / pi * shape.extent[0] / shape.points[0];
   std::vector<double> breaks{shape.extent[0]};
   for (const auto& kernel : kernels) {
-    constexpr std::size_t kMostKinks = 64;  // a finer table is smooth enough
+    constexpr std::size_t kMostKinks = 64;  // a finer table is as a rule smooth enough
     const auto kinks = kernel.breakpoints();
-    if (kinks.size() <= kMostKinks) breaks.insert(breaks.end(), kinks.begin(), kinks.end());
+    if (kinks.size() <= kMostKinks || has_thin_shell(kernel, widest / kPanelNodes)) breaks.insert(breaks.end(), kinks.begin(), kinks.end());
     breaks.push_back(kernel.range());
+    if (is_ring(kernel)) breaks.push_back(kInsideOfRing * kernel.range());
     concentrated = concentrated || kernel.is_singular();
   }
   for (int level = 0; concentrated && level <= 8; ++level) {
@@ -94,7 +99,8 @@ class RadialSpace final : public Space {
 
   Dual sample(const Kernel& kernel) override {
     Field nodes = distances_;
-    for (double& value : nodes) value = kernel.value(value);
+    const auto on_ring = [&](double r) { return r > kInsideOfRing * kernel.range() && r < kernel.range(); };
+    for (double& value : nodes) value = is_ring(kernel) ? double(on_ring(value)) : kernel.value(value);
     const double mass = integral(nodes, Field(nodes.size(), 1.0));
     if (!(mass > 0)) return delta();  // so narrow that it misses every node
     const double scale = kernel.mass_within(edges_.back()) / mass;
