@@ -85,13 +85,22 @@ inline std::vector<CarriedColumn> carried_columns(const Model& model) {
 // Where the traits begin in that list. The delays follow them.
 inline constexpr std::size_t kFirstTraitColumn = 1;
 
+// Those of the individuals that a simulation hands out for a snapshot.
+inline std::vector<CarriedColumn> snapshot_columns(const Model& model) {
+  std::vector<CarriedColumn> columns = carried_columns(model);
+  if (!model.output.snapshots || !model.output.snapshots->sums) return columns;
+  for (const std::string& sum : model.sums) columns.push_back({sum, "named sum", true});
+  return columns;
+}
+
 // Some individuals, as the words that a checkpoint holds: position, id, columns and species.
 class Individuals {
  public:
   Individuals() = default;
-  explicit Individuals(const Model& model)
+  explicit Individuals(const Model& model) : Individuals(model, carried_columns(model).size()) {}
+  Individuals(const Model& model, std::size_t columns)
       : dimension_(model.domain.dimension),
-        width_(dimension_ + 2 + carried_columns(model).size()),
+        width_(dimension_ + 2 + columns),
         traits_(model.traits.size()) {}
 
   std::size_t width() const { return width_; }

@@ -3,14 +3,27 @@
 #include <chrono>
 #include <memory>
 
+#include "simulation/measure/event_log.hpp"
 #include "simulation/realization.hpp"
 #include "simulation/rules/rules.hpp"
+#include "simulation/schedule/calendar.hpp"
 #include "simulation/space/team.hpp"
 
 namespace sward::engine {
 
 // In the order of EngineProfile::kPhases.
-enum class Phase { start, propose, place, aim, resolve, exchange, commit, measure, events };
+enum class Phase {
+  start,
+  propose,
+  place,
+  aim,
+  resolve,
+  exchange,
+  commit,
+  measure,
+  events,
+  schedule
+};
 
 // Books the time since the last call to a phase.
 class PhaseTimer {
@@ -32,14 +45,23 @@ class PhaseTimer {
 
 // The realization that an engine works on.
 struct Realization {
+  Realization(const Rules& of_model, std::span<const MapGrid> maps, std::uint64_t bytes)
+      : rules(of_model),
+        world{.model = rules.model, .maps = maps, .environment = &clock.environment},
+        memory(bytes) {}
+  Realization(const Realization&) = delete;
+  Realization& operator=(const Realization&) = delete;
+
   // With the likely cause, given the count of each species.
   PopulationExplosion explosion(std::span<const std::uint64_t> population, double time) const;
 
   const Rules& rules;
+  RealizationClock clock{};
   const World world;
   const std::uint64_t memory;  // that a rank may use
   RandomKey key{};
-  RealizationClock clock{};
+  Date date{};
+  EventLog log{rules.model};
   RealizationRecord record{};
   EngineProfile profile{};
   PhaseTimer timer{profile};
@@ -54,13 +76,19 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  virtual const Team& team() const = 0;
+  virtual Team& team() = 0;
   // Empties it. The caller adds the individuals, on any ranks and with their ids as streams.
   virtual Population& clear() = 0;
   // Then goes on from the clock.
   virtual void begin() = 0;
-  // Does some work, and records the samples on the way.
+  // Does some work, up to the date at most, and records the samples on the way. Those of the date
+  // itself wait until it has been passed.
   virtual void advance(const SnapshotSink& snapshots) = 0;
+  virtual bool finished() const = 0;
+  // Whether the individuals are those of the clock's time, with nothing done beyond it.
+  virtual bool is_at_clock() const = 0;
+  // Then lets anything be done to them, with their ids as streams, and goes on.
+  virtual void interrupt(const std::function<void(Population&)>& change) = 0;
 
   virtual IndividualSource individuals() const = 0;
   virtual RealizationProgress progress() const = 0;

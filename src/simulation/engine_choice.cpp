@@ -9,6 +9,7 @@
 #include "model/formula/ranges.hpp"
 #include "model/kernel/kernel.hpp"
 #include "model/mean_field.hpp"
+#include "model/model_formulas.hpp"
 #include "simulation/realization.hpp"
 
 namespace sward {
@@ -41,8 +42,11 @@ std::vector<OwnRate> own_rates(const Model& model) {
     add(key + ".death", one.death_formula, one.death, one, true);
     if (one.jump) add(key + ".jump.rate", one.jump->rate_formula, one.jump->rate, one);
   }
-  for (const Transition& one : model.transitions)
-    add("transitions." + one.name + ".rate", one.rate_formula, one.rate, model.species[one.from]);
+  for (const Transition& one : model.transitions) {
+    const int fastest =
+        std::ranges::max(one.origins(), {}, [&](int s) { return model.species[s].diffusion; });
+    add("transitions." + one.name + ".rate", one.rate_formula, one.rate, model.species[fastest]);
+  }
   return rates;
 }
 
@@ -120,11 +124,14 @@ bool is_infinite_at_birth(const Model& model, const Formula& formula) {
     const auto range = [&](Variable input) {
       if (input.kind == Kind::time) return Interval{time, time};
       const Interval values = range_of(model, input);
-      return std::isfinite(values.high - values.low) ? values : Interval{0, 0};
+      return std::isfinite(values.high - values.low) ? values
+             : input.kind == Kind::trait             ? Interval{model.time.start, model.time.start}
+                                                     : Interval{0, 0};
     };
     return formula.bounds_with(range).high < kWholeLine.high;
   };
-  return !is_bounded_at(0) && is_bounded_at(1e-6 * model.time.end);
+  return !is_bounded_at(model.time.start) &&
+         is_bounded_at(model.time.start + 1e-6 * model.time.duration());
 }
 
 // The key of a formula, and what is so hard about it.
@@ -132,18 +139,21 @@ struct Obstacle {
   std::string key, what;
 };
 
-std::optional<Obstacle> sum_in_successor(const Model& model) {
+std::optional<Obstacle> hard_successor(const Model& model) {
   std::optional<Obstacle> found;
   const auto look = [&](const Formula& formula) {
     if (!found && formula.uses(Kind::sum))
-      found = {formula.key(), "a named sum in `set` or `stretch`"};
+      found = {formula.key(), "a named sum in `set`, `stretch`, `shift` or `litter`"};
   };
   const auto look_at_move = [&](const KernelSpec& kernel) {
-    if (kernel.stretch) look(*kernel.stretch);
+    for_each_formula(kernel, look);
+    if (!found && !kernel.toward.empty())
+      found = {kernel.toward.front().key(), "a move that is aimed by `toward`"};
   };
   for (const Species& one : model.species) {
     if (one.dispersal) look_at_move(*one.dispersal);
     if (one.jump) look_at_move(one.jump->kernel);
+    if (one.litter) look(*one.litter);
   }
   for (const Transition& one : model.transitions) {
     if (one.kernel) look_at_move(*one.kernel);
@@ -154,7 +164,7 @@ std::optional<Obstacle> sum_in_successor(const Model& model) {
 
 // The pace at which the model goes on, whatever its rates do behind their steps.
 double usual_rate(const Model& model) {
-  double usual = 10 / model.time.end;
+  double usual = 10 / model.time.duration();
   for (const OwnRate& rate : own_rates(model)) {
     if (rate.formula == nullptr) {
       usual = std::max(usual, rate.bound);
@@ -182,7 +192,8 @@ bool stays_above(const Model& model, const Formula& formula, double level) {
   constexpr int kLooks = 64;
   int above = 0;
   for (int look = 0; look < kLooks; ++look) {
-    const double time = (look + std::numbers::inv_pi) / kLooks * model.time.end;
+    const double time =
+        model.time.start + (look + std::numbers::inv_pi) / kLooks * model.time.duration();
     const Bounds found = formula.bounds_with([&](Variable input) {
       return input.kind == Kind::time ? Interval{time, time} : range_of(model, input);
     });
@@ -264,11 +275,21 @@ std::optional<Obstacle> dear_formula(const Model& model) {
   return std::nullopt;
 }
 
+// Windows try out several mates for each birth, and look at everyone in range for it.
+std::optional<Obstacle> mates(const Model& model, bool only_global) {
+  for (std::size_t k = 0; k < model.interactions.size(); ++k) {
+    const Interaction& one = model.interactions[k];
+    if (one.affects == Affects::mate && (!only_global || one.kernel.shape == KernelShape::global))
+      return Obstacle{fmt::format("interactions.{}", k), "mates"};
+  }
+  return std::nullopt;
+}
+
 EngineChoice choose(const Model& model, const std::function<double()>& peak_individuals) {
   using enum EngineKind;
   const EngineKind named = model.simulation ? model.simulation->engine : automatic;
   if (named == queue) return {queue, "the model asks for it"};
-  std::optional<Obstacle> obstacle = sum_in_successor(model);
+  std::optional<Obstacle> obstacle = hard_successor(model);
   if (!obstacle) obstacle = step_in_global_sum(model);
   const double usual = usual_rate(model);
   if (!obstacle) obstacle = steep_rate(model, std::max(usual, highest_birth(model)));
@@ -281,13 +302,14 @@ EngineChoice choose(const Model& model, const std::function<double()>& peak_indi
   if (obstacle)
     return {queue, fmt::format("windows cannot take {} ({})", obstacle->what, obstacle->key)};
   obstacle = steep_rate(model, usual);
+  if (!obstacle) obstacle = mates(model, false);
   if (!obstacle) obstacle = lasting_rise(model, usual);
   const auto diffuses = [](const Species& one) { return one.diffusion > 0; };
   if (!obstacle && std::ranges::any_of(model.species, diffuses))
     return {windows, "it is quicker with diffusion"};
   if (!obstacle) obstacle = dear_formula(model);
   if (!obstacle) return {windows, "it is quicker with such rates"};
-  if (peak_individuals() > kManyIndividuals)
+  if (!mates(model, true) && peak_individuals() > kManyIndividuals)
     return {windows, "over a million individuals are expected, and it can use many ranks"};
   return {queue, fmt::format("it is quicker with {} ({})", obstacle->what, obstacle->key)};
 }

@@ -10,6 +10,7 @@
 
 #include "model/columns.hpp"
 #include "model/errors.hpp"
+#include "model/event_rows.hpp"
 #include "model/model.hpp"
 #include "model/records.hpp"
 #include "parallel/communicator.hpp"
@@ -17,7 +18,7 @@
 namespace sward {
 
 // Changes whenever a seed's trajectory does.
-inline constexpr int kRandomStreamVersion = 4;
+inline constexpr int kRandomStreamVersion = 5;
 
 // Thrown on every rank of the group. The record so far stays valid.
 class PopulationExplosion : public RunError {
@@ -25,7 +26,8 @@ class PopulationExplosion : public RunError {
   using RunError::RunError;
 };
 
-// Called on every rank of the group, with an index into snapshot_times().
+// Called on every rank of the group, with an index into snapshot_times(). The individuals have the
+// snapshot_columns().
 using SnapshotSink = std::function<void(std::size_t index, const IndividualSource&)>;
 
 // With the individuals and the record, all that a realization needs to go on. For the queue, a
@@ -34,7 +36,15 @@ struct RealizationClock {
   std::uint64_t window = 0;
   double time = 0;
   double window_length = 0;             // of the next one, at most; 0 until an engine has chosen it
-  std::vector<std::uint64_t> counts{};  // events so far: 4 per species, then 1 per transition
+  std::vector<std::uint64_t> counts{};  // events so far: 4 per species, then each change and entry
+
+  // A checkpoint of an earlier release lacks these.
+  static constexpr std::uint64_t kUncounted = UINT64_MAX;
+  std::uint64_t samples = kUncounted;  // taken so far
+  std::uint64_t dates = 0;             // passed so far
+  double last_date = 0;
+  std::vector<double> environment{};
+  std::vector<double> absent_since{};  // by species; NaN for those present
 };
 
 // How far the work has come. That may be beyond the clock, from which it would go on after a stop.
@@ -56,8 +66,8 @@ EngineChoice choose_engine(const Model& model, double peak_individuals);
 
 // One rank's work, summed over the realizations of a Simulator.
 struct EngineProfile {
-  static constexpr std::array kPhases{"start",    "propose", "place",   "aim",   "resolve",
-                                      "exchange", "commit",  "measure", "events"};
+  static constexpr std::array kPhases{"start",    "propose", "place",   "aim",    "resolve",
+                                      "exchange", "commit",  "measure", "events", "schedule"};
   std::array<double, kPhases.size()> seconds{};
   std::uint64_t events = 0;  // births, deaths, arrivals, jumps and transitions up to `time.end`
   std::uint64_t windows = 0;
@@ -89,6 +99,9 @@ class Simulator {
   // taken if there is a sink.
   void advance(const SnapshotSink& snapshots = {});
   bool finished() const;
+  // The logged events up to the clock's time that have not been taken yet. The ranks get
+  // consecutive slices of them.
+  EventRows take_events();
 
   const RealizationRecord& record() const;
   RealizationClock clock() const;

@@ -1,7 +1,10 @@
 #include "model/mean_field.hpp"
 #include "simulation/engine.hpp"
+#include "simulation/measure/census.hpp"
 #include "simulation/numerics/vector_random.hpp"
+#include "simulation/rules/delays.hpp"
 #include "simulation/rules/initial_patterns.hpp"
+#include "simulation/schedule/entries.hpp"
 #include "simulation/space/landscape.hpp"
 
 namespace sward {
@@ -11,7 +14,7 @@ using namespace engine;
 
 RandomKey realization_key(const Model& model, std::uint64_t case_index, std::uint64_t realization) {
   return RandomKey(model.simulation ? model.simulation->seed : 1)
-      .derive(Purpose::realization, case_index)
+      .derive(Purpose::realization, model.simulation && model.simulation->paired ? 0 : case_index)
       .derive(Purpose::realization, realization);
 }
 
@@ -27,8 +30,7 @@ struct Simulator::Parts {
         group(ranks),
         is_repeated(kind == EngineKind::queue && group.size() > 1),
         landscape(model, group),
-        run{rules, World{.model = rules.model, .maps = landscape.grids()},
-            is_repeated ? group.min(memory) : memory},
+        run(rules, landscape.grids(), is_repeated ? group.min(memory) : memory),
         engine(kind == EngineKind::queue ? make_queue_engine(run)
                                          : make_window_engine(run, group)) {}
 
@@ -36,7 +38,15 @@ struct Simulator::Parts {
     run.timer.restart();
     run.key = realization_key(rules.model, case_index, realization);
     landscape.reset(run.key);
+    const auto& events = rules.model.output.events;
+    run.log.begin(events && realization < events->realizations && !is_silent());
     return engine->clear();
+  }
+
+  void begin() {
+    run.date = next_date(run.world, run.clock, run.key);
+    engine->begin();
+    run.timer.book(Phase::start);
   }
 
   void bring(const IndividualSource& source, Population& population) const {
@@ -75,7 +85,13 @@ Simulator::~Simulator() = default;
 
 void Simulator::start(std::uint64_t realization, const IndividualSource& given) {
   Realization& run = parts_->run;
+  const Model& model = run.rules.model;
   Population& population = parts_->reset(realization);
+  run.clock = {.time = model.time.start,
+               .counts = std::vector<std::uint64_t>(run.rules.slots.count),
+               .samples = 0};
+  for (const EnvironmentVariable& one : model.environment)
+    run.clock.environment.push_back(one.initial);
   add_initial_patterns(run.world, parts_->engine->team(), population, run.key);
   // Those given get new ids: with their old ones they could repeat the numbers that made them.
   const Row first_given = population.size();
@@ -83,14 +99,18 @@ void Simulator::start(std::uint64_t realization, const IndividualSource& given) 
   const RandomKey identity = run.key.derive(Purpose::identity);
   for (Row row = first_given; row < population.size(); ++row) {
     population.stream[row] =
-        identity.draw(population.stream[row], population.position[0][row]).first;
+        to_id(identity.draw(population.stream[row], population.position[0][row]).first);
     population.originate(row);
   }
   complete_start(run.world, population, run.key);
+  Delays(run.rules, run.world, population).start({0, population.size()}, model.time.start, run.key);
+  for (const std::uint64_t count : count_species(model, parts_->engine->team().group(), population))
+    run.clock.absent_since.push_back(count == 0 ? model.time.start : NAN);
+  for (Row row = 0; run.log.is_on() && row < population.size(); ++row)
+    run.log.add({model.time.start, kLoggedStart, population.stream[row]}, population, row);
+  run.log.settle();
   run.record = parts_->layout.blank_record();
-  run.clock = {.counts = std::vector<std::uint64_t>(run.rules.slots.count)};
-  parts_->engine->begin();
-  run.timer.book(Phase::start);
+  parts_->begin();
 }
 
 void Simulator::resume(std::uint64_t realization, const RealizationClock& clock,
@@ -98,23 +118,30 @@ void Simulator::resume(std::uint64_t realization, const RealizationClock& clock,
   Realization& run = parts_->run;
   parts_->bring(individuals, parts_->reset(realization));
   run.clock = clock;
+  run.clock.absent_since.resize(run.rules.model.species.size(), NAN);
   run.record = std::move(record);
-  parts_->engine->begin();
-  run.timer.book(Phase::start);
+  parts_->begin();
 }
 
 void Simulator::advance(const SnapshotSink& snapshots) {
-  parts_->run.timer.restart();
+  Realization& run = parts_->run;
+  Engine& engine = *parts_->engine;
+  run.timer.restart();
   const SnapshotSink of_share = [&](std::size_t index, const IndividualSource& all) {
     snapshots(index, parts_->own_share(all));
   };
-  parts_->engine->advance(snapshots ? of_share : snapshots);
-  if (parts_->is_silent()) parts_->run.profile.events = 0;
+  engine.advance(snapshots ? of_share : snapshots);
+  if (engine.is_at_clock() && run.clock.time >= run.date.time && !engine.finished()) {
+    engine.interrupt([&](Population& everyone) { pass_date(run, engine.team(), everyone); });
+    run.timer.book(Phase::schedule);
+  }
+  if (engine.is_at_clock()) run.log.settle();
+  if (parts_->is_silent()) run.profile.events = 0;
 }
 
-bool Simulator::finished() const {
-  return parts_->run.clock.window > 0 && parts_->run.clock.time >= parts_->rules.model.time.end;
-}
+bool Simulator::finished() const { return parts_->engine->finished(); }
+
+EventRows Simulator::take_events() { return parts_->run.log.take(parts_->engine->team()); }
 
 const RealizationRecord& Simulator::record() const { return parts_->run.record; }
 RealizationClock Simulator::clock() const { return parts_->run.clock; }

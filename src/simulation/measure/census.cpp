@@ -2,6 +2,14 @@
 
 namespace sward::engine {
 
+std::vector<std::uint64_t> count_species(const Model& model, const Communicator& group,
+                                         const Population& population) {
+  std::vector<std::uint64_t> counts(model.species.size());
+  for (const std::uint16_t species : population.species) ++counts[species];
+  group.sum_each(std::span(counts));
+  return counts;
+}
+
 IndividualSource individuals_of(const Model& model, const Population& s) {
   return {s.size(), Individuals(model), [&s, next = Row{0}](Individuals& out) mutable {
             for (std::size_t i = 0; i < out.size(); ++i, ++next)

@@ -5,8 +5,17 @@
 
 #include "parallel/communicator.hpp"
 #include "simulation/rules/motion.hpp"
+#include "simulation/rules/rules.hpp"
+#include "simulation/space/team.hpp"
 
 namespace sward::engine {
+
+// Whose individuals they are.
+struct Setting {
+  const Rules& rules;
+  const World& world;
+  Team& ranks;
+};
 
 // The population at one moment, whichever engine made it.
 struct Census {
@@ -14,6 +23,7 @@ struct Census {
   std::span<const std::uint64_t> population;  // by species, on all ranks
   std::span<const std::uint64_t> events;      // so far, by slot
   std::function<IndividualSource()> alive;  // on this rank; those who diffuse may have left its box
+  std::function<std::span<const double>()> absent_since{};  // by species; collective
 };
 
 // The rows for which `lives` holds, where they are at a tick. `motion` is null if nobody diffuses.
@@ -41,6 +51,10 @@ IndividualSource individuals_at(const Model& model, const Population& s, const M
   };
   return {count, Individuals(model), read_next};
 }
+
+// Collective: how many rows each species has.
+std::vector<std::uint64_t> count_species(const Model& model, const Communicator& group,
+                                         const Population& population);
 
 // All rows, with their streams as ids.
 IndividualSource individuals_of(const Model& model, const Population& population);

@@ -145,21 +145,25 @@ void measure_crowding(const Rules& rules, const Communicator& group, const Sampl
   for (const KernelTable* kernel : std::set(kernels.begin(), kernels.end()))
     sums.add_kernel(*kernel);
 
+  const auto peak = [&](std::size_t k) {
+    return kernels[k]->typical_peak() * model.interactions[k].kernel_mass;
+  };
   const std::vector<double> totals = sums.crowding.totals(group);
   for (std::size_t k = 0; k < kernels.size(); ++k) {
     double targets = 0;
     for (const int species : model.interactions[k].targets())
       targets += double(population[species]);
-    crowding[k] = targets > 0 ? totals[k] * kernels[k]->typical_peak() / targets
-                              : std::numeric_limits<double>::quiet_NaN();
+    crowding[k] =
+        targets > 0 ? totals[k] * peak(k) / targets : std::numeric_limits<double>::quiet_NaN();
   }
   const std::vector<double> triplets = sums.triplets.totals(group);
   for (std::size_t i = 0; i < triplets.size(); ++i) {
     const RadialBins& bins = model.output.pairs->bins;
     const double shell =
         bins.shell_volume(model.domain.dimension, static_cast<int>(i % bins.count));
-    const KernelTable& kernel = *kernels[i / bins.count / population.size()];
-    triplet_term[i] = triplets[i] * kernel.typical_peak() / (model.domain.volume() * shell);
+
+    triplet_term[i] =
+        triplets[i] * peak(i / bins.count / population.size()) / (model.domain.volume() * shell);
   }
 }
 

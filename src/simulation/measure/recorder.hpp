@@ -12,11 +12,14 @@ namespace sward::engine {
 // Knows when samples are due, and reads them into the record.
 class Recorder {
  public:
-  Recorder(const Rules& rules, const World& world, Team& ranks);
+  // `key` is read at each use.
+  Recorder(const Setting& setting, const RandomKey& key);
 
-  // Those up to the clock's time have been taken, unless it has not yet started.
   void go_on_from(const RealizationClock& clock);
-  // The times at which anything is still to be taken. The last is the end of the run.
+  std::uint64_t samples_taken() const { return next_; }
+
+  // The times at which anything is still to be taken. The last is the end of the run, and a stop
+  // leaves none.
   std::span<const double> times_due() const { return std::span(times_).subspan(next_); }
   // Whether a sample up to this time measures pairs, which takes extra memory.
   bool copies_pattern(double until) const;
@@ -27,13 +30,20 @@ class Recorder {
  private:
   void record_counts(std::size_t sample, const Census& census, RealizationRecord& record) const;
   void record_pattern(std::size_t sample, const Census& census, RealizationRecord& record);
-  bool measures_pattern(std::uint64_t individuals) const;
+  void record_grids(const Census& census, RealizationRecord& record) const;
+  void record_ending(const Census& census, RealizationRecord& record) const;
+  void hand_out_snapshot(std::size_t index, const Census& census,
+                         const SnapshotSink& snapshots) const;
+  bool measures_crowding(const Census& census) const;
+  bool must_stop(std::size_t sample, const Census& census) const;
 
-  const Rules& rules_;
-  const Model& model_;
-  const World& world_;
-  Team& ranks_;
+  const Setting setting_;
+  const Rules& rules_ = setting_.rules;
+  const Model& model_ = rules_.model;
+  Team& ranks_ = setting_.ranks;
+  const RandomKey& key_;
   std::vector<double> sample_times_, pair_times_, snapshot_times_, times_;
+  std::vector<std::vector<double>> grid_times_;
   std::size_t next_ = 0;
 };
 

@@ -9,20 +9,38 @@ namespace sward::engine {
 
 // Those within a kernel's range of one place, with an entry for each of their periodic images.
 struct Neighbourhood {
+  explicit Neighbourhood(bool with_offsets = false) : has_offsets_(with_offsets) {}
+
   // Among rows that are at their positions.
   void find(const NeighbourCells& cells, const KernelTable& kernel, const Torus& torus,
             const Points& points, const Position& centre, Row self);
   // Among the present `rows`, given the shortest offset to each.
-  void place(const KernelTable& kernel, const Torus& torus, std::span<const Point> offsets);
+  void place(const KernelTable& kernel, const Torus& torus, std::span<const Point> shortest);
+
+  template <class Test>
+  void erase_if(Test is_unwanted) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (is_unwanted(rows[i])) continue;
+      if (has_offsets_) offsets[kept] = offsets[i];
+      squares[kept] = squares[i];
+      values[kept] = values[i];
+      rows[kept++] = rows[i];
+    }
+    rows.resize(kept);
+  }
 
   std::size_t size() const { return rows.size(); }
 
   Column<Row> rows;
   Column<double> squares, values;  // of the distance, and of the kernel
 
+  std::vector<Point> offsets;  // from the place, if they were asked for
+
  private:
+  bool has_offsets_;
   Column<Row> nearest_;
-  std::vector<Point> offsets_;
+  std::vector<Point> shortest_;
 };
 
 // Of term(i) for i below n, in an order that no instruction set changes.
@@ -42,6 +60,16 @@ double fixed_order_sum(std::size_t n, TermAt term) {
 
 inline double dot(const double* a, const double* b, std::size_t n) {
   return fixed_order_sum(n, [a, b](std::size_t i) { return a[i] * b[i]; });
+}
+
+// One of n entries in proportion to its weight, given a uniform number; n if all weights are 0.
+template <class WeightAt>
+std::size_t pick_entry(std::size_t n, double u, WeightAt weight) {
+  double rest = u * fixed_order_sum(n, weight);
+  std::size_t picked = n;
+  for (std::size_t i = 0; i < n && rest >= 0; rest -= weight(i++))
+    picked = weight(i) > 0 ? i : picked;
+  return picked;
 }
 
 // Gives the entries of a neighbourhood their strengths, without the sign.
@@ -74,6 +102,7 @@ class PairStrengths {
   Batch<Row> rows_;
   Batch<std::uint32_t> entries_;
   Batch<double> distances_, results_;
+  Batch<Point> separations_;
 };
 
 // What one source adds to a term that is one number, without the sign, the kernel or the factor.

@@ -37,12 +37,24 @@ enum class Purpose : std::uint32_t {
   new_trait = 26,      // per trait
   refusal = 27,        // of an establishment or a change, where no neighbour has a say
   absorption = 28,
+  move = 29,   // per formula of a displacement
+  delay = 30,  // per column
+  litter = 31,
+  mate = 32,  // per term
+  late_birth = 33,
   random_map = 40,     // per map
   thinning = 50,       // of arrivals whose density varies
   initial_trait = 51,  // per trait
   share = 52,
   epoch = 60,
   candidate = 61,
+  cause = 62,  // which neighbour brought an event about
+  date = 70,
+  entry = 71,   // per entry of the schedule
+  let = 72,     // per variable
+  choice = 73,  // per formula of an entry
+  stop = 80,    // per sample
+  outcome = 81,
 };
 
 struct RandomBits {
@@ -84,6 +96,9 @@ inline double to_uniform(std::uint64_t bits) {
 inline double low_uniform(std::uint64_t bits) {
   return (static_cast<double>(static_cast<std::uint32_t>(bits)) + 0.5) * 0x1p-32;
 }
+
+// Ids fit a signed word, as R has no other.
+inline std::uint64_t to_id(std::uint64_t bits) { return bits & UINT64_MAX >> 1; }
 
 // Uniform in 0, ..., count - 1.
 inline std::uint64_t scale_down(std::uint64_t bits, std::uint64_t count) {

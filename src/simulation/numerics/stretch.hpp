@@ -10,18 +10,17 @@
 // Stretches of time. A formula is constant from one double to the next.
 namespace sward::engine {
 
-// For a time of at least 0.
 inline double time_after(double time) {
-  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(time) + 1);
+  const auto bits = std::bit_cast<std::uint64_t>(time + 0.0);
+  return std::bit_cast<double>(time < 0 ? bits - 1 : bits + 1);
 }
-inline double time_before(double time) {
-  return time > 0 ? std::bit_cast<double>(std::bit_cast<std::uint64_t>(time) - 1) : 0;
-}
+inline double time_before(double time) { return 0.0 - time_after(-time); }
 
 // The times that formulas see from `start` until `end`. That belongs to the next stretch, so one
-// can end exactly at a step. Past the end of the run a formula need have no value.
-inline Interval times_between(double start, double end, double end_of_run) {
-  return {std::min(start, end_of_run), std::min(std::max(start, time_before(end)), end_of_run)};
+// can end exactly at a step. Outside the run a formula need have no value.
+inline Interval times_between(double start, double end, Interval run) {
+  return {std::clamp(start, run.low, run.high),
+          std::clamp(std::max(start, time_before(end)), run.low, run.high)};
 }
 
 // How long a bound should hold, up to `longest`. `pace(length)` is the bound over that length. A

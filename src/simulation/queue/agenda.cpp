@@ -16,6 +16,8 @@ void Agenda::open() {
   until_.assign(rows, epoch_.end);
   misses_.assign(rows, 0);
   appointments_.clear();
+  delays_.clear();
+  for (Row row = 0; row < rows; ++row) book_delay(row);
   next_row_ = rows > 0 ? 0 : kNobodyBehind;
   is_opening_ = rows > 0;
   for (Row first = 0; first < rows; first += kBatch)
@@ -46,6 +48,28 @@ void Agenda::admit(Row row) {
   sums_.make(row);
   renew(row);
   watch_walls({row, row + 1});
+  book_delay(row);
+}
+
+void Agenda::book_delay(Row row) {
+  if (epoch_.agents.delays == 0) return;
+  const TimeSettings& run = epoch_.world.model.time;
+  double due = std::max(epoch_.agents.first_due(row), epoch_.now);
+  if (due <= same_until(run, epoch_.date)) due = std::min(due, epoch_.date);
+  if (due > std::min({epoch_.end, epoch_.date, same_until(run, run.end)})) return;
+  delays_.push_back({due, Appointment::Kind::end_of_delay, row, epoch_.agents.stream[row]});
+  std::ranges::push_heap(delays_, std::greater());
+}
+
+void Agenda::take_due_rows(std::vector<Row>& rows) {
+  const Agents& agents = epoch_.agents;
+  rows.clear();
+  for (; next_delay() <= same_until(epoch_.world.model.time, epoch_.now); delays_.pop_back()) {
+    std::ranges::pop_heap(delays_, std::greater());
+    const Appointment& due = delays_.back();
+    if (agents.lives(due.subject) && agents.stream[due.subject] == due.stream)
+      rows.push_back(due.subject);
+  }
 }
 
 void Agenda::renew(Row row) {
@@ -71,8 +95,8 @@ void Agenda::note_miss(Row row, bool has_looked) {
 double Agenda::end_of_tight_bound(Row row, double present) {
   const double now = epoch_.now;
   const bool wanders = epoch_.habits(row).wanders;
-  const double longest =
-      (std::isinf(epoch_.end) ? 2 * epoch_.world.model.time.end : epoch_.end) - now;
+  const TimeSettings& run = epoch_.world.model.time;
+  const double longest = (std::isinf(epoch_.end) ? run.end + run.duration() : epoch_.end) - now;
   // How far a path may get is no step in time, and not worth finding exactly.
   const double length = longest_stretch(
       longest, [&](double trial) { return rates_.bound(row, now, now + trial); }, 2 * present,

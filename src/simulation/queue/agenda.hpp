@@ -11,7 +11,7 @@ namespace sward::engine {
 
 // Something whose time is fixed.
 struct Appointment {
-  enum class Kind : std::uint8_t { end_of_bound, absorption, arrival, more_arrivals };
+  enum class Kind : std::uint8_t { end_of_delay, end_of_bound, absorption, arrival, more_arrivals };
 
   double time;
   Kind kind;
@@ -49,8 +49,14 @@ class Agenda {
     appointments_.push_back(appointment);
     std::ranges::push_heap(appointments_, std::greater());
   }
-  double next_time() const { return appointments_.empty() ? INFINITY : appointments_.front().time; }
-  // Takes out the first. Returns nothing if it is void, or if it was the end of a bound.
+  double next_delay() const { return delays_.empty() ? INFINITY : delays_.front().time; }
+  double next_time() const {
+    return std::min(next_delay(), appointments_.empty() ? INFINITY : appointments_.front().time);
+  }
+  // Takes out the rows whose first delays end now.
+  void take_due_rows(std::vector<Row>& rows);
+  // Takes out the first of the others. Returns nothing if it is void, or if it was the end of a
+  // bound.
   std::optional<Appointment> keep_appointment();
 
  private:
@@ -58,17 +64,18 @@ class Agenda {
   void narrow(Row row, double slack);
   double end_of_tight_bound(Row row, double present);
   void watch_walls(RowRange rows);
+  void book_delay(Row row);
 
   const Epoch& epoch_;
   KeptSums& sums_;
   Rates& rates_;
   Absorber absorber_;
   WeightTree bounds_;
-  Column<double> until_;                   // when each row's bound ends
-  Column<std::uint8_t> misses_;            // in a row
-  std::vector<Appointment> appointments_;  // a heap
-  Row next_row_ = 0;                       // of those that all need a new bound
-  bool is_opening_ = false;                // they also need their sums
+  Column<double> until_;                            // when each row's bound ends
+  Column<std::uint8_t> misses_;                     // in a row
+  std::vector<Appointment> appointments_, delays_;  // heaps
+  Row next_row_ = 0;                                // of those that all need a new bound
+  bool is_opening_ = false;                         // they also need their sums
 };
 
 }  // namespace sward::engine

@@ -54,11 +54,12 @@ struct Epoch {
     return last_place_ = paths_.place(world.torus, 0, place);
   }
 
-  void begin(RandomKey epoch_key, double time, double length) {
+  void begin(RandomKey epoch_key, double time, double length, double next_date) {
     key = epoch_key;
+    date = next_date;
     now = start = time;
     end = std::max(time + length, time_after(time));
-    if (plan.rules.diffuses) motion.begin(key, end - start);
+    if (plan.rules.diffuses) motion.begin(key, start, end - start);
     last_look_ = {};
     work = 0;
   }
@@ -69,6 +70,7 @@ struct Epoch {
   Motion motion{world};
   RandomKey key{};
   double start = 0, end = 0, now = 0;
+  double date = INFINITY;  // it closes there, but nothing is drawn in view of that
   // Roughly in neighbours met. It decides where the epoch ends, so nothing may count that looks at
   // a path beyond the present.
   mutable std::uint64_t work = 0;

@@ -4,8 +4,8 @@
 
 namespace sward::engine {
 
-Events::Events(const Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates,
-               Agenda& agenda, Shots& shots, Dice& dice)
+Events::Events(Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates, Agenda& agenda,
+               Shots& shots, Dice& dice)
     : run_(realization),
       epoch_(epoch),
       agents_(epoch.agents),
@@ -15,7 +15,8 @@ Events::Events(const Realization& realization, Epoch& epoch, KeptSums& sums, Rat
       shots_(shots),
       dice_(dice),
       shaper_(
-          run_.rules, epoch.motion, epoch.key, [&epoch](Tick) { return epoch.now; }, agents_),
+          run_.rules, epoch.world, &epoch.motion, epoch.key, [&epoch](Tick) { return epoch.now; },
+          agents_),
       most_individuals_(double(run_.memory) / epoch.plan.bytes_per_individual()) {
   // A draft has its actor's sums until it is complete.
   shaper_.reader.sum_of = [this](int name, Row draft) {
@@ -26,6 +27,9 @@ Events::Events(const Realization& realization, Epoch& epoch, KeptSums& sums, Rat
 
 void Events::open() {
   counts_ = run_.clock.counts;
+  absent_since_ = run_.clock.absent_since;
+  serial_ = 0;
+  last_due_ = NAN;
   population_.assign(epoch_.plan.species.size(), 0);
   for (const std::uint16_t species : agents_.species) ++population_[species];
   if (agents_.size() > most_individuals_) throw run_.explosion(population_, epoch_.now);
@@ -34,55 +38,128 @@ void Events::open() {
 }
 
 void Events::act(Row actor, const Action& action) {
-  carry_out(actor, action, action.consumes ? pick_meal(actor, action.rate) : kNoRow);
+  looks_ += action.needs_cause ? 1 : 0;
+  const bool asks =
+      action.needs_cause || (run_.log.wants(action.kind->logged) && action.mates == nullptr);
+  carry_out(actor, action,
+            asks ? partners_.cause(actor, action.rate, serial_) : Partners::Partner{});
 }
 
 void Events::act(const Shots::Hit& hit) {
-  carry_out(hit.target, epoch_.plan.action_of(*hit.kind), hit.meal);
+  carry_out(hit.target, epoch_.plan.action_of(*hit.kind), {hit.source, hit.consumes});
 }
 
-void Events::carry_out(Row actor, const Action& action, Row meal) {
-  const Cause cause = action.kind->cause;
+void Events::carry_out(Row actor, const Action& action, Partners::Partner cause) {
+  ++serial_;
   // It dies first, and so is no neighbour for the rest of the event.
-  if (meal != kNoRow) kill(meal);
-  if (cause == kDeath) return kill(actor);
+  if (cause.is_consumed && cause.row != kNoRow) kill(cause.row, id_of(actor));
+  if (action.kind->cause == kDeath) return kill(actor, id_of(cause.row));
+  if (action.kind->cause == kBirth) return give_birth(actor, action, cause.row);
+  conclude(decide(actor, action, cause.row));
+}
 
+void Events::give_birth(Row actor, const Action& action, Row cause) {
+  if (action.mates != nullptr) {
+    ++looks_;
+    cause = partners_.mate(actor, *action.mates, serial_);
+    if (cause == kNoRow) return;
+  }
+  const Formula* formula = action.kind->litter;
+  if (formula == nullptr) return conclude(decide(actor, action, cause));
   actor_ = actor;
-  const Proposal proposal{dice_.bits().first, actor, kNoRow, epoch_.tick(), cause};
+  const Position place = formula->reads_place() ? epoch_.locate(actor) : Position{};
+  std::array<double, 8> litter{};
+  shaper_.reader.counts(*formula,
+                        {.size = 1,
+                         .rows = for_all(actor),
+                         .times = for_all(epoch_.now),
+                         .places = {for_all(place[0]), for_all(place[1]), for_all(place[2])},
+                         .key = RandomKey(dice_.bits().first)},
+                        litter.data());
+  if (litter[0] > most_individuals_) throw run_.explosion(population_, epoch_.now);
+  const auto young = static_cast<std::uint64_t>(litter[0]);
+  for (std::uint64_t k = 0; k < young; ++k) hold_back(decide(actor, action, cause));
+  conclude_held();
+}
+
+void Events::end_delays() {
+  constexpr int kMostRounds = 1000;
+  agenda_.take_due_rows(due_);
+  rounds_ = std::exchange(last_due_, epoch_.now) == epoch_.now ? rounds_ + 1 : 0;
+  if (rounds_ > kMostRounds) refuse_endless_delays(epoch_.now);
+  for (const Row row : due_) {
+    const EventKind& kind = *run_.rules.delays[agents_.species[row]][agents_.first_delay(row)];
+    Deed deed = decide(row, epoch_.plan.action_of(kind), kNoRow);
+    if (deed.outcome == Shaper::Outcome::refused)
+      deed = decide(row, epoch_.plan.action_of(run_.rules.change(kind.otherwise)), kNoRow);
+    hold_back(deed);
+  }
+  conclude_held();
+}
+
+Events::Deed Events::decide(Row actor, const Action& action, Row source) {
+  const EventKind& kind = *action.kind;
+  actor_ = actor;
+  const Proposal proposal{dice_.bits().first, actor, source, epoch_.tick(), kind.cause};
   const Row draft = shaper_.shape({&proposal, 1});
-  const bool is_lost = shaper_.outcomes[0] == Shaper::Outcome::lost, is_birth = cause == kBirth;
-  if (is_lost || !is_welcome(action, {draft, is_birth ? kNoRow : actor})) {
+  Deed deed{&kind, actor, id_of(source), shaper_.outcomes[0]};
+  if (deed.outcome == Shaper::Outcome::placed &&
+      !is_welcome(action, {draft, kind.cause == kBirth ? kNoRow : actor}))
+    deed.outcome = Shaper::Outcome::refused;
+  if (deed.outcome != Shaper::Outcome::placed) agents_.resize(draft);
+  return deed;
+}
+
+void Events::hold_back(Deed deed) {
+  constexpr std::uint64_t kWorkOfOne = 24;
+  epoch_.work += kWorkOfOne;
+  held_drafts_.resize(held_.size() + 1);
+  if (deed.outcome == Shaper::Outcome::placed) {
+    const Row draft = agents_.size() - 1;
+    deed.stream = agents_.stream[draft];
+    agents_.copy_out(draft, agents_.label[draft], held_drafts_, held_.size());
     agents_.resize(draft);
-    if (is_lost && !is_birth) kill(actor);
+  }
+  held_.push_back(deed);
+}
+
+void Events::conclude_held() {
+  for (std::size_t k = 0; k < held_.size(); ++k) {
+    if (held_[k].outcome == Shaper::Outcome::placed) {
+      const Row draft = agents_.append(1);
+      agents_.copy_in(held_drafts_, k, draft);
+      agents_.label[draft] = std::exchange(agents_.stream[draft], held_[k].stream);
+      agents_.start[draft] = epoch_.tick();
+    }
+    conclude(held_[k]);
+  }
+  held_.clear();
+}
+
+void Events::conclude(const Deed& deed) {
+  const EventKind& kind = *deed.kind;
+  const bool is_birth = kind.cause == kBirth;
+  if (deed.outcome != Shaper::Outcome::placed) {
+    if (deed.outcome == Shaper::Outcome::lost && !is_birth) kill(deed.actor, deed.source);
     return;
   }
-  if (!is_birth) withdraw(actor);
-  install(is_birth ? kNoRow : actor, cause);
+  const Row draft = agents_.size() - 1;
+  log(draft, kind.logged, kind.removes, is_birth ? id_of(deed.actor) : 0, deed.source);
+  if (kind.removes) {
+    agents_.resize(draft);
+    ++counts_[run_.rules.slots.of(kind.cause, kind.species)];
+    return kill(deed.actor, 0, -1);
+  }
+  if (!is_birth) withdraw(deed.actor);
+  install(is_birth ? kNoRow : deed.actor, kind.cause);
 }
 
-// The source that caused an event of a linear rate, if it is one that is consumed.
-Row Events::pick_meal(Row actor, const Law& law) {
-  ++looks_;
-  const std::vector<QueueTerm>& terms = law.response->terms;
-  const Asker asker{actor, actor};
-  double total = rates_.own_part(law, actor);
-  terms_.clear();
-  for (const QueueTerm& term : terms) total += terms_.emplace_back(rates_.value(term, asker));
-  double rest = dice_.uniform() * total;
-  std::size_t k = 0;
-  for (; k < terms.size() && rest >= terms_[k]; ++k) rest -= terms_[k];
-  if (k == terms.size() || !terms[k].consumes) return kNoRow;
-  if (terms[k].total >= 0)
-    return sums_.totals.pick(terms[k].total, actor, [&] { return dice_.bits(); });
-
-  const Parts parts = sums_.pairs.of_sources(terms[k], asker, Sight::exact);
-  Row meal = kNoRow;
-  rest = dice_.uniform() * parts.sum().high;
-  for (std::size_t i = 0; i < parts.rows.size() && rest >= 0; ++i) {
-    if (parts.high(i) > 0) meal = parts.rows[i];
-    rest -= parts.high(i);
-  }
-  return meal;
+void Events::log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uint64_t source) {
+  if (!run_.log.wants(kind)) return;
+  run_.log.next_stage();
+  run_.log.add(
+      {std::min(epoch_.now, run_.rules.model.time.end), kind, id_of(row), is_gone, parent, source},
+      agents_, row, epoch_.locate(row));
 }
 
 bool Events::is_welcome(const Action& action, Asker draft) {
@@ -92,7 +169,8 @@ bool Events::is_welcome(const Action& action, Asker draft) {
   return dice_.uniform() < rates_.value(chance, draft);
 }
 
-void Events::kill(Row row) {
+void Events::kill(Row row, std::uint64_t killer, int logged) {
+  log(row, logged, true, 0, killer);
   withdraw(row);
   agenda_.dismiss(row);
   agents_.is_alive[row] = 0;
@@ -103,7 +181,7 @@ void Events::kill(Row row) {
 void Events::withdraw(Row row) {
   sums_.leave(row);
   shots_.erase(row);
-  --population_[agents_.species[row]];
+  if (--population_[agents_.species[row]] == 0) absent_since_[agents_.species[row]] = epoch_.now;
 }
 
 void Events::install(Row row, Cause cause) {
@@ -122,6 +200,7 @@ void Events::install(Row row, Cause cause) {
     agents_.is_alive[row] = 1;
   }
   ++population_[agents_.species[row]];
+  absent_since_[agents_.species[row]] = NAN;
   ++counts_[run_.rules.slots.of(cause, agents_.species[row])];
   sums_.enter(row);
   shots_.insert(row);
@@ -131,7 +210,10 @@ void Events::install(Row row, Cause cause) {
 void Events::keep(const Appointment& appointment) {
   if (appointment.kind == Appointment::Kind::absorption) return kill(appointment.subject);
   if (appointment.kind == Appointment::Kind::more_arrivals) return draw_arrivals_ahead();
-  add_arrival(epoch_.world, agents_, arrivals_[appointment.subject], epoch_.tick(), epoch_.now);
+  const Row row =
+      add_arrival(epoch_.world, agents_, arrivals_[appointment.subject], epoch_.tick(), epoch_.now);
+  shaper_.delays.start({row, row + 1}, epoch_.now, epoch_.key);
+  log(row, kLoggedArrival, false, 0, 0);
   install(kNoRow, kImmigration);
 }
 

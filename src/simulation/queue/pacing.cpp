@@ -9,7 +9,8 @@ double Pacing::length(double suggested) const {
   const Model& model = epoch_.world.model;
   if (!plan.rules.diffuses && !plan.drifts_in_time) return INFINITY;
   // Ticks must still resolve a run in which hardly anything happens.
-  double longest = model.time.end > 0 ? (plan.rules.diffuses ? 1024 : 2) * model.time.end : 1;
+  double longest =
+      model.time.duration() > 0 ? (plan.rules.diffuses ? 1024 : 2) * model.time.duration() : 1;
   double natural = longest;
   const auto time_to_stray = [](double distance, double diffusion) {
     return distance * distance / (kSureDeviations * kSureDeviations * 2 * diffusion);
@@ -42,6 +43,7 @@ double Pacing::suggestion() const {
   if (std::isinf(length)) return 0;
   // Only by a step, as a pulse far ahead wastes as much at once as one that has begun.
   if (is_wasteful()) return length / 3;
+  if (epoch_.now == epoch_.date) return length;
   if (elapsed < length) return std::clamp(2 * elapsed, length / 1024, length);
   return length * (8 * wasted_ < building_ ? 4 : 2 * wasted_ < building_ ? 1.5 : 1);
 }

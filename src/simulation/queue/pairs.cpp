@@ -19,8 +19,8 @@ Pairs::Pairs(const Epoch& epoch)
       torus_(epoch.world.torus),
       strengths_(epoch.world, epoch.agents) {
   for (const Pool& pool : epoch.plan.pools) {
-    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, torus_));
-    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, torus_);
+    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, epoch.world));
+    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, epoch.world);
     targets_.push_back(&indices_.back());
   }
 }
@@ -186,9 +186,8 @@ Parts Pairs::weigh(const QueueTerm& term, const double* by_species, Index& index
   const bool is_blurred = term.moves && sight != Sight::exact;
   Parts parts{near.rows, nullptr, nullptr, is_blurred ? index.least.data() : near.values.data(),
               near.values.data()};
-  if (sight == Sight::epoch
-          ? term.drifts
-          : is_blurred && term.drifts && term.formula->uses(Variable::Kind::distance)) {
+  if (sight == Sight::epoch ? term.drifts
+                            : is_blurred && term.drifts && term.formula->reads_separation()) {
     bound_strengths(term, by_species, index, row, row_is_source, sight);
     parts.least_strength = least_strengths_.data();
     parts.most_strength = most_strengths_.data();

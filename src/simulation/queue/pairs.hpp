@@ -64,8 +64,8 @@ class Pairs {
   // The sources or the targets of a pool. The last search is kept, as sums with one kernel share
   // it, and so do the steps of an event that leaves its actor in place.
   struct Index {
-    Index(const Pool& of, const std::vector<bool>& species, const Torus& torus)
-        : pool(of), is_member(species), cells(torus) {}
+    Index(const Pool& of, const std::vector<bool>& species, const World& world)
+        : pool(of), is_member(species), cells(world.torus), near(world.has_directions) {}
 
     const Pool& pool;
     const std::vector<bool>& is_member;

@@ -12,7 +12,8 @@ QueuePlan::QueuePlan(const Rules& source) : rules(source), species(rules.model.s
     species[s].diffusion = rules.model.species[s].diffusion;
   for (const EventKind& kind : rules.kinds) {
     const auto raises = [](const Influence& one) { return one.strength > 0; };
-    if (kind.rate.base > 0 || std::ranges::any_of(kind.rate.influences, raises)) add_action(kind);
+    if (kind.delay >= 0 || kind.rate.base > 0 || std::ranges::any_of(kind.rate.influences, raises))
+      add_action(kind);
   }
   for (std::size_t s = 0; s < species.size(); ++s) {
     Habits& own = species[s];
@@ -42,14 +43,24 @@ void QueuePlan::add_action(const EventKind& kind) {
   for (const QueueSum* sum : action.rate.named) keep(*sum, kind.species, 0);
   if (action.rate.response != nullptr) {
     keep(*action.rate.response, kind.species, kind.cause);
-    action.consumes = std::ranges::any_of(action.rate.response->terms, &Term::consumes);
+    action.needs_cause = std::ranges::any_of(action.rate.response->terms, &Term::consumes);
   }
   if (kind.chance)
     action.chance =
         make_law(*kind.chance, rules.sum_of(*kind.chance, kind.successor), kind.successor);
-  if (kind.move.stretch != nullptr) read_sums(*kind.move.stretch, kind.species);
-  for (const Assignment& one : kind.traits) read_sums(one.value, kind.species);
-  species[kind.species].actions.push_back(std::move(action));
+  kind.move.for_each_formula([&](const Formula& one) { read_sums(one, kind.species); });
+  if (kind.litter != nullptr) read_sums(*kind.litter, kind.species);
+  bool reads_cause = kind.chance && kind.chance->formula &&
+                     kind.chance->formula->uses(Variable::Kind::cause_trait);
+  for (const Assignment& one : kind.traits) {
+    read_sums(one.value, kind.species);
+    reads_cause |= one.value.uses(Variable::Kind::cause_trait);
+  }
+  if (const auto mates = kind.cause == kBirth ? rules.mates_of(kind.species) : std::nullopt)
+    action.mates = &add_sum(*mates, -1, kind.species);
+  action.needs_cause |= reads_cause && action.mates == nullptr;
+  Habits& own = species[kind.species];
+  (kind.delay >= 0 ? own.delayed : own.actions).push_back(std::move(action));
 }
 
 // Takes the term as a shot, if that pays.
@@ -88,7 +99,8 @@ bool QueuePlan::shoot(const Term& term, const EventKind& kind) {
 }
 
 const Action& QueuePlan::action_of(const EventKind& kind) const {
-  return *std::ranges::find(species[kind.species].actions, &kind, &Action::kind);
+  const Habits& own = species[kind.species];
+  return *std::ranges::find(kind.delay >= 0 ? own.delayed : own.actions, &kind, &Action::kind);
 }
 
 Law QueuePlan::make_law(const Rate& rate, const Sum& response, int target) {
@@ -134,7 +146,8 @@ QueueSum& QueuePlan::add_sum(const Sum& given, int name, int target) {
 void QueuePlan::place_term(QueueTerm& term, int target) {
   if (term.is_one_number()) {
     auto total = std::ranges::find_if(totals, [&](const Total& known) {
-      return known.term->formula == term.formula && known.term->strength == term.strength;
+      return known.term->formula == term.formula && known.term->strength == term.strength &&
+             (term.formula == nullptr || known.term->raises == term.raises);
     });
     if (total == totals.end()) total = totals.insert(total, {&term});
     term.total = static_cast<int>(total - totals.begin());
@@ -148,7 +161,8 @@ void QueuePlan::place_term(QueueTerm& term, int target) {
   const auto reads = [&](Variable::Kind kind) {
     return term.formula != nullptr && term.formula->uses(kind);
   };
-  const bool distance_matters = !term.kernel->is_global() || reads(Variable::Kind::distance);
+  const bool reads_separation = term.formula != nullptr && term.formula->reads_separation();
+  const bool distance_matters = !term.kernel->is_global() || reads_separation;
   const double own_diffusion = species[target].diffusion;
   for (std::size_t source = 0; source < species.size(); ++source) {
     if (term.strength[source] == 0) continue;
@@ -157,7 +171,7 @@ void QueuePlan::place_term(QueueTerm& term, int target) {
     pool->diffusion = std::max(pool->diffusion, diffusion);
     term.moves |= diffusion > 0;
   }
-  term.drifts = reads(Variable::Kind::time) || (term.moves && reads(Variable::Kind::distance)) ||
+  term.drifts = reads(Variable::Kind::time) || (term.moves && reads_separation) ||
                 (own_diffusion > 0 && term.formula != nullptr && term.formula->reads_place());
 }
 
@@ -214,7 +228,8 @@ double QueuePlan::bytes_per_individual() const {
     for (const int k : species[s].pools) own += pools[k].is_source == pools[k].is_target ? 1 : 2;
     cells = std::max(cells, own);
   }
-  const bool has_fixed_times = rules.absorbs_paths || std::ranges::any_of(species, &Habits::ages);
+  const bool has_fixed_times =
+      rules.absorbs_paths || rules.has_delays || std::ranges::any_of(species, &Habits::ages);
   // Once in the rows, and once as the epoch began.
   return 2 * 8 * words + kRowBytes + kKeptBytes * double(most_kept) +
          cells * NeighbourCells::bytes(rules.model.domain.dimension) +

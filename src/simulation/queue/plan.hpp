@@ -30,7 +30,7 @@ struct QueueTerm : Term {
 struct QueueSum {
   std::vector<QueueTerm> terms{};
   SelfTerm self{};
-  int name = -1;  // in Model::sums, or -1 for the sum that a rate responds to
+  int name = -1;  // in Model::sums, or -1 for mates and the sum that a rate responds to
   bool is_kept = false;
 };
 
@@ -46,7 +46,8 @@ struct Law {
 struct Action {
   const EventKind* kind = nullptr;
   Law rate{}, chance{};
-  bool consumes = false;
+  const QueueSum* mates = nullptr;  // of a birth that needs one
+  bool needs_cause = false;         // it may consume that, or reads its traits
 };
 
 // Kept terms that one source changes in the same pass.
@@ -75,7 +76,8 @@ struct Shot {
 };
 
 struct Habits {
-  std::vector<Action> actions;  // those that can happen; the cheapest first
+  std::vector<Action> actions;  // those that can happen at a rate; the cheapest first
+  std::vector<Action> delayed;
   std::deque<QueueSum> sums;
   std::vector<KeptTerm> kept;  // by slot
   std::vector<Reach> reaches;

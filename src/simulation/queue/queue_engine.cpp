@@ -40,7 +40,7 @@ class QueueEngine final : public Engine {
  public:
   explicit QueueEngine(Realization& realization) : run_(realization) {}
 
-  const Team& team() const override { return team_; }
+  Team& team() override { return team_; }
 
   Population& clear() override {
     agents_.resize(0);
@@ -69,7 +69,7 @@ class QueueEngine final : public Engine {
         if (is_over()) return close();
         next_ = draw_next();
       }
-      if (recorder_.times_due().front() > next_->time) {
+      if (!is_sample_due(next_->time)) {
         take(*std::exchange(next_, {}));
         continue;
       }
@@ -78,6 +78,16 @@ class QueueEngine final : public Engine {
       epoch_.toil += (agents_.size() + 1) * pacing_.work_of_look() * sample_weight_ + 64;
     }
     run_.timer.book(Phase::events);
+  }
+
+  bool finished() const override { return recorder_.times_due().empty(); }
+  bool is_at_clock() const override { return !is_open_; }
+
+  void interrupt(const std::function<void(Population&)>& change) override {
+    clear().add(saved_);
+    saved_ = {};
+    change(agents_);
+    begin();
   }
 
   IndividualSource individuals() const override {
@@ -111,6 +121,13 @@ class QueueEngine final : public Engine {
                                       total_rate() * (next - epoch_.now) > kMostCandidates);
   }
 
+  // A sample comes before the candidates of its time, but after its delays and its date.
+  bool is_sample_due(double next) const {
+    const double time = recorder_.times_due().front();
+    return time <= next &&
+           same_until(model_.time, time) < std::min(agenda_.next_delay(), epoch_.date);
+  }
+
   double total_rate() const { return agenda_.bounds().total() + shots_.rate(); }
 
   // Of rows that have their ids as streams.
@@ -127,14 +144,14 @@ class QueueEngine final : public Engine {
     agents_.add(saved_);
     adopt_rows();
     epoch_.begin(run_.key.derive(Purpose::epoch, clock.window), clock.time,
-                 pacing_.length(clock.window_length));
+                 pacing_.length(clock.window_length), run_.date.time);
     dice_.begin(epoch_.key);
     sums_.fill();
     shots_.fill();
     agenda_.open();
     events_.open();
     rest_ = 0;
-    closing_ = epoch_.end;
+    closing_ = std::min(epoch_.end, epoch_.date);
     next_.reset();
     is_open_ = true;
     is_built_ = false;
@@ -150,7 +167,12 @@ class QueueEngine final : public Engine {
     saved_ = in_order(model_, agents_);
     run_.profile.events += headcount(events_.counts()) - headcount(clock.counts);
     ++run_.profile.windows;
-    clock = {clock.window + 1, epoch_.now, pacing_.suggestion(), events_.counts()};
+    ++clock.window;
+    clock.time = epoch_.now;
+    clock.window_length = pacing_.suggestion();
+    clock.counts = events_.counts();
+    clock.samples = recorder_.samples_taken();
+    clock.absent_since = events_.absent_since();
     is_open_ = false;
     run_.timer.book(Phase::commit);
   }
@@ -174,6 +196,11 @@ class QueueEngine final : public Engine {
     const std::uint64_t before = std::exchange(epoch_.work, epoch_.work + Pacing::kCandidateWork);
     if (!next.candidate) {
       if (agenda_.next_time() > next.time) return;
+      if (agenda_.next_delay() <= next.time) {
+        events_.end_delays();
+        epoch_.work += events_.take_looks() * pacing_.work_of_look();
+        return agenda_.note_event(kNoRow);
+      }
       // Those who arrive as an epoch closes belong to the next.
       const auto due = agenda_.keep_appointment();
       if (due && (next.time < closing_ || due->kind == Appointment::Kind::absorption))
@@ -213,13 +240,15 @@ class QueueEngine final : public Engine {
   // Nothing happens between the last step and a sample, so this changes nothing that follows.
   void sample(const SnapshotSink& snapshots) {
     run_.timer.book(Phase::events);
-    epoch_.now = recorder_.times_due().front();
+    const double time = recorder_.times_due().front();
+    epoch_.now = std::max(epoch_.now, time);
     const auto alive = [this] {
       return individuals_at(model_, agents_, run_.rules.diffuses ? &epoch_.motion : nullptr,
                             epoch_.tick(), [this](Row row) { return agents_.lives(row); });
     };
-    recorder_.record({epoch_.now, events_.population(), events_.counts(), alive}, run_.record,
-                     snapshots);
+    recorder_.record({time, events_.population(), events_.counts(), alive,
+                      [this] { return std::span(events_.absent_since()); }},
+                     run_.record, snapshots);
     run_.timer.book(Phase::measure);
   }
 
@@ -236,10 +265,13 @@ class QueueEngine final : public Engine {
   Shots shots_{epoch_, dice_};
   Events events_{run_, epoch_, sums_, rates_, agenda_, shots_, dice_};
   Pacing pacing_{epoch_};
-  Recorder recorder_{run_.rules, run_.world, team_};
+  Recorder recorder_{{run_.rules, run_.world, team_}, run_.key};
   // Counts alone cost nothing.
   const std::uint64_t sample_weight_ =
-      model_.output.totals.empty() && !model_.output.pairs && !model_.output.snapshots ? 0 : 1;
+      model_.output.totals.empty() && model_.output.grids.empty() && model_.aggregates.empty() &&
+              !model_.output.pairs && !model_.output.snapshots
+          ? 0
+          : 1;
   Paths paths_;
   Individuals saved_;  // as the epoch began
   std::optional<Next> next_;

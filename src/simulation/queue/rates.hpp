@@ -29,6 +29,9 @@ class Rates {
   double value(const QueueTerm& term, Asker asker);
   // The part of a linear rate that no neighbour causes.
   double own_part(const Law& law, Row row);
+  double own_part(const QueueSum& sum, Row row) const {
+    return sum.self.varying.empty() ? sum.self.fixed : sum.self.range_in(present(row, true)).high;
+  }
 
  private:
   Scope present(Row row, bool reads_place) const;

@@ -88,7 +88,7 @@ Row RunningTotals::pick(int total, Row self, const std::function<RandomBits()>& 
     if (own > 0) last = row;
     rest -= own;
   }
-  epoch_.work += agents.size();
+  epoch_.toil += agents.size();
   return last;
 }
 

@@ -77,7 +77,7 @@ std::optional<Shots::Hit> Shots::draw(double u) {
   const Shot& shot = field.shot;
   const double height = to_uniform(where.second) * shot.term.strongest * shot.highest;
   if (source == target || !reaches(shot, target, source, height)) return std::nullopt;
-  return Hit{shot.kinds[agents_.species[target]], target, shot.term.consumes ? source : kNoRow};
+  return Hit{shot.kinds[agents_.species[target]], target, source, shot.term.consumes};
 }
 
 bool Shots::reaches(const Shot& shot, Row target, Row source, double height) {
@@ -108,13 +108,15 @@ bool Shots::reaches(const Shot& shot, Row target, Row source, double height) {
              {agents_, target},
              {agents_, source}};
   double rate = 0;
-  images.for_each(offset_between(torus, places[0], places[1]), [&](double r2) {
-    pair.distance = {std::sqrt(r2), std::sqrt(r2)};
-    const Formula* formula = shot.term.formula;
-    epoch_.toil += formula != nullptr ? formula->operations() : 1;
-    rate += kernel.value(r2) *
-            (formula != nullptr ? pair.strengths(*formula, shot.term.bound()).high : strength);
-  });
+  images.for_each_offset(
+      offset_between(torus, places[0], places[1]), [&](double r2, const Point& offset) {
+        pair.separation = offset;
+        pair.distance = {std::sqrt(r2), std::sqrt(r2)};
+        const Formula* formula = shot.term.formula;
+        epoch_.toil += formula != nullptr ? formula->operations() : 1;
+        rate += kernel.value(r2) *
+                (formula != nullptr ? pair.strengths(*formula, shot.term.bound()).high : strength);
+      });
   return height < rate;
 }
 

@@ -27,7 +27,8 @@ class Shots {
   struct Hit {
     const EventKind* kind;
     Row target;
-    Row meal;  // kNoRow unless it consumes its source
+    Row source;
+    bool consumes;
   };
   // One candidate, given a uniform number.
   std::optional<Hit> draw(double u);

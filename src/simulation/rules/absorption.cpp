@@ -13,7 +13,7 @@ constexpr Tick kShortestBridge = 128;
 template <class Visit>
 void Absorber::for_each_wall(const Bridge& bridge, Tick length, Visit visit) const {
   const Population& s = population_;
-  const double deviation = motion_.deviation[s.species[bridge.row]];
+  const double deviation = motion_.deviation_of(s, bridge.row);
   const double variance =
       deviation * deviation * (bridge.low + length - std::max(bridge.low, s.start[bridge.row]));
   for (int axis = 0; axis < s.dimension; ++axis) {
@@ -51,7 +51,7 @@ void Absorber::begin(std::span<const Row> rows) {
       if (motion_.world.model.domain.edges[axis] == Edge::absorbing)
         nearest = std::min(nearest, coordinate(std::min(x, ~x), motion_.world.torus.side[axis]));
     }
-    const double stray = kSureDeviations * motion_.deviation[s.species[row]] * std::sqrt(kLastTick);
+    const double stray = kSureDeviations * motion_.deviation_of(s, row) * std::sqrt(kLastTick);
     if (nearest >= stray) continue;
     paths_.stream[count] = s.stream[row];
     paths_.tick[count] = paths_.start[count] = s.start[row];

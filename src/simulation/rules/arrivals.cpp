@@ -36,7 +36,7 @@ Row add_parentless(Population& population, const Position& position, std::uint64
                    int species) {
   const Row row = population.append(1);
   population.set_position(row, position);
-  population.stream[row] = id;
+  population.stream[row] = to_id(id);
   population.species[row] = species;
   population.originate(row);
   for (std::size_t k = 0; k < population.traits; ++k) population.set_trait(k, row, NAN);
@@ -44,20 +44,24 @@ Row add_parentless(Population& population, const Position& position, std::uint64
 }
 
 void complete_traits(const World& world, RandomKey key, double time, Population& population,
-                     Row row) {
+                     Row row, std::span<const Assignment> given) {
   const Model& model = world.model;
   const std::vector<Assignment>& own = model.species[population.species[row]].initial.traits;
   for (int k = 0; k < std::ssize(model.traits); ++k) {
     double value = population.trait(k, row);
     if (std::isnan(value)) {
-      const auto special = std::ranges::find(own, k, &Assignment::trait);
+      const Formula* formula = &model.traits[k].initial;
+      for (const std::span<const Assignment> list : {std::span(own), given}) {
+        const auto found = std::ranges::find(list, k, &Assignment::trait);
+        if (found != list.end()) formula = &found->value;
+      }
       const Scope scope{.world = world,
                         .times = {time, time},
                         .box = box_around(world.torus, population.position_of(row)),
                         .key = key,
                         .stream = population.stream[row],
                         .first_draw = k * Formula::kMostInputs};
-      value = scope.value(special == own.end() ? model.traits[k].initial : special->value);
+      value = scope.value(*formula);
     }
     population.set_trait(k, row, model.traits[k].clipped(value));
   }
@@ -117,7 +121,7 @@ Row add_arrival(const World& world, Population& population, const Arrival& arriv
                 double time) {
   const Row row = add_parentless(population, arrival.position, arrival.id, arrival.species);
   population.start[row] = tick;
-  if (population.has_labels) population.label[row] = arrival.id;
+  if (population.has_labels) population.label[row] = population.stream[row];
   complete_traits(world, arrival.trait_key, time, population, row);
   return row;
 }

@@ -10,9 +10,9 @@ namespace sward::engine {
 // Its traits are NaN.
 Row add_parentless(Population& population, const Position& position, std::uint64_t id, int species);
 
-// Gives each trait that is still NaN its initial value, and clips them all.
+// Gives each trait that is still NaN its initial value, or one of `given`, and clips them all.
 void complete_traits(const World& world, RandomKey key, double time, Population& population,
-                     Row row);
+                     Row row, std::span<const Assignment> given = {});
 
 // How far ahead immigrants can be drawn, up to `longest`, with about `most` candidates.
 double stretch_of_arrivals(const World& world, double time, double longest, double most);

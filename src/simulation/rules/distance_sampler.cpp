@@ -15,6 +15,7 @@ double DistanceSampler::invert(std::size_t tail, double mass) const {
 
 double DistanceSampler::slow_distance(std::size_t tail, double mass) const {
   if (kernel_.is_global()) return std::numeric_limits<double>::infinity();
+  if (kernel_.spec().shape == KernelShape::ring) return kernel_.spec().length;
   Piece& piece = pieces_[slot(tail, Bins::bin(mass))];
   if (piece.state == Piece::State::untried) {
     piece = Piece::through(

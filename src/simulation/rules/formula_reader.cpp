@@ -1,5 +1,7 @@
 #include "simulation/rules/formula_reader.hpp"
 
+#include <fmt/format.h>
+#include "model/errors.hpp"
 #include "simulation/numerics/vector_random.hpp"
 
 namespace sward::engine {
@@ -41,6 +43,21 @@ bool FormulaReader::read_input(Variable input, const Subjects& subjects, double*
     case distance:
       if (subjects.distances.values == nullptr) return fill(0, [](auto) { return 0.0; });
       return fill(subjects.distances.step, [&](auto i) { return subjects.distances[i]; });
+    case separation:
+      if (subjects.separations.values == nullptr) return fill(0, [](auto) { return 0.0; });
+      return fill(subjects.separations.step,
+                  [&](auto i) { return subjects.separations[i][input.index]; });
+    case environment:
+      return fill(0, [&](auto) { return (*world_.environment)[input.index]; });
+    case displacement:
+    case cause_trait:
+    case due_time:
+      return fill(subjects.rows.step, [&, values = population_.circumstance(input).data()](auto i) {
+        return values[subjects.rows[i]];
+      });
+    case head_count:
+    case aggregate:
+      return fill(0, [](auto) { return NAN; });
     case sum:
       if (!sum_of) return fill(0, [](auto) { return NAN; });
       return fill(subjects.rows.step,
@@ -55,7 +72,9 @@ bool FormulaReader::read_input(Variable input, const Subjects& subjects, double*
 
 void FormulaReader::draw(Variable input, const Subjects& subjects, double* column) {
   const std::size_t n = subjects.size;
-  for (std::size_t i = 0; i < n; ++i) streams_[i] = population_.stream[subjects.rows[i]];
+  for (std::size_t i = 0; i < n; ++i)
+    streams_[i] = subjects.streams.values != nullptr ? subjects.streams[i]
+                                                     : population_.stream[subjects.rows[i]];
   draw_bits(subjects.key.derive(Purpose::new_trait, input.index), streams_.data(), nullptr, n,
             first_bits_.data(), second_bits_.data());
   if (input.kind == Variable::Kind::uniform) {
@@ -94,10 +113,34 @@ void FormulaReader::values(const Formula& formula, const Subjects& subjects, dou
   formula.values(views_, subjects.size, results);
 }
 
+void FormulaReader::any_values(const Formula& formula, const Subjects& subjects, double* results) {
+  read(formula, subjects);
+  formula.unchecked(views_, subjects.size, results);
+}
+
 void FormulaReader::rates(const Formula& formula, const Subjects& subjects, double* results) {
   if (subjects.size == 0) return;
   read(formula, subjects);
   formula.rates(views_, subjects.size, results);
+}
+
+void FormulaReader::counts(const Formula& formula, const Subjects& subjects, double* results) {
+  constexpr double kMostYoung = 1e8;
+  values(formula, subjects, results);
+  for (std::size_t i = 0; i < subjects.size; ++i) {
+    if (results[i] < 0 || results[i] > kMostYoung)
+      refuse(formula, i, fmt::format("a number of young must be from 0 to {:g}", kMostYoung));
+    results[i] = whole_count(results[i]);
+  }
+}
+
+void FormulaReader::refuse(const Formula& formula, std::size_t subject,
+                           const std::string& why) const {
+  std::vector<double> inputs;
+  inputs.reserve(views_.size());
+  for (const Formula::Column& view : views_)
+    inputs.push_back(view.values[view.is_shared ? 0 : subject]);
+  throw RunError(fmt::format("{}; {}", formula.describe(inputs), why));
 }
 
 void FormulaReader::strengths(const Formula& formula, double bound, const Subjects& subjects,

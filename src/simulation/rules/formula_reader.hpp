@@ -33,6 +33,8 @@ struct Subjects {
   Each<Row> sources{};                          // for a strength
   Each<double> distances{};                     // to those; 0 without
   RandomKey key{};                              // for random numbers, which their streams address
+  Each<Point> separations{};                    // of the sources; 0 without
+  Each<std::uint64_t> streams{};                // if not those of their rows
 };
 
 // Works out formulas for many subjects at once, in vector lanes, with the values of a Scope.
@@ -43,9 +45,17 @@ class FormulaReader {
 
   void values(const Formula& formula, const Subjects& subjects, double* results);
   void rates(const Formula& formula, const Subjects& subjects, double* results);
+  // These may be NaN or infinite.
+  void any_values(const Formula& formula, const Subjects& subjects, double* results);
+  // Of young: rounded down.
+  void counts(const Formula& formula, const Subjects& subjects, double* results);
   // Without its sign, and checked against its bound.
   void strengths(const Formula& formula, double bound, const Subjects& subjects, double* results);
   void self_values(const SelfTerm& self, Subjects subjects, double* results);
+
+  // For one of the subjects that it was last worked out for.
+  [[noreturn]] void refuse(const Formula& formula, std::size_t subject,
+                           const std::string& why) const;
 
   // Reads all but the named sums. Then box() gives one subject's variables, with ranges for those.
   void read(const Formula& formula, const Subjects& subjects);

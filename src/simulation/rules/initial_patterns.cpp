@@ -107,17 +107,17 @@ PointSink cluster_maker(const World& world, const InitialPattern& pattern, Rando
 }
 
 void add_random_pattern(const World& world, const Team& ranks, const InitialPattern& pattern,
-                        RandomKey key, const PointSink& add) {
+                        double time, RandomKey key, const PointSink& add) {
   const bool counted = pattern.kind == InitialPattern::Kind::count;
   const bool clustered = pattern.kind == InitialPattern::Kind::clusters;
   const Scatter scatter(world, key, ranks.own_box());
   const auto& density = pattern.density_formula;
   const auto add_below = [&](const Position& position, std::uint64_t id, double height) {
-    if (height < Scope{world, {0, 0}, box_around(world.torus, position)}.rate(*density))
+    if (height < Scope{world, {time, time}, box_around(world.torus, position)}.rate(*density))
       add(position, id);
   };
   if (density && !clustered && !pattern.within)
-    return scatter.under(*density, pattern.density, {0, 0}, 1, add_below);
+    return scatter.under(*density, pattern.density, {time, time}, 1, add_below);
   const PointSink thinned = [&, heights = key.derive(Purpose::thinning, 1)](
                                 const Position& position, std::uint64_t id) {
     add_below(position, id, pattern.density * to_uniform(heights.draw(id).first));
@@ -161,40 +161,48 @@ void add_listed_points(const World& world, const Team& ranks, std::uint64_t coun
 
 }  // namespace
 
-void add_initial_patterns(const World& world, const Team& ranks, Population& population,
-                          RandomKey realization) {
+void add_pattern(const World& world, const Team& ranks, const InitialPattern& pattern, int species,
+                 double time, RandomKey key, Population& population) {
   using Kind = InitialPattern::Kind;
   const Model& model = world.model;
-  for (std::uint32_t species = 0; species < model.species.size(); ++species) {
-    const InitialPattern& pattern = model.species[species].initial;
-    const RandomKey key = realization.derive(Purpose::initial, species);
-    const PointSink add = [&](const Position& position, std::uint64_t id) {
-      add_parentless(population, position, id, species);
-    };
-    if (pattern.kind == Kind::points) {
-      const Row first_row = population.size();
-      add_listed_points(
-          world, ranks, pattern.points.size(), [&](std::uint64_t k) { return pattern.points[k]; },
-          key, add);
-      const std::uint64_t first_point = first_listed(ranks, pattern.points.size());
-      for (std::size_t k = 0; k < pattern.point_traits.size(); ++k) {
-        const std::vector<double>& column = pattern.point_traits[k];
-        for (Row row = first_row; !column.empty() && row < population.size(); ++row) {
-          population.set_trait(k, row, column[first_point + (row - first_row)]);
-        }
+  const PointSink add = [&](const Position& position, std::uint64_t id) {
+    add_parentless(population, position, id, species);
+  };
+  if (pattern.kind == Kind::points) {
+    const Row first_row = population.size();
+    add_listed_points(
+        world, ranks, pattern.points.size(), [&](std::uint64_t k) { return pattern.points[k]; },
+        key, add);
+    const std::uint64_t first_point = first_listed(ranks, pattern.points.size());
+    for (std::size_t k = 0; k < pattern.point_traits.size(); ++k) {
+      const std::vector<double>& column = pattern.point_traits[k];
+      for (Row row = first_row; !column.empty() && row < population.size(); ++row) {
+        population.set_trait(k, row, column[first_point + (row - first_row)]);
       }
-    } else if (pattern.kind == Kind::lattice) {
-      const Lattice lattice(model.domain, pattern.spacing);
-      const auto site = [&](std::uint64_t k) {
-        Point point = lattice.fraction(k);
-        for (int axis = 0; axis < 3; ++axis) point[axis] *= model.domain.size[axis];
-        return point;
-      };
-      add_listed_points(world, ranks, lattice.size(), site, key, add);
-    } else if (pattern.kind == Kind::poisson || pattern.kind == Kind::count ||
-               pattern.kind == Kind::clusters) {
-      add_random_pattern(world, ranks, pattern, key, add);
     }
+  } else if (pattern.kind == Kind::lattice) {
+    const Lattice lattice(model.domain, pattern.spacing);
+    const auto site = [&](std::uint64_t k) {
+      Point point = lattice.fraction(k);
+      for (int axis = 0; axis < 3; ++axis) point[axis] *= model.domain.size[axis];
+      return point;
+    };
+    add_listed_points(world, ranks, lattice.size(), site, key, add);
+  } else if (pattern.kind == Kind::poisson || pattern.kind == Kind::count ||
+             pattern.kind == Kind::clusters) {
+    add_random_pattern(world, ranks, pattern, time, key, add);
+  }
+}
+
+void add_initial_patterns(const World& world, const Team& ranks, Population& population,
+                          RandomKey realization) {
+  const Model& model = world.model;
+  for (int species = 0; species < std::ssize(model.species); ++species) {
+    const InitialPattern& pattern = model.species[species].initial;
+    // The rows of a table have the same ids in every realization.
+    const RandomKey key = pattern.kind == InitialPattern::Kind::points ? RandomKey() : realization;
+    add_pattern(world, ranks, pattern, species, model.time.start,
+                key.derive(Purpose::initial, species), population);
   }
 }
 
@@ -213,7 +221,7 @@ void complete_start(const World& world, Population& population, RandomKey realiz
                   share_trait_key = realization.derive(Purpose::initial_trait, 1),
                   share_key = realization.derive(Purpose::share);
   for (Row row = 0; row < population.size(); ++row) {
-    complete_traits(world, trait_key, 0, population, row);
+    complete_traits(world, trait_key, model.time.start, population, row);
     double pick = to_uniform(share_key.draw(population.stream[row]).first);
     for (const int species : shares[population.species[row]]) {
       const InitialPattern& pattern = model.species[species].initial;
@@ -221,7 +229,7 @@ void complete_start(const World& world, Population& population, RandomKey realiz
       if (pick >= 0) continue;
       population.species[row] = species;
       for (const Assignment& own : pattern.traits) population.set_trait(own.trait, row, NAN);
-      complete_traits(world, share_trait_key, 0, population, row);
+      complete_traits(world, share_trait_key, model.time.start, population, row);
       break;
     }
   }

@@ -13,4 +13,8 @@ void add_initial_patterns(const World& world, const Team& ranks, Population& pop
 // Once everyone is there: gives each trait that is NaN its initial value, and turns the shares.
 void complete_start(const World& world, Population& population, RandomKey realization);
 
+// Their traits are NaN, unless a table gives them.
+void add_pattern(const World& world, const Team& ranks, const InitialPattern& pattern, int species,
+                 double time, RandomKey key, Population& population);
+
 }  // namespace sward::engine

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/schedule.hpp"
 #include "simulation/numerics/vector_random.hpp"
 #include "simulation/rules/scope.hpp"
 
@@ -11,12 +12,30 @@ inline constexpr double kSureDeviations = 8;
 // Diffusion during one stretch of time, which is cut into ticks. A path is a function of the key
 // and of the row's stream, so looking at it changes nothing.
 struct Motion {
-  void begin(RandomKey key, double length) {
+  void begin(RandomKey key, double start, double length) {
     path_key = key.derive(Purpose::path);
     absorption_key = key.derive(Purpose::absorption);
+    time = std::min(same_until(world.model.time, start), world.model.time.end);
+    tick_length = length / kLastTick;
     deviation.clear();
-    for (const Species& species : world.model.species)
-      deviation.push_back(std::sqrt(2 * species.diffusion * (length / kLastTick)));
+    varies = false;
+    for (const Species& species : world.model.species) {
+      deviation.push_back(std::sqrt(2 * species.diffusion * tick_length));
+      varies |= species.diffusion_formula.has_value();
+    }
+  }
+
+  // Along an axis, in one tick.
+  double deviation_of(const Population& population, Row row) const {
+    if (varies) [[unlikely]] {
+      const Species& species = world.model.species[population.species[row]];
+      if (const auto& formula = species.diffusion_formula) {
+        const double diffusion = Scope{world, {time, time}, {}, {population, row}}.rate(*formula);
+        check_bound(*formula, diffusion, species.diffusion);
+        return std::sqrt(2 * diffusion * tick_length);
+      }
+    }
+    return deviation[population.species[row]];
   }
 
   const World& world;
@@ -24,7 +43,11 @@ struct Motion {
   // as far. Otherwise it is where the path starts.
   bool anchors = false;
   RandomKey path_key{}, absorption_key{};
-  std::vector<double> deviation{};  // by species: along an axis, in one tick
+  std::vector<double> deviation{};  // the most for each species
+  bool varies = false;
+  // A stretch ends where a time series in a formula steps, so one time stands for all.
+  double time = 0;
+  double tick_length = 0;
 };
 
 // Where diffusing rows are, a batch at a time.
@@ -35,7 +58,7 @@ class Paths {
     batch_.stream[slot] = population.stream[row];
     batch_.start[slot] = population.start[row];
     batch_.tick[slot] = tick;
-    deviation_[slot] = motion.deviation[population.species[row]];
+    deviation_[slot] = motion.deviation_of(population, row);
     if (motion.world.torus.has_walls) origins_[slot] = population.position_of(row);
   }
 

@@ -26,6 +26,7 @@ struct Population : Points {
                std::tie(s.species, s.stream, s.start));
     if (s.has_labels) visit(s.label);
     for (auto& column : s.carried) visit(column.words);
+    for (auto& column : s.circumstances) visit(column.values);
   }
 
   virtual void resize(std::size_t rows);
@@ -39,20 +40,35 @@ struct Population : Points {
   void add(const Individuals& individuals);
   // Gives the columns of a row without a parent their values at the origin.
   void originate(Row row);
+  void copy_in(const Individuals& from, std::size_t i, Row row);
   void copy_out(Row row, std::uint64_t id, Individuals& to, std::size_t i) const;
 
-  // Traits are the last of the carried columns, as the bits of doubles.
+  // The last of the carried columns are the traits and then the delays, as the bits of doubles.
   Column<std::uint64_t>& trait_words(std::size_t trait) {
-    return carried[carried.size() - traits + trait].words;
+    return carried[first_trait_ + trait].words;
   }
   const Column<std::uint64_t>& trait_words(std::size_t trait) const {
-    return carried[carried.size() - traits + trait].words;
+    return carried[first_trait_ + trait].words;
   }
   double trait(std::size_t trait, Row row) const {
     return std::bit_cast<double>(trait_words(trait)[row]);
   }
   void set_trait(std::size_t trait, Row row, double value) {
     trait_words(trait)[row] = std::bit_cast<std::uint64_t>(value);
+  }
+
+  // When a delay ends; infinite if the species has fewer.
+  double due(std::size_t delay, Row row) const { return trait(traits + delay, row); }
+  void set_due(std::size_t delay, Row row, double time) { set_trait(traits + delay, row, time); }
+  // Of those that end first. There must be some.
+  std::size_t first_delay(Row row) const {
+    std::size_t first = 0;
+    for (std::size_t k = 1; k < delays; ++k) first = due(k, row) < due(first, row) ? k : first;
+    return first;
+  }
+  double first_due(Row row) const { return due(first_delay(row), row); }
+  const Column<double>& circumstance(Variable variable) const {
+    return std::ranges::find(circumstances, variable, &Circumstance::variable)->values;
   }
 
   // The ids that users see, while an engine runs. They last through jumps and transitions.
@@ -64,14 +80,24 @@ struct Population : Points {
     Column<std::uint64_t> words{};
   };
 
+  // Something about the event that made a row. It lasts only until that event is decided.
+  struct Circumstance {
+    Variable variable;
+    Column<double> values{};
+  };
+
   const bool has_labels;
-  const std::size_t traits;
+  const std::size_t traits, delays;
   Column<Tick> start;  // from when it moves away from its position, if it diffuses
   Column<std::uint64_t> label;
   std::vector<Carried> carried;
+  std::vector<Circumstance> circumstances;
 
  protected:
   static void refuse_too_many(std::size_t rows);
+
+ private:
+  std::size_t first_trait_ = 0;
 };
 
 // Of a count for each species.

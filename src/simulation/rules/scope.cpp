@@ -52,7 +52,7 @@ Box box_around(const Torus& torus, const Position& centre, double margin) {
 Interval Scope::range(Variable variable) const {
   using enum Variable::Kind;
   const int k = variable.index;
-  double drawn = 0;
+  double point = 0;
   switch (variable.kind) {
     case time:
       return times;
@@ -69,14 +69,31 @@ Interval Scope::range(Variable variable) const {
       return sums != nullptr ? sums[k] : range_of(world.model, variable);
     case Variable::Kind::distance:
       return this->distance;
+    case Variable::Kind::separation:
+      if (!this->separation) return {-this->distance.high, this->distance.high};
+      point = (*this->separation)[k];
+      break;
+    case environment:
+      point = (*world.environment)[k];
+      break;
+    case displacement:
+    case cause_trait:
+    case due_time:
+      return own.circumstance(world.model, variable);
+    case head_count:
+      point = head_counts[k];
+      break;
+    case aggregate:
+      point = aggregates[k];
+      break;
     case uniform:
-      drawn = to_uniform(key.draw(stream, first_draw + k).first);
+      point = to_uniform(key.draw(stream, first_draw + k).first);
       break;
     case normal:
-      drawn = normal_from(key.draw(stream, first_draw + k));
+      point = normal_from(key.draw(stream, first_draw + k));
       break;
   }
-  return {drawn, drawn};
+  return {point, point};
 }
 
 std::vector<Interval> Scope::ranges(const Formula& formula) const {

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "model/formula/ranges.hpp"
 #include "model/map/map_grid.hpp"
+#include "model/model_formulas.hpp"
 #include "simulation/numerics/random.hpp"
 #include "simulation/numerics/stretch.hpp"
 #include "simulation/rules/population.hpp"
@@ -13,12 +16,14 @@ namespace sward::engine {
 // Where a realization takes place.
 struct World {
   Interval times_between(double start, double end) const {
-    return engine::times_between(start, end, model.time.end);
+    return engine::times_between(start, end, model.time.whole());
   }
 
   const Model& model;
   Torus torus{model.domain};
   std::span<const MapGrid> maps{};  // each realization has its own random ones
+  const std::vector<double>* environment = nullptr;
+  bool has_directions = reads(model, Variable::Kind::separation);  // in some strength
 };
 
 // One individual's traits, or ranges of them; by default all that the model allows.
@@ -32,6 +37,11 @@ class Traits {
     if (population_ == nullptr)
       return ranges_ != nullptr ? ranges_[trait] : model.traits[trait].range.value_or(kWholeLine);
     const double value = population_->trait(trait, row_);
+    return {value, value};
+  }
+  Interval circumstance(const Model& model, Variable variable) const {
+    if (population_ == nullptr) return range_of(model, variable);
+    const double value = population_->circumstance(variable)[row_];
     return {value, value};
   }
 
@@ -67,6 +77,9 @@ struct Scope {
   // The k-th random number is key.draw(stream, first_draw + k).
   RandomKey key{};
   std::uint64_t stream = 0, first_draw = 0;
+  std::optional<Point> separation{};  // otherwise any within the distance
+  // By species, and by Model::aggregates.
+  const double *head_counts = nullptr, *aggregates = nullptr;
 };
 
 // As respond(), in plain doubles with the same bits on every processor.

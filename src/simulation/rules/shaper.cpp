@@ -1,4 +1,5 @@
 #include "simulation/rules/shaper.hpp"
+#include "simulation/rules/aimed_direction.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -6,20 +7,30 @@
 namespace sward::engine {
 
 Row Shaper::shape(std::span<const Proposal> proposals) {
+  const Row first = place(proposals);
+  has_moved = true;
+  if (population_.traits > 0) assign_traits({first, population_.size()});
+  if (rules_.has_delays) draw_delays(proposals, first);
+  return first;
+}
+
+Row Shaper::place(std::span<const Proposal> proposals) {
   const Row first = population_.append(proposals.size());
-  const RowRange rows{first, population_.size()};
   std::fill_n(outcomes.data(), proposals.size(), Outcome::placed);
+  has_moved = false;
   inherit(proposals, first);
-  if (rules_.diffuses) follow_paths(proposals, first);
-  with_dimension(population_.dimension, [&](auto d) { displace<d()>(rows); });
-  if (population_.traits > 0) assign_traits(rows);
+  note_circumstances(proposals, first);
+  if (rules_.diffuses && motion_ != nullptr) follow_paths(proposals, first);
+  with_dimension(population_.dimension, [&](auto d) {
+    displace<d()>({first, population_.size()});
+  });
   return first;
 }
 
 Subjects Shaper::subjects_of(Items items, Row first) {
   for (std::size_t k = 0; k < items.size(); ++k) {
     rows_[k] = first + items[k];
-    times_[k] = time_at_(population_.start[rows_[k]]);
+    times_[k] = time_of(items[k], first);
   }
   return {items.size(), {rows_.data()}, {times_.data()}};
 }
@@ -33,10 +44,10 @@ void Shaper::inherit(std::span<const Proposal> proposals, Row first) {
     const Proposal& proposal = proposals[i];
     const std::size_t row = first + i;
     kinds_[i] = &kinds[slots.of(proposal.cause, s.species[proposal.actor])];
-    s.species[row] = kinds_[i]->successor;
+    s.species[row] = kinds_[i]->successor < 0 ? s.species[proposal.actor] : kinds_[i]->successor;
     // Among billions, two may draw the same stream. Mixing in the parent's position keeps their
     // descendants from sharing streams as well.
-    s.stream[row] = proposal.stream ^ s.position[0][proposal.actor];
+    s.stream[row] = to_id(proposal.stream ^ s.position[0][proposal.actor]);
     s.start[row] = proposal.tick;
   }
   for (int axis = 0; axis < s.dimension; ++axis) {
@@ -52,20 +63,52 @@ void Shaper::inherit(std::span<const Proposal> proposals, Row first) {
   }
 }
 
+void Shaper::note_circumstances(std::span<const Proposal> proposals, Row first) {
+  Population& s = population_;
+  const std::size_t n = proposals.size();
+  for (std::size_t i = 0; rules_.has_delays && i < n; ++i) {
+    if (kinds_[i]->delay >= 0)
+      dues_[i] = std::min(s.due(kinds_[i]->delay, first + i), rules_.model.time.end);
+  }
+  for (auto& [variable, values] : s.circumstances) {
+    for (std::size_t i = 0; i < n; ++i) {
+      const Row cause = proposals[i].source == kNoRow ? proposals[i].actor : proposals[i].source;
+      values[first + i] = variable.kind == Variable::Kind::cause_trait
+                              ? s.trait(variable.index, cause)
+                          : variable.kind == Variable::Kind::due_time ? time_of(i, first)
+                                                                      : 0;
+    }
+  }
+}
+
+void Shaper::draw_delays(std::span<const Proposal> proposals, Row first) {
+  const Population& s = population_;
+  for (std::size_t i = 0; i < proposals.size(); ++i) {
+    const EventKind& kind = *kinds_[i];
+    const Row row = rows_[i] = first + i;
+    const bool is_new = kind.cause == kBirth || s.species[row] != s.species[proposals[i].actor];
+    redrawn_[i] = is_new ? Delays::kAll : kind.delay >= 0 ? kind.delay : Delays::kNone;
+    if (kind.removes || outcomes[i] != Outcome::placed) redrawn_[i] = Delays::kNone;
+    if (redrawn_[i] != Delays::kNone) times_[i] = time_of(i, first);
+  }
+  delays.draw(
+      {.size = proposals.size(), .rows = {rows_.data()}, .times = {times_.data()}, .key = key_},
+      {redrawn_.data()});
+}
+
 void Shaper::follow_paths(std::span<const Proposal> proposals, Row first) {
   const std::size_t n = proposals.size();
   for (std::size_t i = 0; i < n; ++i)
-    paths_.ask(i, motion_, population_, proposals[i].actor, proposals[i].tick);
-  paths_.trace(motion_, n);
+    paths_.ask(i, *motion_, population_, proposals[i].actor, proposals[i].tick);
+  paths_.trace(*motion_, n);
   for (int axis = 0; axis < population_.dimension; ++axis)
-    paths_.move(motion_.world.torus, axis, n, &population_.position[axis][first]);
+    paths_.move(torus_, axis, n, &population_.position[axis][first]);
 }
 
 template <int D>
 void Shaper::displace(RowRange rows) {
   const Row first = rows.first, n = rows.end - first;
   if (!rules_.displaces) return;
-  const Torus& torus = motion_.world.torus;
   draw_bits(key_.derive(Purpose::displacement), &population_.stream[first], nullptr, n,
             length_bits_.data(), direction_bits_.data());
   if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());
@@ -83,9 +126,13 @@ void Shaper::displace(RowRange rows) {
     const DistanceSampler* sampler = kinds_[i]->move.sampler;
     lengths_[i] = sampler == nullptr ? 0 : sampler->distance(length_bits_[i]);
   }
-  if (rules_.stretches) stretch(rows);
+  for (int axis = 0; rules_.shifts && axis < D; ++axis) {
+    for (std::size_t i = 0; i < n; ++i) shifts_[axis][i] = kinds_[i]->move.shift[axis];
+  }
+  if (rules_.computes_moves) compute_moves(rows);
+  note_displacements(rows);
   const double farthest =
-      kMostTurns * *std::min_element(torus.side.begin(), torus.side.begin() + D);
+      kMostTurns * *std::min_element(torus_.side.begin(), torus_.side.begin() + D);
   for (std::size_t i = 0; i < n; ++i) {
     if (std::abs(lengths_[i]) >= farthest) [[unlikely]]
       place_anywhere(i, first + i, kinds_[i]->move.is_global);
@@ -94,27 +141,68 @@ void Shaper::displace(RowRange rows) {
 }
 
 // The new rows still have their actors' places and traits.
-void Shaper::stretch(RowRange rows) {
-  for_each_kind(
-      rows, [](const EventKind& kind) { return kind.move.stretch != nullptr; },
-      [&](const EventKind& kind, Items items, const Subjects& subjects) {
-        reader.values(*kind.move.stretch, subjects, values_.data());
-        for (std::size_t k = 0; k < items.size(); ++k)
-          lengths_[items[k]] = values_[k] == 0 ? 0 : lengths_[items[k]] * values_[k];
-      });
+void Shaper::compute_moves(RowRange rows) {
+  const auto has_formulas = [](const EventKind& kind) {
+    return kind.move.stretch != nullptr || !kind.move.shifts.empty() || !kind.move.toward.empty();
+  };
+  for_each_kind(rows, has_formulas, [&](const EventKind& kind, Items items, Subjects subjects) {
+    const Move& move = kind.move;
+    if (move.stretch != nullptr) {
+      if (move.stretch->draws() > 0) subjects.key = key_.derive(Purpose::move, 0);
+      reader.values(*move.stretch, subjects, values_.data());
+      for (std::size_t k = 0; k < items.size(); ++k)
+        lengths_[items[k]] = values_[k] == 0 ? 0 : lengths_[items[k]] * values_[k];
+    }
+    for (std::size_t axis = 0; axis < move.shifts.size(); ++axis) {
+      subjects.key = key_.derive(Purpose::move, 1 + axis);
+      reader.values(move.shifts[axis], subjects, values_.data());
+      const double most = kMostTurns * torus_.side[axis];
+      for (std::size_t k = 0; k < items.size(); ++k)
+        shifts_[axis][items[k]] = std::clamp(values_[k], -most, most);
+    }
+    if (!move.toward.empty()) aim(move, items, subjects);
+  });
+}
+
+void Shaper::aim(const Move& move, Items items, Subjects subjects) {
+  const int dimension = population_.dimension;
+  for (int axis = 0; axis < dimension; ++axis) {
+    subjects.key = key_.derive(Purpose::move, 4 + axis);
+    reader.values(move.toward[axis], subjects, pulls_[axis].data());
+  }
+  for (std::size_t k = 0; k < items.size(); ++k) {
+    const std::uint32_t i = items[k];
+    const Point heading =
+        aimed_direction({pulls_[0][k], pulls_[1][k], pulls_[2][k]}, dimension, direction_bits_[i]);
+    lengths_[i] = std::abs(lengths_[i]);
+    for (int axis = 0; axis < dimension; ++axis) heading_[axis][i] = heading[axis];
+  }
+}
+
+// Of a `global` move, it is the shortest way to where it lands.
+void Shaper::note_displacements(RowRange rows) {
+  Population& s = population_;
+  for (auto& [variable, values] : s.circumstances) {
+    if (variable.kind != Variable::Kind::displacement) continue;
+    const int axis = variable.index;
+    for (Row i = 0, row = rows.first; row < rows.end; ++i, ++row) {
+      values[row] = kinds_[i]->move.is_global
+                        ? torus_.offset(axis, s.position[axis][row], anywhere(row, axis))
+                        : lengths_[i] * heading_[axis][i] + (rules_.shifts ? shifts_[axis][i] : 0);
+    }
+  }
 }
 
 // Along the axes that a displacement laps too often. Leaves its length for the others.
 void Shaper::place_anywhere(std::size_t i, Row row, bool is_global) {
-  const RandomKey key = key_.derive(Purpose::anywhere);
   Population& s = population_;
   const double length = std::exchange(lengths_[i], 0);
   for (int axis = 0; axis < s.dimension; ++axis) {
-    if (std::abs(length) < kMostTurns * motion_.world.torus.side[axis]) {
+    if (std::abs(length) < kMostTurns * torus_.side[axis]) {
       lengths_[i] = length;
       continue;
     }
-    s.position[axis][row] = key.draw(s.stream[row], axis).first;
+    s.position[axis][row] = anywhere(row, axis);
     heading_[axis][i] = 0;
     if (!is_global && rules_.model.domain.edges[axis] == Edge::absorbing)
       outcomes[i] = Outcome::lost;
@@ -123,19 +211,17 @@ void Shaper::place_anywhere(std::size_t i, Row row, bool is_global) {
 
 void Shaper::move_along(int axis, RowRange rows) {
   const Row first = rows.first, n = rows.end - first;
-  const Torus& torus = motion_.world.torus;
+  const Torus& torus = torus_;
   std::uint64_t* x = &population_.position[axis][first];
   const bool shifts = rules_.shifts;
   if (torus.walled[axis] == 0) {
     add_steps(lengths_.data(), heading_[axis].data(), torus.inverse_side[axis], n, x);
-    for (std::size_t i = 0; shifts && i < n; ++i)
-      x[i] += torus.step(axis, kinds_[i]->move.shift[axis]);
+    for (std::size_t i = 0; shifts && i < n; ++i) x[i] += torus.step(axis, shifts_[axis][i]);
     return;
   }
   const bool absorbs = rules_.model.domain.edges[axis] == Edge::absorbing;
   for (std::size_t i = 0; i < n; ++i) {
-    const double length =
-        lengths_[i] * heading_[axis][i] + (shifts ? kinds_[i]->move.shift[axis] : 0);
+    const double length = lengths_[i] * heading_[axis][i] + (shifts ? shifts_[axis][i] : 0);
     if (torus.move_between_walls(axis, length, x[i]) && absorbs) outcomes[i] = Outcome::lost;
   }
 }

@@ -26,6 +26,11 @@ class Images {
 
   template <class Visit>
   void for_each(const Point& offset, Visit visit) const {
+    for_each_offset(offset, [&](double r2, const Point&) { visit(r2); });
+  }
+  // The same with the offset to each as well.
+  template <class Visit>
+  void for_each_offset(const Point& offset, Visit visit) const {
     enumerate([&](int axis, int turns) { return offset[axis] + turns * side_[axis]; }, visit);
   }
 
@@ -36,7 +41,7 @@ class Images {
         [&](int axis, int turns) {
           return turns >= 0 ? least[axis] + turns * side_[axis] : (-turns - 0.5) * side_[axis];
         },
-        visit);
+        [&](double r2, const Point&) { visit(r2); });
   }
 
  private:
@@ -49,7 +54,8 @@ class Images {
       for (int y = -each_way_[1]; square(2, z) < radius2_ && y <= each_way_[1]; ++y) {
         const double across = square(2, z) + square(1, y);
         for (int x = -each_way_[0]; across < radius2_ && x <= each_way_[0]; ++x) {
-          if (across + square(0, x) < radius2_) visit(across + square(0, x));
+          if (across + square(0, x) < radius2_)
+            visit(across + square(0, x), Point{length(0, x), length(1, y), length(2, z)});
         }
       }
     }

@@ -99,6 +99,9 @@ class Horizon {
   void limit(TickHistogram amounts, const Communicator& group, std::uint64_t most) {
     tick_ = std::min(tick_, amounts.passes(group, most));
   }
+  // Once all lives are decided: ends it at a date, or at an event that has happened.
+  void cut(Tick at) { tick_ = std::min(tick_, at); }
+
   // Collective: ends it at the earliest tick that any rank has found.
   void agree(const Communicator& group) {
     tick_ = static_cast<Tick>(group.min(std::int64_t{std::min(wish_, tick_)}));

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "model/schedule.hpp"
 #include "simulation/rules/scope.hpp"
 #include "simulation/windows/plan/channels.hpp"
 #include "simulation/windows/rows/segments.hpp"
@@ -38,6 +39,13 @@ struct Opening : World {
     const double early = to_uniform(scramble(tick));
     return std::clamp(start_time + (tick - early) * tick_length(), times.low, times.high);
   }
+  // The tick in which a time lies, or kNever. Those of the next date lie in none after its tick.
+  Tick tick_of(double time) const {
+    const double ticks = std::max(0.0, (time - start_time) / tick_length());
+    const Tick tick = ticks < kLastTick ? static_cast<Tick>(ticks) + 1 : kNever;
+    return time <= same_until(model.time, date) ? std::min(tick, date_tick) : tick;
+  }
+
   // What a row's formulas may read until the window ends.
   Scope scope_of(const Onset& one) const {
     const bool stays = rules.species[one.species].diffusion == 0;
@@ -55,6 +63,11 @@ struct Opening : World {
   double start_time = 0;
   double length = 0;
   Interval times{};  // that formulas see
+  // No earlier window has shown what the rates are, or what they are in this environment.
+  bool is_first = false, follows_date = false;
+  double date = INFINITY;
+  Tick date_tick = kNever;  // if it falls in this window
+  int most_links = 0;       // a row with so many ends the window
   // By channel, if any strength varies: how much of its bound it can reach with the traits that
   // this window allows.
   std::vector<double> strength_shares;

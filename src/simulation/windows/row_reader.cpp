@@ -4,7 +4,9 @@ namespace sward::engine {
 
 Subjects RowReader::located(const RowsAtTicks& rows, bool with_times, bool with_places) {
   const std::size_t n = rows.size;
-  Subjects subjects{n, {rows.rows}, {times_.data()}, {}, {rows.sources}, {rows.distances}};
+  Subjects subjects{n,           {rows.rows},       {times_.data()},
+                    {},          {rows.sources},    {rows.distances},
+                    RandomKey(), {rows.separations}};
   for (std::size_t i = 0; with_times && i < n; ++i) times_[i] = window_.time_at(rows.ticks[i]);
   if (!with_places || !window_.rules.diffuses || rows.at_rest || n == 0) return subjects;
   for (std::size_t i = 0; i < n; ++i)

@@ -11,8 +11,9 @@ struct RowsAtTicks {
   const Row* rows = nullptr;
   const Tick* ticks = nullptr;
   bool at_rest = false;  // their rows hold their places at these ticks, even if they diffuse
-  const Row* sources = nullptr;       // for a strength
-  const double* distances = nullptr;  // to those; null for 0
+  const Row* sources = nullptr;        // for a strength
+  const double* distances = nullptr;   // to those; null for 0
+  const Point* separations = nullptr;  // likewise
 };
 
 // A FormulaReader that knows the times of ticks, and where rows then are.

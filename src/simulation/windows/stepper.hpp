@@ -3,8 +3,11 @@
 #include <chrono>
 
 #include "simulation/engine.hpp"
+#include "simulation/schedule/calendar.hpp"
 #include "simulation/windows/aim/aim.hpp"
+#include "simulation/windows/commit/chronicle.hpp"
 #include "simulation/windows/commit/commit.hpp"
+#include "simulation/windows/propose/matchmaker.hpp"
 #include "simulation/windows/propose/propose.hpp"
 #include "simulation/windows/propose/runaway.hpp"
 #include "simulation/windows/resolve/trials.hpp"
@@ -23,8 +26,13 @@ class Stepper {
 
   // Steps 1 to 5, for a window of at most the clock's length: afterwards every life up to its
   // horizon is known. Returns false, having decided nothing, if the proposals outgrew the memory.
-  bool decide_lives(RandomKey key, const RealizationClock& clock,
-                    std::span<const std::uint64_t> population);
+  bool decide_lives(RandomKey key, const RealizationClock& clock, const Date& date,
+                    std::span<const std::uint64_t> population, bool is_logged);
+  Chronicle& chronicle() { return chronicle_; }
+  // If the window ends at births that are still to take place: the ids of this rank's parents.
+  const std::optional<std::vector<std::uint64_t>>& late_parents() const { return late_parents_; }
+  void note_disorder() { committer_.note_disorder(); }
+
   // Step 6. Returns what the window needed on all ranks.
   WindowLoad commit();
 
@@ -32,10 +40,12 @@ class Stepper {
   void release_work_space();
 
  private:
-  void fix_opening(const RealizationClock& clock, std::span<const std::uint64_t> population);
+  void fix_opening(const RealizationClock& clock, const Date& date,
+                   std::span<const std::uint64_t> population);
   void open(RandomKey key);
   void place(Row first);
-  bool propose_by_arrows();
+  bool propose_by_pairs();
+  void cut();
   void drop_forestalled(Column<Proposal>& waiting, std::size_t first_new);
   std::size_t take_out(Column<Proposal>& waiting, Tick until);
   void aim_kills();
@@ -63,6 +73,9 @@ class Stepper {
   NeighbourSums sums_;
   TrialJudge judge_;
   Committer committer_;
+  Matchmaker matchmaker_{window_, segments_, questions_};
+  Chronicle chronicle_{window_, segments_};
+  std::optional<std::vector<std::uint64_t>> late_parents_;
 };
 
 }  // namespace sward::engine

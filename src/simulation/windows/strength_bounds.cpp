@@ -56,8 +56,11 @@ double StrengthBounds::fit(const Segments& s, const Communicator& group, std::ui
     const auto most_within = [&](double trial) {
       return bound(*channel, opening_.times_between(start, start + trial), Traits(present_));
     };
+    // A date may have changed the environment, or everyone's traits.
     const double before =
-        bound(*channel, opening_.times_between(time_before(start), start), Traits(present_));
+        opening_.follows_date
+            ? 0
+            : bound(*channel, opening_.times_between(time_before(start), start), Traits(present_));
     const double per_strength = pressure(*channel) / kMostCandidates;
     length = longest_stretch(
         length, [&](double trial) { return most_within(trial) * per_strength; },

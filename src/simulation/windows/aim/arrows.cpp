@@ -105,7 +105,7 @@ std::size_t ArrowJudge::keep_coexisting(const Candidates& candidates, Tick spare
     const Row source = candidates.source[c];
     kept_[n] = c;
     // start < tick <= end, in one comparison.
-    const Tick end = fates[source].maybe - spare;
+    const Tick end = std::max(fates[source].maybe - spare, starts[source]);
     n += end - candidates.tick[c] < end - starts[source] ? 1 : 0;
   }
   return n;
@@ -219,6 +219,7 @@ void ArrowJudge::measure_pending(const Candidates& candidates, std::optional<int
         length -=
             pending_.period[axis][i] * Torus::nearest(length * pending_.inverse_period[axis][i]);
         r2 += length * length;
+        separations_[first + k][axis] = length;
       }
       squares_[first + k] = r2;
       if (depth) variances_[first + k] = paths_.open_variance(k) + paths_.open_variance(n + k);
@@ -256,7 +257,7 @@ std::size_t ArrowJudge::sift_moving(const AimPass& pass, const Candidates& candi
                                     std::size_t& n) {
   const Segments& s = segments_;
   const Torus torus = window_.torus;
-  const double* deviations = window_.motion.deviation.data();
+
   for (std::size_t i = 0; i < n; ++i) {
     const std::uint32_t c = moving_.number[i] = kept_[i];
     const std::array rows{candidates.target[c], candidates.source[c]};
@@ -266,7 +267,7 @@ std::size_t ArrowJudge::sift_moving(const AimPass& pass, const Candidates& candi
       moving_.paths[end].stream[i] = s.stream[rows[end]];
       moving_.paths[end].start[i] = s.start[rows[end]];
       moving_.paths[end].tick[i] = candidates.tick[c];
-      moving_.deviation[end][i] = deviations[species[end]];
+      moving_.deviation[end][i] = window_.motion.deviation_of(s, rows[end]);
     }
 #pragma GCC unroll 3
     for (int axis = 0; axis < D; ++axis)
@@ -320,7 +321,7 @@ std::size_t ArrowJudge::thin_by_strength(const AimPass& pass, const Candidates& 
                                          std::size_t n) {
   const Interaction& interaction = *pass.channel.varying;
   const Formula& formula = *interaction.strength_formula;
-  if (formula.uses(Variable::Kind::distance)) {
+  if (formula.reads_separation()) {
     list_pending<D>(pass, candidates, {kept_.data(), n});
     measure_pending<D>(candidates, pass.channel.diffusion > 0 ? std::optional(PathBatch::kFullDepth)
                                                               : std::nullopt);
@@ -333,13 +334,14 @@ std::size_t ArrowJudge::thin_by_strength(const AimPass& pass, const Candidates& 
     const Candidate hit = candidates.get(kept_[pairs] = kept_[i]);
     hits_.set(pairs, hit);
     squares_[pairs] = squares_[i];
+    separations_[pairs] = separations_[i];
     pairs += ids[hit.source] != ids[hit.target] ? 1 : 0;
   }
   const double bound = interaction.strength * window_.strength_share(pass.channel);
-  reader_.strengths(
-      formula, bound,
-      {pairs, hits_.target.data(), hits_.tick.data(), false, hits_.source.data(), squares_.data()},
-      strengths_.data());
+  reader_.strengths(formula, bound,
+                    {pairs, hits_.target.data(), hits_.tick.data(), false, hits_.source.data(),
+                     squares_.data(), separations_.data()},
+                    strengths_.data());
   draw_bits(pass.key.derive(Purpose::strength), hits_.height_bits.data(), nullptr, pairs,
             hits_.image_bits.data(), spare_bits_.data());
   std::size_t kept = 0;

@@ -75,6 +75,7 @@ class ArrowJudge {
   RestingPairs at_rest_;
   MovingPairs moving_;
   Batch<double> squares_;
+  Batch<Point> separations_;
   Batch<double> variances_;           // per axis, of what is still unknown of the pair's motion
   Batch<double> nearest_, farthest_;  // squared distances that it allows
   Pending pending_;

@@ -27,14 +27,14 @@ struct ClosePair {
     return breeds_on() ? INFINITY : link.ends_pair ? kFastestClock : kMostTrials;
   }
 
-  // `share_at` gives the strength over its bound, by the squared distance.
+  // `share_at` gives the strength over its bound, by the squared distance and the offset.
   template <class ValueAt, class ShareAt>
   double rate(const Images& images, ValueAt value_at, ShareAt share_at) const {
     const double floor = opening.close_floors[opening.index_of(channel)];
     double excess = 0;
-    images.for_each(offset, [&](double r2) {
+    images.for_each_offset(offset, [&](double r2, const Point& image) {
       const double above = value_at(r2) / link.ratio - floor;
-      if (above > 0) excess += above * share_at(r2);
+      if (above > 0) excess += above * share_at(r2, image);
     });
     return excess * weight;
   }
@@ -43,8 +43,9 @@ struct ClosePair {
     return rate(
         Images(opening.torus, link.kernel->range()),
         [&](double r2) { return link.kernel->exact(r2); },
-        [&](double r2) {
+        [&](double r2, const Point& image) {
           if (channel.varying == nullptr) return 1.0;
+          scope.separation = image;
           const Formula& formula = *channel.varying->strength_formula;
           const double bound = channel.varying->strength;
           scope.distance = {std::sqrt(r2), std::sqrt(r2)};
@@ -91,9 +92,10 @@ void aim_pair(const Window& window, const Segments& s, const AimPass& pass, cons
   };
 
   const double bound =
-      window.length * pair.rate(
-                          images, [&](double r2) { return pair.link.kernel->bounds(r2).upper; },
-                          [&](double) { return window.strength_share(pass.channel); });
+      window.length *
+      pair.rate(
+          images, [&](double r2) { return pair.link.kernel->bounds(r2).upper; },
+          [&](double, const Point&) { return window.strength_share(pass.channel); });
   // Most pairs have no arrow even at this bound: the first wait is at least u / rate.
   const bool may_be_too_fast = bound > pair.fastest();
   if (!may_be_too_fast && to_uniform(bits(0).first) > bound * (last - from) / kLastTick) return;

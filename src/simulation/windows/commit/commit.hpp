@@ -13,6 +13,8 @@ class Committer {
       : window_(window), layout_(layout), segments_(segments), space_(space) {}
 
   void commit(const Box& own);
+  // A date has added or moved some.
+  void note_disorder() { disorder_ += 0.05; }
 
  private:
   bool needs_sorting(std::size_t newcomers);

@@ -32,11 +32,11 @@ void Tally::balance_books(std::size_t k, std::span<const std::uint64_t> before) 
     population[s] = before[s] + events[slots_.of(kBirth, s)] + events[slots_.of(kImmigration, s)] -
                     events[slots_.of(kDeath, s)];
   }
-  const auto& transitions = model_.transitions;
-  for (std::size_t t = 0; t < transitions.size(); ++t) {
+
+  for (std::size_t t = 0; t < changes_.size(); ++t) {
     const std::uint64_t changed = events[slots_.of(kFirstTransition + t, 0)];
-    events[slots_.of(kDeath, transitions[t].from)] -= changed;
-    population[transitions[t].to] += changed;
+    events[slots_.of(kDeath, changes_[t].from)] -= changed;
+    population[changes_[t].to] += changed;
   }
 }
 

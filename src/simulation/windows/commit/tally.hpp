@@ -14,8 +14,8 @@ class Tally {
   // Rows in turn count in different copies, so that no increment waits for the last.
   static constexpr std::size_t kCopies = 16;
 
-  Tally(const Model& model, const Segments& segments, const Communicator& group)
-      : model_(model), segments_(segments), group_(group), slots_(model) {}
+  Tally(const Rules& rules, const Segments& segments, const Communicator& group)
+      : changes_(rules.changes), segments_(segments), group_(group), slots_(rules.slots) {}
 
   // Collective. The ticks are in order; `before` is the population at the window's start.
   void count(std::span<const Tick> ticks, std::span<const std::uint64_t> before);
@@ -35,7 +35,7 @@ class Tally {
   void book_starts_and_ends(std::span<const Tick> ticks);
   void balance_books(std::size_t k, std::span<const std::uint64_t> before);
 
-  const Model& model_;
+  const std::vector<Change>& changes_;
   const Segments& segments_;
   const Communicator& group_;
   Slots slots_;

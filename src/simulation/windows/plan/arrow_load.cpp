@@ -56,7 +56,7 @@ std::uint64_t most_arrow_rows(std::uint64_t individuals) {
 std::uint64_t spare_arrow_rows(std::uint64_t individuals) { return individuals / 16 + kFreeRows; }
 
 double arrows_per_newcomer(const WindowRules& rules, std::span<const std::uint64_t> population) {
-  return ArrowPressure(rules, population, 0).breeding;
+  return ArrowPressure(rules, population, rules.model.time.start).breeding;
 }
 
 double growth_for_arrows(const WindowRules& rules, std::span<const std::uint64_t> before,

@@ -17,7 +17,7 @@ double strength_at(const Model& model, const Beam& beam, double time) {
   const double bound = beam.interaction->strength;
   const auto& formula = beam.interaction->strength_formula;
   if (!formula || !formula->uses(Variable::Kind::time)) return std::abs(bound);
-  const double now = std::min(time, model.time.end);
+  const double now = std::clamp(time, model.time.start, model.time.end);
   const Bounds found = formula->bounds_with([&](Variable input) {
     return input.kind == Variable::Kind::time ? Interval{now, now} : range_of(model, input);
   });
@@ -32,7 +32,8 @@ bool can_meet(const Beam& beam, const std::vector<bool>& possible) {
 
 double starts_of(const SpeciesRules& species) {
   const double deaths = species.death.method == RateRule::Method::plain ? species.death.clock : 0;
-  return species.side_events.total + std::max(0.0, species.endings.total - deaths);
+  return species.side_events.total + species.birth.clock * (species.brood - 1) +
+         std::max(0.0, species.endings.total - deaths);
 }
 
 std::vector<bool> possible_species(const WindowRules& rules,
@@ -46,7 +47,7 @@ std::vector<bool> possible_species(const WindowRules& rules,
       if (possible[from] && !possible[to]) possible[to] = grew = true;
     };
     for (int s = 0; s < std::ssize(possible); ++s) lead(s, rules.species[s].offspring);
-    for (const Transition& change : model.transitions) lead(change.from, change.to);
+    for (const Change& change : rules.shared.changes) lead(change.from, change.to);
   }
   return possible;
 }

@@ -9,6 +9,14 @@ namespace sward::engine {
 
 // Of a gate that ends an actor once the segment that follows it has been accepted.
 inline constexpr Cause kAccepted = UINT16_MAX;
+// A delay's segment may be refused by its sums. Then a gate with the first cause begins if that
+// segment does, and the next row, a gate with the second, if it does not.
+inline constexpr Cause kEcho = UINT16_MAX - 1, kRefused = UINT16_MAX - 2;
+// Of a gate that begins if a birth has a certain mate, or none of those that were tried.
+inline constexpr Cause kSuit = UINT16_MAX - 3;
+
+// Whether it is that of an event with a rate.
+inline bool has_rate(Cause cause) { return cause < kSuit; }
 
 // The sources of all sums over one kernel. They share an index.
 struct SumPool {

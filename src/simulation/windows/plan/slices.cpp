@@ -154,6 +154,9 @@ double finest_cell(const WindowRules& rules) {
   for (const Beam& beam : rules.beams) {
     if (!beam.kernel->is_global()) finest = std::min(finest, beam.kernel->scale() / 4);
   }
+  for (const KernelTable* kernel : rules.mate_kernels) {
+    if (!kernel->is_global()) finest = std::min(finest, kernel->scale() / 4);
+  }
   return finest;
 }
 
@@ -167,6 +170,9 @@ WindowPlan plan_window(const WindowRules& rules, const std::vector<Channel>& cha
     plan.halo_reach =
         std::max(plan.halo_reach, plan.sums.emplace_back(plan_sums(rules, pool, crowd)).reach);
   }
+  for (const KernelTable* kernel : rules.mate_kernels)
+    plan.halo_reach =
+        std::max(plan.halo_reach, rules.mate_reach(kernel->range(), crowd.window_length));
   for (Channel channel : channels) {
     if (!crowd.strength_shares.empty()) {
       for (double& weight : channel.weight) weight *= crowd.strength_shares[plan.channels.size()];

@@ -32,17 +32,17 @@ double fastest_clock(const WindowRules& rules, const std::vector<bool>& possible
   for (std::size_t s = 0; s < possible.size(); ++s) {
     if (!possible[s]) continue;
     const SpeciesRules& species = rules.species[s];
+    const double young = species.birth.clock * species.brood;
     const double multiplication =
-        std::sqrt(species.birth.clock *
-                  std::min(species.birth.clock, starts_of(rules.species[species.offspring])));
-    const double changes = starts_of(species) - species.birth.clock;
+        std::sqrt(young * std::min(young, starts_of(rules.species[species.offspring])));
+    const double changes = starts_of(species) - young;
     // A change that may be refused does not end its segment, so proposals branch as at a birth.
     const double branching = species.side_events.total - species.birth.clock -
                              (species.death.is_gated ? species.death.clock : 0);
     const double raised =
         species.death.method == RateRule::Method::raised ? species.death.clock : 0;
     fastest = std::max({fastest, multiplication / kMostGenerations, changes / kMostChanges,
-                        branching / kMostBranchings, species.birth.clock / kMostYoung,
+                        branching / kMostBranchings, young / kMostYoung,
                         kRoomToRise * raised / kMostTrials, species.death.clock / kFastestClock});
   }
   for (const Beam& beam : rules.beams) {
@@ -74,11 +74,11 @@ double limit_from_clocks(const WindowRules& rules, std::span<const std::uint64_t
     const bool summed =
         own.birth.method == RateRule::Method::guarded ||
         rules.species[own.offspring].establishment.method == RateRule::Method::guarded;
-    add(count * own.birth.clock * (summed ? kSummedWeight : 1), own.offspring);
-    first += count * (starts_of(rules.species[s]) - rules.species[s].birth.clock);
+    add(count * own.birth.clock * own.brood * (summed ? kSummedWeight : 1), own.offspring);
+    first += count * (starts_of(own) - own.birth.clock * own.brood);
   }
-  for (std::size_t t = 0; t < model.transitions.size(); ++t) {
-    const Transition& change = model.transitions[t];
+  for (std::size_t t = 0; t < rules.transitions.size(); ++t) {
+    const Change& change = rules.shared.changes[t];
     second += double(population[change.from]) * rules.transitions[t].clock *
               starts_of(rules.species[change.to]);
   }
@@ -89,8 +89,10 @@ double limit_from_clocks(const WindowRules& rules, std::span<const std::uint64_t
       (individuals + kOverhead);
   const double fastest = std::max({fastest_clock(rules, possible_species(rules, population)),
                                    first / room, std::sqrt(second / (2 * room))});
-  // Only a run that is over in a sliver of one window needs its end to keep ticks fine enough.
-  return std::min(1 / fastest, model.time.end > 0 ? 1024 * model.time.end : 1);
+  // Only a run with delays, or one that is over in a sliver of one window, needs its end to keep
+  // ticks fine enough.
+  const double duration = model.time.duration();
+  return std::min(1 / fastest, duration > 0 ? (rules.shared.has_delays ? 1 : 1024) * duration : 1);
 }
 
 // Candidates per individual and unit time for those pairs whose bound must allow for diffusion.
@@ -151,8 +153,8 @@ double limit_from_cooperation(const WindowRules& rules, std::span<const std::uin
     if (beam.effect != Effect::propose || beam.cause != kBirth) continue;
     // Meals run out, and the bound of a formula may be far too high.
     if (beam.interaction->consumes || beam.interaction->strength_formula) continue;
-    births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength /
-              rules.model.domain.volume();
+    births += pairs_of(beam, population, kLikelyNewcomers) * beam.interaction->strength *
+              rules.species[beam.targets.front()].brood / rules.model.domain.volume();
   }
   const auto individuals = double(headcount(population));
   return individuals == 0 ? INFINITY : kWantedProposals * (individuals + kLikelyNewcomers) / births;
@@ -202,13 +204,13 @@ double first_window_length(const WindowRules& rules, std::span<const std::uint64
     };
     const double pairs = std::min(pairs_around(beam.targets, beam.sources()),
                                   pairs_around(beam.sources(), beam.targets));
-    load += pairs * strength_at(model, beam, 0) /
+    load += pairs * strength_at(model, beam, model.time.start) /
             (beam.cause == kDeath ? kWantedEvents : kWantedProposals);
   }
   const double limit = std::min((double(headcount(population)) + kOverhead) / load,
                                 1 / arrows_per_newcomer(rules, population));
   const double caution = rules.raises_death && rules.diffuses ? 1.0 / 16 : 1;
-  return caution * window_length_within(rules, population, 0, limit);
+  return caution * window_length_within(rules, population, model.time.start, limit);
 }
 
 double next_window_length(const WindowRules& rules, std::span<const std::uint64_t> before,
@@ -219,13 +221,32 @@ double next_window_length(const WindowRules& rules, std::span<const std::uint64_
       std::min({growth, kWantedSegments * room / load.varying_starts, 1 / load.fastest_varying});
   // The bound on a raised death rate climbs steeply with how far neighbours may stray.
   if (rules.raises_death && rules.diffuses) growth = std::clamp(std::sqrt(growth), 0.25, 1.5);
+  // A birth that waited for its mate costs another pass over everyone, so few windows should have
+  // one.
+  if (!rules.mate_kernels.empty()) growth = std::min(growth, load.had_late_birth ? 0.7 : 1.25);
   if (load.share_run == 1) {
     growth = std::min(growth, growth_for_arrows(rules, before, population, load));
   } else if (std::isinf(load.longest_next)) {
     growth = std::min(growth, std::max(load.share_run, 0x1p-20));
   }
+  double length = growth * load.length;
+  // A window that a date kept short, and that had room to spare, tells nothing new.
+  if (growth >= 1.25) length = std::max(length, load.length_without_date);
   return window_length_within(rules, population, load.end_time,
-                              std::min(growth * load.length, load.longest_next));
+                              std::min(length, load.longest_next));
+}
+
+double length_after_date(const WindowRules& rules, std::span<const std::uint64_t> before,
+                         std::span<const std::uint64_t> population, double time, double length) {
+  // Arrows for each individual rise with their sources.
+  double rise = 1;
+  for (const Beam& beam : rules.beams) {
+    if (beam.effect == Effect::none) continue;
+    rise = std::max(rise,
+                    (pairs_of(beam, population) / (double(headcount(population)) + 1) + kOverhead) /
+                        (pairs_of(beam, before) / (double(headcount(before)) + 1) + kOverhead));
+  }
+  return window_length_within(rules, population, time, rise > 2 ? length / rise : length);
 }
 
 }  // namespace sward::engine

@@ -1,4 +1,6 @@
 #include "simulation/windows/plan/window_rules.hpp"
+#include "model/formula/ranges.hpp"
+#include "simulation/rules/motion.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -38,7 +40,7 @@ Cause Clocks::pick(double u) const {
 
 WindowRules::WindowRules(const Rules& rules) : shared(rules) {
   species.resize(model.species.size());
-  for (int k = 0; k < std::ssize(model.transitions); ++k) add_transition(k);
+  for (int k = 0; k < std::ssize(shared.changes); ++k) add_transition(k);
   for (int s = 0; s < std::ssize(model.species); ++s) add_species(s);
   for (RateRule& rate : transitions) add_clock(rate);
   for (int k = 0; k < std::ssize(model.interactions); ++k) add_beams(k);
@@ -103,9 +105,11 @@ void WindowRules::choose_method(RateRule& rate, const Sum& sum) {
 }
 
 void WindowRules::add_transition(int index) {
-  const EventKind& kind = shared.kind(model.transitions[index].from, kFirstTransition + index);
+  const EventKind& kind = shared.change(kFirstTransition + index);
   RateRule& rate = transitions.emplace_back(make_rule(kind.rate, kind.species, kind.cause));
-  rate.is_gated = kind.chance.has_value();
+  // A delay ends its segment in any case.
+  rate.is_gated = kind.chance && kind.delay < 0;
+  removes |= kind.removes;
   acceptances.emplace_back();
   if (!kind.chance) return;
   acceptances.back() = make_rule(*kind.chance, kind.successor, kind.cause);
@@ -117,6 +121,8 @@ void WindowRules::add_species(int index) {
   SpeciesRules& rules = species[index];
   rules.offspring = model.species[index].offspring;
   rules.diffusion = model.species[index].diffusion;
+  rules.has_delays = !shared.delays[index].empty();
+  add_brood(index);
   for (const auto& [cause, rate] :
        {std::pair(kDeath, &rules.death), {kBirth, &rules.birth}, {kJump, &rules.jump}}) {
     *rate = make_rule(shared.kind(index, cause).rate, index, cause);
@@ -125,6 +131,26 @@ void WindowRules::add_species(int index) {
   rules.establishment = make_rule(shared.establishments[index], index, kBirth);
   refuses_early |= rules.establishment.is_thinned();
   questions_young |= rules.establishment.method != Method::plain || rules.establishment.clock < 1;
+}
+
+void WindowRules::add_brood(int index) {
+  SpeciesRules& own = species[index];
+  const Formula* litter = shared.kind(index, kBirth).litter;
+  own.mates = shared.mates_of(index);
+  own.has_brood = own.mates || litter != nullptr;
+  has_broods |= own.has_brood;
+  if (litter != nullptr) own.brood = std::max(1.0, mean_count(model, *litter));
+  if (!own.mates) return;
+  own.brood *= kMostSuitors;
+  guards = true;
+  for (const Term& term : own.mates->terms) {
+    if (std::ranges::count(mate_kernels, term.kernel) == 0) mate_kernels.push_back(term.kernel);
+    for (std::size_t source = 0; source < species.size(); ++source) {
+      if (term.strength[source] == 0) continue;
+      species[source].in_halo = true;
+      mate_diffusion = std::max(mate_diffusion, own.diffusion + model.species[source].diffusion);
+    }
+  }
 }
 
 void WindowRules::add_clock(RateRule& rate) {
@@ -150,12 +176,8 @@ void WindowRules::add_clock(RateRule& rate) {
 
 void WindowRules::add_beams(int index) {
   const Interaction& interaction = model.interactions[index];
-  if (interaction.strength == 0) return;
+  if (interaction.strength == 0 || interaction.affects == Affects::mate) return;
   const bool on_a_rate = interaction.affects != Affects::sum;
-  const Cause cause = interaction.affects == Affects::transition
-                          ? kFirstTransition + interaction.transition
-                      : interaction.affects == Affects::death ? kDeath
-                                                              : kBirth;
   double source_diffusion = 0;
   for (const int source : interaction.sources())
     source_diffusion = std::max(source_diffusion, species[source].diffusion);
@@ -163,6 +185,11 @@ void WindowRules::add_beams(int index) {
   const auto first = std::ssize(beams);
   for (const int target : interaction.targets()) {
     SpeciesRules& own = species[target];
+    Cause cause = interaction.affects == Affects::death ? kDeath : kBirth;
+    if (interaction.affects == Affects::transition) {
+      if (!model.transitions[interaction.transition].starts_from(target)) continue;
+      cause = shared.cause_of(interaction.transition, target);
+    }
     if (!on_a_rate && (own.sums.empty() || !own.sums[interaction.sum].is_read)) continue;
     Beam wanted{&interaction, shared.kernels[index], Effect::none, false, cause};
     const RateRule& rule =
@@ -174,7 +201,8 @@ void WindowRules::add_beams(int index) {
       own.ends_by_others |= cause != kBirth;
     }
     auto beam = std::find_if(beams.begin() + first, beams.end(), [&](const Beam& known) {
-      return known.effect == wanted.effect && known.guarded == wanted.guarded;
+      return known.effect == wanted.effect && known.guarded == wanted.guarded &&
+             known.cause == wanted.cause;
     });
     if (beam == beams.end()) beam = beams.insert(beam, wanted);
     beam->targets.push_back(target);

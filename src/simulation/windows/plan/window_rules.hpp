@@ -6,10 +6,14 @@
 #include <optional>
 #include <vector>
 
+#include "simulation/rules/motion.hpp"
 #include "simulation/windows/plan/rate_rule.hpp"
 
 // The model, rearranged into the clocks and bounds that a window draws from.
 namespace sward::engine {
+
+// So many mates are tried for one birth.
+inline constexpr int kMostSuitors = 4;
 
 // Competing clocks of one individual.
 struct Clocks {
@@ -29,11 +33,15 @@ struct SpeciesRules {
   std::vector<NamedSum> sums;  // by Model::sums; empty if no formula reads one
   std::uint16_t offspring = 0;
   double diffusion = 0;
+  std::optional<Sum> mates;
+  bool has_brood = false;  // a birth has a litter or a mate
+  double brood = 1;        // roughly how many young are proposed for one
+  bool has_delays = false;
   bool in_halo = false;         // a source, or a target that sources pick
   bool ends_by_others = false;  // proposing alone does not tell how long a segment lasts
 
   bool is_idle() const {
-    return endings.total + side_events.total + diffusion == 0 && varying.empty();
+    return endings.total + side_events.total + diffusion == 0 && varying.empty() && !has_delays;
   }
 };
 
@@ -70,6 +78,11 @@ class WindowRules {
   double stray(double diffusion, double time) const {
     return (anchors ? 3.75 : 7.5) * std::sqrt(2 * diffusion * time);
   }
+  // How far a mate's row can be from its partner's.
+  double mate_reach(double range, double time) const {
+    return range + kSureDeviations * std::sqrt(2 * mate_diffusion * time);
+  }
+
   // Whether an index may hold only a part of everyone, and so has a plan of its own.
   bool counts_members() const { return productive || species.size() > 1; }
   // The species of the segment that this cause starts.
@@ -80,8 +93,8 @@ class WindowRules {
   const Rules& shared;
   const Model& model = shared.model;
   std::vector<SpeciesRules> species;
-  std::vector<RateRule> transitions;
-  std::vector<std::optional<RateRule>> acceptances;  // by transition
+  std::vector<RateRule> transitions;  // by Rules::changes, as is the next
+  std::vector<std::optional<RateRule>> acceptances;
   std::vector<Beam> beams;
   std::vector<const RateRule*> shared_clocks;  // that vary, and have one bound for all
   std::vector<SumPool> pools;
@@ -97,12 +110,19 @@ class WindowRules {
   bool refuses_early = false;     // some establishment or acceptance varies, and needs no neighbour
   bool questions_young = false;   // some establishment is decided where the young lands
   bool awaits_acceptance = false, consumes = false;
+  bool has_broods = false;
+  // Delays and broods can bring rows in a way that no clock bounds.
+  bool has_links() const { return shared.has_delays || has_broods; }
+  std::vector<const KernelTable*> mate_kernels;  // each once
+  double mate_diffusion = 0;                     // the most for a pair, both partners added
+  bool removes = false;                          // some changes start a segment that ends at once
 
  private:
   RateRule make_rule(const Rate& given, int target, Cause cause);
   void choose_method(RateRule& rate, const Sum& sum);
   void add_transition(int index);
   void add_species(int index);
+  void add_brood(int index);
   void add_clock(RateRule& rate);
   void add_beams(int interaction);
 

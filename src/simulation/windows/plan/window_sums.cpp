@@ -14,8 +14,7 @@ std::vector<SumTerm> WindowRules::pooled(const Sum& sum, int target) {
     }
     terms.push_back({term, std::size_t(pool - pools.begin())});
     const bool distance_matters =
-        !term.kernel->is_global() ||
-        (term.formula != nullptr && term.formula->uses(Variable::Kind::distance));
+        !term.kernel->is_global() || (term.formula != nullptr && term.formula->reads_separation());
     for (std::size_t source = 0; source < term.strength.size(); ++source) {
       if (term.strength[source] == 0) continue;
       pool->is_source[source] = 1;

@@ -9,7 +9,7 @@ Proposer::Proposer(const Window& window, const Ranks& ranks, Segments& segments,
                    Questions& questions, Horizon& horizon)
     : window_(window),
       segments_(segments),
-      nursery_(window, ranks, segments, questions),
+      nursery_(window, ranks, segments, questions, horizon),
       varying_(window, segments, horizon),
       absorber_(window.motion, segments) {
   for (const SpeciesRules& species : window.rules.species) {
@@ -30,7 +30,8 @@ void Proposer::add_immigrants(const Box& own) {
         s.role[row] = Role::resident;
         s.cause[row] = kImmigration;
         s.parent[row] = kNoRow;
-        if (s.has_depths) s.depth[row] = 0;
+        s.clear_history({row, row + 1});
+        nursery_.delays().start({row, row + 1}, window_.time_at(tick), window_.key);
       });
 }
 
@@ -72,6 +73,12 @@ void Proposer::adopt(std::span<const Proposal> proposals) {
   run_clocks(first);
 }
 
+void Proposer::adopt(std::span<const Sequel> births) {
+  const Row first = segments_.size();
+  nursery_.bear(births);
+  run_clocks(first);
+}
+
 // Those without clocks are kept together, so that whole batches need no random numbers.
 bool Proposer::rest_if_idle(Row first, std::size_t n) {
   Segments& s = segments_;
@@ -88,17 +95,47 @@ void Proposer::run_batch(Row first, std::size_t n) {
   const std::size_t earlier = proposals_.size();
   draw_lives(first, n);
   propose_side_events(first, n);
-  if (rules.varies || rules.shared.absorbs_paths) {
+  if (rules.varies || rules.shared.absorbs_paths || rules.removes || rules.has_links()) {
+    const Segments& s = segments_;
     died_.fill(0);
+    if (rules.removes) end_removed(first, n);
     if (rules.shared.absorbs_paths) absorb(first, n);
     if (rules.varies) varying_.run(first, n, died_.data(), proposals_);
+    const std::size_t by_rates = proposals_.size();
+    if (rules.shared.has_delays) end_delays(first, n);
     const auto too_late = [&](const Proposal& proposal) {
-      return proposal.tick >= segments_.fate[proposal.actor].maybe;
+      return &proposal < &proposals_[by_rates] &&
+             (proposal.tick >= s.fate[proposal.actor].maybe ||
+              (s.has_links && s.links[proposal.actor] == Segments::kFrozen));
     };
     proposals_.resize(std::remove_if(proposals_.begin() + earlier, proposals_.end(), too_late) -
                       proposals_.begin());
   }
   if (rules.continues) propose_successors(first, n);
+}
+
+void Proposer::end_removed(Row first, std::size_t n) {
+  Segments& s = segments_;
+  for (Row row = std::max(first, s.survivors); row < first + n; ++row) {
+    if (!is_removal(window_.rules, s, row)) continue;
+    s.fate[row] = {s.start[row], s.start[row]};
+    died_[row - first] = 1;
+  }
+}
+
+void Proposer::end_delays(Row first, std::size_t n) {
+  Segments& s = segments_;
+  const RandomKey key = window_.key.derive(Purpose::delay, UINT64_MAX);
+  for (Row row = first; row < first + n; ++row) {
+    if (s.role[row] != Role::resident || s.links[row] == Segments::kFrozen) continue;
+    const std::size_t delay = s.first_delay(row);
+    const Tick tick = std::max(window_.tick_of(s.due(delay, row)), s.start[row]);
+    if (tick > window_.horizon.tick() || tick + died_[row - first] > s.fate[row].maybe) continue;
+    s.fate[row] = {tick, tick};
+    died_[row - first] = 1;
+    proposals_.push_back({key.draw(s.stream[row]).first, row, kNoRow, tick,
+                          window_.rules.shared.delays[s.species[row]][delay]->cause});
+  }
 }
 
 void Proposer::absorb(Row first, std::size_t n) {

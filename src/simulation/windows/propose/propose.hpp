@@ -29,6 +29,9 @@ class Proposer {
   void run_clocks(Row first);
   // Creates what arrows proposed, with its descendants.
   void adopt(std::span<const Proposal> proposals);
+  // The same for births that have found a mate.
+  void adopt(std::span<const Sequel> births);
+  std::uint64_t take_extra_rows() { return nursery_.take_extra_rows(); }
 
   VaryingClocks& varying_clocks() { return varying_; }
 
@@ -36,6 +39,8 @@ class Proposer {
   bool rest_if_idle(Row first, std::size_t n);
   void draw_lives(Row first, std::size_t n);
   void absorb(Row first, std::size_t n);
+  void end_removed(Row first, std::size_t n);
+  void end_delays(Row first, std::size_t n);
   void run_batch(Row first, std::size_t n);
   void propose_side_events(Row first, std::size_t n);
   void propose_successors(Row first, std::size_t n);
@@ -45,7 +50,7 @@ class Proposer {
   Nursery nursery_;
   VaryingClocks varying_;
   Absorber absorber_;
-  Batch<std::uint8_t> died_;              // before its clocks ended it
+  Batch<std::uint8_t> died_;              // or a delay ended it, before its clocks did
   std::vector<std::uint8_t> has_clocks_;  // by species
   bool has_idle_ = false;
   Batch<Row> busy_;

@@ -42,8 +42,10 @@ void RunawayWatch::open(std::uint64_t individuals) {
 }
 
 std::uint64_t RunawayWatch::rows_of(const Proposal& proposal) const {
-  return rows_by_species_[window_.rules.successor(segments_.species[proposal.actor],
-                                                  proposal.cause)];
+  const std::uint16_t species = segments_.species[proposal.actor];
+  const double young = proposal.cause == kBirth ? window_.rules.species[species].brood : 1;
+  return static_cast<std::uint64_t>(young) *
+         rows_by_species_[window_.rules.successor(species, proposal.cause)];
 }
 
 RunawayWatch::Review RunawayWatch::review(std::span<const Proposal> waiting, std::size_t first_new,

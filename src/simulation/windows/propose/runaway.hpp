@@ -29,6 +29,8 @@ class RunawayWatch {
   // Collective. Those from `first_new` on are the latest generation's. `sources` is how many
   // could shoot in the first.
   Review review(std::span<const Proposal> waiting, std::size_t first_new, std::uint64_t sources);
+  // The next generation comes from so many rows that no arrow brought.
+  void note_other_rows(std::uint64_t rows) { last_adopted_ = rows; }
 
   // That the first generation brought, and all of them.
   std::uint64_t first_rows() const { return first_rows_; }

@@ -24,13 +24,14 @@ double most_events(const Opening& opening, const RateRule& rate) {
   // formula of time, and the first window has no past to go by.
   constexpr double kBirths = 4, kSuddenBirths = 1.5, kFirstEvents = 0.6, kYoung = 64, kDeaths = 16;
   if (rate.cause == kDeath) return is_lasting_death(rate) ? INFINITY : kDeaths;
-  if (opening.start_time == 0) return kFirstEvents;
+  const double brood = rate.cause == kBirth ? opening.rules.species[rate.species].brood : 1;
+  if (opening.is_first) return kFirstEvents / brood;
   if (rate.cause != kBirth) return kMostBranchings;
-  const bool sudden = rate.bound != Bound::value;
+  const bool sudden = rate.bound != Bound::value || opening.follows_date;
   const RateRule& of_young =
       opening.rules.species[opening.rules.species[rate.species].offspring].birth;
-  if (of_young.varies || of_young.clock > 0) return sudden ? kSuddenBirths : kBirths;
-  return sudden ? kBirths : kYoung;
+  if (of_young.varies || of_young.clock > 0) return (sudden ? kSuddenBirths : kBirths) / brood;
+  return (sudden ? kBirths : kYoung) / std::sqrt(brood);
 }
 
 // What a candidate costs, beside a new segment. Those that are thinned away cost little.
@@ -177,7 +178,7 @@ void VaryingClocks::find_envelopes(int species, std::size_t n) {
     }
     if (rows_[i] < s.survivors) starts_ += static_cast<std::int64_t>(costs_[i] / kStartUnit);
     // Half the room is left for the rates to rise. The first window had less.
-    if (window_.start_time > 0) fastest_ = std::max(fastest_, 2 * loads_[i]);
+    if (!window_.is_first) fastest_ = std::max(fastest_, 2 * loads_[i]);
   }
 }
 

@@ -111,9 +111,15 @@ void collect_conditions(const Window& window, Ranks& ranks, Segments& s, Varying
                         Questions& questions) {
   const WindowRules& rules = window.rules;
   require_parents(s, questions);
+  for (Row row = s.survivors; rules.awaits_acceptance && rules.shared.has_delays && row < s.size();
+       ++row) {
+    if (s.role[row] == Role::gate && s.cause[row] == kRefused)
+      questions.vetoes.push_back({row, row - 1, s.start[row]});
+  }
   if (rules.guards || rules.productive) {
     for (const RowLink& arrival : ranks.followers) {
-      if (s.role[arrival.row] == Role::gate)
+      if (s.role[arrival.row] == Role::gate &&
+          (has_rate(s.cause[arrival.row]) || s.cause[arrival.row] == kAccepted))
         questions.events.push_back(event_of_gate(rules, s, arrival.row));
     }
     open_events(window, s, clocks, questions);

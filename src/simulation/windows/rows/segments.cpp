@@ -5,7 +5,19 @@ namespace sward::engine {
 Segments::Segments(const WindowRules& rules)
     : Population(rules.model, rules.continues ? Keeps::labels : Keeps::columns),
       species_count(rules.species.size()),
-      has_depths(rules.productive) {}
+      has_depths(rules.productive),
+      has_links(rules.has_links()),
+      has_history(rules.model.output.events.has_value()) {}
+
+void Segments::clear_history(RowRange rows) {
+  const auto clear = [&](auto& column) { std::fill(&column[rows.first], &column[rows.end], 0); };
+  if (has_depths) clear(depth);
+  if (has_links) clear(links);
+  if (!has_history) return;
+  clear(actor_id);
+  clear(source_id);
+  clear(handover);
+}
 
 std::size_t Segments::bytes_per_row() const {
   std::size_t bytes = 0;

@@ -41,6 +41,11 @@ struct Segments final : Population {
     std::apply([&](auto&... column) { (visit(column), ...); },
                std::tie(s.fate, s.role, s.cause, s.parent));
     if (s.has_depths) visit(s.depth);
+    if (s.has_links) visit(s.links);
+    if (!s.has_history) return;
+    visit(s.actor_id);
+    visit(s.source_id);
+    visit(s.handover);
   }
 
   std::size_t bytes_per_row() const;
@@ -51,6 +56,9 @@ struct Segments final : Population {
     for_each_column(*this, [&](auto& column) { column[row] = column[size() - 1]; });
     resize(size() - 1);
   }
+  // For rows that no event of this window has made.
+  void clear_history(RowRange rows);
+
   bool alive_after(Row row, Tick tick) const {
     return lives_after(role[row], start[row], fate[row], tick);
   }
@@ -69,7 +77,7 @@ struct Segments final : Population {
   void prefetch_ahead(Row first, Row count) const;
 
   const std::size_t species_count;
-  const bool has_depths;
+  const bool has_depths, has_links, has_history;
   Row survivors = 0;               // the first rows: those alive at the window's start
   std::vector<RowRange> families;  // blocks of the first rows, each followed by its descendants
   Column<Fate> fate;
@@ -77,6 +85,15 @@ struct Segments final : Population {
   Column<Cause> cause;  // this and `parent` are not set for those alive at the window's start
   Column<Row> parent;   // who must be alive at its start; kNoRow for immigrants
   Column<std::uint8_t> depth;  // how many arrows it takes to bring it about
+  // How many delays it takes, or kFrozen if the window ends as it starts.
+  Column<std::uint8_t> links;
+  static constexpr std::uint8_t kFrozen = 255;
+
+  // Only for the log. Whose event it was, and its mate or cause, or 0.
+  Column<std::uint64_t> actor_id, source_id;
+  // The tick at which a segment goes on in another by its own clock, or at which a gate lets its
+  // actor do so. Otherwise 0.
+  Column<Tick> handover;
 };
 
 }  // namespace sward::engine

@@ -32,9 +32,8 @@ SumStage stage_for(const SumTerm& term, int stage) {
   constexpr std::array<float, kSumStages.size()> kTolerances{3e-3F, 3e-4F, 3e-5F,
                                                              1e-6F, 0,     kEveryone};
   return {kSumStages[stage].more_shells, kTolerances[stage],
-          term.formula->uses(Variable::Kind::distance)
-              ? PathBatch::kFullDepth
-              : kSumStages[std::max(stage, kFirstListingStage)].depth};
+          term.formula->reads_separation() ? PathBatch::kFullDepth
+                                           : kSumStages[std::max(stage, kFirstListingStage)].depth};
 }
 
 }  // namespace
@@ -105,7 +104,9 @@ void NeighbourSums::list_parts(const SumPool& pool, std::size_t list, bool exact
   part_rows_.clear();
   part_distances_.clear();
   part_values_.clear();
-  const auto add_part = [&](Row row, double r, KernelTable::Bounds value) {
+  part_offsets_.clear();
+  const auto add_part = [&](Row row, double r, const Point& offset, KernelTable::Bounds value) {
+    if (window_.has_directions) part_offsets_.push_back(offset);
     part_rows_.push_back(row);
     part_distances_.push_back(r);
     part_values_.push_back(value);
@@ -116,14 +117,14 @@ void NeighbourSums::list_parts(const SumPool& pool, std::size_t list, bool exact
       const double r =
           std::sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
       const double nearest = std::max(0.0, r - blurs_[i]), farthest = r + blurs_[i];
-      add_part(rows_[i], r,
+      add_part(rows_[i], r, offset,
                {kernel.bounds(farthest * farthest).lower,
                 kernel.bounds(nearest * nearest).upper + pool.farther_images});
       continue;
     }
-    images.for_each(offset, [&](double r2) {
+    images.for_each_offset(offset, [&](double r2, const Point& image) {
       const double precise = exact ? kernel.exact(r2) : 0;
-      add_part(rows_[i], std::sqrt(r2),
+      add_part(rows_[i], std::sqrt(r2), image,
                exact ? KernelTable::Bounds{precise, precise} : kernel.close_bounds(r2));
     });
   }
@@ -138,7 +139,8 @@ void NeighbourSums::weigh_parts(const SumTerm& term, const SumQuery& query) {
       std::fill_n(ticks_.data(), n, query.tick);
       reader_.strengths(
           *term.formula, term.bound(),
-          {n, actors_.data(), ticks_.data(), false, &part_rows_[done], &part_distances_[done]},
+          {n, actors_.data(), ticks_.data(), false, &part_rows_[done], &part_distances_[done],
+           window_.has_directions ? &part_offsets_[done] : nullptr},
           strengths_.data());
     }
     for (std::size_t i = 0; i < n; ++i) {

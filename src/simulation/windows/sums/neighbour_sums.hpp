@@ -63,6 +63,7 @@ class NeighbourSums {
   // Per image of a listed source; per source while its path is rough.
   Column<Row> part_rows_;
   Column<double> part_distances_;
+  Column<Point> part_offsets_;
   Column<KernelTable::Bounds> part_values_;
   RowReader reader_;
   Batch<Row> actors_;
