@@ -73,7 +73,8 @@ class Comparison {
     const bool order_matters = path == "species" || path == "transitions" || path == "sweep" ||
                                path == "traits" || path == "maps" || path == "output.totals" ||
                                path == "output.histograms" || path == "environment" ||
-                               path == "schedule";
+                               path == "schedule" || path == "output.outcomes" ||
+                               path == "output.grids" || path == "sweep.cases";
     if (!order_matters || old_order == new_order) return;
     lines.push_back(fmt::format("the order of {} was {} and is now {}", path,
                                 listed(old_order, "then"), listed(new_order, "then")));

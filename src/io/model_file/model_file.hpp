@@ -15,6 +15,7 @@ struct SweptKey {
   std::string key{};
   std::vector<double> numbers{};     // [case]; empty unless every value is a number
   std::vector<std::string> texts{};  // [case]; always filled
+  bool in_design = false;
 };
 
 // What a model file describes. The cases share the output's coordinates: dimension, species,
