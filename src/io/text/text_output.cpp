@@ -38,6 +38,11 @@ bool spreadsheet_would_change(std::string_view text) {
   text = trimmed(text);
   if (text.empty()) return false;
   if (has_only(text.substr(0, 1), "=+-@")) return true;
+  // Truth values, and errors such as #N/A and #REF!.
+  if (lower_case(text) == "true" || lower_case(text) == "false") return true;
+  if (lower_case(text) == "#n/a" ||
+      (text.starts_with('#') && has_only(text.substr(text.size() - 1), "!?")))
+    return true;
   // A short whole number looks the same afterwards.
   if (has_only(text, "0123456789")) return text.size() > 11 || (text.size() > 1 && text[0] == '0');
   const bool numeric =
