@@ -6,6 +6,7 @@
 #include "io/model_file/model_family.hpp"
 #include "io/model_file/model_file.hpp"
 #include "io/model_file/sections.hpp"
+#include "io/model_file/sections/ensemble_outputs.hpp"
 #include "io/model_file/sweep.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -24,7 +25,8 @@ void limit_pair_values(const Entry& root, const Model& model) {
   const auto& pairs = model.output.pairs;
   if (!pairs || root["output"]["pairs"]["every"].faulty()) return;
   const double species = static_cast<double>(model.species.size());
-  const double times = pairs->every ? model.time.duration() / *pairs->every + 1 : 1;
+  const double times =
+      pairs->every ? model.time.duration() / *pairs->every + 1 : double(pairs->at.size() + 1);
   const double values = times * species * species * pairs->bins.count;
   if (!(values > kMostPairValues)) return;
   root["output"]["pairs"].complain(fmt::format(
@@ -53,6 +55,7 @@ Model read_case(Node& tree, const std::vector<std::string>& parameters_in_file, 
   read_run_settings(reading);
   read_system(reading);
   read_totals_and_histograms(reading);
+  read_ensemble_outputs(reading);
   refuse_idle_parameters(reading, parameters_in_file);
   limit_pair_values(reading.root, reading.model);
   return std::move(reading.model);
@@ -89,20 +92,31 @@ Node without_lines(Node node) {
   return node;
 }
 
+// KEY=@FILE stands for the file's text, which may be too long for a command. No YAML starts so.
+std::string with_file_read(const std::string& assignment, const FileLoader& load) {
+  const auto mark = assignment.find("=@");
+  if (mark == std::string::npos || mark != assignment.find('=') ||
+      assignment.starts_with("title=") || !load)
+    return assignment;
+  return assignment.substr(0, mark + 1) + load(assignment.substr(mark + 2), kMostBytes);
+}
+
 Study make_study(std::string bytes, const std::string& name, TableFiles tables,
-                 const std::vector<std::string>& overrides) {
+                 const FileLoader& load_design, const std::vector<std::string>& overrides) {
   Study study;
   Problems problems(name, overrides);
   auto root = read_document(decode_text(std::move(bytes), name, study.warnings), problems);
   const auto parameters = Names(root).parameters();
+  std::vector<std::string> overridden(overrides.size());
   for (std::size_t i = 0; i < overrides.size(); ++i) {
-    apply_override(root, overrides[i], -1 - static_cast<int>(i), problems);
+    overridden[i] = apply_override(root, with_file_read(overrides[i], load_design),
+                                   -1 - static_cast<int>(i), problems);
   }
   auto checksums = take_key(root, "checksums");
   tables.expect_checksums({checksums, "checksums", problems});
-  const Sweep sweep(take_key(root, "sweep"), tables, problems);
+  const Sweep sweep(take_key(root, "sweep"), {tables, load_design, root}, problems);
   for (std::size_t i = 0; i < overrides.size(); ++i) {
-    sweep.refuse_if_swept(overrides[i].substr(0, overrides[i].find('=')), -1 - static_cast<int>(i));
+    sweep.refuse_if_swept(overridden[i], -1 - static_cast<int>(i));
   }
 
   Node resolved;
@@ -110,6 +124,7 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
   for (std::size_t index = 0; index < sweep.cases() && !problems.too_many(); ++index) {
     auto tree = root;
     const auto before = problems.count();
+    problems.begin_case(sweep.origin(index));
     sweep.apply(index, tree);
     const auto weight = tree.weight();
     const auto& model = study.cases.emplace_back(read_case(tree, parameters, tables, problems));
@@ -135,6 +150,8 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
   for (const auto& table : resolved.find("checksums")->children) {
     study.table_files.push_back(table.key);
   }
+  if (!sweep.design().file.empty()) study.table_files.push_back(sweep.design().file);
+  for (const auto& warning : sweep.design().warnings) study.warnings.push_back(warning);
   study.resolved = write_yaml(resolved);
   study.table_usage = tables.usage();
   study.swept = sweep.coordinates();
@@ -161,14 +178,19 @@ Study read_study(const Communicator& group, const std::filesystem::path& file,
   };
   auto bytes = loader(file, kMostBytes);
   const auto folder = from_first_rank(group, [&] { return folder_of(file).string(); });
-  return make_study(std::move(bytes), file.string(), {folder, loader, group}, overrides);
+  const FileLoader load_design = [&](const std::filesystem::path& path, std::uint64_t limit) {
+    return from_first_rank(group, [&] { return design_text(path, limit); });
+  };
+  return make_study(std::move(bytes), file.string(), {folder, loader, group}, load_design,
+                    overrides);
 }
 
 Study parse_study(const std::string& text, const std::string& name,
                   const std::vector<std::string>& overrides, Tables tables) {
   using namespace model_file;
   const auto loader = tables == Tables::read ? FileLoader(read_bytes) : FileLoader();
-  return make_study(text, name, {folder_of(name), loader}, overrides);
+  return make_study(text, name, {folder_of(name), loader},
+                    loader ? FileLoader(design_text) : loader, overrides);
 }
 
 struct ModelFamily::Source {

@@ -20,8 +20,11 @@ bool is_within(std::string_view path, std::string_view parent) {
 
 // Names may hold dots, so the longest existing key that fits is taken.
 std::string next_key(const Node& map, const std::string& walked, std::string_view rest) {
-  if (walked == "sweep" || walked == "checksums") return std::string(rest);
   auto key = rest.substr(0, rest.find('.'));
+  const bool holds_paths = walked == "sweep" ? !is_design_key(std::string(key))
+                                             : walked == "checksums" || walked == "sweep.ranges" ||
+                                                   walked == "sweep.cases";
+  if (holds_paths) return std::string(rest);
   for (const auto& child : map.children) {
     if (child.key.size() > key.size() && is_within(rest, child.key)) key = child.key;
   }
@@ -82,6 +85,25 @@ void assign(Node& root, const std::string& path, Node value, Problems& problems)
   *node = std::move(value);
 }
 
+// Where the path of KEY=VALUE ends: at the first sign that is no part of a name in the model.
+std::size_t end_of_path(const Node& root, std::string_view assignment) {
+  std::size_t walked = assignment.starts_with("sweep.") ? sizeof "sweep." - 1 : 0;
+  for (const Node* node = &root; node != nullptr;) {
+    const auto rest = assignment.substr(walked);
+    const Node* next = nullptr;
+    for (const Node& child : node->children) {
+      const bool fits = rest.starts_with(child.key) &&
+                        rest.find_first_of(".=", child.key.size()) == child.key.size();
+      if (fits && !child.key.empty() && (!next || child.key.size() > next->key.size()))
+        next = &child;
+    }
+    if (next) walked += next->key.size();
+    node = next && assignment[walked] == '.' ? next : nullptr;
+    if (node) ++walked;
+  }
+  return assignment.find('=', walked);
+}
+
 // A comma parts two paths where a path starts after it; other commas belong to names.
 std::vector<std::string> swept_paths(const std::string& key) {
   std::vector<std::string> paths;
@@ -116,6 +138,40 @@ bool same_names(const std::vector<Item>& a, const std::vector<Item>& b, Name nam
                     [&](const Item& x, const Item& y) { return x.*name == y.*name; });
 }
 
+auto sample_times_of(const Model& m) {
+  return std::tie(m.time.start, m.time.end, m.time.every, m.time.at);
+}
+
+bool same_grids(const Model& a, const Model& b) {
+  const auto axes = [](const OutputSettings::Grid& grid) {
+    return std::tie(grid.name, grid.points, grid.every, grid.at);
+  };
+  return std::ranges::equal(a.output.grids, b.output.grids, {}, axes, axes) &&
+         (a.output.grids.empty() || a.domain.size == b.domain.size);
+}
+
+const char* changed_name(const Model& a, const Model& b) {
+  if (!same_names(a.species, b.species, &Species::name)) return "which species there are";
+  if (!same_names(a.transitions, b.transitions, &Transition::name)) return "the transitions' names";
+  if (!same_names(a.traits, b.traits, &Trait::name)) return "which traits there are";
+  if (!same_names(a.output.totals, b.output.totals, &OutputSettings::Total::name))
+    return "the totals' names";
+  if (!same_names(a.output.outcomes, b.output.outcomes, &OutputSettings::Outcome::name))
+    return "the outcomes' names";
+  if (!same_names(a.environment, b.environment, &EnvironmentVariable::name))
+    return "the names in the environment";
+  if (!same_names(a.schedule, b.schedule, &ScheduleEntry::name))
+    return "which entries the schedule has (to turn one off, give it `chance: 0` or `at: []`)";
+  return nullptr;
+}
+
+const char* changed_simulation(const SimulationSettings& a, const SimulationSettings& b) {
+  if (a.realizations != b.realizations) return "the number of realizations";
+  if (a.stop.has_value() != b.stop.has_value()) return "whether there is a stop";
+  if (a.paired != b.paired) return "whether the cases are paired";
+  return a.paired && a.engine != b.engine ? "the engine of paired cases" : nullptr;
+}
+
 const char* changed_coordinate(const Model& a, const Model& b) {
   const auto closures = [](const Model& m) {
     return m.moments.value_or(MomentSettings{}).closures;
@@ -127,37 +183,34 @@ const char* changed_coordinate(const Model& a, const Model& b) {
     histograms.reserve(m.output.histograms.size());
     for (const auto& one : m.output.histograms)
       histograms.emplace_back(one.trait, one.bins, m.traits[one.trait].range);
-    return std::tuple(histograms, pairs.bins, pairs.every, pairs.triplets, snapshots.every,
-                      snapshots.realizations, m.output.lag_fields);
+    return std::tuple(histograms, pairs.bins, pairs.every, pairs.at, pairs.triplets,
+                      snapshots.every, snapshots.at, snapshots.realizations, m.output.lag_fields);
   };
   if (a.domain.dimension != b.domain.dimension) return "the dimension";
-  if (!same_names(a.species, b.species, &Species::name)) return "which species there are";
-  if (!same_names(a.transitions, b.transitions, &Transition::name)) return "the transitions' names";
-  if (!same_names(a.traits, b.traits, &Trait::name)) return "which traits there are";
-  if (!same_names(a.environment, b.environment, &EnvironmentVariable::name))
-    return "which variables the environment has";
-  if (!same_names(a.schedule, b.schedule, &ScheduleEntry::name))
-    return "which entries the schedule has";
-  if (!same_names(a.output.totals, b.output.totals, &OutputSettings::Total::name))
-    return "the totals' names";
+  if (const char* changed = changed_name(a, b)) return changed;
   if (a.interactions.size() != b.interactions.size()) return "the number of interactions";
-  if (a.time.whole() != b.time.whole() || a.time.every != b.time.every) return "the sample times";
+  if (sample_times_of(a) != sample_times_of(b)) return "the sample times";
   if (!a.simulation != !b.simulation || !a.moments != !b.moments || !a.field != !b.field) {
     return "which sections there are";
   }
-  if (a.simulation && a.simulation->realizations != b.simulation->realizations) {
-    return "the number of realizations";
-  }
+  if (const char* changed =
+          a.simulation ? changed_simulation(*a.simulation, *b.simulation) : nullptr)
+    return changed;
   if (!same_names(closures(a), closures(b), &Closure::label)) return "the closures";
+  if (!same_grids(a, b)) return "the cells or times of the grids";
   return layout(a) == layout(b) ? nullptr : "the output's bins or times";
 }
 
 }  // namespace
 
-void apply_override(Node& root, const std::string& assignment, int line, Problems& problems) {
-  const auto equals = assignment.find('=');
-  if (equals == std::string::npos) return problems.add(line, "", "expected KEY=VALUE");
-  const std::string path(trimmed(assignment.substr(0, equals)));
+std::string apply_override(Node& root, const std::string& assignment, int line,
+                           Problems& problems) {
+  const auto equals = end_of_path(root, assignment);
+  if (equals == std::string::npos) {
+    problems.add(line, "", "expected KEY=VALUE");
+    return "";
+  }
+  std::string path(trimmed(assignment.substr(0, equals)));
   std::vector<std::string> warnings;
   const auto text = decode_text(assignment.substr(equals + 1), "--set " + path, warnings);
   auto value =
@@ -165,42 +218,65 @@ void apply_override(Node& root, const std::string& assignment, int line, Problem
   if (value.kind == Node::Kind::absent) value.kind = Node::Kind::empty;
   value.line = line;
   assign(root, path, std::move(value), problems);
+  return path;
 }
 
-Sweep::Sweep(Node sweep, const TableFiles& tables, Problems& problems)
+Sweep::Sweep(Node sweep, const DesignContext& context, Problems& problems)
     : written_(std::move(sweep)), problems_(problems) {
   if (written_.kind == Node::Kind::scalar || written_.kind == Node::Kind::list) {
     Entry(written_, "sweep", problems).reject("a map from dotted paths to lists of values");
     return;
   }
+  design_ = read_design(written_, context, problems);
   if (written_.children.empty()) written_.kind = Node::Kind::absent;
-  for (auto& entry : written_.children) {
-    if (parameters_.size() > kMostSpecies) problems.stop(entry.line, "sweep: over 1000 parameters");
-    add(entry, tables);
-  }
+  for (auto& entry : written_.children)
+    is_design_key(entry.key) ? add_design(entry, context.tables)
+                             : add_factor(entry, context.tables);
 }
 
-void Sweep::add(Node& entry, const TableFiles& tables) {
-  const Entry list(entry, "sweep." + entry.key, problems_);
-  const auto count = list.items(1, kMostValues, "a list of values, such as [0.03, 0.04]").size();
-  if (count == 0) return;
+void Sweep::multiply_cases(std::size_t count, int line) {
   if (cases_ * count > kMostCases) {
-    problems_.stop(entry.line, fmt::format("sweep: more than the limit of {} cases", kMostCases));
+    problems_.stop(line, fmt::format("sweep: more than the limit of {} cases", kMostCases));
   }
   cases_ *= count;
   for (auto& earlier : parameters_) earlier.stride *= count;
+}
+
+void Sweep::add(Parameter parameter) {
+  const auto complain = [&](const std::string& cause) {
+    problems_.add(parameter.line, "sweep." + parameter.path, cause);
+  };
+  if (parameters_.size() == kMostNames)
+    problems_.stop(parameter.line,
+                   fmt::format("sweep: more than the limit of {} paths", kMostNames));
+  if (is_within(parameter.path, "sweep") || is_within(parameter.path, "checksums"))
+    return complain("this is not a parameter of the model");
+  for (const auto& earlier : parameters_) {
+    if (is_within(earlier.path, parameter.path))
+      complain("this undoes the sweep of " + earlier.path);
+  }
+  parameters_.push_back(std::move(parameter));
+}
+
+void Sweep::add_design(Node& cases, const TableFiles& tables) {
+  multiply_cases(design_.origins.size(), cases.line);
+  for (Node& column : cases.children) {
+    for (Node& value : column.children)
+      make_files_absolute(value, column.key.ends_with(".file"), tables);
+    add({column.key, column.line, column.children, 1, true});
+  }
+}
+
+void Sweep::add_factor(Node& entry, const TableFiles& tables) {
+  const Entry list(entry, "sweep." + entry.key, problems_);
+  const auto count = list.items(1, kMostValues, "a list of values, such as [0.03, 0.04]").size();
+  if (count == 0) return;
+  multiply_cases(count, entry.line);
 
   const auto paths = swept_paths(entry.key);
   const bool lists = std::all_of(paths.begin(), paths.end(), takes_list);
   for (std::size_t k = 0; k < paths.size(); ++k) {
     Parameter parameter{paths[k], entry.line};
-    if (is_within(paths[k], "sweep") || is_within(paths[k], "checksums")) {
-      return list.complain("this is not a parameter of the model");
-    }
-    for (const auto& earlier : parameters_) {
-      if (is_within(earlier.path, paths[k]))
-        list.complain("this undoes the sweep of " + earlier.path);
-    }
     for (auto& value : entry.children) {
       // One value moves all the paths alike; a list gives each its own.
       const bool each_its_own = value.kind == Node::Kind::list && paths.size() > 1 &&
@@ -210,17 +286,27 @@ void Sweep::add(Node& entry, const TableFiles& tables) {
       make_files_absolute(own, paths[k].ends_with(".file"), tables);
       parameter.values.push_back(own);
     }
-    parameters_.push_back(std::move(parameter));
+    add(std::move(parameter));
   }
+}
+
+std::string Sweep::origin(std::size_t index) const {
+  const auto& origins = design_.origins;
+  return origins.empty() ? "" : origins[index / (cases_ / origins.size())];
 }
 
 void Sweep::refuse_if_swept(const std::string& path, int line) const {
   for (const auto& parameter : parameters_) {
     if (!is_within(path, parameter.path)) continue;
-    problems_.add(line, path,
-                  fmt::format("the sweep sets this in every case: change its list with --set "
-                              "'sweep.{}=[...]', or drop the sweep with --set sweep=null",
-                              parameter.path));
+    const auto change =
+        parameter.in_design
+            ? "take it out of the design"
+            : fmt::format("change its list with --set 'sweep.{}=[...]'", parameter.path);
+    problems_.add(
+        line, path,
+        fmt::format(
+            "the sweep sets this in every case: {}, or drop the sweep with --set sweep=null",
+            change));
   }
 }
 
@@ -239,7 +325,7 @@ void Sweep::require_same_coordinates(std::size_t index, const Model& first,
   if (!changed || cause == parameters_.end()) return;
   if (index != cause->position(index) * cause->stride && problems_.count() > 0) return;
   problems_.add(
-      cause->line, "sweep." + cause->path,
+      cause->line, cause->in_design ? "sweep" : "sweep." + cause->path,
       fmt::format("a sweep cannot change {}: all cases share the output's coordinates", changed));
 }
 
@@ -251,10 +337,13 @@ std::vector<SweptKey> Sweep::coordinates() const {
     for (const auto& value : parameter.values) {
       const auto number = parse_number(value.text);
       if (number) numbers.push_back(*number);
-      texts.push_back(value.kind == Node::Kind::scalar && !number ? value.text
-                                                                  : write_inline(value));
+      const bool has_exponent = number && value.text.find_first_of("eE") != std::string::npos;
+      const bool is_plain =
+          value.kind == Node::Kind::scalar && (!number || !value.is_text) && !has_exponent;
+      texts.push_back(is_plain ? value.text : write_inline(value));
     }
-    auto& key = keys.emplace_back(SweptKey{parameter.path});
+    auto& key =
+        keys.emplace_back(SweptKey{.key = parameter.path, .in_design = parameter.in_design});
     for (std::size_t index = 0; index < cases_; ++index) {
       key.texts.push_back(texts[parameter.position(index)]);
       if (numbers.size() == texts.size()) key.numbers.push_back(numbers[parameter.position(index)]);

@@ -40,6 +40,8 @@ class Problems {
   Problems(std::string file, std::vector<std::string> overrides)
       : file_(std::move(file)), overrides_(std::move(overrides)) {}
 
+  // From now on, a mistake that not every case has is said to come from here.
+  void begin_case(std::string origin);
   // The same mistake in several cases of a sweep is kept once.
   void add(int line, const std::string& path, const std::string& cause);
   // For what is no mistake, but hardly meant. It is kept once for each place.
@@ -57,7 +59,13 @@ class Problems {
 
   std::string file_;
   std::vector<std::string> overrides_;
-  std::set<std::pair<int, std::string>> messages_;
+  struct Cases {
+    std::string first;  // its origin
+    std::size_t count = 0, last = 0;
+  };
+  std::map<std::pair<int, std::string>, Cases> messages_;
+  std::string origin_;
+  std::size_t cases_ = 0;
   std::map<std::string, std::string> warnings_;  // by path
   std::size_t count_ = 0;
 };

@@ -218,8 +218,8 @@ class TreeBuilder : public YAML::EventHandler {
 
 // Quotes what any YAML reader could take for something other than text.
 void emit_text(YAML::Emitter& out, const std::string& text) {
-  static const std::set<std::string> reserved{"",    "true", "false", "yes", "no", "on",
-                                              "off", "null", "~",     "<<",  "="};
+  static const std::set<std::string> reserved{"",     "true", "false", "yes", "no", "on", "off",
+                                              "null", "~",    "<<",    "=",   "y",  "n"};
   const bool unsure = reserved.contains(lower_case(text)) ||
                       text.find_first_of("+-.0123456789") == 0 ||
                       text.find_first_of(":?") != text.npos || text.find("\u00A0") != text.npos;

@@ -5,23 +5,14 @@
 #include <limits>
 
 #include "io/model_file/limits.hpp"
-#include "io/model_file/sections.hpp"
+#include "io/model_file/sections/ensemble_outputs.hpp"
 #include "model/schedule.hpp"
 
 namespace sward::model_file {
 namespace {
 
-std::optional<double> read_interval(const Entry& entry, double duration) {
-  const auto every = entry.optional_number(kPositive);
-  if (every && duration / *every > kMostSamples) {
-    entry.reject(fmt::format("at least {}, for the limit of {} samples", duration / kMostSamples,
-                             kMostSamples));
-  }
-  return every;
-}
-
 TimeSettings read_time(const Entry& entry) {
-  entry.section({"start", "end", "every", "average_from"});
+  entry.section({"start", "end", "every", "at", "average_from"});
   constexpr Range kAnyTime{-1e100, 1e100, "a number"};
   TimeSettings time;
   time.start = entry["start"].optional_number(kAnyTime).value_or(0);
@@ -34,9 +25,11 @@ TimeSettings read_time(const Entry& entry) {
     time.end = std::nan("");
   }
   const double duration = as_decimal(time.duration(), std::abs(time.start));
-  if (!std::isnan(duration))
+  if (!std::isnan(duration) && !entry["at"].given())
     entry["every"].or_else(yaml_number((time.start == 0 ? time.end : duration) / 100));
-  time.every = read_interval(entry["every"], time.duration()).value_or(time.duration());
+  auto samples = read_sample_times(entry, time);
+  time.every = samples.every.value_or(time.duration());
+  time.at = std::move(samples.at);
   time.average_from =
       entry["average_from"].optional_number(time.start == 0 ? kNotNegative : kAnyTime);
   if (time.average_from > time.end) {
@@ -49,12 +42,14 @@ TimeSettings read_time(const Entry& entry) {
 }
 
 SimulationSettings read_simulation(const Entry& entry) {
-  entry.section({"realizations", "seed", "engine"});
+  entry.section({"realizations", "seed", "engine", "stop", "paired"});
   const int engine =
       entry["engine"].or_else("auto").choice({kEngineNames.begin(), kEngineNames.end()});
   return {entry["realizations"].or_else("1").whole(1, kMostRealizations),
           entry["seed"].or_else("1").whole(0, std::numeric_limits<std::uint64_t>::max()),
-          static_cast<EngineKind>(std::max(engine, 0))};
+          static_cast<EngineKind>(std::max(engine, 0)),
+          {},
+          entry["paired"].given() && entry["paired"].flag()};
 }
 
 RadialBins read_bins(const Entry& pairs) {
@@ -71,10 +66,11 @@ RadialBins read_bins(const Entry& pairs) {
 }
 
 OutputSettings read_output(const Model& model, const Entry& entry) {
-  entry.section({"pairs", "snapshots", "lag_fields", "totals", "histograms"});
+  entry.section({"pairs", "snapshots", "lag_fields", "totals", "histograms", "outcomes", "grids",
+                 "crowding", "events"});
   OutputSettings output;
   if (const auto pairs = entry["pairs"]; pairs.given()) {
-    pairs.section({"r_max", "bins", "every", "triplets", "r_min", "spacing"});
+    pairs.section({"r_max", "bins", "every", "at", "triplets", "r_min", "spacing"});
     const RadialBins bins = read_bins(pairs);
     if (model.simulation) limit_images(pairs["r_max"], model.domain, bins.r_max, "");
     for (int axis = 0; axis < model.domain.dimension; ++axis) {
@@ -82,15 +78,18 @@ OutputSettings read_output(const Model& model, const Entry& entry) {
       pairs["r_max"].reject(
           fmt::format("at most {}, the distance between two walls", model.domain.size[axis]));
     }
-    output.pairs = {bins, read_interval(pairs["every"], model.time.duration()),
-                    pairs["triplets"].or_else("false").flag()};
+    const auto times = read_sample_times(pairs, model.time);
+    output.pairs = {bins, times.every, pairs["triplets"].or_else("false").flag(), times.at};
   }
   if (const auto snapshots = entry["snapshots"]; snapshots.named()) {
-    snapshots.section({"every", "realizations"});
+    snapshots.section({"every", "at", "realizations", "sums"});
     const auto asked = snapshots["realizations"].or_else("1").whole(1, kMostRealizations);
-    output.snapshots = {read_interval(snapshots["every"], model.time.duration()),
-                        std::min(asked, model.simulation ? model.simulation->realizations : 1)};
+    const auto times = read_sample_times(snapshots, model.time);
+    output.snapshots = {times.every,
+                        std::min(asked, model.simulation ? model.simulation->realizations : 1),
+                        times.at, snapshots["sums"].given() && snapshots["sums"].flag()};
   }
+  if (entry["crowding"].given()) output.crowding = entry["crowding"].flag();
   output.lag_fields = entry["lag_fields"].or_else("false").flag();
   return output;
 }
