@@ -33,6 +33,8 @@ void sync_file(const std::filesystem::path& path, Sync when);
 void reserve_space(const std::filesystem::path& path, std::uint64_t bytes,
                    const std::string& shown_as);
 void make_folders(const std::filesystem::path& folder);
+// It replaces what is at the target.
+void move_folder(const std::filesystem::path& folder, const std::filesystem::path& target);
 // Removes a file or a folder, if it is there.
 void remove_path(const std::filesystem::path& path);
 

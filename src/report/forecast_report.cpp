@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "io/result/event_log.hpp"
 #include "io/text/text_input.hpp"
+#include "model/records.hpp"
 #include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -14,6 +16,7 @@
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
 #include "run/plan.hpp"
+#include "run/timing/expected_work.hpp"
 #include "run/timing/trial.hpp"
 
 namespace sward {
@@ -30,7 +33,9 @@ double part_bytes(const Model& model, const StartingSnapshots& starts) {
   double bytes = 0;
   if (model.simulation && snapshots > 0) {
     const auto forecast = forecast_simulation(starts.as_counts(model), 1);
-    const double each = forecast.peak_individuals * (8 * model.domain.dimension + 20) + 4000;
+    const std::size_t reals = model.domain.dimension + model.traits.size() +
+                              (model.output.snapshots->sums ? model.sums.size() : 0);
+    const double each = forecast.peak_individuals * (8 * double(reals) + 20) + 4000;
     bytes += each * snapshots * static_cast<double>(model.output.snapshots->realizations);
   }
   if (model.field && snapshots > 0) {
@@ -44,6 +49,44 @@ double part_bytes(const Model& model, const StartingSnapshots& starts) {
              forecast_moments(starts.as_points(model), closure, 1).largest_grid.size();
   }
   return bytes;
+}
+
+// In the words of the report, and in bytes.
+std::pair<std::string, double> forecast_logs(const Study& study, const StartingSnapshots& starts) {
+  double logs = 0, most_rows = 0, bytes = 0;
+  bool has_all_kinds = true;
+  for (const Model& model : study.cases) {
+    if (!model.simulation || !model.output.events) continue;
+    const ExpectedWork expected(starts.as_counts(model));
+    const double rows =
+        expected.individuals.values.front() +
+        std::max(0.0, expected.total() - expected.idle_rate * model.time.duration());
+    const auto count = static_cast<double>(model.output.events->realizations);
+    logs += count;
+    most_rows = std::max(most_rows, rows);
+    bytes += count * (rows * log_row_bytes(model) + 8000);
+    has_all_kinds = has_all_kinds && std::ranges::count(model.output.events->kinds, false) == 0;
+  }
+  if (logs == 0) return {};
+  return {fmt::format("event logs: {:.0f} of {}about {:.2g} rows, {} in all{}\n", logs,
+                      study.cases.size() > 1 ? "up to " : "", most_rows, describe_bytes(bytes),
+                      has_all_kinds ? "" : ", less the kinds that are left out"),
+          bytes};
+}
+
+std::string describe_grids(const Study& study) {
+  const Model& model = study.cases.front();
+  if (!model.simulation) return "";
+  std::string text;
+  for (const auto& dataset : RecordLayout(model).datasets) {
+    if (dataset.measurement->table != &RealizationRecord::grids) continue;
+    // The summary has three values for each case.
+    const double rows = double(study.cases.size()) * (double(model.simulation->realizations) + 3);
+    const double bytes = 8 * double(dataset.size);
+    text += fmt::format("  of which {}: {}, or {} for each realization\n", dataset.name,
+                        describe_bytes(rows * bytes), describe_bytes(bytes));
+  }
+  return text;
 }
 
 struct RunTime {
@@ -125,7 +168,10 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
     text += fmt::format("output size on disk: {}", describe_bytes(result_bytes(study, sections)));
     if (parts > 0)
       text += fmt::format(", and up to {} of snapshots and fields", describe_bytes(parts));
-    text += fmt::format("\nmemory that a run may use on this machine: {}\n",
+    const auto [logs, log_bytes] = forecast_logs(study, starts);
+    text += "\n" + describe_grids(study) + logs;
+    parts += log_bytes;
+    text += fmt::format("memory that a run may use on this machine: {}\n",
                         describe_bytes(MemoryBudget(world).per_rank(1)));
     if (trial_seconds > 0 && !std::isnan(time.seconds)) {
       const double seconds =

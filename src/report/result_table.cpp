@@ -7,8 +7,9 @@
 #include <functional>
 
 #include "io/result/result_layout.hpp"
-#include "io/text/text_output.hpp"
-#include "report/text_layout.hpp"
+
+#include "report/case_table.hpp"
+#include "report/ensemble_tables.hpp"
 #include "run/results/derived.hpp"
 #include "run/results/result_state.hpp"
 #include "run/results/summary.hpp"
@@ -16,13 +17,7 @@
 namespace sward {
 namespace {
 
-using TableRow = std::vector<std::string>;
-
-// A cell for each species of a case.
-struct Column {
-  std::string heading;
-  std::function<TableRow(std::uint64_t case_index)> cells;
-};
+using Column = TableColumn;  // with a cell for each species
 
 // The same for a method, whose densities are first multiplied by `scale`.
 struct Method {
@@ -30,43 +25,27 @@ struct Method {
   std::function<TableRow(std::uint64_t case_index, double scale)> cells;
 };
 
-std::string printable(std::string name) {
-  std::ranges::replace_if(
-      name, [](unsigned char byte) { return byte < ' ' || byte == 127; }, '?');
-  return name;
-}
-
-std::string density_text(double value) {
-  if (std::isnan(value)) return "-";
-  return value >= 1e5 && value < 1e12 ? fmt::format("{:.0f}", value) : fmt::format("{:.5g}", value);
-}
-
-// With as many decimals as give the error two digits.
-std::string estimate_text(double mean, double sem) {
-  if (std::isnan(sem)) return density_text(mean);
-  if (sem == 0) return density_text(mean) + " +- 0";
-  if (sem < 1e-6) return fmt::format("{:.5g} +- {:.2g}", mean, sem);
-  const int decimals = std::max(0, 1 - static_cast<int>(std::floor(std::log10(sem))));
-  return fmt::format("{:.{}f} +- {:.{}f}", mean, decimals, sem, decimals);
-}
-
 class DensityTables {
  public:
   explicit DensityTables(const h5::File& result)
       : result_(result),
         any_(result.group(name_of(ResultIdentity::of(result).sections.at(0)))),
         times_(any_.dataset("time").read()),
-        species_(any_.dataset("species").read_texts()),
-        cases_(any_.dataset("case").shape()[0]) {
+        species_(any_.dataset("species").read_texts()) {
     if (result.has("moments")) closures_ = result.dataset("moments/closure").read_texts();
-    const Study study = parse_study(result.text("input"), "input", {}, Tables::skip);
-    for (const Model& model : study.cases) {
-      volumes_.push_back(model.domain.volume());
-      if (study.cases[0].time.average_from) from_.push_back(model.time.average_from.value_or(0));
+    if (any_.has("volume")) {
+      volumes_ = any_.dataset("volume").read();
+      const auto home = result.has("summary") ? result.group("summary") : any_;
+      if (home.has("average_from")) from_ = home.dataset("average_from").read();
+    } else {
+      // Earlier versions stored less.
+      const Study study = parse_study(result.text("input"), "input", {}, Tables::skip);
+      for (const Model& model : study.cases) {
+        volumes_.push_back(model.domain.volume());
+        if (study.cases[0].time.average_from) from_.push_back(model.time.average_from.value_or(0));
+      }
     }
-    for (std::uint64_t index = 0; result.has("simulation") && index < cases_; ++index) {
-      summaries_.push_back(summarize_densities(result, index));
-    }
+    if (result.has("simulation")) summaries_ = summarize_cases(result);
   }
 
   std::string text() const {
@@ -84,14 +63,18 @@ class DensityTables {
     if (result_.has("moments/gap_to_simulation")) {
       all += table("Gap to the simulation, over all times and of the worst species", gaps(), false);
     }
+    if (!summaries_.empty()) all += outcome_tables(any_, summaries_);
     return all.substr(1);
   }
 
  private:
   TableRow simulated(std::uint64_t index, bool averaged, double scale) const {
-    const auto& estimate = summaries_[index].estimates.at(averaged ? "average_density" : "density");
+    const auto& estimate =
+        averaged ? summaries_[index].average_density : summaries_[index].final_density;
+    if (summaries_[index].stopped > 0 && std::isnan(estimate.mean[0]))
+      return TableRow(species_.size(), "some stopped");
     TableRow cells;
-    for (auto cell = estimate.mean.size() - species_.size(); cell < estimate.mean.size(); ++cell) {
+    for (std::size_t cell = 0; cell < species_.size(); ++cell) {
       cells.push_back(estimate_text(scale * estimate.mean[cell], scale * estimate.sem[cell]));
     }
     return cells;
@@ -114,7 +97,7 @@ class DensityTables {
       }
       cells[species] = std::isnan(sum) && !std::isnan(breakdown)
                            ? fmt::format("fails at t = {:.3g}", breakdown)
-                           : density_text(scale * sum / static_cast<double>(times_.size() - first));
+                           : number_text(scale * sum / static_cast<double>(times_.size() - first));
     }
     return cells;
   }
@@ -170,7 +153,7 @@ class DensityTables {
     for (const double value : at("moments/steady_density")) {
       cells.push_back(!done               ? "-"
                       : std::isnan(value) ? "none"
-                                          : density_text(scale * value) + remark);
+                                          : number_text(scale * value) + remark);
     }
     return cells;
   }
@@ -198,44 +181,18 @@ class DensityTables {
     return columns;
   }
 
-  std::vector<Column> labels(bool by_species) const {
-    std::vector<Column> columns;
-    for (const auto& name : swept_datasets(any_)) {
-      const auto swept = any_.dataset(name);
-      TableRow values;
-      if (swept.type() == h5::Type::text) {
-        values = swept.read_texts();
-      } else {
-        for (const double value : swept.read()) values.push_back(csv_number(value));
-      }
-      columns.push_back({swept.text("long_name"), [values, by_species, this](std::uint64_t index) {
-                           return TableRow(by_species ? species_.size() : 1, values[index]);
-                         }});
-    }
-    if (by_species) columns.push_back({"species", [this](std::uint64_t) { return species_; }});
-    return columns;
-  }
-
-  std::string table(const std::string& title, const std::vector<Column>& methods,
+  std::string table(const std::string& title, std::vector<Column> columns,
                     bool by_species = true) const {
-    auto columns = labels(by_species);
-    columns.insert(columns.end(), methods.begin(), methods.end());
-    std::vector<TableRow> rows(1 + cases_ * (by_species ? species_.size() : 1));
-    for (const Column& column : columns) {
-      auto row = rows.begin();
-      row++->push_back(printable(column.heading));
-      for (std::uint64_t index = 0; index < cases_; ++index) {
-        for (const auto& cell : column.cells(index)) row++->push_back(printable(cell));
-      }
-    }
-    return "\n" + title + "\n" + cli::aligned(rows, 0);
+    if (by_species)
+      columns.insert(columns.begin(), {"species", [this](std::uint64_t) { return species_; }});
+    return case_table(any_, title, columns);
   }
 
   const h5::File& result_;
   h5::Group any_;  // all sections have the same cases, times and species
   std::vector<double> times_;
   std::vector<std::string> species_;
-  std::uint64_t cases_;
+
   std::vector<std::string> closures_;
   std::vector<double> from_;
   std::vector<double> volumes_;
@@ -244,10 +201,10 @@ class DensityTables {
 
 }  // namespace
 
-std::string result_table(const h5::File& result) {
+std::string result_table(const h5::File& result, bool pooled) {
   const std::string title =
       result.has_attribute("title") ? printable(result.text("title")) + "\n\n" : "";
-  return title + DensityTables(result).text();
+  return title + (pooled ? pooled_tables(result).substr(1) : DensityTables(result).text());
 }
 
 }  // namespace sward

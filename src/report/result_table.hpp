@@ -6,8 +6,8 @@
 
 namespace sward {
 
-// The densities of simulation, closures and field side by side, for people. The result may be
-// unfinished.
-std::string result_table(const h5::File& result);
+// The densities of simulation, closures and field side by side, and the outcomes, for people. If
+// `pooled`, the cases count as one ensemble. The result may be unfinished.
+std::string result_table(const h5::File& result, bool pooled = false);
 
 }  // namespace sward

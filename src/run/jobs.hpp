@@ -14,6 +14,18 @@ struct Task {
   std::uint64_t member = 0;  // the realization or closure
 };
 
+// The case whose random numbers it draws.
+inline std::uint64_t random_case(const Model& model, std::uint64_t case_index) {
+  return model.simulation && model.simulation->paired ? 0 : case_index;
+}
+
+inline bool has_log(const Model& model, const Task& task) {
+  return model.output.events && task.member < model.output.events->realizations;
+}
+inline std::string log_place(const Task& task) {
+  return "events/" + std::to_string(task.case_index) + "/" + std::to_string(task.member);
+}
+
 struct Shard {
   std::uint64_t index = 0;
   std::uint64_t count = 1;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/result/event_log.hpp"
 #include "model/records.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -64,11 +65,12 @@ void keep_larger(Demand& largest, Demand other, const Task& task) {
 }
 
 void add_case(Demand& largest, const Model& given, const StartingSnapshots& starts, Section section,
-              std::uint64_t index, int ranks, std::uint64_t& engine) {
-  const Model model =
-      section == Section::simulation ? starts.as_counts(given) : starts.as_points(given);
+              std::uint64_t index, int ranks, bool on_queue, std::uint64_t& engine) {
+  Model model = section == Section::simulation ? starts.as_counts(given) : starts.as_points(given);
   if (section == Section::simulation) {
-    const auto forecast = forecast_simulation(model, ranks);
+    if (on_queue) model.simulation->engine = EngineKind::queue;
+    auto forecast = forecast_simulation(model, ranks);
+    if (on_queue) forecast.choice.reason = "the cases are paired, and some of them need it";
     engine = static_cast<std::uint64_t>(forecast.choice.engine);
     keep_larger(largest,
                 with_random_maps(demand_of(forecast, model.domain.dimension), model, ranks),
@@ -91,13 +93,23 @@ Demand largest_demand(const Study& study, const StartingSnapshots& starts, Secti
                       int ranks, const Communicator& world, std::vector<EngineKind>& engines) {
   Demand demand;
   std::vector<std::uint64_t> chosen(study.cases.size());
-  fail_together(world, [&] {
-    for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
-      add_case(demand, study.cases[index], starts, section, index, ranks, chosen[index]);
-    }
-  });
-  if (section == Section::simulation) {
+  const auto survey = [&](bool on_queue) {
+    demand = {};
+    std::ranges::fill(chosen, 0);
+    fail_together(world, [&] {
+      for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
+        add_case(demand, study.cases[index], starts, section, index, ranks, on_queue,
+                 chosen[index]);
+      }
+    });
     world.sum_each(std::span(chosen));
+  };
+  survey(false);
+  if (section == Section::simulation) {
+    // The engines use the random numbers in different ways, and only the queue takes every model.
+    if (study.cases[0].simulation->paired &&
+        std::ranges::count(chosen, chosen[0]) < std::ssize(chosen))
+      survey(true);
     for (const std::uint64_t engine : chosen) engines.push_back(static_cast<EngineKind>(engine));
   }
   const double peak = world.max(demand.peak_bytes);
@@ -122,7 +134,8 @@ double record_bytes(const Model& model) {
   double values = 0;
   for (const auto& dataset : RecordLayout(model).datasets)
     values += (dataset.name == "density" ? kCopiesOfDensity : kCopies) * double(dataset.size);
-  return sizeof(double) * values;
+  // A buffer that grows may take twice what it holds.
+  return sizeof(double) * values + (model.output.events ? 2 * kLogBufferBytes : 0);
 }
 
 int quickest_group_size(std::uint64_t jobs, int ranks, int useful_ranks) {

@@ -44,7 +44,8 @@ struct PlanRequest {
 SectionPlan plan_section(const Study& study, const StartingSnapshots& starts, Section section,
                          const PlanRequest& request, const Communicator& world);
 
-// What the measurements of one job take on each of its ranks, with the copies that saving makes.
+// What the measurements and the log of one job take on each of its ranks, with the copies that
+// saving makes.
 double record_bytes(const Model& model);
 
 // The group size that finishes soonest.

@@ -4,6 +4,7 @@
 #include <memory>
 #include <set>
 
+#include "io/result/event_log.hpp"
 #include "model/schedule.hpp"
 #include "parallel/process_clock.hpp"
 #include "run/context.hpp"
@@ -31,7 +32,9 @@ class RealizationRunner {
     try {
       begin(task);
       begun = true;
-      if (crew_.drive(task, steps_of(task))) record(task, true);
+      if (!crew_.drive(task, steps_of(task))) return;
+      if (log_) log_->finish(run_.parts().log(log_place(task)));
+      record(task, true);
     } catch (const PopulationExplosion& explosion) {
       give_up(task, begun, explosion.what());
     } catch (const std::bad_alloc&) {
@@ -39,7 +42,7 @@ class RealizationRunner {
       give_up(task, begun,
               fmt::format("the population exploded: at time {:.6g} it outgrew the memory that a "
                           "rank may use",
-                          begun ? simulator_->progress().time : 0));
+                          begun ? simulator_->progress().time : model().time.start));
     }
   }
 
@@ -80,15 +83,27 @@ class RealizationRunner {
     snapshot_times_ = snapshot_times(model());
     const double memory =
         memory_for_population() - random_map_bytes_per_rank(model(), crew_.group().size());
-    simulator_ = std::make_unique<Simulator>(model(), index, crew_.group(),
+    simulator_ = std::make_unique<Simulator>(model(), random_case(model(), index), crew_.group(),
                                              static_cast<std::uint64_t>(std::max(memory, 0.0)),
                                              work_.plan.engines[index]);
+  }
+
+  // False if the log does not reach up to the saved state, which is then of no use.
+  bool open_log(const Task& task, const std::optional<SavedState>& saved) {
+    log_.reset();
+    if (!has_log(model(), task)) return true;
+    log_.emplace(run_.parts().unfinished_log(work_.list.name_of(task)), model(), crew_.group());
+    if (log_->go_on_after(saved ? logged_rows(*saved) : 0)) return true;
+    crew_.warn(task, "its event log is missing from the checkpoints, so it starts again");
+    log_->go_on_after(0);
+    return false;
   }
 
   void begin(const Task& task) {
     share_.reset();
     began_ = process_seconds();
-    const auto saved = crew_.saved_state(task);
+    auto saved = crew_.saved_state(task);
+    if (!open_log(task, saved)) saved.reset();
     if (!saved)
       return simulator_->start(task.member, run_.starts.individuals(model(), crew_.group()));
     const auto stream =
@@ -125,9 +140,10 @@ class RealizationRunner {
   // Most realizations of a large sweep end before it would pay to work out their expected course.
   double share_done() {
     constexpr double kSecondsWorthFollowing = 0.1;
-    const auto [time, events] = simulator_->progress();
+    const auto [now, events] = simulator_->progress();
+    const double time = now - model().time.start;
     if (!expected_ && process_seconds() < began_ + kSecondsWorthFollowing)
-      return std::min(time / model().time.end, 1.0);
+      return std::min(time / model().time.duration(), 1.0);
     if (!expected_) expected_.emplace(run_.starts.as_counts(model()));
     if (!share_) share_.emplace(*expected_);
     return share_->update(time, events);
@@ -142,7 +158,10 @@ class RealizationRunner {
               return 8.0 * all.count * all.blank.width();
             },
             [this, task](const Checkpoint& checkpoint) {
-              save_realization(checkpoint, *simulator_, crew_.group());
+              const std::uint64_t rows = log_ ? log_->flush() : 0;
+              save_realization(checkpoint, *simulator_,
+                               model().output.events ? std::optional(rows) : std::nullopt,
+                               crew_.group());
               record(task, false);
             }};
   }
@@ -153,6 +172,7 @@ class RealizationRunner {
   RecordLayout layout_{run_.study.cases.front()};  // the same in every case
   double record_bytes_ = record_bytes(run_.study.cases.front());
   std::unique_ptr<Simulator> simulator_;
+  std::optional<LogWriter> log_;  // of this realization
   std::uint64_t case_index_ = 0;
   std::vector<double> snapshot_times_;
   std::set<std::uint64_t> exploded_cases_;

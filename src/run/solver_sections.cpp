@@ -126,7 +126,8 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
 
 void solve_field(const Task& task, const RunContext& run, const SectionWork& work, Crew& crew) {
   Model model = run.starts.as_points(run.study.cases[task.case_index]);
-  const auto maps = maps_of_realization(model, task.case_index, 0, crew.group());
+  const auto maps =
+      maps_of_realization(model, random_case(model, task.case_index), 0, crew.group());
   for (std::size_t k = 0; k < maps.size(); ++k) model.maps[k].grid = maps[k];
   if (model.output.snapshots)
     write_maps(run.parts(), run.study, task.case_index, 0, maps, crew.group());

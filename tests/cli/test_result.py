@@ -322,3 +322,45 @@ def test_the_r_snippets_of_the_manual_run(main_job, plants, sward):
                              env=sward.environment, stdout=subprocess.PIPE).stdout
     assert f"{contents(main_job / 'two-species.h5')['summary/density'][0, -1, 1]:.1f}" in printed
     assert f"datasets: {len(contents(plants[0]))}" in printed
+
+
+@pytest.mark.parametrize("trait", ["case", "realization", "pair_time", "title", "size_bin", "dbh"])
+def test_a_histogram_keeps_its_coordinates_whatever_its_name(sward, trait):
+    sward("run", sward.write("m.yaml", f"""
+domain: {{size: [1]}}
+traits: {{size: {{range: [0, 1], initial: 0.6}}, {trait}: {{range: [0, 4], initial: 3}}}}
+species: {{p: {{initial: {{count: 5}}}}}}
+time: {{end: 4, every: 2}}
+simulation:
+output:
+  pairs: {{r_max: 0.1, at: [0, 2]}}
+  histograms: {{size: {{bins: 2}}, {trait}: {{bins: 2}}}}
+sweep: {{title: [first, second]}}
+"""))
+    for name, centre in (("size", 0.75), (trait, 3)):
+        lines = sward("show", "m.h5", "--csv", f"simulation/histograms/{name}").stdout.split()
+        heading = lines[0].split(",")
+        assert heading[:6] == ["case", "title", "realization", "pair_time", "species",
+                               f"{name}_bin"]
+        assert len(set(heading)) == 7 and lines[-1] == f"1,second,0,4,p,{centre},5"
+    for engine in ("h5netcdf", "netcdf4"):
+        with xr.open_dataset(sward.folder / "m.h5", group="simulation/histograms",
+                             engine=engine) as histograms:
+            assert list(histograms[histograms["size"].dims[2]]) == [0, 2, 4]
+
+
+def test_names_that_look_like_other_things_stay_names(sward):
+    sward.write("m.yaml", """
+domain: {size: [1]}
+parameters: {N: 2}
+species: {"dbh>=10": {initial: {count: 5}}, "TRUE": {}, "#N/A": {}, y: {}}
+time: {end: 1, every: 1}
+simulation:
+""")
+    sward("run", "m.yaml", "--set", "species.dbh>=10.death=1e3",
+          "--set", "sweep.species.dbh>=10.initial.count=[7]")
+    lines = sward("show", "m.h5", "--csv", "summary/density").stdout.split()[1:]
+    assert [line.split(",", 3)[3] for line in lines[:5]] == [
+        "dbh>=10,7", "\"'TRUE\",0", "\"'#N/A\",0", "y,0", "dbh>=10,0"]
+    resolved = sward("check", "m.yaml").stdout
+    assert '"N": 2' in resolved and '"y":' in resolved

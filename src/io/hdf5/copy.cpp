@@ -23,18 +23,29 @@ herr_t copy_numeric_attribute(hid_t source, const char* name, const H5A_info_t*,
   return H5Awrite(copy, H5T_NATIVE_DOUBLE, values.data());
 }
 
-// Where the file is missing, it reads as NaN, or -1 if that is no number of its type.
-hid_t create_virtual(hid_t group, const std::string& name, const Dataset& source,
-                     const std::string& file, const std::string& source_path) {
-  std::string escaped;
-  for (const char letter : file) escaped += letter == '%' ? "%%" : std::string(1, letter);
-  const auto space = dataspace(source.shape());
+hid_t create_virtual(hid_t group, const std::string& name, Shape shape, Type type,
+                     const std::vector<LinkedRows>& pieces, const std::string& source_path) {
+  const auto space = dataspace(shape), selected = dataspace(shape);
   const Scoped properties(H5Pcreate(H5P_DATASET_CREATE));
-  const double missing =
-      source.type() == Type::real ? std::numeric_limits<double>::quiet_NaN() : -1;
-  if (source.type() != Type::uint64) H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing);
-  if (H5Pset_virtual(properties, space, escaped.c_str(), source_path.c_str(), space) < 0) return -1;
-  return H5Dcreate2(group, name.c_str(), stored_type(source.type()), space, H5P_DEFAULT, properties,
+  H5Pset_obj_track_times(properties, false);
+  const double missing = type == Type::real ? std::numeric_limits<double>::quiet_NaN() : -1;
+  if (type != Type::uint64) H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing);
+  std::vector<hsize_t> start(shape.size());
+  for (const LinkedRows& piece : pieces) {
+    if (piece.count == 0) continue;
+    std::string escaped;
+    for (const char letter : piece.file.string())
+      escaped += letter == '%' ? "%%" : std::string(1, letter);
+    shape[0] = piece.count;
+    const std::vector<hsize_t> count(shape.begin(), shape.end());
+    if (pieces.size() > 1)
+      H5Sselect_hyperslab(selected, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
+    if (H5Pset_virtual(properties, selected, escaped.c_str(), source_path.c_str(),
+                       dataspace(shape)) < 0)
+      return -1;
+    start[0] += piece.count;
+  }
+  return H5Dcreate2(group, name.c_str(), stored_type(type), space, H5P_DEFAULT, properties,
                     H5P_DEFAULT);
 }
 
@@ -60,6 +71,19 @@ void Group::copy_group(const Group& source, const std::string& path) const {
   }
 }
 
+Dataset Group::add_linked_dataset(const std::string& name, const std::string& long_name,
+                                  const std::vector<std::string>& axes, Type type,
+                                  const std::vector<LinkedRows>& pieces,
+                                  const std::string& target) const {
+  Shape shape;
+  for (const auto& axis : axes) shape.push_back(dataset(axis).shape().at(0));
+  Dataset made(checked(create_virtual(id(), name, shape, type, pieces, target), "write"),
+               file_name_);
+  made.set_text("long_name", long_name);
+  attach_axes(made, axes);
+  return made;
+}
+
 // By virtual datasets. With an external link, h5netcdf could not find the group's axes, and netCDF
 // could not open the file at all without the other one.
 void Group::link_group(const std::filesystem::path& file, const std::string& target,
@@ -82,7 +106,9 @@ void Group::link_group(const std::filesystem::path& file, const std::string& tar
       detach_axes(link.dataset(name));
     } else {
       const std::string inside = std::filesystem::path(target) / name;
-      const Dataset made(checked(create_virtual(link_id, name, original, file, inside), "write"),
+      const Dataset made(checked(create_virtual(link_id, name, original.shape(), original.type(),
+                                                {{file, original.shape().at(0)}}, inside),
+                                 "write"),
                          file_name_);
       made.set_text("long_name", original.text("long_name"));
     }

@@ -84,7 +84,9 @@ void Dataset::transfer(const Selection& selection, Type type, std::size_t size, 
     H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
   }
   const auto in_memory = dataspace(box.count);
-  const hid_t native = type == Type::real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64;
+  const hid_t native = type == Type::real    ? H5T_NATIVE_DOUBLE
+                       : type == Type::int32 ? H5T_NATIVE_INT32
+                                             : H5T_NATIVE_UINT64;
   if (from != nullptr) {
     checked(H5Dwrite(id(), native, in_memory, in_file, conversion_buffer_for(size), from), "write");
   } else {
@@ -95,12 +97,15 @@ void Dataset::transfer(const Selection& selection, Type type, std::size_t size, 
 template <class T>
 std::vector<T> Dataset::read(const Selection& selection) const {
   std::vector<T> values(element_count(completed(selection).count));
-  const Type type = std::is_same_v<T, double> ? Type::real : Type::uint64;
+  const Type type = std::is_same_v<T, double> ? Type::real
+                    : sizeof(T) == 4          ? Type::int32
+                                              : Type::uint64;
   transfer(selection, type, values.size(), nullptr, values.data());
   return values;
 }
 template std::vector<double> Dataset::read(const Selection&) const;
 template std::vector<std::uint64_t> Dataset::read(const Selection&) const;
+template std::vector<std::int32_t> Dataset::read(const Selection&) const;
 
 std::vector<std::string> Dataset::read_texts() const {
   std::vector<char*> strings(element_count(shape_));
@@ -117,6 +122,10 @@ void Dataset::write(const Selection& selection, std::span<const double> values) 
 
 void Dataset::write(const Selection& selection, std::span<const std::uint64_t> values) const {
   transfer(selection, Type::uint64, values.size(), values.data(), nullptr);
+}
+
+void Dataset::write(const Selection& selection, std::span<const std::int32_t> values) const {
+  transfer(selection, Type::int32, values.size(), values.data(), nullptr);
 }
 
 void Dataset::write_texts(const std::vector<std::string>& values) const {

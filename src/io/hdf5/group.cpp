@@ -137,4 +137,8 @@ void Group::remove(const std::string& path) const {
   if (has(path)) checked(H5Ldelete(id(), path.c_str(), H5P_DEFAULT), "write");
 }
 
+void Group::rename(const std::string& from, const std::string& to) const {
+  checked(H5Lmove(id(), from.c_str(), id(), to.c_str(), link_properties(), H5P_DEFAULT), "write");
+}
+
 }  // namespace sward::h5

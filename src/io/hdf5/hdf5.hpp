@@ -17,6 +17,10 @@ using Shape = std::vector<std::uint64_t>;
 
 std::uint64_t element_count(const Shape& shape);
 
+class Object;
+// Where its file really lies.
+std::filesystem::path folder_of(const Object& object);
+
 // For a program, before it starts MPI: keeps HDF5 from closing files when the program ends, which
 // after a failed write would crash or wait for ever.
 void leave_files_open_at_exit();
@@ -70,16 +74,17 @@ class Dataset : public Object {
  public:
   const Shape& shape() const { return shape_; }
   Type type() const;
-  // The name of each axis; empty where it has none.
+  // The name of each axis, even if it is stored under another; empty where it has none.
   std::vector<std::string> dimensions() const;
 
-  // T is double or std::uint64_t, whatever the stored type.
+  // T is double, std::uint64_t or std::int32_t, whatever the stored type.
   template <class T = double>
   std::vector<T> read(const Selection& selection = {}) const;
   std::vector<std::string> read_texts() const;
 
   void write(const Selection& selection, std::span<const double> values) const;
   void write(const Selection& selection, std::span<const std::uint64_t> values) const;
+  void write(const Selection& selection, std::span<const std::int32_t> values) const;
   void write_texts(const std::vector<std::string>& values) const;
 
  private:
@@ -90,6 +95,12 @@ class Dataset : public Object {
                 void* into) const;
 
   Shape shape_;
+};
+
+// Consecutive rows of a dataset, which lie in a file of their own.
+struct LinkedRows {
+  std::filesystem::path file;  // relative to the one that links to it
+  std::uint64_t count = 0;
 };
 
 // Whether a new dataset starts as NaN (integers: 0), or is left for the caller to write whole.
@@ -119,6 +130,12 @@ class Group : public Object {
   Dataset add_dataset(const std::string& name, const std::string& long_name,
                       const std::vector<std::string>& axes, Type type = Type::real,
                       Fill fill = Fill::missing) const;
+  // The same, with the values of the dataset at `target` in one file after another. Where a file is
+  // missing they read as NaN, or -1 if that is no number of the type.
+  Dataset add_linked_dataset(const std::string& name, const std::string& long_name,
+                             const std::vector<std::string>& axes, Type type,
+                             const std::vector<LinkedRows>& pieces,
+                             const std::string& target) const;
   void add_texts(const std::string& name, const std::string& long_name, const std::string& axis,
                  const std::vector<std::string>& values) const;
 
@@ -126,6 +143,7 @@ class Group : public Object {
   void copy_group(const Group& source, const std::string& path) const;
   void link_group(const std::filesystem::path& file, const std::string& target,
                   const std::string& path) const;
+  void rename(const std::string& from, const std::string& to) const;
   void remove(const std::string& path) const;
 
  protected:

@@ -34,9 +34,6 @@ hid_t checked_in(const std::string& file_name, hid_t outcome, const char* action
 inline constexpr const char* kLinkedFile = "linked_file";
 inline constexpr const char* kLinkedGroup = "linked_group";
 
-// Of the file that holds the object.
-std::filesystem::path folder_of(const Object& object);
-
 // Names are UTF-8, and missing parents are made.
 Scoped link_properties();
 Scoped stored_type(Type type);

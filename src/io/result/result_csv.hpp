@@ -13,4 +13,7 @@ namespace sward {
 void print_csv(const h5::File& result, const std::string& dataset_path, bool with_errors,
                std::FILE* out);
 
+// The same with a Pool's mean and quantiles. A mean of /summary stands for the values behind it.
+void print_pooled_csv(const h5::File& result, const std::string& dataset_path, std::FILE* out);
+
 }  // namespace sward

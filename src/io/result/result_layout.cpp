@@ -1,5 +1,6 @@
 #include "io/result/result_layout.hpp"
 
+#include <algorithm>
 #include <map>
 #include <numeric>
 
@@ -92,6 +93,11 @@ GroupSpec summary_group(const Model& model) {
   add_start_of_average(model, group);
   for (const auto& mean : means) {
     group.datasets.push_back(led_by({"case"}, mean));
+    if (mean.name.starts_with("grids/")) {
+      group.datasets.push_back(led_by(
+          {"case"},
+          {mean.name + "_present", "share of realizations in which it is not 0", mean.axes}));
+    }
     group.datasets.push_back(
         led_by({"case"}, {mean.name + "_sem", "standard error of " + mean.long_name, mean.axes}));
   }
@@ -125,19 +131,22 @@ GroupSpec moments_group(const Model& model, bool simulated) {
 std::vector<GroupSpec> groups_of(const Model& model, const std::vector<Section>& sections) {
   const DatasetSpec radius{
       "interaction_radius", "distance at which an interaction ends", {"case", "interaction"}};
+  const DatasetSpec volume{"volume", "length, area or volume of the domain", {"case"}};
   std::vector<GroupSpec> groups;
   for (const Section section : sections) {
     if (section == Section::simulation) {
       groups.push_back(simulation_group(model));
-      groups.back().datasets.push_back(radius);
+      groups.back().datasets.insert(groups.back().datasets.end(), {radius, volume});
       groups.push_back(summary_group(model));
     } else if (section == Section::moments) {
       groups.push_back(moments_group(model, sections.front() == Section::simulation));
       add_start_of_average(model, groups.back());
-      groups.back().datasets.push_back(radius);
+      groups.back().datasets.insert(groups.back().datasets.end(), {radius, volume});
     } else {
       const DatasetSpec density = measurements(model, HeldIn::moments).front();
       groups.push_back(group_of_jobs("field", {"case"}, {{density}, solver_facts()}));
+      add_start_of_average(model, groups.back());
+      groups.back().datasets.push_back(volume);
     }
   }
   return groups;
@@ -167,19 +176,45 @@ std::string swept_dataset_name(const std::string& key, std::size_t place) {
   return usable ? name : "swept." + std::to_string(place);
 }
 
-void add_swept_keys(const h5::Group& group, const Study& study) {
+void add_swept_keys(const h5::Group& group, const Study& study, const std::string& axis = "case") {
   std::string names;
   for (std::size_t place = 0; place < study.swept.size(); ++place) {
     const SweptKey& swept = study.swept[place];
     const std::string name = swept_dataset_name(swept.key, place);
+    if (group.has(name)) continue;  // a histogram of a trait called title
     if (swept.numbers.empty()) {
-      group.add_texts(name, swept.key, "case", swept.texts);
+      group.add_texts(name, swept.key, axis, swept.texts);
     } else {
-      group.add_dataset(name, swept.key, {"case"}).write({}, swept.numbers);
+      group.add_dataset(name, swept.key, {axis}).write({}, swept.numbers);
     }
     names += (names.empty() ? "" : " ") + name;
   }
   if (!names.empty()) group.set_text("coordinates", names);
+  const auto in_design = std::ranges::count(study.swept, true, &SweptKey::in_design);
+  if (in_design > 0) group.set_integer("design_keys", in_design);
+}
+
+// A group within a section has copies of the coordinates, since xarray looks no further. An axis
+// gives way to a dataset of its name, and is then stored with an underscore added.
+void lay_out_inner_group(const h5::Group& section, const std::string& name,
+                         const std::vector<DatasetSpec>& datasets,
+                         const std::map<std::string, RecordAxis>& axes, const Study& study) {
+  const auto group = section.make_group(name);
+  std::map<std::string, std::string> stored_as;
+  for (const auto& dataset : datasets) {
+    for (const auto& axis : dataset.axes) {
+      if (stored_as.contains(axis)) continue;
+      std::string& stored = stored_as[axis] = axis;
+      while (std::ranges::count(datasets, stored, &DatasetSpec::name) > 0) stored += '_';
+      add_axis_once(group, axis, axes.at(axis));
+      if (stored != axis) group.rename(axis, stored);
+    }
+  }
+  for (DatasetSpec dataset : datasets) {
+    for (auto& axis : dataset.axes) axis = stored_as[axis];
+    group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
+  }
+  add_swept_keys(group, study, stored_as["case"]);
 }
 
 // What the model alone decides.
@@ -187,8 +222,15 @@ void write_case_facts(const h5::Group& group, const Study& study) {
   if (group.has("average_from")) {
     std::vector<double> starts;
     starts.reserve(study.cases.size());
-    for (const Model& model : study.cases) starts.push_back(model.time.average_from.value_or(0));
+    for (const Model& model : study.cases)
+      starts.push_back(model.time.average_from.value_or(model.time.start));
     group.dataset("average_from").write({}, starts);
+  }
+  if (group.has("volume")) {
+    std::vector<double> volumes;
+    volumes.reserve(study.cases.size());
+    for (const Model& model : study.cases) volumes.push_back(model.domain.volume());
+    group.dataset("volume").write({}, volumes);
   }
   if (group.has("interaction_radius")) {
     std::vector<double> radii;
@@ -222,13 +264,18 @@ void lay_out_result(const h5::File& file, const Study& study, const std::vector<
   const auto axes = axes_of(study);
   for (const auto& spec : groups_of(model, sections)) {
     const auto group = file.make_group(spec.name);
+    std::map<std::string, std::vector<DatasetSpec>> inner;
     for (const auto& dataset : spec.datasets) {
       if (value_count(dataset, axes) == 0) continue;
       for (const auto& axis : dataset.axes) add_axis_once(group, axis, axes.at(axis));
-      if (const auto slash = dataset.name.rfind('/'); slash != std::string::npos)
-        group.make_group(dataset.name.substr(0, slash));
-      group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
+      if (const auto slash = dataset.name.find('/'); slash != std::string::npos) {
+        inner[dataset.name.substr(0, slash)].emplace_back(dataset).name.erase(0, slash + 1);
+      } else {
+        group.add_dataset(dataset.name, dataset.long_name, dataset.axes, dataset.type);
+      }
     }
+    for (const auto& [name, datasets] : inner)
+      lay_out_inner_group(group, name, datasets, axes, study);
     if (group.has("r")) {
       std::vector<double> edges = model.output.pairs->bins.edges();
       std::ranges::transform(edges, edges.begin(), [](double value) { return as_decimal(value); });
@@ -258,6 +305,11 @@ double result_bytes(const Study& study, const std::vector<Section>& sections) {
 std::vector<std::string> swept_datasets(const h5::Group& section) {
   if (!section.has_attribute("coordinates")) return {};
   return split(section.text("coordinates"), ' ');
+}
+
+std::vector<double> times_along(const h5::Group& section, const std::string& axis) {
+  const bool is_time = axis == "time" || axis == "pair_time" || axis.starts_with("grid_time");
+  return is_time ? section.dataset(axis).read() : std::vector<double>{};
 }
 
 }  // namespace sward

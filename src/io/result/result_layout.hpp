@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -24,5 +25,11 @@ double result_bytes(const Study& study, const std::vector<Section>& sections);
 
 // The datasets that hold the swept keys in a section's group, in the order of the model file.
 std::vector<std::string> swept_datasets(const h5::Group& section);
+
+// The coordinate of a section's axis, if that is one of times; otherwise empty.
+std::vector<double> times_along(const h5::Group& section, const std::string& axis);
+
+// A mean or a quantile at such a time would be one of those that went on. Never if `stop` is NaN.
+inline bool is_after_stop(double time, double stop) { return time > stop + 1e-14 * std::abs(stop); }
 
 }  // namespace sward

@@ -1,4 +1,5 @@
 #include "io/result/result_parts.hpp"
+#include "io/result/event_log.hpp"
 
 #include <fmt/format.h>
 
@@ -19,6 +20,14 @@ void collect_groups_at_depth(const h5::File& file, const std::string& path, int 
   for (const auto& child : file.group(path).children()) {
     collect_groups_at_depth(file, fmt::format("{}/{}", path, child), depth - 1, found);
   }
+}
+
+std::uint64_t bytes_of_part(const std::filesystem::path& part) {
+  if (part.extension() != ".log") return std::filesystem::file_size(part);
+  std::uint64_t bytes = 0;
+  for (const auto& segment : std::filesystem::directory_iterator(part))
+    bytes += segment.file_size();
+  return bytes;
 }
 
 }  // namespace
@@ -42,7 +51,10 @@ std::vector<std::filesystem::path> PartStore::list() const {
   std::vector<std::filesystem::path> parts;
   std::error_code no_folder;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_, no_folder)) {
-    if (entry.path().extension() == ".h5") parts.push_back(entry.path());
+    const auto& path = entry.path();
+    if (path.extension() == ".log" ||
+        (path.extension() == ".h5" && path.parent_path().extension() != ".log"))
+      parts.push_back(path);
   }
   std::sort(parts.begin(), parts.end());
   return parts;
@@ -57,18 +69,25 @@ void PartStore::join(const h5::File& result, const std::filesystem::path& part,
                      bool as_copy) const {
   const auto inside = part.lexically_relative(folder_);
   const std::string place = std::filesystem::path(inside).replace_extension();
-  if (as_copy) {
+  const auto from_result = paths_.parts().filename() / folder_.filename() / inside;
+  if (part.extension() == ".log") {
+    join_log(part, result, place, as_copy ? "" : from_result);
+  } else if (as_copy) {
     result.copy_group(h5::File::read(part).group(place), place);
   } else {
-    result.link_group(paths_.parts().filename() / folder_.filename() / inside, "/" + place, place);
+    result.link_group(from_result, "/" + place, place);
   }
 }
 
 bool PartStore::holds(const h5::File& result, const std::string& place) const {
   std::error_code ignored;
-  if (std::filesystem::exists(folder_ / (place + ".h5"), ignored)) return true;
+  if (std::filesystem::exists(folder_ / (place + ".h5"), ignored) ||
+      std::filesystem::exists(log(place), ignored))
+    return true;
   try {
-    return result.has(place) && result.group(place).id() >= 0;
+    if (!result.has(place)) return false;
+    linked_log_folder(result.group(place));
+    return true;
   } catch (const RunError&) {
     return false;  // a link to a file that is gone
   }
@@ -79,7 +98,7 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
   const auto parts = list();
   const std::uint64_t own_bytes = std::filesystem::file_size(paths_.result);
   std::uint64_t all_bytes = own_bytes;
-  for (const auto& part : parts) all_bytes += std::filesystem::file_size(part);
+  for (const auto& part : parts) all_bytes += bytes_of_part(part);
   const bool as_copies = all_bytes <= kSmallResultBytes && !is_linked();
   if (!as_copies && !parts.empty()) {
     std::ofstream(paths_.parts() / kLinkNotice)
@@ -108,6 +127,12 @@ std::vector<std::string> parts_in(const h5::File& result) {
   collect_groups_at_depth(result, "maps", 3, places);
   collect_groups_at_depth(result, "moments/lag_fields", 3, places);
   collect_groups_at_depth(result, "field/snapshots", 2, places);
+  return places;
+}
+
+std::vector<std::string> logs_in(const h5::File& result) {
+  std::vector<std::string> places;
+  collect_groups_at_depth(result, "events", 2, places);
   return places;
 }
 

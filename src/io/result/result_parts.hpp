@@ -7,8 +7,8 @@
 
 #include "io/files.hpp"
 
-// Snapshots and whole fields have sizes that are unknown when a result is laid out. Each is written
-// as a part, a file of its own in RESULT.parts/, and joins the result when the run ends.
+// Snapshots, logs and whole fields have sizes that are unknown when a result is laid out. Each is
+// written as a part, a file of its own in RESULT.parts/, and joins the result when the run ends.
 namespace sward {
 
 class PartStore {
@@ -35,6 +35,12 @@ class PartStore {
   Part start(const std::string& place, const Communicator& group,
              const std::function<void(const h5::Group&)>& lay_out) const;
 
+  // Where a log lies while it grows, and once it is finished.
+  std::filesystem::path unfinished_log(const std::string& job) const {
+    return paths_.checkpoints() / (job + ".log");
+  }
+  std::filesystem::path log(const std::string& place) const { return folder_ / (place + ".log"); }
+
   // Changes the result's layout or attributes, and adds the parts to it: copies while all is
   // small, and links beyond that. It is all done to a draft, which `finish` gets once it is closed.
   // On the calling rank alone, while no other writes.
@@ -55,8 +61,9 @@ class PartStore {
   std::filesystem::path folder_;  // of this model
 };
 
-// The paths of the parts that a result holds.
+// The paths of the parts that a result holds, but for its logs, and of those.
 std::vector<std::string> parts_in(const h5::File& result);
+std::vector<std::string> logs_in(const h5::File& result);
 
 // Writes RESULT.xdmf, by which ParaView reads the snapshots: a time series for each realization.
 // Does nothing if there are none. `result` may be a draft of paths.result.

@@ -122,7 +122,7 @@ std::vector<std::uint64_t> SnapshotReader::read(const CarriedColumn& column,
                                                 const h5::Selection& rows) const {
   std::vector<std::uint64_t> words(rows.count.at(0),
                                    column.is_real ? std::bit_cast<std::uint64_t>(double{NAN}) : 0);
-  if (!group_.has(column.name)) return words;
+  if (!column.is_shown || !group_.has(column.name)) return words;
   if (!column.is_real) return group_.dataset(column.name).read<std::uint64_t>(rows);
   std::memcpy(words.data(), group_.dataset(column.name).read(rows).data(), 8 * words.size());
   return words;

@@ -46,7 +46,8 @@ class SnapshotReader {
 
   // Individuals [first, first + number).
   SnapshotPiece read(std::uint64_t first, std::uint64_t number) const;
-  // The words of one of their columns; zeros, or NaN if real, where the snapshot lacks it.
+  // The words of one of their columns; zeros, or NaN if real, where the snapshot lacks it,
+  // as it does every one that is not shown.
   std::vector<std::uint64_t> read(const CarriedColumn& column, const h5::Selection& rows) const;
 
   double time = 0;

@@ -16,21 +16,35 @@ constexpr std::size_t kMostHeldValues = 1 << 20;
 
 ResultWriter::ResultWriter(h5::Group section, std::filesystem::path file)
     : section_(std::move(section)),
+      rows_(section_.dataset("done").shape()),
       file_(std::move(file)),
       due_(process_seconds() + kCommitSeconds) {}
 
 ResultWriter::Batch& ResultWriter::batch_for(const ResultRow& row) {
-  if (!batches_.empty() && batches_.back().done == row.done) {
-    auto& rows = batches_.back().rows;
-    if (std::equal(row.index.begin(), row.index.end() - 1, rows.start.begin()) &&
-        row.index.back() == rows.start.back() + rows.count.back()) {
-      ++rows.count.back();
-      return batches_.back();
-    }
+  const auto place = row.index.size() == 1 ? row.index[0] : row.index[0] * rows_[1] + row.index[1];
+  if (batches_.empty() || batches_.back().done != row.done ||
+      batches_.back().first + batches_.back().count != place) {
+    batches_.push_back({place, 0, row.done});
+    batches_.back().columns.resize(row.values.size());
   }
-  batches_.push_back({h5::Selection::at(row.index), {}, {}, row.done});
-  batches_.back().columns.resize(row.values.size());
+  ++batches_.back().count;
   return batches_.back();
+}
+
+// As the end of a case, whole cases, and the start of one.
+template <class T>
+void ResultWriter::write(const h5::Dataset& dataset, const Batch& batch,
+                         std::span<const T> values) const {
+  if (rows_.size() == 1) return dataset.write({{batch.first}, {batch.count}}, values);
+  const std::uint64_t members = rows_[1], width = values.size() / batch.count,
+                      end = batch.first + batch.count;
+  for (std::uint64_t row = batch.first; row < end;) {
+    const auto along = std::min(members - row % members, end - row);
+    const auto cases = along == members ? (end - row) / members : 1;
+    dataset.write({{row / members, row % members}, {cases, along}},
+                  values.subspan((row - batch.first) * width, cases * along * width));
+    row += cases * along;
+  }
 }
 
 void ResultWriter::add(const ResultRow& row) {
@@ -56,16 +70,16 @@ void ResultWriter::commit() {
   held_values_ = 0;
   for (const auto& batch : batches) {
     for (std::size_t column = 0; column < datasets_.size(); ++column) {
-      if (datasets_[column]) datasets_[column]->write(batch.rows, batch.columns[column]);
+      if (datasets_[column]) write<double>(*datasets_[column], batch, batch.columns[column]);
     }
     if (!batch.fingerprints.empty()) {
-      section_.dataset("fingerprint").write(batch.rows, batch.fingerprints);
+      write<std::uint64_t>(section_.dataset("fingerprint"), batch, batch.fingerprints);
     }
   }
   sync_file(file_, Sync::after_first_second);
   const auto done = section_.dataset("done");
   for (const auto& batch : batches) {
-    if (batch.done) done.write(batch.rows, std::vector<std::uint64_t>(batch.rows.count.back(), 1));
+    if (batch.done) write<std::uint64_t>(done, batch, std::vector<std::uint64_t>(batch.count, 1));
   }
   const double now = process_seconds();
   due_ = now + std::clamp((now - start) / kLargestShareOfTimeInCommits, kCommitSeconds, 30.0);

@@ -34,17 +34,20 @@ class ResultWriter {
   void commit();
 
  private:
-  // Rows that follow each other along the last axis of the index.
+  // Rows that follow each other in the file.
   struct Batch {
-    h5::Selection rows;
-    std::vector<std::vector<double>> columns;
-    std::vector<std::uint64_t> fingerprints;
+    std::uint64_t first = 0, count = 0;
     bool done = false;
+    std::vector<std::vector<double>> columns{};
+    std::vector<std::uint64_t> fingerprints{};
   };
 
   Batch& batch_for(const ResultRow& row);
+  template <class T>
+  void write(const h5::Dataset& dataset, const Batch& batch, std::span<const T> values) const;
 
   h5::Group section_;
+  h5::Shape rows_;  // the lengths of the axes of an index
   std::filesystem::path file_;
   std::vector<std::optional<h5::Dataset>> datasets_;
   std::vector<Batch> batches_;

@@ -18,7 +18,7 @@ std::vector<double> pair_correlation_of(const PairCells& cells, std::span<const 
 
 // A time that misses `from` only by rounding counts.
 std::size_t first_averaged(std::span<const double> times, double from) {
-  return std::ranges::lower_bound(times, from * (1 - 1e-12)) - times.begin();
+  return std::ranges::lower_bound(times, from - 1e-12 * std::abs(from)) - times.begin();
 }
 
 std::vector<double> average_over_time(std::span<const double> values, std::span<const double> times,

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "io/result/event_log.hpp"
 #include "io/result/result_parts.hpp"
 #include "io/result/result_reader.hpp"
 #include "run/machine/progress.hpp"
@@ -88,7 +89,9 @@ std::uint64_t bytes_of_parts(const std::vector<std::string>& shards) {
   std::uint64_t bytes = 0;
   for (const auto& name : shards) {
     const auto shard = open_result(name);
-    for (const auto& place : parts_in(shard)) {
+    auto places = parts_in(shard);
+    std::ranges::copy(logs_in(shard), std::back_inserter(places));
+    for (const auto& place : places) {
       const auto part = shard.group(place);
       for (const auto& child : part.children()) {
         bytes += 8 * h5::element_count(part.dataset(child).shape()) + 4096;
@@ -106,6 +109,7 @@ void add_shard(const h5::File& shard, const h5::File& merged, bool is_first) {
     }
   }
   for (const auto& place : parts_in(shard)) merged.copy_group(shard.group(place), place);
+  for (const auto& place : logs_in(shard)) copy_log(shard, merged, place);
   if (shard.has_attribute("mixed_random_streams") ||
       shard.integer("random_stream_version") != merged.integer("random_stream_version")) {
     merged.set_integer("mixed_random_streams", 1);

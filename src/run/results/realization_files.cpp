@@ -24,6 +24,7 @@ void lay_out_snapshot(const h5::Group& group, const Model& model, double time,
   add("species", "index into /simulation/species", h5::Type::int32);
   add("id", "identity, kept for life", h5::Type::uint64);
   for (const CarriedColumn& column : carried_columns(model)) {
+    if (!column.is_shown) continue;
     add(column.name, column.meaning, column.is_real ? h5::Type::real : h5::Type::uint64);
   }
 }
@@ -49,6 +50,7 @@ void write_rows(const h5::Group& snapshot, const Model& model, std::uint64_t fir
   const std::vector<CarriedColumn> columns = carried_columns(model);
   reals.resize(piece.size());
   for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (!columns[c].is_shown) continue;
     for (std::size_t i = 0; i < piece.size(); ++i) {
       reals[i] = std::bit_cast<double>(words[i] = piece.carried(i, c));
     }
@@ -103,8 +105,9 @@ void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Model&
 }
 
 void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
-                      const Communicator& group) {
+                      std::optional<std::uint64_t> logged_rows, const Communicator& group) {
   Archive header;
+  if (logged_rows) header(*logged_rows);
   std::uint64_t stream_version = kRandomStreamVersion;
   RealizationClock clock = simulator.clock();
   // Writing changes nothing, and the record may be too large to copy.
@@ -122,11 +125,18 @@ void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
   });
 }
 
+std::uint64_t logged_rows(const SavedState& state) {
+  std::uint64_t rows = 0;
+  Archive(state.header)(rows);
+  return rows;
+}
+
 std::uint64_t resume_realization(Simulator& simulator, std::uint64_t realization,
                                  const SavedState& state, const Model& model,
                                  const Communicator& group) {
   Archive header(state.header);
-  std::uint64_t stream_version = 0;
+  std::uint64_t rows = 0, stream_version = 0;
+  if (model.output.events) header(rows);
   RealizationClock clock;
   RealizationRecord record = RecordLayout(model).blank_record();
   archive_header(header, stream_version, clock, record);

@@ -12,7 +12,9 @@ void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Model&
                     const IndividualSource& individuals, const Communicator& group);
 
 void save_realization(const Checkpoint& checkpoint, const Simulator& simulator,
-                      const Communicator& group);
+                      std::optional<std::uint64_t> logged_rows, const Communicator& group);
+// For a model with `output.events`, as only its checkpoints hold that number.
+std::uint64_t logged_rows(const SavedState& state);
 
 // Returns the version of the random stream that it had run on.
 std::uint64_t resume_realization(Simulator& simulator, std::uint64_t realization,

@@ -11,6 +11,7 @@
 #include "io/text/names.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
+#include "model/schedule.hpp"
 #include "parallel/failure.hpp"
 
 namespace sward {
@@ -21,6 +22,42 @@ constexpr std::uint64_t kMostPointsForSolvers = 10'000'000;
 
 bool starts_from_snapshot(const Species& species) {
   return species.initial.kind == InitialPattern::Kind::snapshot;
+}
+
+// Whether the clock's value matters to anything after the start.
+bool reads_time(const Model& model) {
+  bool reads = !model.schedule.empty() ||
+               std::ranges::any_of(model.environment, [](const EnvironmentVariable& one) {
+                 return one.series != nullptr;
+               });
+  const auto note = [&](const std::optional<Formula>& formula) {
+    reads = reads || (formula && formula->uses(Variable::Kind::time));
+  };
+  const auto note_move = [&](const std::optional<KernelSpec>& kernel) {
+    if (!kernel) return;
+    note(kernel->stretch);
+    std::ranges::for_each(kernel->shift_formulas, note);
+    std::ranges::for_each(kernel->toward, note);
+  };
+  for (const Species& one : model.species) {
+    std::ranges::for_each(
+        std::array{one.birth_formula, one.death_formula, one.establishment_formula,
+                   one.immigration_formula, one.diffusion_formula, one.litter},
+        note);
+    note_move(one.dispersal);
+    if (one.jump) note(one.jump->rate_formula), note_move(one.jump->kernel);
+  }
+  for (const Transition& one : model.transitions) {
+    std::ranges::for_each(std::array{one.rate_formula, one.accept, one.after}, note);
+    std::ranges::for_each(one.set, note, &Assignment::value);
+    note_move(one.kernel);
+  }
+  std::ranges::for_each(model.interactions, note, &Interaction::strength_formula);
+  std::ranges::for_each(model.traits, note, &Trait::at_birth);
+  std::ranges::for_each(model.output.totals, note, &OutputSettings::Total::formula);
+  std::ranges::for_each(model.output.grids, note, &OutputSettings::Grid::formula);
+  std::ranges::for_each(model.aggregates, note, &Aggregate::of);
+  return reads;
 }
 
 // The inverse of coordinate(), exactly where there is one.
@@ -84,6 +121,7 @@ StartingSnapshots::StartingSnapshots(const Study& study, const Communicator& wor
       const std::string& path = species.initial.snapshot_file;
       if (!files_.contains(path)) survey(path, model, world);
       check_fit(model, species);
+      check_clock(model, path);
     }
   }
 }
@@ -104,6 +142,7 @@ void StartingSnapshots::survey(const std::string& path, const Model& model,
     }
     const SnapshotReader reader(path, file.key);
     file.domain = reader.domain;
+    file.time = reader.time;
     file.species = reader.species;
     file.counts.resize(reader.species.size());
     const Share share(reader.count, world);
@@ -111,7 +150,7 @@ void StartingSnapshots::survey(const std::string& path, const Model& model,
     std::uint64_t first = share.first;
     for_each_piece(reader, share, [&](const SnapshotPiece& piece) {
       std::vector<Words> traits;
-      for (std::size_t c = kFirstTraitColumn; c < columns.size(); ++c)
+      for (std::size_t c = kFirstTraitColumn; c < kFirstTraitColumn + model.traits.size(); ++c)
         traits.push_back(reader.read(columns[c], {{first}, {piece.id.size()}}));
       first += piece.id.size();
       for (std::size_t row = 0; row < piece.id.size(); ++row) {
@@ -147,6 +186,18 @@ void StartingSnapshots::check_fit(const Model& model, const Species& species) co
     throw InputError(fmt::format("{} has a domain of {}, and the model one of {}", place,
                                  sides(file.domain), sides(model.domain)));
   }
+}
+
+void StartingSnapshots::check_clock(const Model& model, const std::string& path) {
+  File& file = files_.at(path);
+  if (file.clock_is_doubted || as_decimal(file.time) == as_decimal(model.time.start) ||
+      !reads_time(model))
+    return;
+  file.clock_is_doubted = true;
+  warnings_.push_back(fmt::format(
+      "{0}: its snapshot is of time {1}, but the clock starts at {2}, and the model reads the "
+      "time; to go on from there, give time.start: {1} and a time.end after it",
+      path, file.time, model.time.start));
 }
 
 IndividualSource StartingSnapshots::individuals(const Model& model,

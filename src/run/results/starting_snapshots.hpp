@@ -38,12 +38,15 @@ class StartingSnapshots {
     std::vector<std::string> species;
     std::vector<std::uint64_t> counts;  // by the file's species
     std::uint64_t checksum = 0;
+    double time = 0;
+    bool clock_is_doubted = false;
 
     std::size_t index_of(const std::string& name) const;
   };
 
   void survey(const std::string& path, const Model& model, const Communicator& world);
   void check_fit(const Model& model, const Species& species) const;
+  void check_clock(const Model& model, const std::string& path);
 
   std::map<std::string, File> files_;
   std::vector<std::string> warnings_;

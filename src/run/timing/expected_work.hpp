@@ -5,7 +5,8 @@
 #include "io/result/result_layout.hpp"
 #include "run/results/starting_snapshots.hpp"
 
-// How the work of a realization is spread over its time. Work is counted in events.
+// How the work of a realization is spread over its time. Work is counted in events, and
+// time from the start of the run.
 namespace sward {
 
 // A function of time, taken as straight between its points and as level beyond them.

@@ -29,7 +29,7 @@ struct Timing {
 // enough individuals for the caches to matter, and enough of the rarest species to be typical.
 double share_of_domain_to_try(const Model& model, const ExpectedWork& expected) {
   constexpr double kEnough = 2e5, kFewestOfASpecies = 200, kRangesAlongASide = 8;
-  if (!features_of(model).empty()) return 1;
+  if (!features_of(model).empty() || model.simulation->stop) return 1;
   double share = kEnough / std::max(1.0, std::ranges::max(expected.individuals.values));
   for (const Species& species : model.species) {
     using Kind = InitialPattern::Kind;
@@ -82,7 +82,7 @@ class Trial {
       const double before = process_seconds();
       simulator.start(std::uint64_t(begun++), starts_.individuals(model, group_));
       starting += process_seconds() - before;
-      done += advance_until(start + starting + limit, simulator, expected);
+      done += advance_until(start + starting + limit, simulator, model, expected);
     } while (simulator.finished() && begun < double(model.simulation->realizations) &&
              !group_.any(process_seconds() > start + limit));
     const double advancing = process_seconds() - start - starting;
@@ -120,13 +120,14 @@ class Trial {
 
  private:
   // Returns the share of the realization that is then done.
-  double advance_until(double deadline, Simulator& simulator, const ExpectedWork& expected) {
+  double advance_until(double deadline, Simulator& simulator, const Model& model,
+                       const ExpectedWork& expected) {
     WorkShare share(expected);
     for (;;) {
       simulator.advance();
       if (simulator.finished()) return 1;
       const auto [time, events] = simulator.progress();
-      const double done = share.update(time, events);
+      const double done = share.update(time - model.time.start, events);
       if (group_.any(process_seconds() > deadline)) return done;
     }
   }
@@ -136,11 +137,16 @@ class Trial {
   double measuring_seconds(Model model, EngineKind engine, const Simulator& reached,
                            const ExpectedWork& expected) {
     if (!model.output.pairs) return 0;
-    const double now = std::max(expected.individuals.at(reached.clock().time), 1.0);
+    const double now =
+        std::max(expected.individuals.at(reached.clock().time - model.time.start), 1.0);
     double measurements = 0;
     for (const double time : pair_times(model))
-      measurements += std::pow(expected.individuals.at(time) / now, 2);
+      measurements += std::pow(expected.individuals.at(time - model.time.start) / now, 2);
     model.time = {.end = 0, .every = 1};
+    model.output = {
+        .pairs = OutputSettings::Pairs{model.output.pairs->bins, {}, model.output.pairs->triplets},
+        .crowding = model.output.crowding};
+    model.schedule.clear();
     for (Species& species : model.species) species.initial = {};
     Simulator probe(model, 0, group_, memory_, engine);
     probe.start(0, reached.individuals());
