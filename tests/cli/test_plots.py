@@ -115,6 +115,18 @@ sweep: {species.plant.birth: [3, 1, 2], species.plant.death: [0, 1]}
         assert axes.lines[0].get_ydata() == pytest.approx(np.exp(np.arange(1, 4) - death), rel=1e-3)
 
 
+def test_a_few_hosts_on_much_land_are_counted(sward):
+    sward("run", sward.write("m.yaml", """
+domain: {size: [280, 280]}
+species: {host: {initial: {count: 187}}}
+time: {start: 2020, end: 2030}
+simulation:
+"""))
+    (axes,) = panels(package.plot(sward.folder / "m.h5"))
+    assert axes.get_ylabel() == "individuals" and drawn(axes, [187] * 101)
+    assert axes.get_xlim() == (2020, 2030)
+
+
 def test_life_lines_follow_individuals_and_become_an_image(folder, monkeypatch):
     (axes,) = panels(package.plot(folder / "line.h5", "lifelines", species=NAMES[0]))
     x = axes.lines[0].get_xdata().reshape(-1, 3)

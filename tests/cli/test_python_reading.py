@@ -50,6 +50,16 @@ def test_sections_and_parts_are_those_of_the_file(plants):
             result.snapshot(7)
 
 
+def test_all_snapshots_make_one_table(plants):
+    with package.open_result(plants) as result:
+        table = result.snapshots()
+        assert len(table.groupby(["case", "realization", "time"])) == 2 * 2 * 3
+        rows, one = result.snapshots(6, case=1).query("realization == 1"), result.snapshot(
+            6, case=1, realization=1)
+        assert list(rows.id) == list(one.id.values) and list(rows.y) == list(one.position[:, 1])
+        assert list(rows.species) == [one.species_names[k] for k in one.species.values]
+
+
 def test_a_summary_not_yet_stored_equals_the_programs_own(plants, tmp_path):
     shutil.copy(plants, tmp_path / "running.h5")
     with h5py.File(tmp_path / "running.h5", "r+") as file:
@@ -104,7 +114,9 @@ def test_linked_parts_are_followed_and_missed(plants, tmp_path):
         part.create_group("model").attrs["time"] = 12.0
         part["model/id"] = [7]
         file["snapshots/0/0/2"].attrs.update(linked_file="part.h5", linked_group="/model")
-    with package.open_result(path) as result:
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere/link.h5").symlink_to(path)
+    with package.open_result(tmp_path / "elsewhere/link.h5") as result:
         assert result.snapshot_times() == [0, 6, 12]
         (tmp_path / "part.h5").unlink()
         with pytest.raises(package.InputError, match="part.h5, which is missing"):

@@ -1,5 +1,6 @@
 """sward.run starts the program from Python."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import types
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from python_package import FOLDER, package
@@ -118,3 +120,49 @@ def test_the_run_stops_cleanly_if_python_dies(sward, ranks):
     python.wait()
     wait_until(lambda: not (sward.folder / "endless.h5.lock").exists())
     assert status("endless.h5") == "stopped"
+
+
+def test_a_design_too_long_for_a_command_is_run(sward):
+    design = pd.DataFrame({"title": [f"{k:0200}" for k in range(700)],
+                           "species.plant.birth": np.linspace(0, 1, 700)})
+    result = package.run("meadow.yaml", sweep=design, simulation__realizations=1, quiet=True)
+    assert list(result.summary["species.plant.birth"]) == list(design["species.plant.birth"])
+    design.iloc[3, 1] = -1
+    with pytest.raises(package.InputError, match=r"^--set sweep=\.\.\.: .*row 4 of the design"):
+        package.run("meadow.yaml", sweep=design)
+    assert files_in(sward.folder) == ["meadow.h5", "meadow.yaml"]
+
+
+def run_until(end):
+    result = package.run(yaml.safe_load(MEADOW), time__end=end, output={"snapshots": {}},
+                         quiet=True)
+    return result, result.summary, result.snapshot()
+
+
+def test_runs_in_a_pool_of_processes_keep_apart_and_come_back():
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        for end, (result, summary, snapshot) in enumerate(pool.map(run_until, [1, 2]), 1):
+            assert result.snapshot_times() == [end] == summary.time[-1:]
+            assert summary.density.equals(result.summary.density)
+            assert snapshot.equals(result.snapshot())
+
+
+def test_a_result_never_gives_the_numbers_of_another_run(sward, monkeypatch):
+    package.run("meadow.yaml", output__snapshots={}, quiet=True)
+    result = package.open_result("meadow.h5")
+    expected = result.snapshot().load()
+    (sward.folder / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    package.run("../meadow.yaml", output__snapshots={}, simulation__seed=2, quiet=True)
+    assert result.snapshot().equals(expected)
+    os.replace("meadow.h5", "../meadow.h5")
+    assert result.simulation.density[0, 0, -1] == expected.sizes["individual"]
+    for read in (result.snapshot, result.snapshots, lambda: package.plot(result)):
+        with pytest.raises(package.InputError, match="another run has replaced"):
+            read()
+
+
+def test_reading_needs_no_terminal():
+    script = "import sys; sys.modules.update(termios=None, pty=None, tty=None); import sward"
+    subprocess.run([sys.executable, "-c", script], check=True,
+                   env={**os.environ, "PYTHONPATH": str(FOLDER)})

@@ -44,6 +44,7 @@ def test_a_map_is_read_and_drawn_with_north_up(stand):
         (image,) = package.plot(stand, kind, realization=1).axes[0].images
         assert image.origin == "lower" and list(image.get_extent()) == [0, 3, 0, 2]
         assert np.array_equal(image.get_array(), SOIL[::-1])
+        assert image.colorbar.ax.get_ylabel() == "soil"
     assert not package.plot(stand, "map", map="none").axes[0].images
 
 
@@ -59,7 +60,9 @@ def test_totals_and_histograms_are_means_over_realizations(stand):
 
 
 def test_a_trait_without_a_histogram_is_counted_in_the_snapshots(stand):
-    (steps,) = package.plot(stand, "traits", time=1).axes[1].patches
+    oak, steps = package.plot(stand, "traits", time=1).axes[1].patches
+    assert oak.get_facecolor() != steps.get_facecolor()
+    assert oak.get_data().values.sum() * 6 == pytest.approx((stand.snapshot(1).species == 0).sum())
     _, counts = np.unique(stand.snapshot(1).kind, return_counts=True)
     assert [value * 6 for value in steps.get_data().values if value] == pytest.approx(counts)
 
@@ -123,7 +126,7 @@ def test_the_diversity_figure_shows_those_curves(stand):
 
 def test_the_overview_has_room_for_it_all(stand, monkeypatch):
     figure = package.plot(stand, color="kind", size="size")
-    assert len(figure.axes) == 6 and label_faults(figure, monkeypatch) == []
+    assert len(figure.axes) == 7 and label_faults(figure, monkeypatch) == []
 
 
 @pytest.mark.parametrize("ask, cause", [

@@ -35,6 +35,8 @@ def _frames(view: View) -> tuple[list[Place], Callable[[Place], list[Panel]]]:
 def animate(path: Path, choice: Choice, output: Path) -> None:
     if choice.time is not None:
         raise InputError("an animation shows every stored time, so it takes no --time")
+    if choice.of or choice.pool:
+        raise InputError("--of and --pool cannot be animated")
     gif = output.suffix.lower() == ".gif"
     if not gif and not FFMpegWriter.isAvailable():
         raise InputError("an .mp4 needs the program ffmpeg; a .gif does not")

@@ -44,6 +44,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--size", metavar="TRAIT", help="size a map's dots by a trait")
     add("--by", metavar="TRAIT", help="each value of a trait, or each founder, counts as a kind")
     add("--map", metavar="NAME", help="the model's map under the individuals, or none")
+    add("--of", metavar="DATASET", help="draw this against time or the swept keys, or as a map")
+    add("--pool", action="store_true", help="count all cases as one ensemble")
     return parser.parse_args(arguments)
 
 
@@ -78,7 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _check_output(output)
         choice = Choice(options.kind, options.case, options.realization, options.time,
                         options.species or (), options.closure or (), options.log_r,
-                        options.color, options.size, options.by, options.map)
+                        options.color, options.size, options.by, options.map, options.of,
+                        options.pool)
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # MissingGlyphs says it once
             if output.suffix.lower() == ".svg":  # its viewer brings the fonts

@@ -9,8 +9,8 @@ import h5py
 import matplotlib
 from matplotlib.figure import Figure
 
-from .drawing import (analysis, closures, density, diversity, grids, individuals, landscape,
-                      life_lines, pairs, sweep, traits)
+from .drawing import (analysis, closures, datasets, density, diversity, grids, individuals,
+                      landscape, life_lines, pairs, sweep, traits)
 from .drawing.sheet import Panel, compose
 from .drawing.snapshot import Snapshot
 from .drawing.style import STYLE
@@ -38,6 +38,8 @@ def _pattern_panels(view: View) -> list[Panel]:
 def _overview_panels(view: View) -> list[Panel]:
     all_cases = view.case_count > 1 and view.choice.case is None
     panels = sweep.overview_panels(view) if all_cases else []
+    if "outcomes" in view.result.simulation:
+        panels = datasets.outcome_panels(view)[:MOST_OF_A_KIND_IN_AN_OVERVIEW] + panels
     panels += density.panels(view)
     if "totals" in view.result.simulation:
         panels += density.total_panels(view)[:MOST_OF_A_KIND_IN_AN_OVERVIEW]
@@ -51,6 +53,7 @@ KINDS: dict[str, Callable[[View], list[Panel]]] = {
     "overview": _overview_panels,
     "density": density.panels,
     "totals": density.total_panels,
+    "outcomes": datasets.outcome_panels,
     "traits": traits.panels,
     "pairs": pairs.panels,
     "map": individuals.panels,
@@ -71,7 +74,11 @@ def _result_figure(path: Path, choice: Choice) -> Figure:
         raise InputError(f"no kind of figure {kind!r}; there are {', '.join(KINDS)}")
     with open_result(path) as result:
         view = View(result, choice)
-        all_cases = kind in ("sweep", "heatmap") or (kind == "phase" and choice.case is None)
+        if choice.of or choice.pool:
+            panels = datasets.chosen_panels(view)
+            return compose(panels, view.heading(one_case=choice.case is not None))
+        all_cases = kind in ("sweep", "heatmap") or (
+            kind in ("phase", "outcomes") and choice.case is None)
         return compose(KINDS[kind](view), view.heading(one_case=not all_cases))
 
 
@@ -121,9 +128,10 @@ def draw(path: Path, choice: Choice) -> Figure:
 def plot(path: str | os.PathLike[str], kind: str | None = None, *, case: int | None = None,
          realization: int = 0, time: float | None = None, species: Sequence[str] = (),
          closures: Sequence[str] = (), log_r: bool = False, color: str | None = None,
-         size: str | None = None, by: str | None = None, map: str | None = None) -> Figure:
+         size: str | None = None, by: str | None = None, map: str | None = None,
+         of: str | None = None, pool: bool = False) -> Figure:
     """The figure that `sward-plot` draws with the same options, to change or to save."""
     species, closures = ((names,) if isinstance(names, str) else tuple(names)
                          for names in (species, closures))
     return draw(Path(path), Choice(kind, case, realization, time, species, closures, log_r,
-                                   color, size, by, map))
+                                   color, size, by, map, of, pool))

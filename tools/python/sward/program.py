@@ -3,14 +3,12 @@
 import codecs
 import ctypes
 import os
-import pty
 import re
 import shlex
 import shutil
 import signal
 import subprocess
 import sys
-import tty
 from pathlib import Path
 
 from .errors import InputError, RunError
@@ -90,7 +88,9 @@ def _open_channel() -> tuple[int, int]:
     """A terminal if someone is watching, as the program then draws a bar; otherwise a pipe."""
     if not (sys.stderr.isatty() or "ipykernel" in sys.modules):
         return os.pipe()
-    ours, theirs = pty.openpty()
+    import tty  # Windows lacks it, and can still read results
+
+    ours, theirs = os.openpty()
     tty.setraw(theirs)
     return ours, theirs
 

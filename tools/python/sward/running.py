@@ -1,5 +1,6 @@
 """`sward run` from Python."""
 
+import contextlib
 import itertools
 import json
 import numbers
@@ -7,7 +8,9 @@ import os
 import re
 import tempfile
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping
+
+import pandas as pd
 
 from . import program
 from .errors import InputError, RunError
@@ -15,12 +18,17 @@ from .result import Result
 
 FileName = str | os.PathLike[str]
 
+# The system limits the length of a command, so a longer value goes by way of a file.
+LONGEST_OVERRIDE = 10_000
+
 
 def _simpler(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, pd.DataFrame):  # as a sweep
+        return {"cases": value.to_dict("list")}
     if isinstance(value, range):
         return list(value)
     if hasattr(value, "tolist"):  # numpy's arrays and numbers
@@ -36,23 +44,36 @@ def _as_yaml(value: Any, where: str) -> str:
         raise InputError(f"{where}: {error}") from None
 
 
-def _unused_name(stem: str) -> Path:
-    names = itertools.chain([f"{stem}.h5"], (f"{stem}-{n}.h5" for n in itertools.count(2)))
-    return next(Path(name) for name in names if not os.path.lexists(name))
+@contextlib.contextmanager
+def _unused_name(stem: str) -> Iterator[str]:
+    """A mark beside it keeps other processes from choosing it before the result is there."""
+    for name in itertools.chain([f"{stem}.h5"], (f"{stem}-{n}.h5" for n in itertools.count(2))):
+        mark = Path(f".{name}.chosen")
+        try:
+            mark.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        try:
+            if not os.path.lexists(name):
+                yield name
+                return
+        finally:
+            mark.unlink()
 
 
-def _run_dict(model: Mapping[str, Any], options: list[str], ranks: int) -> None:
-    text = _as_yaml(model, "model")
-    # In the current folder, as the files that a model names are looked for beside it.
+@contextlib.contextmanager
+def _as_file(text: str, shown_as: str) -> Iterator[str]:
+    # In the current folder, which other nodes see too, and where a model's files are looked for.
     with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=".", prefix=".model-",
                                      suffix=".yaml") as file:
         file.write(text)
         file.flush()
         name = os.path.basename(file.name)
         try:
-            program.call(["run", name, *options], ranks)
+            yield name
         except (InputError, RunError) as error:
-            raise type(error)(re.sub(rf"{re.escape(name)}(:\d+)?", "model", str(error))) from None
+            message = re.sub(rf"@?{re.escape(name)}(:\d+)?", shown_as, str(error))
+            raise type(error)(message) from None
 
 
 def run(model: FileName | Mapping[str, Any], ranks: int = 1, *,
@@ -71,17 +92,22 @@ def run(model: FileName | Mapping[str, Any], ranks: int = 1, *,
         raise InputError(f"a model is a file's name or a dict, not a {type(model).__name__}")
     if isinstance(output, Mapping):
         overrides, output = {"output": output, **overrides}, None
-    if output is None:
-        stem = "model" if isinstance(model, Mapping) else Path(model).stem
-        output = f"{stem}.h5" if overwrite or resume else _unused_name(stem)
+    stem = "model" if isinstance(model, Mapping) else Path(model).stem
     flags = {"--overwrite": overwrite, "--resume": resume, "--quiet": quiet, f"--only={only}": only}
-    options = [f"--output={os.fspath(output)}", *(flag for flag, given in flags.items() if given)]
-    for name, value in overrides.items():
-        key = name if "." in name else name.replace("__", ".")
-        as_it_is = key == "title" and value is not None  # --set does not read a title as YAML
-        options.append(f"--set={key}={value if as_it_is else _as_yaml(value, key)}")
-    if isinstance(model, Mapping):
-        _run_dict(model, options, ranks)
-    else:
-        program.call(["run", *options, "--", os.fspath(model)], ranks)
-    return Result(os.path.abspath(output))
+    options = [flag for flag, given in flags.items() if given]
+    with contextlib.ExitStack() as files:
+        if output is None:
+            output = (f"{stem}.h5" if overwrite or resume
+                      else files.enter_context(_unused_name(stem)))
+        for name, value in overrides.items():
+            key = name if "." in name else name.replace("__", ".")
+            as_it_is = key == "title" and value is not None  # --set does not read a title as YAML
+            text = str(value) if as_it_is else _as_yaml(value, key)
+            if len(text) > LONGEST_OVERRIDE and not as_it_is:
+                text = "@" + files.enter_context(_as_file(text, "..."))
+            options.append(f"--set={key}={text}")
+        if isinstance(model, Mapping):
+            model = files.enter_context(_as_file(_as_yaml(model, "model"), "model"))
+        program.call(["run", f"--output={os.fspath(output)}", *options, "--", os.fspath(model)],
+                     ranks)
+    return Result(output)

@@ -1,24 +1,24 @@
 """Opening HDF5 files that a run may still be writing, and finding the parts of a result."""
 
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, NamedTuple
 
-import h5netcdf
 import h5py
 import xarray as xr
 
+from .arrays import attributes, read_group
 from .errors import InputError
 
 FORMAT_VERSION = 1
 
 
-def _open_to_read(opener: Callable[..., Any], path: Path, **options: Any) -> Any:
+def _open_to_read(path: Path) -> h5py.File:
     # The default comes first, as HDF5 wants the same setting for all of a process's handles on a
     # file, the user's too. A run ignores the lock; some cluster file systems refuse it.
     try:
-        return opener(str(path), "r", **options)
+        return h5py.File(path, "r")
     except OSError:
-        return opener(str(path), "r", locking=False, **options)
+        return h5py.File(path, "r", locking=False)
 
 
 def open_hdf5(path: Path) -> h5py.File:
@@ -29,18 +29,31 @@ def open_hdf5(path: Path) -> h5py.File:
     if not h5py.is_hdf5(path):
         raise InputError(f"{path}: not an HDF5 file")
     try:
-        return _open_to_read(h5py.File, path)
+        return _open_to_read(path)
     except OSError as error:
         raise InputError(f"{path}: damaged or cut short: {error}") from error
 
 
 def root_attributes(path: Path) -> dict[str, Any]:
     with open_hdf5(path) as file:
-        attrs = {name: value.decode(errors="replace") if isinstance(value, bytes) else value
-                 for name, value in file.attrs.items()}
+        attrs = attributes(file)
     if str(attrs.get("format")).startswith("sward-") and attrs["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path}: format {attrs['format_version']} needs a newer sward")
     return attrs
+
+
+class FileCloser:
+    """What a Dataset calls when it is closed. A pickled copy has no file to close."""
+
+    def __init__(self, file: h5py.File | None = None) -> None:
+        self._file = file
+
+    def __call__(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def __reduce__(self) -> tuple:
+        return FileCloser, ()
 
 
 class Place(NamedTuple):
@@ -51,13 +64,20 @@ class Place(NamedTuple):
 
     def open(self) -> xr.Dataset:
         """Reads the coordinates now, and other values only when they are used."""
-        file = _open_to_read(h5netcdf.File, self.file, decode_vlen_strings=True)
-        store = xr.backends.H5NetCDFStore(file, group=self.group, mode="r")
-        return xr.open_dataset(store, decode_times=False, cache=False)  # type: ignore[arg-type]
+        file = open_hdf5(self.file)
+        found = read_group(file[self.group])
+        found.set_close(FileCloser(file))
+        return found
 
     def time(self) -> float:
         with open_hdf5(self.file) as file:
             return float(file[self.group].attrs["time"])
+
+
+def _waiting(file: h5py.File, result: Path, pattern: str) -> list[Path]:
+    """Parts join the result only when a run ends or stops."""
+    complete = file.attrs["status"] in ("complete", b"complete")
+    return [] if complete else sorted(Path(f"{result}.parts").glob(f"*/{pattern}"))
 
 
 def _parts_under(result: Path, series: str) -> dict[str, Place]:
@@ -67,9 +87,8 @@ def _parts_under(result: Path, series: str) -> dict[str, Place]:
             link = file[series][name].attrs
             found[name] = (Place(result.parent / link["linked_file"], link["linked_group"])
                            if "linked_file" in link else Place(result, f"{series}/{name}"))
-        complete = file.attrs["status"] in ("complete", b"complete")
-    # Parts join the result only when a run ends or stops.
-    for path in () if complete else sorted(Path(f"{result}.parts").glob(f"*/{series}/[!.]*.h5")):
+        waiting = _waiting(file, result, f"{series}/[!.]*.h5")
+    for path in waiting:
         found.setdefault(path.stem, Place(path, f"{series}/{path.stem}"))
     for place in found.values():
         if not place.file.exists():
@@ -94,3 +113,44 @@ def find_maps(result: Path, case: int, realization: int) -> dict[str, Place]:
         elif first := _parts_under(result, f"maps/{int(home)}/0").get(name):
             found[name] = first
     return found
+
+
+def _segments(folder: Path, rows: int | None = None) -> list[Place]:
+    """Their names are FIRST-END.h5, by the rows that they hold."""
+    found = sorted(([int(row) for row in path.stem.split("-")], path)
+                   for path in folder.glob("*-*.h5"))
+    firsts, ends = [span[0] for span, _ in found], [0, *(span[1] for span, _ in found)]
+    if not found or firsts != ends[:-1] or rows not in (None, ends[-1]):
+        raise InputError(f"{folder}: rows of an event log are missing; keep a result together "
+                         "with its .parts folder")
+    return [Place(path, "/") for _, path in found]
+
+
+def list_logs(result: Path, case: int | None = None,
+              realization: int | None = None) -> dict[tuple[int, int], list[Place]]:
+    """The pieces of each finished log, by case and realization."""
+    def chosen(group: h5py.Group, index: int | None) -> list[str]:
+        return list(group) if index is None else [str(index)] * (str(index) in group)
+
+    found = {}
+    with open_hdf5(result) as file:
+        pattern = "/".join("*" if index is None else str(index) for index in (case, realization))
+        for folder in _waiting(file, result, f"events/{pattern}.log"):
+            found[int(folder.parent.name), int(folder.stem)] = _segments(folder)
+        for of_case in chosen(file.get("events", ()), case):
+            for name in chosen(file["events"][of_case], realization):
+                log = file["events"][of_case][name]
+                link = log.attrs.get("linked_folder")
+                found[int(of_case), int(name)] = (
+                    _segments(result.parent / link, log["event"].size) if link
+                    else [Place(result, f"events/{of_case}/{name}")])
+    return dict(sorted(found.items()))
+
+
+def snapshot_series(result: Path) -> list[tuple[int, int]]:
+    """The cases and realizations that have snapshots."""
+    with open_hdf5(result) as file:
+        found = {(case, name) for case in file.get("snapshots", ())
+                 for name in file["snapshots"][case]}
+        found |= {(path.parent.name, path.name) for path in _waiting(file, result, "snapshots/*/*")}
+    return sorted((int(case), int(name)) for case, name in found)

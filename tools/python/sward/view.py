@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Callable, Sequence
 
 import numpy as np
@@ -11,6 +12,8 @@ from .drawing.style import COLORS, DASHES, plain
 from .errors import InputError
 from .result import Result, index_of_time
 from .storage import Place, list_parts
+
+LEAST_DENSITY_DRAWN = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Choice:
     size: str | None = None
     by: str | None = None
     map: str | None = None
+    of: str | None = None
+    pool: bool = False
 
 
 def chosen_names(source: object, what: str, known: list[str], asked: Sequence[str],
@@ -55,6 +60,8 @@ class View:
         self.choice = choice
         self.section = result.simulation or result.moments or result.field
         self.case_count = self.section.sizes["case"]
+        if choice.pool and choice.case is not None:
+            raise InputError("--pool takes all cases, and so no --case")
         self.case = choice.case or 0
         if not 0 <= self.case < self.case_count:
             raise self.error(f"no case {self.case}; its cases are 0 to {self.case_count - 1}")
@@ -93,6 +100,28 @@ class View:
                 for name, values in self.section.coords.items()
                 if values.dims == ("case",) and name not in ("case", "engine")}
 
+    def case_names(self) -> list[str]:
+        """By a swept title, or else by the keys that vary."""
+        swept = {key: values for key, values in self.swept().items() if len(set(values)) > 1}
+        if "title" in swept and len(set(swept["title"])) == self.case_count:
+            return [str(title) for title in swept["title"]]
+        ends = [key.rpartition(".")[2] for key in swept]
+        keys = ends if len(set(ends)) == len(ends) else list(swept)
+        return [", ".join(value_text(values[case]) if key == "title"
+                          else f"{key} = {value_text(values[case])}"
+                          for key, values in zip(keys, swept.values())) or f"case {case}"
+                for case in range(self.case_count)]
+
+    @cached_property
+    def unit(self) -> tuple[str, Any]:
+        """What to draw of a density, and its factor [case]. A tiny one says less than a count."""
+        section = self.result.simulation
+        if "volume" in section and (section["volume"] > 1).all():
+            density = self.result.summary["density"].values
+            if 0 < np.nan_to_num(density).max() < LEAST_DENSITY_DRAWN:
+                return "individuals", section["volume"].reset_coords(drop=True).load()
+        return "density", 1
+
     def has_walls(self) -> bool:
         """From the sweep or the stored model, as a snapshot does not hold its edges."""
         swept = [str(values[self.case]) for key, values in self.swept().items()
@@ -102,7 +131,9 @@ class View:
 
     def heading(self, one_case: bool = True) -> str:
         lines = [self.result.attrs.get("title") or self.result.path.name]
-        if one_case and self.case_count > 1:
+        if self.choice.pool:
+            lines.append(f"{self.case_count} cases, pooled")
+        elif one_case and self.case_count > 1:
             settings = (f"{key} = {value_text(values[self.case])}"
                         for key, values in self.swept().items())
             lines.append(f"case {self.case}: {', '.join(settings)}")

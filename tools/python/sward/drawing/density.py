@@ -8,11 +8,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..view import View
-from .sheet import Key, Panel, say_why_empty
+from .sheet import Key, Panel, frame_times, say_why_empty
 from .style import COLORS, DASHES, FIELD_DASH, plain
 
 BAND = (0.1, 0.9)
 MOST_UNFINISHED_RUNS = 10
+MOST_STOPPED_RUNS = 30
 MOST_TOTALS = 12
 
 
@@ -22,6 +23,12 @@ def predictions(view: View) -> Iterator[tuple[str, Any, xr.DataArray]]:
         yield name, dash, view.result.moments["density"].sel(closure=name)
     if view.result.field:
         yield "density field", FIELD_DASH, view.result.field["density"]
+
+
+def draw_stopped_runs(time: np.ndarray, runs: np.ndarray, color: str, axes: Axes, key: Key) -> None:
+    """A mean ends with the first realization that stops, so the others are drawn one by one."""
+    axes.plot(time, runs[:MOST_STOPPED_RUNS].T, color=color, linewidth=0.4, alpha=0.6)
+    key.line("single realizations, until they stop", linewidth=0.4)
 
 
 def _draw_ensemble(view: View, values: xr.DataArray, axes: Axes, key: Key) -> float:
@@ -38,7 +45,9 @@ def _draw_ensemble(view: View, values: xr.DataArray, axes: Axes, key: Key) -> fl
             axes.fill_between(time, low[:, k], high[:, k], color=view.color(name), alpha=0.25,
                               linewidth=0)
             key.band("middle 80% of realizations")
-    return float(max(high.max(), runs.values.mean(axis=0).max()))
+        if np.isnan(runs.values[:, -1, k]).any():
+            draw_stopped_runs(time.values, runs.values[:, :, k], view.color(name), axes, key)
+    return float(np.nan_to_num([high, runs.values.mean(axis=0)]).max())
 
 
 def _draw_unfinished(view: View, values: xr.DataArray, axes: Axes, key: Key) -> float:
@@ -58,9 +67,11 @@ def _draw_density(view: View, axes: Axes, key: Key) -> None:
     for name in view.species:
         key.color(name, view.color(name))
     simulation = view.result.simulation
-    simulated = _draw_ensemble(view, simulation["density"], axes, key) if simulation else 0
+    label, factor = view.unit
+    simulated = _draw_ensemble(view, simulation["density"] if label == "density"
+                               else simulation["density"] * factor, axes, key) if simulation else 0
     for method, dash, density in predictions(view):
-        course = density[view.case].load()
+        course = (density if label == "density" else density * factor)[view.case].load()
         for name in view.species:
             axes.plot(course["time"], course.sel(species=name), color=view.color(name),
                       linestyle=dash)
@@ -71,9 +82,8 @@ def _draw_density(view: View, axes: Axes, key: Key) -> None:
         say_why_empty(axes, "no values")
     # A closure that runs away must not flatten the simulation.
     top = min(axes.get_ylim()[1], 10 * simulated or np.inf)
-    axes.set(xlabel="time", ylabel="density", ylim=(0, top),
-             xlim=(0, float(view.section["time"][-1])),
-             title=f"case {view.case}" if view.case_count > 1 else "")
+    axes.set(ylabel=label, ylim=(0, top), title=f"case {view.case}" if view.case_count > 1 else "")
+    frame_times(axes, view.section["time"].values)
 
 
 def _mark_breakdown(view: View, closure: str, course: xr.DataArray, axes: Axes, key: Key) -> None:
@@ -94,10 +104,10 @@ def _draw_total(view: View, total: str, axes: Axes, key: Key) -> None:
     _draw_ensemble(view, view.result.simulation["totals"].sel(total=total), axes, key)
     if not axes.lines:
         say_why_empty(axes, "no values")
-    axes.update_datalim([(0, 0)])
-    axes.set(xlabel="time", ylabel=f"total {plain(total)} per unit volume",
-             xlim=(0, float(view.section["time"][-1])),
+    axes.update_datalim([(0, 0)], updatex=False)
+    axes.set(ylabel=f"total {plain(total)} per unit volume",
              title=f"case {view.case}" if view.case_count > 1 else "")
+    frame_times(axes, view.section["time"].values)
 
 
 def total_panels(view: View) -> list[Panel]:

@@ -176,7 +176,7 @@ def _draw_map(view: View, part: Place, scale: MapScale, axes: Axes, key: Key) ->
     else:
         if not scale.bins:
             for values in scale.maps:
-                landscape.draw_under(values, axes, key)
+                landscape.draw_under(values, axes)
             _draw_dots(view, snapshot, scale, axes, key)
         elif scale.coloring:
             _draw_colored_image(view, snapshot, scale.coloring, scale.bins, axes, key)
@@ -196,7 +196,7 @@ def required_snapshots(view: View) -> list[Place]:
     if parts := view.snapshots():
         return parts
     raise view.error(f"no snapshot of case {view.case}, realization {view.choice.realization}; "
-                     "output.snapshots says which are written")
+                     "output.snapshots says which are written, and none follows a stop")
 
 
 def panels_at(view: View, part: Place, scale: MapScale) -> list[Panel]:

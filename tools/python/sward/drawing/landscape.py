@@ -15,8 +15,7 @@ from .style import COLORS, plain
 
 MOST_CELLS_ALONG = 1024
 MOST_MAPS = 12
-LOWEST_SHADE, HIGHEST_SHADE = "#FAFAFA", "#9A9A9A"
-SHADES = LinearSegmentedColormap.from_list("landscape", [LOWEST_SHADE, HIGHEST_SHADE])
+SHADES = LinearSegmentedColormap.from_list("landscape", ["#FAFAFA", "#9A9A9A"])
 
 
 def chosen_maps(view: View, most: int) -> list[xr.DataArray]:
@@ -42,10 +41,9 @@ def _image_options(values: xr.DataArray) -> dict:
     return {"origin": "lower", "extent": (0, width, 0, height), "aspect": "auto"}
 
 
-def draw_under(values: xr.DataArray, axes: Axes, key: Key) -> None:
-    axes.imshow(values.values.T, cmap=SHADES, **_image_options(values))
-    key.color(f"{values.name} {float(values.min()):.3g}", LOWEST_SHADE, edgecolor=HIGHEST_SHADE)
-    key.color(f"{values.name} {float(values.max()):.3g}", HIGHEST_SHADE)
+def draw_under(values: xr.DataArray, axes: Axes) -> None:
+    add_color_bar(axes, axes.imshow(values.values.T, cmap=SHADES, **_image_options(values)),
+                  plain(values.name))
 
 
 def _draw_alone(values: xr.DataArray, axes: Axes, key: Key) -> None:

@@ -105,6 +105,7 @@ def _fit_labels(axes: Axes, width: float, height: float) -> tuple[float, float]:
     axes.set_xlabel(wrapped(axes.get_xlabel(), text_inches))
     axes.set_ylabel(wrapped(axes.get_ylabel(), height - 0.7))
     wider = LINE_INCHES * axes.get_ylabel().count("\n")
+    wider += 0.75 * max(0, len(axes.child_axes) - 1)
     wider += max(0, _longest_line(axes.get_yticklabels()) - 0.5)
     taller = LINE_INCHES * (axes.get_title() + axes.get_xlabel()).count("\n")
     if isinstance(axes.xaxis.get_major_formatter(), ScalarFormatter):
@@ -159,6 +160,15 @@ def draw_estimates(axes: Axes, key: Key, x: Any, mean: Any, error: Any, **style:
     key.line("simulation ± standard error", linestyle="", marker="o", markersize=3)
 
 
+def frame_times(axes: Axes, times: np.ndarray) -> None:
+    """Times that were spaced by their logarithm are drawn so."""
+    axes.set_xlabel("time")
+    if times.size > 1:
+        axes.set_xlim(times[0], times[-1])
+    if times.size > 4 and 0 < 30 * times[0] < times[-1] > 4 * np.median(times):
+        make_logarithmic(axes, "x")
+
+
 def say_why_empty(axes: Axes, reason: str) -> None:
     axes.text(0.5, 0.5, wrapped(reason, 2), color="0.2", ha="center", va="center",
               transform=axes.transAxes, bbox={"color": "white", "alpha": 0.8})
@@ -173,8 +183,9 @@ def frame_domain(axes: Axes, size: np.ndarray) -> None:
 
 def add_color_bar(axes: Axes, shades: ScalarMappable, label: str, **options: Any) -> Colorbar:
     inches_to_the_right = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
-    place = axes.inset_axes([0.08, 0, 0.11, 1], transform=blended_transform_factory(
-        inches_to_the_right, axes.transAxes))
+    place = axes.inset_axes([0.08 + 0.75 * len(axes.child_axes), 0, 0.11, 1],
+                            transform=blended_transform_factory(inches_to_the_right,
+                                                                axes.transAxes))
     # A common power of ten would be written above the bar, where it runs into the title.
     return axes.figure.colorbar(shades, cax=place, label=wrapped(label, 2.2),
                                 **{"format": FormatStrFormatter("%g"), **options})

@@ -3,7 +3,6 @@
 import itertools
 import math
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,8 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from ..summary import is_late
-from ..view import View, value_text
+from ..view import View
+from . import comparisons
 from .density import predictions
+from .factors import Factor, factors_of, layout_of, settings_of
 from .sheet import (Key, Panel, add_color_bar, draw_estimates, make_logarithmic, say_why_empty,
                     wrapped)
 from .style import COLOR_MAP, LIGHT_GREY, MARKERS, plain
@@ -22,67 +23,30 @@ FEWEST_ROWS_OF_A_HEAT_MAP = 3
 MOST_TICKS = 8
 
 
-class Factor(NamedTuple):
-    """Swept keys that change together."""
-
-    keys: list[str]
-    label: str
-    values: np.ndarray  # of the first key, in each case
-
-    def levels(self) -> list:
-        distinct = list(dict.fromkeys(self.values))
-        return sorted(distinct) if self.values.dtype.kind == "f" else distinct
-
-
-def _factors(view: View) -> list[Factor]:
-    """Numbers before text, then those with the most values, then the fastest."""
-    swept = {key: values if values.dtype.kind != "f" or np.isfinite(values).all()
-             else values.astype(str) for key, values in view.swept().items()}
-    left = sorted(swept, reverse=True, key=lambda key: (
-        len(set(swept[key])) > 1, swept[key].dtype.kind == "f", len(set(swept[key])),
-        np.count_nonzero(swept[key][1:] != swept[key][:-1])))
-    factors = []
-    while left:
-        x = swept[left[0]]
-        tied = [key for key in left if len(set(zip(x, swept[key]))) == len(set(x))]
-        label = " = ".join(key for key in tied if np.array_equal(swept[key], x))
-        factors.append(Factor(tied, plain(label), x))
-        left = [key for key in left if key not in tied]
-    return factors
-
-
-def _settings(view: View, factors: list[Factor]) -> dict[str, list[int]]:
-    """The cases that share each setting of these factors, under its description."""
-    swept = view.swept()
-    groups: dict[str, list[int]] = {}
-    for case in range(view.case_count):
-        title = "\n".join(plain(f"{key} = {value_text(swept[key][case])}")
-                          for factor in factors for key in factor.keys)
-        groups.setdefault(title, []).append(case)
-    return groups
-
-
 class Outcomes:
     """Each method's density [case, species]: averaged over time if asked, or else at the end."""
 
     def __init__(self, view: View) -> None:
         summary = view.result.summary
         start = (summary or view.result.moments).get("average_from")
-        self.label = ("density, averaged over time" if start is not None
-                      else f"density at time {float(view.section['time'][-1]):g}")
+        unit, factor = view.unit
+        self._start, self._factor = start, factor
+        self.label = (f"{unit}, averaged over time" if start is not None
+                      else f"{unit} at time {float(view.section['time'][-1]):g}")
         self.mean: dict[str, xr.DataArray] = {}
         if summary:
             name = "density" if start is None else "average_density"
             self.mean["simulation"], self.error = (
-                summary[each].isel(time=-1, missing_dims="ignore").load()
+                summary[each].isel(time=-1, missing_dims="ignore").load() * factor
                 for each in (name, f"{name}_sem"))
         for method, _, density in predictions(view):
-            if start is None:
-                self.mean[method] = density.isel(time=-1).load()
-            else:
-                late = is_late(density["time"], start)
-                self.mean[method] = (density.where(late, 0).sum("time", skipna=False)
-                                     / late.sum("time"))
+            self.mean[method] = self.of(density)
+
+    def of(self, density: xr.DataArray) -> xr.DataArray:
+        if self._start is None:
+            return density.isel(time=-1).load() * self._factor
+        late = is_late(density["time"], self._start)
+        return density.where(late, 0).sum("time", skipna=False) / late.sum("time") * self._factor
 
 
 def _draw_curves(view: View, outcomes: Outcomes, factor: Factor, title: str, cases: list[int],
@@ -142,10 +106,10 @@ def _draw_heat_map(density: np.ndarray, top: float, label: str, factors: list[Fa
 
 def heat_map_panels(view: View, most: int = MOST_PANELS) -> list[Panel]:
     """A panel for each setting of any further keys, species and method, as far as they fit."""
-    factors = _factors(view) if view.case_count > 1 else []
+    factors = factors_of(view) if view.case_count > 1 else []
     if len(factors) < 2:
         raise view.error("a heat map needs a sweep of two keys that vary independently")
-    outcomes, settings = Outcomes(view), _settings(view, factors[2:])
+    outcomes, settings = Outcomes(view), settings_of(view, factors[2:])
     methods, species = list(outcomes.mean), view.species[:most]
     if len(settings) * len(species) * len(methods) > most:
         methods = methods[:1]
@@ -164,21 +128,39 @@ def heat_map_panels(view: View, most: int = MOST_PANELS) -> list[Panel]:
     return panels
 
 
+def _case_by_case(view: View) -> list[Panel]:
+    outcomes, simulation = Outcomes(view), view.result.simulation
+    solved = {method: values for method, values in outcomes.mean.items() if method != "simulation"}
+    if simulation:
+        values = outcomes.of(simulation["density"]).where(simulation["done"] == 1)
+    else:
+        values = solved.pop(next(iter(solved))).expand_dims("realization", 1)
+    return comparisons.panels(view, [
+        comparisons.Quantity(name, outcomes.label, values.sel(species=name).values,
+                             view.color(name), {method: each.sel(species=name).values
+                                                for method, each in solved.items()})
+        for name in view.species])
+
+
 def panels(view: View) -> list[Panel]:
     if view.case_count == 1:
         raise view.error("it has one case; the model needs a sweep")
-    factor, *others = _factors(view)
-    settings = _settings(view, others)
+    if layout_of(view) != "grid":
+        return _case_by_case(view)
+    factor, *others = factors_of(view)
+    settings = settings_of(view, others)
     if len(settings) > MOST_PANELS:
         return heat_map_panels(view)
     if max(map(len, settings.values())) == 1:
-        factor, settings = Factor([], "case", np.arange(view.case_count)), _settings(view, [])
+        factor, settings = Factor([], "case", np.arange(view.case_count)), settings_of(view, [])
     outcomes = Outcomes(view)
     return [partial(_draw_curves, view, outcomes, factor, *each) for each in settings.items()]
 
 
 def overview_panels(view: View) -> list[Panel]:
-    counts = [len(factor.levels()) for factor in _factors(view)]
+    counts = [len(factor.levels()) for factor in factors_of(view)]
+    if layout_of(view) != "grid":
+        return [] if "outcomes" in view.result.simulation else _case_by_case(view)[:8]
     if len(counts) >= 2 and min(counts[:2]) >= FEWEST_ROWS_OF_A_HEAT_MAP:
         return heat_map_panels(view, most=6)
     return panels(view)
