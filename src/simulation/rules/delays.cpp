@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "model/errors.hpp"
+#include "model/schedule.hpp"
 
 namespace sward::engine {
 
@@ -38,10 +39,14 @@ void Delays::draw_one(const EventKind& kind, Subjects subjects) {
   const int transition = rules_.changes[kind.cause - kFirstTransition].transition;
   const Formula& formula = *rules_.model.transitions[transition].after;
   subjects.key = subjects.key.derive(Purpose::delay, kind.delay);
+  const bool is_random = formula.draws() > 0;
   reader_.any_values(formula, subjects, lengths_.data());
   for (std::size_t k = 0; k < subjects.size; ++k) {
     if (!(lengths_[k] >= 0)) reader_.refuse(formula, k, "a delay must be at least 0");
-    population_.set_due(kind.delay, rows_[k], times_[k] + lengths_[k]);
+    // Delays of 0.1 in a row must not drift away from the dates.
+    const double due = times_[k] + lengths_[k];
+    population_.set_due(kind.delay, rows_[k],
+                        is_random ? due : as_decimal(due, rules_.model.time.start));
   }
 }
 
