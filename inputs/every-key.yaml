@@ -10,6 +10,7 @@ parameters:                           # any number below may be a formula of the
 domain:
   size: [4, 4]                        # one to three sides
   edges: periodic                     # the default; reflecting, absorbing, or a list with one per axis
+# origin: [625000, 1011000]           # its corner in the coordinates of maps and tables; default none
 
 species:                              # any number, in the order of the output; every key is optional
   grass:
@@ -45,7 +46,7 @@ species:                              # any number, in the order of the output; 
 #   initial:
 #     file: stems.csv                 # relative to this file; columns x, y, z and perhaps species
 #     columns: {x: east, y: north, species: taxon}                # if they have other names
-#     origin: [625000, 1011000]       # the table's coordinates of the domain's corner; default 0
+#     origin: [625000, 1011000]       # the domain's corner in this table; default domain.origin or 0
 #     decimal: comma                  # or point; only needed where the table is ambiguous
 #     encoding: cp1250                # default: Unicode, or else Windows-1252
 #     where: [census=2, "status=A,B", dbh>=10]                    # rows that meet all of these

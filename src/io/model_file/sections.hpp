@@ -33,6 +33,8 @@ struct CaseReading {
   // One number for each axis; NaN after a mistake.
   Point per_axis(const Entry& entry, const Range& range) const;
   std::vector<Entry> axes(const Entry& entry) const;
+  // The entry's key `origin`, or else the domain's.
+  std::optional<Point> origin_in(const Entry& entry) const;
 };
 
 KernelSpec read_kernel(CaseReading& reading, const Entry& entry);
