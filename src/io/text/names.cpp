@@ -10,10 +10,6 @@
 namespace sward {
 namespace {
 
-bool is_ascii(std::string_view text) {
-  return std::all_of(text.begin(), text.end(), [](unsigned char byte) { return byte < 0x80; });
-}
-
 std::string normalized(std::string_view text, int more_options) {
   utf8proc_uint8_t* mapped = nullptr;
   const auto length = utf8proc_map(
@@ -26,6 +22,10 @@ std::string normalized(std::string_view text, int more_options) {
 }
 
 }  // namespace
+
+bool is_ascii(std::string_view text) {
+  return std::all_of(text.begin(), text.end(), [](unsigned char byte) { return byte < 0x80; });
+}
 
 std::string composed(std::string_view text) {
   return is_ascii(text) ? std::string(text) : normalized(text, 0);

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
+#include <utf8proc.h>
 #include <algorithm>
 #include <array>
-#include <bit>
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string/split.hpp>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -90,50 +92,34 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-std::size_t line_at(std::string_view text, std::size_t offset) {
-  return 1 + std::count(text.begin(), text.begin() + offset, '\n');
-}
-
-// Whether the bytes beyond ASCII mostly form UTF-8 sequences, as those of a code page hardly do.
-bool is_mostly_utf8(std::string_view bytes) {
-  std::int64_t balance = 0;
-  for (std::size_t at = 0; at < bytes.size();) {
-    const std::size_t ones = std::countl_one(static_cast<unsigned char>(bytes[at]));
-    std::size_t length = 1;
-    while (length < ones && at + length < bytes.size() && (bytes[at + length] & 0xC0) == 0x80)
-      ++length;
-    if (ones > 0) balance += ones > 1 && length == ones ? 2 : -1;
-    at += length;
-  }
-  return balance >= 0;
+std::size_t last_line(std::string text) {
+  unify_line_ends(text);
+  return 1 + std::ranges::count(text, '\n');
 }
 
 std::string transcode(std::string& bytes, const std::string& name,
                       std::vector<std::string>& warnings, const TextEncoding& given) {
-  const char* encoding = evident_encoding(bytes);
-  unsigned char all_bits = 0;
-  for (const unsigned char byte : bytes) all_bits |= byte;
-  if (!encoding && !given.name.empty()) {
-    encoding = given.name.c_str();
-    if (given.name != "UTF-8" && all_bits >= 0x80 && to_utf8(bytes, "UTF-8").complete) {
-      warnings.push_back(fmt::format("{}: read as {}, but it looks like UTF-8", name, encoding));
-    }
-  }
-  if (!encoding && all_bits < 0x80) return std::move(bytes);
-  auto result = to_utf8(bytes, encoding ? encoding : "UTF-8");
-  if (!result.complete && !encoding && is_mostly_utf8(bytes)) encoding = "UTF-8";
-  if (!result.complete && !encoding) {
-    unify_line_ends(result.text);
+  const char* marked = evident_encoding(bytes);
+  std::string encoding = marked ? marked : given.name;
+  if (encoding.empty() && is_ascii(bytes)) return std::move(bytes);
+  auto result = to_utf8(bytes, encoding.empty() ? "UTF-8" : encoding.c_str());
+  // A file that has begun as UTF-8 is in no code page.
+  if (!result.complete && encoding.empty() && is_ascii(result.text)) {
     warnings.push_back(
         fmt::format("{}:{}: not UTF-8, so it is read as Windows-1252; if names look wrong, {}",
-                    name, line_at(result.text, result.text.size()), given.advice));
+                    name, last_line(result.text), given.advice));
+    encoding = "UTF-8 or Windows-1252";
     result = to_utf8(bytes, "WINDOWS-1252");
   }
-  if (result.complete) return std::move(result.text);
-  unify_line_ends(result.text);
-  throw InputError(fmt::format("{}:{}: not valid {} text: {}", name,
-                               line_at(result.text, result.text.size()),
-                               encoding ? encoding : "UTF-8 or Windows-1252", given.advice));
+  if (!result.complete) {
+    throw InputError(fmt::format("{}:{}: not valid {} text: {}", name, last_line(result.text),
+                                 encoding.empty() ? "UTF-8" : encoding, given.advice));
+  }
+  if (!marked && !given.name.empty() && given.name != "UTF-8" && !is_ascii(bytes) &&
+      to_utf8(bytes, "UTF-8").complete) {
+    warnings.push_back(fmt::format("{}: read as {}, but it looks like UTF-8", name, encoding));
+  }
+  return std::move(result.text);
 }
 
 // Insertions, deletions, substitutions and swaps of neighbours.
@@ -206,7 +192,7 @@ std::string decode_text(std::string bytes, const std::string& name,
   unify_line_ends(text);
   if (const auto zero = text.find('\0'); zero != std::string::npos) {
     throw InputError(fmt::format("{}:{}: a zero byte: the file is damaged or is not text", name,
-                                 line_at(text, zero)));
+                                 last_line(text.substr(0, zero))));
   }
   return text;
 }
@@ -233,13 +219,7 @@ std::string lower_case(std::string_view text) {
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  std::string result;
-  std::size_t done = 0;
-  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
-    result.append(text, done, at - done).append(to);
-    done = at + from.size();
-  }
-  if (done > 0) text = result.append(text, done);
+  if (text.find(from) != std::string::npos) boost::algorithm::replace_all(text, from, to);
 }
 
 bool is_digits(std::string_view text) {
@@ -261,27 +241,19 @@ std::string unfit_name(const std::string& name) {
 
 std::u32string code_points(std::string_view utf8) {
   std::u32string points;
-  for (const unsigned char byte : utf8) {
-    if ((byte & 0xC0) == 0x80 && !points.empty()) {
-      points.back() = points.back() << 6 | (byte & 0x3F);
-    } else {
-      const int payload = byte < 0x80 ? 0x7F : byte < 0xE0 ? 0x1F : byte < 0xF0 ? 0x0F : 0x07;
-      points += static_cast<char32_t>(byte & payload);
-    }
+  while (!utf8.empty()) {
+    utf8proc_int32_t point = 0;
+    const auto length = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(utf8.data()),
+                                         std::ssize(utf8), &point);
+    points += length > 0 ? static_cast<char32_t>(point) : U'\uFFFD';
+    utf8.remove_prefix(std::max<std::ptrdiff_t>(length, 1));
   }
   return points;
 }
 
 std::vector<std::string> split(std::string_view text, char separator) {
-  std::vector<std::string> parts(1);
-  for (const char c : text) {
-    if (c == separator) {
-      parts.emplace_back();
-    } else {
-      parts.back() += c;
-    }
-  }
-  return parts;
+  std::vector<std::string> parts;
+  return boost::algorithm::split(parts, text, [&](char c) { return c == separator; });
 }
 
 const std::string* likely_meant(std::string_view word, const std::vector<std::string>& choices) {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <clocale>
+
+#include <utf8proc.h>
 #include <cmath>
-#include <cwchar>
 
 #include "io/text/text_input.hpp"
 
@@ -89,15 +89,8 @@ std::string in_quotes(std::string_view text) {
 }
 
 std::size_t display_width(std::string_view text) {
-  // The user's own locale is often plain C in a batch job.
-  static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  const locale_t previous = uselocale(utf8);
   std::size_t width = 0;
-  for (const char32_t point : code_points(text)) {
-    const int columns = wcwidth(static_cast<wchar_t>(point));
-    width += columns < 0 ? 1 : columns;
-  }
-  uselocale(previous);
+  for (const char32_t point : code_points(text)) width += utf8proc_charwidth(std::int32_t(point));
   return width;
 }
 
