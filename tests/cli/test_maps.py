@@ -131,3 +131,44 @@ maps:
 
     wait_until(lambda: len(shared_files()) == 3, run)
     assert len(set.union(*shared_files())) == 3
+
+
+ISLANDS = """
+domain: {size: [3, 2]}
+maps:
+  patchy: {random: {kernel: {shape: gaussian, sigma: 0.2}, points: [330, 220]}}
+species: {plant: {initial: {file: WHOLE}}}
+time: {end: 1}
+simulation: {realizations: 2}
+output: {snapshots: {realizations: 2}}
+"""
+
+
+def test_a_run_goes_on_from_a_snapshot_on_the_maps_of_its_result(sward, whole):
+    sward.write("next.yaml", ISLANDS.replace("WHOLE", str(whole)))
+    assert f"`patchy: {{file: {whole}}}`" in sward("check", "next.yaml").stderr
+    kept = [word for name in ["patchy", "soil"]
+            for word in ["--set", f"maps.{name}={{file: {whole}}}"]]
+    assert "anew" not in sward("run", "next.yaml", *kept, ranks=2).stderr
+    with h5py.File(whole) as old, h5py.File(sward.folder / "next.h5") as new:
+        for name in ["patchy", "soil"]:
+            assert np.array_equal(new[f"maps/0/0/{name}/value"], old[f"maps/0/0/{name}/value"])
+        assert new["maps/0/1/patchy"].attrs["stored_in_case"] == 0
+    for change, message in [
+        (f"maps.rock={{file: {whole}}}", "has no map 'rock', only patchy and soil"),
+        ("maps.soil.missing=0", "is taken as it is"),
+        ("domain.size=[3, 3]", "its map covers 3 by 2, but the domain is 3 by 3"),
+    ]:
+        assert message in sward("check", "next.yaml", *kept, "--set", change, expect=2).stderr
+
+
+def test_a_part_of_a_map_reaches_every_rank_and_its_change_stops_a_resume(sward):
+    prepare(sward)
+    part = ["--set", "domain.origin=[7.5, 9.5]", "--set", "domain.size=[2, 1]"]
+    sward("run", "m.yaml", *part, *ONE_STEP, ranks=2, expect=75)
+    prepare(sward, SOIL[::-1])
+    assert "soil.asc has changed" in sward("run", "m.yaml", *part, "--resume", expect=2).stderr
+    prepare(sward)
+    sward("run", "m.yaml", *part, "--resume")
+    with xr.open_dataset(sward.folder / "m.h5", group="maps/0/0/soil") as soil:
+        assert np.array_equal(soil.value.T[::-1], np.where(SOIL == 2, 0, SOIL)[60:180, 60:300])

@@ -9,7 +9,8 @@ mkdir -p "$folder/maps"
 cd "$folder"
 
 printf '#include "%s"\n' "$root/tests/fuzz/map_fuzzer.cpp" "$root/src/model/map/map_grid.cpp" \
-  "$root"/src/io/{map,table,table/advice,text}/*.cpp >map_fuzzer.cpp
+  "$root"/src/io/{map,table,table/advice,text}/*.cpp |
+  grep -v -e stored_map -e series_table >map_fuzzer.cpp
 "${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" map_fuzzer.cpp -lfmt -ltiff \
   -lutf8proc -o map_fuzzer

@@ -8,7 +8,7 @@ mkdir -p "$folder/corpus"
 cd "$folder"
 
 printf '#include "%s"\n' "$root/tests/fuzz/table_fuzzer.cpp" "$root"/src/statistics/region/*.cpp \
-  "$root"/src/io/{table,table/advice,text}/*.cpp >table_fuzzer.cpp
+  "$root"/src/io/{table,table/advice,text}/*.cpp | grep -v series_table >table_fuzzer.cpp
 "${CXX:-clang++}" -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS -I"$root/src" -I"$root/include" table_fuzzer.cpp -lfmt -lutf8proc \
   -o table_fuzzer

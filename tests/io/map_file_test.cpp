@@ -1,9 +1,7 @@
 #include "io/map/map_file.hpp"
 
-#include <tiffio.h>
-
+#include "io/map_support.hpp"
 #include "io/model_file/model_file.hpp"
-#include "io/reader_support.hpp"
 
 namespace sward::test {
 namespace {
@@ -11,22 +9,9 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const Domain kPlot{2, {8, 4, 1}};
 const std::string kEsriHeader = "ncols 4\nnrows 2\nxllcorner 500000\nyllcorner 0\ncellsize 2\n";
 const std::string kMatrix = "1.5 2 3 4\n5 6 7 8\n";
 const std::vector<double> kFromSouth{5, 6, 7, 8, 1.5, 2, 3, 4};
-
-std::vector<double> map_values(const std::string& bytes, const MapOptions& options = {},
-                               const Domain& domain = kPlot) {
-  std::vector<std::string> warnings;
-  const MapGrid grid = read_map(bytes, "map", domain, options, warnings);
-  return {grid.values().begin(), grid.values().end()};
-}
-
-std::string map_refusal(const std::string& bytes, const MapOptions& options = {},
-                        const Domain& domain = kPlot) {
-  return refusal_of([&] { map_values(bytes, options, domain); });
-}
 
 std::string map_table(const std::string& header, const std::string& lead, char separator) {
   std::string text = header;
@@ -54,6 +39,10 @@ TEST(MapFile, EveryTextFormGivesTheSameMap) {
            map_table("# x y value\n", "", ' '),
            map_table("X,Y,Z\n", "", ','),
            map_table("V1,V2,V3\n", "", ','),
+           map_table("x,y,m\nm,m,pH\n", "", ','),
+           std::string("north: 4\nsouth: 0\neast:8\nwest: 0\nrows: 2\ncols: 4\ntype: float\n") +
+               kMatrix,
+           "Rows are y and columns x\n" + kMatrix,
            map_table("A survey\nplot\tx (m)\ty (m)\tValue\n", "a\t", '\t'),
        }) {
     for (int way = 0; way < kWaysToSave; ++way) {
@@ -90,6 +79,11 @@ TEST(MapFile, GapsNeedAValue) {
   for (const std::string& text :
        {kEsriHeader + "nodata_value -9999\n1.5 2 3 4\n5 -9999.0 7 8",
         kEsriHeader + "nodata_value -3.4e38\n1.5 2 3 4\n5 -3.402823e+38 7 8",
+        kEsriHeader + "NODATA_value -999.99\n1.5 2 3 4\n5 -999.989990234375 7 8",
+        kEsriHeader + "NODATA_value -999.989990234375\n1.5 2 3 4\n5 -999.99 7 8",
+        kEsriHeader + "NODATA_value -inf\n1.5 2 3 4\n5 -Inf 7 8",
+        std::string("north: 4\nsouth: 0\neast: 8\nwest: 0\nrows: 2\ncols: 4\nnull: -1\n1.5 2 3 "
+                    "4\n5 -1 7 8"),
         std::string("1.5,2,3,4\n5,,7,8"), std::string("1.5 2 3 4\n5 NA 7 8"),
         std::string("x y z\n1 3 1.5\n3 3 2\n5 3 3\n7 3 4\n1 1 5\n5 1 7\n7 1 8")}) {
     EXPECT_EQ(map_refusal(text),
@@ -102,20 +96,22 @@ TEST(MapFile, GapsNeedAValue) {
 }
 
 TEST(MapFile, MistakesAreNamed) {
-  EXPECT_EQ(map_refusal(kEsriHeader + kMatrix, {}, {2, {4, 8, 1}}),
-            "map: the map's 4 by 2 cells cover 8 by 4, but the domain is 4 by 8: set domain.size "
-            "to [8, 4], or cut the map to the domain");
-  EXPECT_THAT(map_refusal(kEsriHeader + kMatrix, {}, {2, {6, 2, 1}}), HasSubstr("corners"));
+  EXPECT_EQ(
+      map_refusal(kEsriHeader + kMatrix, {}, {2, {4, 8, 1}}),
+      "map: the map's 4 by 2 cells cover 8 by 4, but the domain is 4 by 8: set domain.size "
+      "to [8, 4], or cut a part out with domain.origin; the map's own lower corner is [500000, 0]");
+  EXPECT_THAT(map_refusal(kEsriHeader + kMatrix, {}, {2, {6, 2, 1}}),
+              HasSubstr("add `at: corners`"));
   for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "map: the file is empty"},
            {kEsriHeader + "1 2 3 4\n5 6 7\n", "map:7: this row has 3 values, but ncols is 4"},
            {kEsriHeader + "1 2 3 4\n", "which is 8, but 4 follow"},
            {kEsriHeader + "1 2 3 4\n5 six 7 8", "map:7: expected a finite number, but found 'six'"},
            {"ncols 4\nnrows 2\ncelsize 2\n" + kMatrix, "map:3: unknown key 'celsize'; did you"},
-           {"ncols 1e9\nnrows 1e9\ncellsize 1\n", "more than the limit"},
-           {"1 2\n3 4 5\n", "map:2: this row has 3 cells, but the first has 2"},
-           {"1,2,3,4\n5,6,7\n", "map:2: this row has 3 cells"},
-           {"1 oops\n3 4\n", "map:1: this row has both words and numbers"},
+           {"ncols 2e9\nnrows 1e9\ncellsize 4e-9\n", "more than the limit"},
+           {"1 2\n3 4 5\n", "map:2: expected 2 cells but found 3"},
+           {"1,2,3,4\n5,6,7\n", "map:2: expected 4 cells but found 3"},
+           {"1 oops\n3 4\n", "map:1: column 2 is 'oops'"},
            {"1,5;2.5", "has a decimal comma"},
            {"1,500\t2", "could mark decimals or thousands"},
            {",1,3,5,7\n3,1,2,3,4\n1,5,6,7,8", "look like coordinates"},
@@ -127,68 +123,42 @@ TEST(MapFile, MistakesAreNamed) {
   }
 }
 
-struct TiffForm {
-  const char* mode = "w";
-  int compression = COMPRESSION_NONE;
-  bool tiled = false;
-  double cell = 0.2;
-};
-
-// 40 by 20 cells, numbered from the north-west up to 99 and over again; 7 stands for no data.
-template <class T>
-std::string geotiff_of(const TiffForm& form) {
-  const InputFolder folder;
-  const auto path = folder.path / "map.tif";
-  TIFF* tiff = TIFFOpen(path.c_str(), form.mode);
-  std::string name = "extra";
-  const std::array<TIFFFieldInfo, 2> extra{
-      {{33550, -1, -1, TIFF_DOUBLE, FIELD_CUSTOM, 1, 1, name.data()},
-       {42113, -1, -1, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name.data()}}};
-  TIFFMergeFieldInfo(tiff, extra.data(), extra.size());
-  const std::array<double, 3> scale{form.cell, form.cell, 0};
-  TIFFSetField(tiff, 33550, 3, scale.data());
-  TIFFSetField(tiff, 42113, "7");
-  const int format = std::is_floating_point_v<T> ? SAMPLEFORMAT_IEEEFP
-                     : std::is_signed_v<T>       ? SAMPLEFORMAT_INT
-                                                 : SAMPLEFORMAT_UINT;
-  TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, 40);
-  TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, 20);
-  TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, int(8 * sizeof(T)));
-  TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, format);
-  TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-  TIFFSetField(tiff, TIFFTAG_COMPRESSION, form.compression);
-  TIFFSetField(tiff, form.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, 16);
-  if (form.tiled) TIFFSetField(tiff, TIFFTAG_TILEWIDTH, 16);
-  const int width = form.tiled ? 16 : 40;
-  for (int top = 0, block = 0; top < 20; top += 16) {
-    for (int left = 0; left < 40; left += width, ++block) {
-      std::vector<T> values((form.tiled || top == 0 ? 16 : 4) * width);
-      for (int i = 0; i < std::ssize(values); ++i) {
-        values[i] = static_cast<T>(((top + i / width) * 40 + left + i % width) % 100);
-      }
-      const auto write = form.tiled ? TIFFWriteEncodedTile : TIFFWriteEncodedStrip;
-      write(tiff, block, values.data(), values.size() * sizeof(T));
-    }
+TEST(MapFile, AMaskedMatrixMayStartWithManyRowsWithoutData) {
+  for (const std::string gaps : {"NA,NA\n", ",\n"}) {
+    std::string text = "Soil,\n";
+    for (int row = 0; row < 300; ++row) text += gaps;
+    const auto values = map_values(text + ",2\n3,4\n", {.missing = 0});
+    ASSERT_EQ(values.size(), 604U);
+    EXPECT_THAT(std::span(values).first(5), ElementsAre(3, 4, 0, 2, 0));
   }
-  TIFFClose(tiff);
-  return read_bytes(path, kLargestTable);
 }
 
-TEST(MapFile, GeoTiffsOfEveryLayoutAndTypeAgree) {
-  std::vector<double> expected(800);
-  for (int i = 0; i < 800; ++i) expected[i] = ((19 - i / 40) * 40 + i % 40) % 100;
-  std::ranges::replace(expected, 7, -1);
-  for (const TiffForm& form : {TiffForm{}, TiffForm{"wb", COMPRESSION_LZW, true},
-                               TiffForm{"w8", COMPRESSION_ADOBE_DEFLATE, false}}) {
-    for (const auto& bytes : {geotiff_of<std::uint8_t>(form), geotiff_of<std::int16_t>(form),
-                              geotiff_of<std::uint32_t>(form), geotiff_of<std::int64_t>(form),
-                              geotiff_of<float>(form), geotiff_of<double>(form)}) {
-      EXPECT_EQ(map_values(bytes, {.missing = -1}), expected);
-      EXPECT_THAT(map_refusal(bytes), HasSubstr("8 of the 800 cells have no data"));
-      EXPECT_THAT(map_refusal(bytes.substr(0, bytes.size() / 2)), HasSubstr("cut short"));
-    }
+TEST(MapFile, WhatMayBeMisreadGetsAWarning) {
+  const std::string grass = "north: 2\nsouth: 0\neast: 4\nwest: 0\nrows: 2\ncols: 4\n";
+  for (const auto& [text, doubt] : std::vector<std::pair<std::string, std::string>>{
+           {"0,1,2,3\n1,2,3,4\n5,6,7,8\n", "map:1: the first row counts up"},
+           {"0,0.1,0.2,0.3\n1,0.5,0.6,0.7\n2,0.9,1.0,1.1\n", "map:1: the first column counts up"},
+           {"1 7 7 7 7 7 7\n2 7 7 7 7 7 7\n3 7 7 7 7 7 7\n", "the first column counts up"},
+           {"1 5\n2 6\n3 7\n4 8\n", "cells of 4 by 1, which are not square. Transposed"},
+           {" 0 1 7 1 1 7 0 0 7 1 0 7", "a matrix of 12 by 1 cells"},
+           {kEsriHeader + "-32767 2 3 4\n5 6 7 8", "at x = 1, y = 3 is -32767; if that stands"},
+           {kEsriHeader + "1 2 3 4\n5 6 7 9.96921e36", "add `nodata: 9.96921e+36`"},
+           {grass + kMatrix, "stretched over the domain"}}) {
+    EXPECT_THAT(MapReading(text).warnings, ElementsAre(HasSubstr(doubt))) << text;
   }
-  EXPECT_THAT(map_refusal(geotiff_of<float>({.cell = 30})), HasSubstr("cover 1200 by 600"));
+  for (const auto& text :
+       {kMatrix, std::string("1 2 3 4\n5 6 7 8"), kEsriHeader + "-999 -1200 3 4\n5 6 7 8"}) {
+    EXPECT_THAT(MapReading(text).warnings, testing::IsEmpty()) << text;
+  }
+  EXPECT_THAT(MapReading("0 1 2 3 4", {.layout = MapOptions::Layout::matrix}).warnings,
+              testing::IsEmpty());
+}
+
+TEST(MapFile, AMatrixMayStartInTheSouth) {
+  const MapOptions south{.first_row = MapOptions::FirstRow::south};
+  EXPECT_THAT(map_values("5 6 7 8\n1.5 2 3 4", south), kFromSouth);
+  EXPECT_THAT(map_refusal(kEsriHeader + kMatrix, south), HasSubstr("`first_row` have no meaning"));
+  EXPECT_THAT(map_refusal(map_table("x,y,z\n", "", ','), south), HasSubstr("is for a matrix"));
 }
 
 TEST(MapFile, FormulasKnowAMapsRangeInEachCase) {

@@ -1,13 +1,11 @@
 #include <fmt/format.h>
-#include <tiffio.h>
 
 #include <cmath>
-#include <cstdarg>
-#include <cstdio>
 #include <cstring>
 #include <memory>
 
 #include "io/map/raster.hpp"
+#include "io/map/tiff_file.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 
@@ -17,90 +15,8 @@ namespace {
 // The tags of GeoTIFF and GDAL, which libtiff reads without knowing them.
 constexpr ttag_t kPixelScaleTag = 33550, kTiePointsTag = 33922, kTransformationTag = 34264,
                  kGeoKeysTag = 34735, kGdalMetadataTag = 42112, kGdalNodataTag = 42113;
-
-// A TIFF file in memory. While it is open, libtiff's complaints are kept and not printed.
-class TiffFile {
- public:
-  explicit TiffFile(std::string_view bytes)
-      : bytes_(bytes),
-        old_error_(TIFFSetErrorHandler(keep_error)),
-        old_warning_(TIFFSetWarningHandler(nullptr)) {
-    error().clear();
-    tiff_ = TIFFClientOpen(
-        "the file", "rm", this, read, [](thandle_t, void*, tmsize_t) { return tmsize_t{-1}; }, seek,
-        [](thandle_t) { return 0; }, [](thandle_t file) { return toff_t{of(file).bytes_.size()}; },
-        nullptr, nullptr);
-  }
-  ~TiffFile() {
-    if (tiff_) TIFFClose(tiff_);
-    TIFFSetErrorHandler(old_error_);
-    TIFFSetWarningHandler(old_warning_);
-  }
-  TiffFile(const TiffFile&) = delete;
-  TiffFile& operator=(const TiffFile&) = delete;
-
-  TIFF* get() const { return tiff_; }
-  static std::string& error() {
-    static thread_local std::string last;
-    return last;
-  }
-
-  template <class T>
-  T field(ttag_t tag) const {
-    T value{};
-    TIFFGetFieldDefaulted(tiff_, tag, &value);
-    return value;
-  }
-
-  // Empty if the tag is absent or of another type.
-  template <class T>
-  std::span<const T> list(ttag_t tag, TIFFDataType type) const {
-    const TIFFField* known = TIFFFindField(tiff_, tag, TIFF_ANY);
-    if (!known || TIFFFieldDataType(known) != type) return {};
-    const T* values = nullptr;
-    std::uint32_t count = 0;
-    if (TIFFFieldPassCount(known) == 0) {
-      if (type != TIFF_ASCII || TIFFGetField(tiff_, tag, &values) == 0 || !values) return {};
-      while (values[count] != 0) ++count;
-    } else if (TIFFFieldReadCount(known) == TIFF_VARIABLE2) {
-      TIFFGetField(tiff_, tag, &count, &values);
-    } else {
-      std::uint16_t short_count = 0;
-      TIFFGetField(tiff_, tag, &short_count, &values);
-      count = short_count;
-    }
-    return {values, values ? count : 0};
-  }
-  std::string_view text(ttag_t tag) const {
-    const auto letters = list<char>(tag, TIFF_ASCII);
-    const std::string_view all(letters.data(), letters.size());
-    return trimmed(all.substr(0, all.find('\0')));
-  }
-
- private:
-  static TiffFile& of(thandle_t handle) { return *static_cast<TiffFile*>(handle); }
-  static tmsize_t read(thandle_t handle, void* to, tmsize_t count) {
-    TiffFile& file = of(handle);
-    if (file.at_ >= file.bytes_.size()) return 0;
-    const auto copied = file.bytes_.copy(static_cast<char*>(to), count, file.at_);
-    file.at_ += copied;
-    return static_cast<tmsize_t>(copied);
-  }
-  static toff_t seek(thandle_t handle, toff_t offset, int from) {
-    TiffFile& file = of(handle);
-    file.at_ = offset + (from == SEEK_SET ? 0 : from == SEEK_CUR ? file.at_ : file.bytes_.size());
-    return file.at_;
-  }
-  static void keep_error(const char* /*module*/, const char* format, va_list arguments) {
-    std::array<char, 200> text{};
-    if (std::vsnprintf(text.data(), text.size(), format, arguments) > 0) error() = text.data();
-  }
-
-  std::string_view bytes_;
-  toff_t at_ = 0;
-  TIFFErrorHandler old_error_, old_warning_;
-  TIFF* tiff_ = nullptr;
-};
+constexpr int kModelTypeKey = 1024, kGeographic = 2, kRasterTypeKey = 1025, kPixelIsPoint = 2,
+              kVerticalSystemKey = 4096;
 
 [[noreturn]] void refuse_damaged_tiff(const Source& source) {
   const auto& error = TiffFile::error();
@@ -155,14 +71,15 @@ SampleReader choose_sample_reader(int format, int bits) {
   return nullptr;
 }
 
-// The present image, from its top row. Blocks that GDAL has left out hold `absent`.
-Raster read_band(const TiffFile& file, const Source& source, double absent) {
+// Columns and rows of the image, from its top left.
+struct Pixels {
+  std::size_t left = 0, top = 0, width = 0, height = 0;
+};
+
+// Appends one band of the present image, from 0. Blocks that GDAL has left out hold `absent`.
+void read_band(const TiffFile& file, std::uint16_t band, const Pixels& part, double absent,
+               const Source& source, std::vector<double>& values) {
   TIFF* tiff = file.get();
-  if (const int bands = file.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL); bands != 1) {
-    source.fail(0, fmt::format("the image has {} bands, and a map needs one: save the values and "
-                               "not their colours, or pick a band with gdal_translate -b",
-                               bands));
-  }
   const int bits = file.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
   const auto sample = choose_sample_reader(file.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT), bits);
   if (!sample) {
@@ -170,132 +87,230 @@ Raster read_band(const TiffFile& file, const Source& source, double absent) {
                                "them with gdal_translate -ot Float32",
                                bits));
   }
-  const std::size_t width = file.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
-                    height = file.field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
   const bool tiled = TIFFIsTiled(tiff) != 0;
-  const std::size_t block_width = tiled ? file.field<std::uint32_t>(TIFFTAG_TILEWIDTH) : width;
+  const bool planes = file.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
+  const std::size_t stride = planes ? 1 : file.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
+  const std::size_t height = file.field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
+  const std::size_t block_width =
+      file.field<std::uint32_t>(tiled ? TIFFTAG_TILEWIDTH : TIFFTAG_IMAGEWIDTH);
   const std::size_t block_height =
       tiled ? file.field<std::uint32_t>(TIFFTAG_TILELENGTH)
             : std::min<std::size_t>(file.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), height);
-  if (width == 0 || height == 0) refuse_damaged_tiff(source);
-  Raster raster = source.blank_raster(double(width), double(height));
   const std::size_t block_cells = block_width * block_height;
-  if (block_cells == 0 || block_cells > source.options.most_cells) refuse_damaged_tiff(source);
-
-  const std::size_t row_bytes = (block_width * bits + 7) / 8;
-  std::vector<unsigned char> buffer(row_bytes * block_height);
+  if (block_cells == 0) refuse_damaged_tiff(source);
+  if (block_cells > source.options.most_cells / stride) {
+    source.fail(0, "it is stored in pieces too large to unpack: use gdal_translate -co TILED=YES");
+  }
+  const std::size_t row_bytes = (block_width * stride * bits + 7) / 8;
+  // Not filled, so that it takes memory only as far as the file has data.
+  const auto buffer = std::make_unique_for_overwrite<unsigned char[]>(row_bytes * block_height);
   const auto decode = tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
-  std::uint32_t block = 0;
-  for (std::size_t top = 0; top < height; top += block_height) {
-    for (std::size_t left = 0; left < width; left += block_width, ++block) {
-      const std::size_t rows = std::min(block_height, height - top);
+  const std::size_t right = part.left + part.width, bottom = part.top + part.height;
+  for (auto top = part.top / block_height * block_height; top < bottom; top += block_height) {
+    const std::size_t end_row = std::min(top + block_height, bottom);
+    for (auto left = part.left / block_width * block_width; left < right; left += block_width) {
+      const auto block =
+          tiled ? TIFFComputeTile(tiff, left, top, 0, band) : TIFFComputeStrip(tiff, top, band);
       int unreadable = 0;
       const bool left_out = TIFFGetStrileByteCountWithErr(tiff, block, &unreadable) == 0;
-      if (unreadable != 0) refuse_damaged_tiff(source);
-      if (!left_out && decode(tiff, block, buffer.data(), std::ssize(buffer)) <
-                           static_cast<tmsize_t>(rows * row_bytes)) {
+      if (unreadable != 0 ||
+          (!left_out && decode(tiff, block, buffer.get(), tmsize_t(row_bytes * block_height)) <
+                            tmsize_t((end_row - top) * row_bytes))) {
         refuse_damaged_tiff(source);
       }
-      for (std::size_t row = 0; row < rows; ++row) {
-        double* values = &raster.values[(top + row) * width + left];
-        for (std::size_t column = 0; column < std::min(block_width, width - left); ++column) {
-          values[column] = left_out ? absent : sample(&buffer[row * row_bytes], column, bits);
+      values.resize((end_row - part.top) * part.width);
+      for (auto row = std::max(top, part.top); row < end_row; ++row) {
+        const unsigned char* stored = &buffer[(row - top) * row_bytes];
+        for (auto x = std::max(left, part.left); x < std::min(left + block_width, right); ++x) {
+          values[(row - part.top) * part.width + x - part.left] =
+              left_out ? absent : sample(stored, (x - left) * stride + (planes ? 0 : band), bits);
         }
       }
     }
   }
-  return raster;
 }
 
-// Later images are overviews, which are passed over, or a mask that is 0 where there are no data.
-void apply_tiff_mask(const TiffFile& file, const Source& source, Raster& raster) {
+// The band is 0 where there are no data.
+void apply_mask(const TiffFile& file, std::uint16_t band, const Pixels& part, const Source& source,
+                Raster& raster) {
+  std::vector<double> mask;
+  read_band(file, band, part, 0, source, mask);
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    if (mask[i] == 0) raster.values[i] = std::nan("");
+  }
+}
+
+Point image_size(const TiffFile& file) {
+  return {double(file.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH)),
+          double(file.field<std::uint32_t>(TIFFTAG_IMAGELENGTH)), 1};
+}
+
+// Later images are overviews, which are passed over, or a mask.
+void read_later_images(const TiffFile& file, const Pixels& part, const Source& source,
+                       Raster& raster) {
   while (TIFFLastDirectory(file.get()) == 0) {
     if (TIFFReadDirectory(file.get()) == 0) refuse_damaged_tiff(source);
     const auto kind = file.field<std::uint32_t>(TIFFTAG_SUBFILETYPE);
     if ((kind & FILETYPE_REDUCEDIMAGE) != 0) continue;
     if ((kind & FILETYPE_MASK) == 0) source.fail(0, "the file holds several images: save one");
-    const Raster mask = read_band(file, source, 0);
-    if (mask.cells != raster.cells) refuse_damaged_tiff(source);
-    for (std::size_t i = 0; i < mask.values.size(); ++i) {
-      if (mask.values[i] == 0) raster.values[i] = std::nan("");
-    }
+    if (image_size(file) != raster.frame.cells) refuse_damaged_tiff(source);
+    apply_mask(file, 0, part, source, raster);
   }
 }
 
-// The change of x from column to column, and of y from row to row; 0 if the file does not say.
-std::array<double, 2> pixel_steps(const TiffFile& file, const Source& source) {
+struct Bands {
+  std::uint16_t chosen = 0;  // from 0
+  std::optional<std::uint16_t> alpha{};
+};
+
+Bands choose_bands(const TiffFile& file, const Source& source) {
+  const int count = file.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL),
+            wanted = source.options.band;
+  std::uint16_t extras = 0;
+  const std::uint16_t* kinds = nullptr;
+  TIFFGetFieldDefaulted(file.get(), TIFFTAG_EXTRASAMPLES, &extras, &kinds);
+  const bool has_alpha = count > 1 && extras > 0 && kinds[extras - 1] != EXTRASAMPLE_UNSPECIFIED;
+  if (wanted > count) source.fail(0, fmt::format("there is no band {}, only {}", wanted, count));
+  if (wanted == 0 && count > (has_alpha ? 2 : 1)) {
+    source.fail(0, fmt::format("the image has {} bands, and a map needs one: choose it, such as "
+                               "`band: 1`, or save the values and not their colours",
+                               count));
+  }
+  if (file.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_YCBCR) {
+    source.fail(0,
+                "it holds colours as brightness and hue: take a band out with gdal_translate -b");
+  }
+  Bands bands{static_cast<std::uint16_t>(std::max(wanted, 1) - 1)};
+  if (has_alpha && wanted < count) bands.alpha = count - 1;
+  return bands;
+}
+
+// 0 if it is absent.
+int geo_key(const TiffFile& file, int key) {
+  const auto keys = file.list<std::uint16_t>(kGeoKeysTag, TIFF_SHORT);
+  for (std::size_t i = 4; i + 3 < keys.size(); i += 4) {
+    if (keys[i] == key) return keys[i + 3];
+  }
+  return 0;
+}
+
+// The change of x from column to column and of y from row to row, or 0; and the place of the top
+// left.
+struct Georeference {
+  Point step{};
+  std::optional<Point> top_left{};
+};
+
+Georeference read_georeference(const TiffFile& file, const Source& source) {
   const auto scale = file.list<double>(kPixelScaleTag, TIFF_DOUBLE);
+  const auto tie = file.list<double>(kTiePointsTag, TIFF_DOUBLE);
   const auto matrix = file.list<double>(kTransformationTag, TIFF_DOUBLE);
   const bool has_matrix = matrix.size() == 16;
   const auto turns = [&](int across, int along) {
     return std::abs(matrix[across]) > 1e-9 * std::abs(matrix[along]);
   };
   if (file.field<std::uint16_t>(TIFFTAG_ORIENTATION) != ORIENTATION_TOPLEFT ||
-      (has_matrix && (turns(1, 0) || turns(4, 5))) ||
-      (scale.size() < 2 && file.list<double>(kTiePointsTag, TIFF_DOUBLE).size() > 6)) {
+      (has_matrix && (turns(1, 0) || turns(4, 5))) || (scale.size() < 2 && tie.size() > 6)) {
     source.fail(0,
                 "the image is rotated, or placed by control points: put north at the top, as "
                 "with gdalwarp");
   }
-  if (scale.size() >= 2) return {scale[0], -scale[1]};
-  return {has_matrix ? matrix[0] : 0, has_matrix ? matrix[5] : 0};
+  Georeference found;
+  auto& [step, top_left] = found;
+  if (scale.size() >= 2 && scale[0] != 0 && scale[1] != 0) {
+    if (scale[1] < 0) {
+      source.warn(0,
+                  "its pixel scale in y is negative; like GDAL, sward still takes the first row as "
+                  "the north");
+    }
+    step = {scale[0], -std::abs(scale[1])};
+    if (tie.size() >= 6) top_left = {tie[3] - tie[0] * step[0], tie[4] - tie[1] * step[1]};
+  } else if (has_matrix) {
+    step = {matrix[0], matrix[5]};
+    top_left = {matrix[3], matrix[7]};
+  }
+  if (top_left && geo_key(file, kRasterTypeKey) == kPixelIsPoint) {
+    top_left = {(*top_left)[0] - step[0] / 2, (*top_left)[1] - step[1] / 2};
+  }
+  return found;
 }
 
-bool is_geographic(const TiffFile& file) {
-  constexpr int kModelType = 1024, kGeographic = 2;
-  const auto keys = file.list<std::uint16_t>(kGeoKeysTag, TIFF_SHORT);
-  for (std::size_t i = 4; i + 3 < keys.size(); i += 4) {
-    if (keys[i] == kModelType) return keys[i + 3] == kGeographic;
+Frame frame_of(const TiffFile& file, const Georeference& where) {
+  Frame frame{.cells = image_size(file),
+              .is_image = true,
+              .in_degrees = geo_key(file, kModelTypeKey) == kGeographic};
+  frame.corner = where.top_left;
+  for (int axis = 0; axis < 2; ++axis) {
+    frame.cell_size[axis] = std::abs(where.step[axis]);
+    if (frame.corner) (*frame.corner)[axis] += std::min(where.step[axis], 0.0) * frame.cells[axis];
   }
-  return false;
+  return frame;
 }
 
 // From GDAL's <Item name="SCALE" sample="0" role="scale">0.01</Item>.
-std::optional<double> gdal_item(const TiffFile& file, const std::string& role) {
-  auto text = file.text(kGdalMetadataTag);
-  const auto start = text.find('>', text.find("role=\"" + role + "\""));
-  if (start == std::string_view::npos) return std::nullopt;
-  text.remove_prefix(start + 1);
-  return parse_number(trimmed(text.substr(0, text.find('<'))));
+std::optional<double> gdal_item(const TiffFile& file, const std::string& role, int band) {
+  for (const auto& item : split(file.text(kGdalMetadataTag), '<')) {
+    const auto has = [&](const std::string& text) { return item.find(text) < item.find('>'); };
+    if (has("role=\"" + role + '"') &&
+        (has(fmt::format("sample=\"{}\"", band)) || !has("sample="))) {
+      return parse_number(trimmed(item.substr(item.find('>') + 1)));
+    }
+  }
+  return std::nullopt;
 }
 
-std::optional<double> tiff_nodata(const TiffFile& file) {
-  const auto text = lower_case(file.text(kGdalNodataTag));
-  if (text.empty()) return std::nullopt;
-  if (text.ends_with("inf")) return text[0] == '-' ? -HUGE_VAL : HUGE_VAL;
-  return parse_number(text).value_or(std::nan(""));
+// With a vertical reference system, GDAL keeps them in the Z of the pixel scale and the tie point.
+void read_scale(const TiffFile& file, int band, const Source& source, Raster& raster) {
+  const auto scale = gdal_item(file, "scale", band), offset = gdal_item(file, "offset", band);
+  raster.scale = scale.value_or(1);
+  raster.offset = offset.value_or(0);
+  const auto steps = file.list<double>(kPixelScaleTag, TIFF_DOUBLE);
+  const auto tie = file.list<double>(kTiePointsTag, TIFF_DOUBLE);
+  if (scale || offset || steps.size() < 3 || tie.size() < 6 || steps[2] == 0 ||
+      geo_key(file, kVerticalSystemKey) == 0 ||
+      file.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL) > 1) {
+    return;
+  }
+  const double at_zero = tie[5] - tie[2] * steps[2];
+  if (const int revision = file.list<std::uint16_t>(kGeoKeysTag, TIFF_SHORT)[2]; revision > 0) {
+    raster.scale = steps[2];
+    raster.offset = at_zero;
+  } else if (steps[2] != 1 || at_zero != 0) {
+    source.warn(
+        0, fmt::format("it has a vertical scale of {} and an offset of {}, which GDAL and sward "
+                       "pass over in GeoTIFF 1.0: if they are meant, apply them in the formulas",
+                       steps[2], at_zero));
+  }
 }
 
 }  // namespace
 
-bool is_tiff(std::string_view bytes) {
+bool is_tiff(std::string_view start) {
   using namespace std::string_view_literals;
-  const auto start = bytes.substr(0, 4);
+  start = start.substr(0, 4);
   return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
 }
 
-Raster read_geotiff(std::string_view bytes, const Source& source) {
+Raster read_geotiff(std::istream& bytes, const Source& source) {
   const TiffFile file(bytes);
-  if (!file.get()) refuse_damaged_tiff(source);
-  const auto steps = pixel_steps(file, source);
-  const auto nodata = tiff_nodata(file);
-  Raster raster = read_band(file, source, nodata.value_or(0));
-  raster.cell_size = {std::abs(steps[0]), std::abs(steps[1]), 0};
-  raster.in_degrees = is_geographic(file);
-
-  const bool floats = file.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT) == SAMPLEFORMAT_IEEEFP &&
-                      file.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE) == 32;
-  for (const auto& mark : {nodata, source.options.nodata}) {
-    if (!mark) continue;
-    mark_gaps(raster, *mark);
-    if (floats && std::abs(*mark) < 1e38) mark_gaps(raster, static_cast<float>(*mark));
-  }
-  const double scale = gdal_item(file, "scale").value_or(1);
-  const double offset = gdal_item(file, "offset").value_or(0);
-  for (double& value : raster.values) value = value * scale + offset;
-  apply_tiff_mask(file, source, raster);
-
-  const bool from_south = steps[1] > 0, from_east = steps[0] < 0;
+  if (!file.get() || std::ranges::min(image_size(file)) == 0) refuse_damaged_tiff(source);
+  const auto bands = choose_bands(file, source);
+  const auto where = read_georeference(file, source);
+  Raster raster = place(frame_of(file, where), source);
+  const bool from_south = where.step[1] > 0, from_east = where.step[0] < 0;
+  const auto first = [&](int axis, bool from_low_end) {
+    const auto count = static_cast<std::size_t>(raster.frame.cells[axis]);
+    return from_low_end ? raster.first[axis] : count - raster.first[axis] - raster.cells[axis];
+  };
+  const Pixels part{first(0, !from_east), first(1, from_south), std::size_t(raster.cells[0]),
+                    std::size_t(raster.cells[1])};
+  const auto nodata = file.text(kGdalNodataTag);
+  read_band(file, bands.chosen, part, nodata.empty() ? 0 : special_number(nodata), source,
+            raster.values);
+  mark_gaps(raster, special_number(nodata));
+  read_scale(file, bands.chosen, source, raster);
+  if (bands.alpha) apply_mask(file, *bands.alpha, part, source, raster);
+  read_later_images(file, part, source, raster);
   // Reversing all the values flips both the columns and the rows.
   if (from_east) std::reverse(raster.values.begin(), raster.values.end());
   if (from_south == from_east) flip_rows(raster);

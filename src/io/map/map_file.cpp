@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <fstream>
+#include <sstream>
 
 #include "io/map/raster.hpp"
+#include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "model/errors.hpp"
 
@@ -15,35 +18,11 @@ std::string located(const std::string& name, std::size_t line, const std::string
   return line > 0 ? fmt::format("{}:{}: {}", name, line, text) : fmt::format("{}: {}", name, text);
 }
 
-// One text for each axis, with `between` between them.
-template <class Text>
-std::string for_axes(const Domain& domain, const char* between, Text text) {
-  std::string all = text(0);
-  for (int axis = 1; axis < domain.dimension; ++axis) all += between + text(axis);
-  return all;
-}
-
-std::string place_of(std::size_t index, const Raster& raster, const Domain& domain) {
-  return for_axes(domain, ", ", [&](int axis) {
-    std::size_t cell = index;
-    for (int lower = 0; lower < axis; ++lower) cell /= raster.cells[lower];
-    const double centre = (double(cell % raster.cells[axis]) + 0.5) / raster.cells[axis];
-    return fmt::format("{} = {:g}", "xyz"[axis], centre * domain.size[axis]);
-  });
-}
-
-void fit_dimension(Raster& raster, const Source& source) {
-  if (source.domain.dimension > 1 || raster.cells[1] == 1) return;
-  source.fail(0, fmt::format("the map has {} rows of {} cells, but the domain is a line: expected "
-                             "a single row",
-                             raster.cells[1], raster.cells[0]));
-}
-
 void fill_gaps(Raster& raster, const Source& source) {
   auto& values = raster.values;
   const auto is_gap = [](double value) { return std::isnan(value); };
   const std::size_t gaps = std::count_if(values.begin(), values.end(), is_gap);
-  if (gaps == values.size()) source.fail(0, "no cell has data");
+  if (gaps == values.size()) source.fail(0, "no cell in the domain has data");
   if (gaps == 0) return;
   if (!source.options.missing) {
     const auto first = std::find_if(values.begin(), values.end(), is_gap) - values.begin();
@@ -56,19 +35,34 @@ void fill_gaps(Raster& raster, const Source& source) {
   std::replace_if(values.begin(), values.end(), is_gap, *source.options.missing);
 }
 
-void check_values(const Raster& raster, const Source& source) {
-  bool warned = false;
-  for (std::size_t i = 0; i < raster.values.size(); ++i) {
-    const double value = raster.values[i];
-    if (std::abs(value) > 1e100) {
-      source.fail(0, fmt::format("the value at {} is {}, beyond the limit of 1e100",
-                                 place_of(i, raster, source.domain), value));
-    }
-    if (warned || !(value == -9999 || value == -32768 || std::abs(value) > 1e38)) continue;
-    warned = true;
-    source.warn(0, fmt::format("the value at {} is {}; if that stands for no data, add "
-                               "`nodata: {}`",
-                               place_of(i, raster, source.domain), value, value));
+// What stands for no data lies beyond the data, and is all nines or the end of its type's range.
+void doubt_extremes(const Raster& raster, const Source& source) {
+  constexpr std::array kMarks{-999.0,        -9999.0,      -99999.0,    -999999.0, 9999.0,
+                              -32767.0,      -32768.0,     32767.0,     65535.0,   -2147483647.0,
+                              -2147483648.0, 2147483647.0, 4294967295.0};
+  double least = HUGE_VAL, greatest = -HUGE_VAL;
+  for (const double value : raster.values) {
+    least = std::min(least, value);
+    greatest = std::max(greatest, value);
+  }
+  for (const double value : {least, greatest}) {
+    const bool is_usual =
+        std::ranges::count(kMarks, std::trunc(value)) > 0 || std::abs(value) > 1e19;
+    if (!is_usual || std::isinf(value)) continue;
+    const auto index = std::ranges::find(raster.values, value) - raster.values.begin();
+    return source.warn(0, fmt::format("the value at {} is {}; if that stands for no data, add "
+                                      "`nodata: {}`",
+                                      place_of(index, raster, source.domain), value, value));
+  }
+}
+
+void apply_scale(Raster& raster, const Source& source) {
+  for (double& value : raster.values) {
+    value = value * raster.scale + raster.offset;
+    if (!(std::abs(value) > 1e100)) continue;
+    source.fail(0,
+                fmt::format("the value at {} is {}, beyond the limit of 1e100",
+                            place_of(&value - raster.values.data(), raster, source.domain), value));
   }
 }
 
@@ -89,24 +83,41 @@ void refuse_other_rasters(std::string_view bytes, const Source& source) {
   }
 }
 
-Raster read_raster(std::string bytes, const Source& source) {
-  refuse_other_rasters(bytes, source);
-  const bool image = is_tiff(bytes);
-  if (!image)
-    bytes = decode_text(std::move(bytes), source.name, source.warnings,
-                        source.options.table.text_encoding());
-  if (!image && !is_esri_ascii(bytes)) return read_delimited(bytes, source);
-  if (source.domain.dimension == 3) {
-    source.fail(0,
-                "this map is flat, but the domain has three dimensions: give a table of x, y, "
-                "z and value");
+Raster read_grid(std::istream&& file, bool is_image, const Source& source) {
+  const auto& options = source.options;
+  if (options.layout != MapOptions::Layout::unknown || !options.table.columns.empty() ||
+      options.first_row != MapOptions::FirstRow::unknown) {
+    source.fail(
+        0, fmt::format("this is {}, for which `format`, `columns` and `first_row` have no meaning",
+                       is_image ? "a TIFF image" : "an ASCII grid"));
   }
-  if (source.options.layout != MapOptions::Layout::unknown ||
-      !source.options.table.columns.empty()) {
-    source.fail(0, fmt::format("this is {}, for which `format` and `columns` have no meaning",
-                               image ? "a TIFF image" : "an ESRI ASCII grid"));
+  file.clear();
+  file.seekg(0);
+  return is_image ? read_geotiff(file, source) : read_ascii_grid(file, source);
+}
+
+Raster read_raster(std::optional<std::string> bytes, const Source& source) {
+  // A pipe can be read only once.
+  if (std::error_code unknown; !bytes && !std::filesystem::is_regular_file(source.name, unknown)) {
+    bytes = read_bytes(source.name, kLargestTable);
   }
-  return image ? read_geotiff(bytes, source) : read_esri_ascii(bytes, source);
+  std::ifstream file;
+  std::string start = bytes ? bytes->substr(0, 64) : std::string(64, ' ');
+  if (!bytes) {
+    file.open(source.name, std::ios::binary);
+    file.read(start.data(), std::ssize(start));
+  }
+  refuse_other_rasters(start, source);
+  const bool is_image = is_tiff(start);
+  if (source.options.band > 1 && !is_image) source.fail(0, "only a GeoTIFF has several bands");
+  if (!bytes && (is_image || (is_ascii_grid(start) && start.find('\n') != std::string::npos))) {
+    return read_grid(std::move(file), is_image, source);
+  }
+  if (is_image) return read_grid(std::istringstream(std::move(*bytes)), true, source);
+  auto text = decode_text(bytes ? std::move(*bytes) : read_bytes(source.name, kLargestTable),
+                          source.name, source.warnings, source.options.table.text_encoding());
+  if (!is_ascii_grid(text)) return read_delimited(text, source);
+  return read_grid(std::istringstream(std::move(text)), false, source);
 }
 
 }  // namespace
@@ -119,45 +130,6 @@ void Source::warn(std::size_t line, const std::string& text) const {
   warnings.push_back(located(name, line, text));
 }
 
-Raster Source::blank_raster(double nx, double ny, double nz) const {
-  if (!(nx * ny * nz <= double(options.most_cells))) {
-    fail(0, fmt::format("the map has {:.3g} cells, more than the limit of {}", nx * ny * nz,
-                        options.most_cells));
-  }
-  Raster raster{{int(nx), int(ny), int(nz)}};
-  raster.values.reserve(MapGrid::storage_size(raster.cells));  // so that MapGrid need not copy them
-  raster.values.assign(cell_count(raster.cells), std::nan(""));
-  return raster;
-}
-
-void Source::require_extent(const Raster& raster) const {
-  Point extent = domain.size;
-  bool fits = true, on_corners = true;
-  for (int axis = 0; axis < domain.dimension; ++axis) {
-    const double cell = raster.cell_size[axis], side = domain.size[axis];
-    if (cell == 0) continue;
-    extent[axis] = cell * raster.cells[axis];
-    // A cell size such as 0.3333 has lost digits.
-    const double slack = std::max(raster.rounding * cell, std::min(1.5e-4 * side, 0.25 * cell));
-    fits = fits && std::abs(extent[axis] - side) <= slack;
-    on_corners = on_corners && std::abs(extent[axis] - cell - side) <= slack;
-  }
-  if (fits) return;
-  const auto sides = [&](const Point& size, const char* between) {
-    return for_axes(domain, between, [&](int axis) { return fmt::format("{:.10g}", size[axis]); });
-  };
-  const auto cells =
-      for_axes(domain, " by ", [&](int axis) { return std::to_string(raster.cells[axis]); });
-  const auto advice =
-      raster.in_degrees ? "its cells are in degrees, so project it first, as with gdalwarp -t_srs"
-      : on_corners ? "its values seem to lie on the corners of cells, and a map needs one for each "
-                     "cell, so leave out the last along each axis"
-                   : fmt::format("set domain.size to [{}], or cut the map to the domain",
-                                 sides(extent, ", "));
-  fail(0, fmt::format("the map's {} cells cover {}, but the domain is {}: {}", cells,
-                      sides(extent, " by "), sides(domain.size, " by "), advice));
-}
-
 void flip_rows(Raster& raster) {
   const std::size_t width = raster.cells[0];
   double *top = raster.values.data(), *bottom = top + raster.values.size() - width;
@@ -165,29 +137,37 @@ void flip_rows(Raster& raster) {
 }
 
 void mark_gaps(Raster& raster, double nodata) {
-  // Programs round the largest float, their usual choice, to -3.4e38, -3.40282e38 and so on.
-  const double slack =
-      std::abs(nodata) > 1e38 && std::isfinite(nodata) ? std::abs(nodata) / 100 : 0;
-  for (double& value : raster.values) {
-    if (value == nodata || std::abs(value - nodata) <= slack) value = std::nan("");
-  }
+  std::ranges::replace_if(
+      raster.values, [&](double value) { return is_mark(value, nodata); }, std::nan(""));
+}
+
+double special_number(std::string_view text) {
+  return parse_number(text).value_or(whole_text_as<double>(std::string(text)).value_or(NAN));
 }
 
 }  // namespace sward::map_file
 
 namespace sward {
 
-MapGrid read_map(std::string bytes, const std::string& name, const Domain& domain,
-                 const MapOptions& options, std::vector<std::string>& warnings) {
+MapFromFile read_map(std::optional<std::string> bytes, const std::string& path,
+                     const Domain& domain, const MapOptions& options,
+                     std::vector<std::string>& warnings) {
   using namespace map_file;
-  const Source source{name, domain, options, warnings};
+  const Source source{path, domain, options, warnings};
   Raster raster = read_raster(std::move(bytes), source);
-  fit_dimension(raster, source);
-  source.require_extent(raster);
   if (options.nodata) mark_gaps(raster, *options.nodata);
-  check_values(raster, source);
+  check_side_files(raster, source);
+  if (raster.frame.in_degrees) {
+    source.warn(0,
+                "its cells are in degrees, which are not lengths: a degree of longitude shrinks "
+                "towards the poles. Project it to metres first, as with gdalwarp -t_srs");
+  }
+  doubt_extremes(raster, source);
+  apply_scale(raster, source);
+  const auto corner = corner_of(raster.frame, source);
+  if (options.at_corners) average_corners(raster, domain.dimension);
   fill_gaps(raster, source);
-  return {raster.cells, std::move(raster.values)};
+  return {fit_to_domain(std::move(raster), source), corner};
 }
 
 }  // namespace sward

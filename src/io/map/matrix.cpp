@@ -2,115 +2,127 @@
 
 #include <cmath>
 
-#include "io/map/sheet.hpp"
+#include "io/map/raster.hpp"
 
 namespace sward::map_file {
 namespace {
 
-// The numbers of a sheet, from its top row.
-struct Matrix {
-  std::size_t width = 0;
-  std::vector<double> values{};
-
-  std::size_t height() const { return values.size() / width; }
-  double at(std::size_t row, std::size_t column) const { return values[row * width + column]; }
-};
+using Columns = std::vector<std::vector<double>>;
 
 // The step between the entries from the second on, if it is always the same; else 0.
-template <class Entry>
-double even_step(std::size_t count, Entry entry) {
-  if (count < 3) return 0;
-  const double step = entry(2) - entry(1);
-  for (std::size_t i = 2; i < count; ++i) {
-    if (!(std::abs(entry(i) - entry(i - 1) - step) <= 0.02 * std::abs(step))) return 0;
+double even_step(const std::vector<double>& line) {
+  if (line.size() < 3) return 0;
+  const double step = line[2] - line[1];
+  for (std::size_t i = 2; i < line.size(); ++i) {
+    if (!(std::abs(line[i] - line[i - 1] - step) <= 0.02 * std::abs(step))) return 0;
   }
   return step;
 }
 
-// pandas numbers the rows and the columns, and leaves the corner between them empty.
-bool has_numbered_margins(const Matrix& matrix, const Sheet& sheet, const Source& source) {
-  if (!std::isnan(matrix.at(0, 0))) return false;
-  const double across = even_step(matrix.width, [&](std::size_t i) { return matrix.at(0, i); });
-  const double down = even_step(matrix.height(), [&](std::size_t i) { return matrix.at(i, 0); });
-  if (across == 0 || down == 0) return false;
-  const double first = matrix.at(0, 1);
-  if (across == 1 && down == 1 && first == matrix.at(1, 0) && (first == 0 || first == 1)) {
-    source.warn(sheet.first_line(), "the first row and column are read as numbering the others");
-    return true;
-  }
-  source.fail(sheet.first_line(),
-              "the first row and column look like coordinates: delete them and put the north at "
-              "the top, or add `format: matrix` if they are values");
+std::vector<double> row_of(const Columns& columns, std::size_t row) {
+  std::vector<double> values;
+  for (const auto& column : columns) values.push_back(column[row]);
+  return values;
 }
 
-void warn_of_numbered_columns(const Matrix& matrix, const Sheet& sheet, const Source& source) {
-  if (matrix.width < 3 || matrix.height() < 2) return;
-  for (std::size_t i = 0; i < matrix.width; ++i) {
-    if (matrix.at(0, i) != double(i)) return;
+// pandas numbers the rows and the columns, and leaves the corner between them empty.
+void drop_numbered_margins(Columns& columns, std::size_t line, const Source& source) {
+  const auto top = row_of(columns, 0);
+  const double across = even_step(top), down = even_step(columns[0]);
+  if (!std::isnan(top[0]) || across == 0 || down == 0) return;
+  if (across != 1 || down != 1 || top[1] != columns[0][1] || (top[1] != 0 && top[1] != 1)) {
+    source.fail(line,
+                "the first row and column look like coordinates: delete them and put the north at "
+                "the top, or add `format: matrix` if they are values");
   }
-  const auto is_whole = [](double value) { return value == std::floor(value); };
-  if (std::all_of(matrix.values.begin(), matrix.values.end(), is_whole)) return;
-  source.warn(sheet.first_line(),
-              "the row 0, 1, 2, ... is read as values: delete it if it only "
-              "numbers the columns");
+  source.warn(line, "the first row and column are read as numbering the others");
+  columns.erase(columns.begin());
+  for (auto& column : columns) column.erase(column.begin());
+}
+
+// A matrix is stretched over the domain, so only its shape can show that it was misread.
+void doubt_shape(const Columns& columns, std::size_t line, const Source& source) {
+  const double shared = source.options.at_corners ? 1 : 0;
+  const double width = double(columns.size()) - shared, height = double(columns[0].size()) - shared;
+  const auto& size = source.domain.size;
+  const auto is_square = [&](double across, double down) {
+    return source.domain.dimension == 2 && std::abs(size[0] * down / (size[1] * across) - 1) < 1e-6;
+  };
+  // Counting from 1 is common among values too.
+  const auto counts = [](const std::vector<double>& values, bool may_start_at_1) {
+    return even_step(values) == 1 && values[1] == values[0] + 1 &&
+           (values[0] == 0 || (values[0] == 1 && may_start_at_1));
+  };
+  const bool row_counts =
+      columns[0].size() > 1 && counts(row_of(columns, 0), is_square(width, height - 1));
+  const bool column_counts = columns.size() > 1 && counts(columns[0], is_square(width - 1, height));
+  const double shape = size[0] * height / (size[1] * width);
+  const bool is_turned = is_square(height, width) && !is_square(width, height);
+  const char* const otherwise = "; if all is right, add `format: matrix`";
+  if (row_counts || column_counts) {
+    source.warn(
+        line, fmt::format(
+                  "the first {} counts up like numbering, but is read as values: save it without, "
+                  "in pandas with header=False and index=False{}",
+                  row_counts ? "row" : "column", otherwise));
+  } else if (source.domain.dimension == 2 && (is_turned || shape > 2 || shape < 0.5)) {
+    source.warn(
+        0, fmt::format(
+               "read as a matrix of {} by {} cells of {:.4g} by {:.4g}, which are not square. {}{}",
+               width, height, size[0] / width, size[1] / height,
+               is_turned ? "Transposed they would be: a row must run along x"
+                         : "A table needs a line for each x, y and value",
+               otherwise));
+  }
+}
+
+// Empty rows, and empty columns at the end, are a spreadsheet's padding unless gaps are expected.
+Table read_cells(std::string_view text, const table::Sample& sample, const Source& source) {
+  const auto names = sample.names();
+  const std::size_t padded = sample.rows[sample.data].cells.size();
+  if (padded > table::kMostCells) {
+    source.fail(sample.rows[sample.data].line,
+                fmt::format("a row may have at most {} cells", table::kMostCells));
+  }
+  std::size_t filled = 0;
+  for (auto i = sample.data; i < sample.rows.size(); ++i) {
+    filled = std::max(filled, std::min(sample.rows[i].filled(), padded));
+  }
+  const bool keeps_padding = source.options.missing.has_value();
+  const std::size_t row_names = names.size() > 1 && names[0].empty() ? 1 : 0;
+  TableRequest request{.matrix = TableRequest::Matrix{row_names, keeps_padding}};
+  for (auto cell = row_names; cell < (keeps_padding ? padded : filled); ++cell) {
+    request.numbers.push_back(fmt::format("column {}", cell + 1));
+  }
+  if (request.numbers.empty()) source.fail(0, "no cell has data");
+  request.with_gaps = request.numbers.size();
+  auto table = read_rows(text, sample, source.name, request, source.options.table, source.warnings);
+  const auto is_gap = [](double value) { return std::isnan(value); };
+  if (filled < padded && keeps_padding && std::ranges::all_of(table.numbers.back(), is_gap)) {
+    source.warn(0, "its empty last column is read as cells without data");
+  } else if (filled < padded && !keeps_padding) {
+    source.warn(0, "passed over its empty last column");
+  }
+  return table;
 }
 
 }  // namespace
 
-Raster read_matrix(const Sheet& sheet, const Source& source) {
-  if (source.domain.dimension == 3) {
-    source.fail(0,
-                "a matrix is flat, but the domain has three dimensions: give a table of x, y, z "
-                "and value");
+Raster read_matrix(std::string_view text, const table::Sample& sample, const Source& source) {
+  auto table = read_cells(text, sample, source);
+  auto& columns = table.numbers;
+  if (source.options.layout == MapOptions::Layout::unknown) {
+    if (!sample.header) drop_numbered_margins(columns, table.line[0], source);
+    doubt_shape(columns, table.line[0], source);
   }
-  const auto& header = sheet.header();
-  const std::size_t row_names = header.size() > 1 && header[0].empty() ? 1 : 0;
-  Matrix matrix{sheet.width() - row_names};
-  MapNumbers numbers(source);
-  std::size_t filled_width = 0;
-  std::vector<bool> row_is_blank;
-  sheet.for_each_row(true, [&](const Sheet::Cells& cells, std::size_t line) {
-    std::size_t end = 0;
-    for (std::size_t i = row_names; i < cells.size(); ++i) {
-      matrix.values.push_back(numbers.read(cells[i].raw, line));
-      if (cells[i].raw.empty()) continue;
-      end = i + 1 - row_names;
-    }
-    row_is_blank.push_back(end == 0);
-    filled_width = std::max(filled_width, end);
-  });
-  numbers.require_one_mark(sheet.separator() == ';');
-
-  // Empty rows, and empty columns at the end, are a spreadsheet's padding unless gaps are expected.
-  const bool has_padding =
-      filled_width < matrix.width || std::count(row_is_blank.begin(), row_is_blank.end(), true) > 0;
-  const bool keep_blanks = source.options.missing.has_value();
-  if (has_padding) {
-    source.warn(0, keep_blanks ? "its empty rows or columns are read as cells without data"
-                               : "passed over its empty rows or columns");
-  }
-  const bool guess = source.options.layout == MapOptions::Layout::unknown && header.empty();
-  Matrix kept{keep_blanks ? matrix.width : filled_width};
-  if (filled_width == 0) source.fail(0, "no cell has data");
-  for (std::size_t row = 0; row < matrix.height(); ++row) {
-    if (row_is_blank[row] && !keep_blanks) continue;
-    const double* first = &matrix.values[row * matrix.width];
-    kept.values.insert(kept.values.end(), first, first + kept.width);
-  }
-  matrix = {};
-  if (guess) warn_of_numbered_columns(kept, sheet, source);
-  const std::size_t margin = guess && has_numbered_margins(kept, sheet, source) ? 1 : 0;
-
-  Raster raster = source.blank_raster(double(kept.width - margin), double(kept.height() - margin));
-  auto next = raster.values.begin();
-  for (std::size_t row = margin; row < kept.height(); ++row) {
-    next = std::copy_n(&kept.values[row * kept.width + margin], raster.cells[0], next);
-  }
+  Point cells{double(columns.size()), double(columns[0].size()), 1};
   // On a line, a single column runs from x = 0 as a single row does.
-  if (source.domain.dimension == 1 && raster.cells[0] == 1) {
-    std::swap(raster.cells[0], raster.cells[1]);
+  if (source.domain.dimension == 1 && cells[0] == 1) std::swap(cells[0], cells[1]);
+  Raster raster = place({cells}, source);
+  for (std::size_t row = 0; row < columns[0].size(); ++row) {
+    for (const auto& column : columns) raster.values.push_back(column[row]);
   }
-  flip_rows(raster);
+  if (source.options.first_row != MapOptions::FirstRow::south) flip_rows(raster);
   return raster;
 }
 

@@ -7,6 +7,7 @@
 #include <boost/crc.hpp>
 #include <cmath>
 
+#include "io/map/stored_map.hpp"
 #include "io/text/names.hpp"
 #include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
@@ -17,11 +18,25 @@
 namespace sward::model_file {
 namespace {
 
-std::string table_checksum(const std::string& bytes) {
+std::string crc_text(std::span<const std::byte> bytes) {
   // CRC-64/XZ
   boost::crc_optimal<64, 0x42F0E1EBA9EA3693, ~0ULL, ~0ULL, true, true> crc;
   crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("crc64-{:016x}", crc.checksum());
+  return fmt::format("{:016x}", crc.checksum());
+}
+
+std::string table_checksum(const std::string& bytes) {
+  return "crc64-" + crc_text(std::as_bytes(std::span(bytes)));
+}
+
+// Of a file that is read in part: which part, and the values there.
+std::string part_checksum(const MapGrid& grid, const Domain& domain, const MapOptions& options) {
+  const auto part =
+      fmt::format("{} {} {} {} {} {}", options.map_name,
+                  fmt::join(options.origin.value_or(Point{}), " "), fmt::join(domain.size, " "),
+                  options.band, options.missing.value_or(0), options.nodata.value_or(0));
+  return fmt::format("part{}-{}", crc_text(std::as_bytes(std::span(part))).substr(8),
+                     crc_text(std::as_bytes(grid.values())));
 }
 
 std::string read_encoding(const Entry& entry) {
@@ -141,46 +156,87 @@ std::string TableFiles::load(const std::string& path) {
 }
 
 void TableFiles::note_checksum(const std::string& path, const std::string& checksum) {
-  const auto expected = expected_.find(path);
-  if (expected != expected_.end() && expected->second != checksum) {
-    throw InputError(path + " has changed since this model was resolved: restore the file, or " +
-                     "delete its entry under `checksums` to use it as it is now");
+  if (const auto expected = expected_.find(path); expected != expected_.end()) {
+    const auto has = [&](const std::string& text) {
+      return expected->second.find(text) != std::string::npos;
+    };
+    // Of a part that was not read then, nothing is known.
+    const bool is_known = has(checksum.substr(0, checksum.find('-'))) || !has("-");
+    if (is_known && !has(checksum)) {
+      throw InputError(path + " has changed since this model was resolved: restore the file, or " +
+                       "delete its entry under `checksums` to use it as it is now");
+    }
   }
-  found_[path] = checksum;
+  found_[path].insert(checksum);
 }
 
-MapGrid TableFiles::load_map(const std::string& path, const Domain& domain,
-                             const MapOptions& options) {
-  if (!group_ || group_->size() == 1) return read_map(load(path), path, domain, options, warnings_);
-  std::string bytes;
-  note_checksum(path, from_first_rank(*group_, [&] {
-                  bytes = read_bytes(path, kLargestTable);
-                  return table_checksum(bytes);
-                }));
-  MapGrid grid;
-  const auto remarks = from_first_rank(*group_, [&] {
+std::string TableFiles::read_alone(const std::function<std::string()>& read) const {
+  return group_ ? from_first_rank(*group_, read) : read();
+}
+
+MapFromFile TableFiles::load_map(const std::string& path, const Domain& domain,
+                                 const MapOptions& options) {
+  const bool is_stored = names_result(path), in_part = is_stored || options.origin;
+  std::optional<std::string> bytes;
+  if (!in_part) {
+    note_checksum(path, read_alone([&] {
+                    return table_checksum(bytes.emplace(read_bytes(path, kLargestTable)));
+                  }));
+  }
+  MapFromFile map;
+  const auto remarks = read_alone([&] {
     std::vector<std::string> warnings;
-    grid = read_map(std::move(bytes), path, domain, options, warnings);
+    map = is_stored ? MapFromFile{read_stored_map(path, options.map_name, domain)}
+                    : read_map(std::move(bytes), path, domain, options, warnings);
     return fmt::format("{}", fmt::join(warnings, "\n"));
   });
+  if (in_part)
+    note_checksum(path, read_alone([&] { return part_checksum(map.grid, domain, options); }));
   if (!remarks.empty()) std::ranges::copy(split(remarks, '\n'), std::back_inserter(warnings_));
-  MapCells cells = grid.cells();
+  if (!group_ || group_->size() == 1) return map;
+  MapCells cells = map.grid.cells();
   group_->broadcast_bytes(&cells, sizeof cells);
-  return {cells, share_from_first_rank(*group_, grid.storage())};
+  group_->broadcast_bytes(&map.corner, sizeof map.corner);
+  return {{cells, share_from_first_rank(*group_, map.grid.storage())}, map.corner};
 }
 
 MapGrid TableFiles::map(const Entry& entry, const Domain& domain, const MapOptions& options) {
   const auto path = path_of(entry["file"]);
-  const MapGrid* grid = nullptr;
-  if (loader_ && !path.empty() && !std::isnan(domain.volume() + options.missing.value_or(0))) {
-    // The numbers may be formulas, whose text is the same in every case.
-    const auto identity = fmt::format("{}{} {} {} {}", write_inline(entry.node()), entry.key(),
-                                      fmt::join(domain.size, " "), options.missing.value_or(0),
-                                      options.nodata.value_or(0));
-    grid =
-        read_once(maps_, identity, entry["file"], [&] { return load_map(path, domain, options); });
+  const Point origin = options.origin.value_or(Point{});
+  const double numbers =
+      domain.volume() + options.missing.value_or(0) + origin[0] + origin[1] + origin[2];
+  if (!loader_ || path.empty() || std::isnan(numbers)) return unread_map();
+  // The numbers may be formulas, whose text is the same in every case.
+  const auto identity =
+      fmt::format("{}{} {} {} {} {} {} {}", write_inline(entry.node()), entry.key(),
+                  fmt::join(domain.size, " "), options.origin.has_value(), fmt::join(origin, " "),
+                  options.band, options.missing.value_or(0), options.nodata.value_or(0));
+  const auto* map =
+      read_once(maps_, identity, entry["file"], [&] { return load_map(path, domain, options); });
+  if (!map) return unread_map();
+  if (map->corner) {
+    compare_with_maps(path, *map->corner, domain.dimension);
+    corners_.emplace_back(path, *map->corner);
   }
-  return grid ? *grid : unread_map();
+  return map->grid;
+}
+
+void TableFiles::compare_with_maps(const std::string& path, const FileCorner& corner,
+                                   int dimension) {
+  const auto text = [&](const FileCorner& one) {
+    return fmt::format("[{:.12g}]", fmt::join(std::span(one.place).first(dimension), ", "));
+  };
+  for (const auto& [other_path, other] : corners_) {
+    for (int axis = 0; axis < dimension; ++axis) {
+      if (std::abs(corner.place[axis] - other.place[axis]) <=
+          corner.slack[axis] + other.slack[axis])
+        continue;
+      return warnings_.push_back(
+          fmt::format("{}: its corner {} is laid on the corner {} of {}; to place both by their "
+                      "coordinates, give domain.origin",
+                      path, text(corner), text(other), other_path));
+    }
+  }
 }
 
 KernelSpec TableFiles::kernel(const Entry& entry) {
@@ -231,6 +287,7 @@ void TableFiles::points(const Entry& entry, const Model& model, const Point& ori
     return Points{read_point_table(load(path), path, window, options, warnings_, traits), path};
   });
   if (!file) return;
+  if (entry["origin"].given()) compare_with_maps(path, {origin}, domain.dimension);
 
   const auto& names = file->table.species_names;
   const std::size_t wanted =
@@ -274,8 +331,10 @@ void TableFiles::expect_checksums(const Entry& entry) {
 }
 
 Node TableFiles::checksums() const {
+  auto all = loader_ ? decltype(expected_){} : expected_;
+  for (const auto& [path, parts] : found_) all[path] = fmt::format("{}", fmt::join(parts, " "));
   Node map{.key = "checksums"};
-  for (const auto& [path, checksum] : loader_ ? found_ : expected_) {
+  for (const auto& [path, checksum] : all) {
     map.kind = Node::Kind::map;
     map.children.push_back({Node::Kind::scalar, path, checksum, true});
   }

@@ -55,6 +55,8 @@ class TableFiles {
   void points(const Entry& entry, const Model& model, const Point& origin,
               const std::string& species, InitialPattern& pattern);
   MapGrid map(const Entry& entry, const Domain& domain, const MapOptions& options);
+  // Files of different cases need not lie alike.
+  void begin_case() { corners_.clear(); }
 
   // The top-level key `checksums`: what the files must be, and afterwards what they were.
   void expect_checksums(const Entry& entry);
@@ -72,17 +74,23 @@ class TableFiles {
 
   std::string load(const std::string& path);
   void note_checksum(const std::string& path, const std::string& checksum);
-  MapGrid load_map(const std::string& path, const Domain& domain, const MapOptions& options);
+  // On the group's first rank, if there is a group.
+  std::string read_alone(const std::function<std::string()>& read) const;
+  MapFromFile load_map(const std::string& path, const Domain& domain, const MapOptions& options);
+  // Warns if a file puts the domain's corner elsewhere than a map of this case does.
+  void compare_with_maps(const std::string& path, const FileCorner& corner, int dimension);
 
   std::filesystem::path folder_;
   FileLoader loader_;
   std::optional<Communicator> group_;
-  std::map<std::string, std::string> expected_, found_;
+  std::map<std::string, std::string> expected_;
+  std::map<std::string, std::set<std::string>> found_;  // of the whole file, or of its parts
   // By the entry's text, and for points the window too. Null after a mistake.
   std::map<std::string, std::optional<KernelSpec>> kernels_;
   std::map<std::string, std::optional<SeriesTable>> series_;
   std::map<std::string, std::optional<Points>> points_;
-  std::map<std::string, std::optional<MapGrid>> maps_;
+  std::map<std::string, std::optional<MapFromFile>> maps_;
+  std::vector<std::pair<std::string, FileCorner>> corners_;  // of this case's maps, by path
   std::vector<std::string> warnings_;
 };
 

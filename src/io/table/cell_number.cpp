@@ -9,6 +9,20 @@
 namespace sward::table {
 namespace {
 
+// "?" or "none" may be a name, and R quotes a name that is NA.
+enum class AsName { name, missing_unless_quoted, missing };
+struct MissingValue {
+  std::string_view text;
+  AsName as_name = AsName::name;
+};
+// clang-format off
+constexpr auto kMissingValues = std::to_array<MissingValue>({
+    {"", AsName::missing}, {"#N/A", AsName::missing}, {"<Null>", AsName::missing},
+    {"NA", AsName::missing_unless_quoted}, {"N/A", AsName::missing_unless_quoted},
+    {"NaN", AsName::missing_unless_quoted}, {"NULL", AsName::missing_unless_quoted},
+    {"none"}, {"<NA>"}, {"-nan"}, {"-"}, {"."}, {"?"}, {"*"}});
+// clang-format on
+
 // Whether the text is like -12,345,678.
 bool groups_thousands(std::string_view text, char mark) {
   if (text.starts_with("\u2212")) text.remove_prefix(3);
@@ -69,10 +83,15 @@ std::optional<CellNumber> read_cell_number(std::string_view text, char decimal_m
 }
 
 bool is_missing_value(std::string_view text) {
-  constexpr std::array<std::string_view, 12> kSpellings{
-      "", "na", "n/a", "nan", "null", "none", "<null>", "<na>", "#n/a", "-", ".", "?"};
-  if (text.size() > 6) return false;
-  return std::find(kSpellings.begin(), kSpellings.end(), lower_case(text)) != kSpellings.end();
+  return text.size() <= 6 && std::ranges::any_of(kMissingValues, [&](const MissingValue& known) {
+           return known.text.size() == text.size() && lower_case(known.text) == lower_case(text);
+         });
+}
+
+bool is_missing_label(const Cell& cell) {
+  const auto* known = std::ranges::find(kMissingValues, cell.raw, &MissingValue::text);
+  return known != kMissingValues.end() &&
+         known->as_name >= (cell.quoted ? AsName::missing : AsName::missing_unless_quoted);
 }
 
 }  // namespace sward::table

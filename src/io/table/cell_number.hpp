@@ -3,6 +3,8 @@
 #include <optional>
 #include <string_view>
 
+#include "io/table/records.hpp"
+
 // Numbers in any locale's spelling: 0.5, 0,5, 1,234.5, 1.234,5, 1 234,5.
 namespace sward::table {
 
@@ -18,6 +20,8 @@ std::optional<CellNumber> read_cell_number(std::string_view text, char decimal_m
 
 // Empty, NA, NaN, NULL, #N/A and the like.
 bool is_missing_value(std::string_view text);
+// The same where a name is expected, which fewer spellings are.
+bool is_missing_label(const Cell& cell);
 
 inline char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 

@@ -89,14 +89,15 @@ class DataFinder {
   bool has_gaps(const Record& row, const Record& sound) const {
     std::size_t gaps = 0;
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
-      if (holds_number(sound[i]) && holds_words(row[i])) return false;
+      if (holds_words(row[i]) && !holds_words(sound[i])) return false;
       gaps += holds_number(sound[i]);
     }
     return gaps > 0;
   }
 
   bool could_head(const Record& row, const Record& data) const {
-    const bool as_wide = row.filled() + 1 >= data.filled() && row.filled() >= needed_;
+    const std::size_t row_names = row[0].quoted && data[0].quoted && !data[1].quoted ? 1 : 0;
+    const bool as_wide = row.filled() + 1 >= data.filled() && row.filled() + row_names >= needed_;
     return !row.is_comment(0) && (heads(row, data) || (as_wide && count_numbers(row) < needed_)) &&
            (as_wide || row.cells.size() == data.cells.size());
   }

@@ -13,7 +13,7 @@ namespace sward::table {
 struct Sighting {
   std::size_t count = 0;
   std::uint32_t line = 0;
-  std::string_view text{};
+  std::string text{};
 
   void note(std::uint32_t at, std::string_view what = {}) {
     if (count++ > 0) return;

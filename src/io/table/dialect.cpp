@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
+#include <numeric>
 
 #include "io/table/advice/column_names.hpp"
 #include "io/table/decimal_marks.hpp"
 #include "io/table/sample.hpp"
 #include "io/text/names.hpp"
-#include "io/text/number_text.hpp"
+
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
@@ -17,35 +17,23 @@
 namespace sward::table {
 namespace {
 
-// R numbers its rows in increasing order, unless they have names, which differ.
-bool starts_with_row_names(const Sample& sample) {
-  std::set<std::string_view> seen;
-  double previous = -1;
-  for (auto i = sample.data; i < sample.rows.size(); ++i) {
-    const auto& cell = sample.rows[i].cells.front();
-    if (!seen.insert(cell.raw).second) return false;
-    if (!holds_number(cell) || (cell.quoted && is_digits(cell.raw))) continue;
-    const auto number = parse_number(cell.raw);
-    if (!number || !is_digits(cell.raw) || *number <= previous) return false;
-    previous = *number;
-  }
-  return true;
-}
-
 class LayoutFinder {
  public:
-  LayoutFinder(const std::string& name, const TableRequest& request, const TableOptions& options,
-               std::vector<std::string>& warnings)
-      : name_(name), request_(request), options_(options), warnings_(warnings) {}
+  LayoutFinder(Sample sample, const std::string& name, const TableRequest& request,
+               const TableOptions& options, std::vector<std::string>& warnings)
+      : name_(name),
+        request_(request),
+        options_(options),
+        warnings_(warnings),
+        sample_(std::move(sample)) {}
 
-  Dialect find(std::string_view text) {
-    sample_ = choose_sample(text, name_, request_, options_);
+  Dialect find() {
     require_data();
     if (sample_.header) read_header();
-    find_columns();
+    request_.matrix ? take_all_columns(*request_.matrix) : find_columns();
     if (sample_.header) pass_over_units();
     dialect_.separator = sample_.separator;
-    dialect_.first_line = first_row().line;
+    dialect_.first_line = sample_.data > 0 ? sample_.rows[sample_.data - 1].line + 1 : 1;
     refuse_shared_columns();
     account_for_title();
     return dialect_;
@@ -74,16 +62,12 @@ class LayoutFinder {
   }
 
   void read_header() {
-    auto& names = dialect_.names = header_names(top_row(), sample_.separator);
-    const auto one_longer = [&](const Record& row) { return row.filled() == names.size() + 1; };
-    const auto as_long = [&](const Record& row) { return row.cells.size() == names.size() + 1; };
-    const auto data = sample_.rows.begin() + sample_.data;
-    if (std::any_of(data, sample_.rows.end(), one_longer) &&
-        std::all_of(data, sample_.rows.end(), as_long) && starts_with_row_names(sample_)) {
-      if (!data->cells[0].quoted) warn(*data, "the first column has no header: read as row names");
-      names.insert(names.begin(), "");
+    dialect_.names = sample_.names();
+    dialect_.width = dialect_.names.size();
+    const bool is_added = dialect_.width > header_names(top_row(), sample_.separator).size();
+    if (is_added && !first_row()[0].quoted) {
+      warn(first_row(), "the first column has no header: read as row names");
     }
-    dialect_.width = names.size();
   }
 
   // `column` is the usual name, and `wanted` the user's name or number for it.
@@ -99,7 +83,7 @@ class LayoutFinder {
     // R's read.csv calls the row names X, and write.csv keeps them.
     const bool has_row_names = found.size() > 1 && found[0] <= 1 && names[found[0]] == "X" &&
                                (found[0] == 0 || names[0].empty()) &&
-                               starts_with_row_names(sample_);
+                               sample_.starts_with_row_names();
     if (has_row_names) found.erase(found.begin());
     if (found.size() > 1 && (options_.columns.contains(column) || column == "where")) {
       auto exact = found;
@@ -159,6 +143,13 @@ class LayoutFinder {
       if (request_.labels[k] == wanted && cells.size() == 1) return cells[0];
     }
     return require("where", wanted);
+  }
+
+  void take_all_columns(const TableRequest::Matrix& matrix) {
+    dialect_.numbers.resize(request_.numbers.size());
+    std::iota(dialect_.numbers.begin(), dialect_.numbers.end(), matrix.first_cell);
+    dialect_.width = dialect_.numbers.back() + 1;
+    if (sample_.header) dialect_.names.resize(dialect_.width);
   }
 
   void find_columns() {
@@ -303,9 +294,9 @@ class LayoutFinder {
 
 }  // namespace
 
-Dialect find_dialect(std::string_view text, const std::string& name, const TableRequest& request,
+Dialect find_dialect(const Sample& sample, const std::string& name, const TableRequest& request,
                      const TableOptions& options, std::vector<std::string>& warnings) {
-  return LayoutFinder(name, request, options, warnings).find(text);
+  return LayoutFinder(sample, name, request, options, warnings).find();
 }
 
 std::string Dialect::name_of(std::size_t cell) const {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/table/table.hpp"
+#include "io/table/sample.hpp"
 
 // Finds out from its first rows how a table is laid out.
 namespace sward::table {
@@ -26,7 +26,7 @@ struct Dialect {
   std::string name_of(std::size_t cell) const;
 };
 
-Dialect find_dialect(std::string_view text, const std::string& name, const TableRequest& request,
+Dialect find_dialect(const Sample& sample, const std::string& name, const TableRequest& request,
                      const TableOptions& options, std::vector<std::string>& warnings);
 
 }  // namespace sward::table

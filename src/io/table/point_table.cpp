@@ -42,11 +42,29 @@ std::string extent_text(const Table& table, int dimension) {
   return "the points have " + listed(ranges, "and");
 }
 
+// [replicate]; a single one if there are no replicates.
+std::vector<MapWindow> windows_of(const Table& table, const std::string& name,
+                                  const MapWindow& window, const ReplicateWindows& own_windows) {
+  if (table.labels.size() < 2) return {window};
+  std::vector<MapWindow> windows;
+  std::vector<std::string> lacking;
+  for (const auto& replicate : table.labels[1].names) {
+    const auto own = own_windows.find(replicate);
+    windows.push_back(own == own_windows.end() ? window : own->second);
+    if (own == own_windows.end() && !own_windows.empty()) lacking.push_back(in_quotes(replicate));
+  }
+  if (lacking.empty()) return windows;
+  throw InputError(
+      fmt::format("{}: --windows has no row for {}; add one, or leave those out with --where", name,
+                  listed(lacking, "and")));
+}
+
 // Counts positions from the window's lower corner, and refuses or drops the rows outside it.
-void fit_into_window(Table& table, const std::string& name, const MapWindow& window,
-                     const TableOptions& options, std::vector<std::string>& warnings) {
-  const auto size = window.domain().size;
-  const auto advice = extent_text(table, window.dimension) +
+void fit_into_windows(Table& table, const std::string& name, const std::vector<MapWindow>& windows,
+                      const TableOptions& options, std::vector<std::string>& warnings) {
+  std::vector<Point> sizes(windows.size());
+  std::ranges::transform(windows, sizes.begin(), [](const auto& one) { return one.domain().size; });
+  const auto advice = extent_text(table, windows[0].dimension) +
                       (options.in_model_file
                            ? "; `origin:` gives the domain's lower corner in the file's coordinates"
                            : "");
@@ -57,6 +75,9 @@ void fit_into_window(Table& table, const std::string& name, const MapWindow& win
   auto& outside = table.usage.left_out[TableUsage::kOutside];
   std::pair<std::uint32_t, std::string> first;
   for (std::size_t row = 0; row < kept.size(); ++row) {
+    const std::size_t replicate = table.labels.size() > 1 ? table.labels[1].index[row] : 0;
+    const auto& window = windows[replicate];
+    const auto& size = sizes[replicate];
     Point place{};
     bool inside = true;
     for (int axis = 0; axis < window.dimension; ++axis) {
@@ -176,7 +197,8 @@ std::vector<bool> chosen_species(const std::vector<std::string>& names,
 
 PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
                             const TableOptions& options, std::vector<std::string>& warnings,
-                            const std::vector<std::string>& traits) {
+                            const std::vector<std::string>& traits,
+                            const ReplicateWindows& own_windows) {
   const auto last_axis = kAxes.begin() + window.dimension;
   TableRequest request{
       {kAxes.begin(), last_axis}, {"species"}, {last_axis, kAxes.end()}, traits, true};
@@ -184,8 +206,14 @@ PointTable read_point_table(std::string bytes, const std::string& name, const Ma
   auto table = read_table(std::move(bytes), name, request, options, warnings);
   table::doubt_coordinates(table, name, window.dimension, warnings);
   table::doubt_other_columns(table, name, options, warnings);
-  fit_into_window(table, name, window, options, warnings);
-  if (!options.in_model_file) table::doubt_window(table, name, window, warnings);
+  fit_into_windows(table, name, windows_of(table, name, window, own_windows), options, warnings);
+  if (!options.in_model_file) {
+    const auto earlier = warnings.size();
+    if (own_windows.empty()) table::doubt_window(table, name, window, warnings);
+    if (table.labels.size() > 1 && warnings.size() == earlier) {
+      table::doubt_replicates(table, name, windows_of(table, name, window, own_windows), warnings);
+    }
+  }
   if (!options.only.empty()) keep_species(table, options.only);
   handle_repeats(table, name, window.dimension, options, warnings);
 

@@ -24,6 +24,9 @@ struct MapWindow {
   Domain domain() const;
 };
 
+// A box for each value of the column `by`.
+using ReplicateWindows = std::map<std::string, MapWindow>;
+
 struct PointTable {
   std::array<std::vector<double>, 3> position{};  // from the lower corner: 0 to the side, inclusive
   std::vector<std::string> species_names{};       // sorted; empty without that column
@@ -35,10 +38,12 @@ struct PointTable {
   TableUsage usage{};
 };
 
-// Gives at least one point. The window's edges are inside.
+// Gives at least one point. The window's edges are inside. With `own_windows`, each point counts
+// from the corner of its replicate's, and `window` gives only the dimension.
 PointTable read_point_table(std::string bytes, const std::string& name, const MapWindow& window,
                             const TableOptions& options, std::vector<std::string>& warnings,
-                            const std::vector<std::string>& traits = {});
+                            const std::vector<std::string>& traits = {},
+                            const ReplicateWindows& own_windows = {});
 
 // [name]: whether it is among `only`. Throws if one of those is not there.
 std::vector<bool> chosen_species(const std::vector<std::string>& names,
@@ -53,6 +58,11 @@ struct WindowTable {
 // Its columns are x, y and id, or have the names that `points` gives to x and y.
 WindowTable read_window_table(const std::string& bytes, const std::string& name,
                               const TableOptions& points, std::vector<std::string>& warnings);
+
+// Its columns are those that `points` calls `by`, and x0, x1, y0, y1 and so on.
+ReplicateWindows read_replicate_windows(std::string bytes, const std::string& name,
+                                        const TableOptions& points,
+                                        std::vector<std::string>& warnings);
 
 // A kernel of the shape `table`.
 KernelSpec read_kernel_table(std::string bytes, const std::string& name,

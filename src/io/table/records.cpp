@@ -6,12 +6,6 @@
 #include "io/text/text_input.hpp"
 
 namespace sward::table {
-namespace {
-
-// Further cells of a row are not kept, which bounds the memory; a spreadsheet has no more.
-constexpr std::size_t kMostCells = 16384;
-
-}  // namespace
 
 std::string Cell::text() const {
   std::string result(raw);
@@ -21,12 +15,6 @@ std::string Cell::text() const {
   }
   replace_all(result, "\u00A0", " ");
   return composed(result);
-}
-
-bool is_missing_label(const Cell& cell) {
-  const auto text = cell.raw;
-  return text.empty() || text == "#N/A" || text == "<Null>" ||
-         (!cell.quoted && (text == "NA" || text == "N/A" || text == "NaN" || text == "NULL"));
 }
 
 std::size_t Record::filled() const {
@@ -41,10 +29,10 @@ bool Record::is_comment(std::size_t table_width) const {
   return first == "#" || first.starts_with("# ") || (cells.size() == 1 && table_width > 1);
 }
 
-bool RecordReader::next(Record& record) {
+bool RecordReader::next(Record& record, std::size_t kept_width) {
   for (record.follows_gap = false; at_ < text_.size(); record.follows_gap = true) {
     read_record(record);
-    if (record.filled() > 0) return true;
+    if (record.filled() > 0 || record.cells.size() >= kept_width) return true;
   }
   return false;
 }

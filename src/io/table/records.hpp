@@ -8,6 +8,9 @@
 // Splits delimited text into rows of cells.
 namespace sward::table {
 
+// Of a longer row, one more is kept. That bounds the memory, and a spreadsheet has no more.
+inline constexpr std::size_t kMostCells = 16384;
+
 struct Cell {
   std::string_view raw;  // without its quotes and the spaces around it
   bool quoted = false;
@@ -15,9 +18,6 @@ struct Cell {
   // With escaped quotes undone and accents composed.
   std::string text() const;
 };
-
-// Stricter than is_missing_value, for "?" or "none" may be a name. R quotes a name that is NA.
-bool is_missing_label(const Cell& cell);
 
 struct Record {
   std::vector<Cell> cells;
@@ -39,8 +39,9 @@ class RecordReader {
   // The separator ' ' stands for any run of spaces and tabs.
   RecordReader(std::string_view text, char separator) : text_(text), separator_(separator) {}
 
-  // Passes over rows in which every cell is empty. False at the end of the text.
-  bool next(Record& record);
+  // Passes over rows in which every cell is empty, unless there are `kept_width` cells or more.
+  // False at the end of the text.
+  bool next(Record& record, std::size_t kept_width = SIZE_MAX);
 
  private:
   void read_record(Record& record);

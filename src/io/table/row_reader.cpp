@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/table/cell_number.hpp"
 #include "io/table/sample.hpp"
@@ -48,7 +49,7 @@ RowReader::RowReader(const std::string& name, const TableRequest& request,
     const auto cell = k < required ? dialect.numbers[k] : dialect.optional_numbers[k - required];
     if (!cell) continue;
     const auto& usual = k < required ? request.numbers[k] : request.optional_numbers[k - required];
-    numbers_.push_back({k, *cell, usual});
+    numbers_.push_back({k, *cell, usual, k < required && k + request.with_gaps >= required});
     table_.usage.columns.emplace_back(usual, dialect.name_of(*cell));
   }
   for (std::size_t k = 0; k < request.labels.size(); ++k) {
@@ -66,9 +67,13 @@ void RowReader::read(std::string_view text) {
   const std::size_t last_line = 1 + std::count(filled.begin(), filled.end(), '\n');
   first_summary_line_ = last_line - std::min(last_line, kMostSummaryLines);
   RecordReader reader(text, dialect_.separator);
-  for (Record row; reader.next(row);) {
+  const auto kept_width = request_.matrix ? dialect_.width : SIZE_MAX;
+  for (Record row; reader.next(row, kept_width);) {
     if (row.line < dialect_.first_line) continue;
-    if (row.is_comment(dialect_.width)) {
+    if (row.filled() == 0) {
+      empty_rows_.note(row.line);
+      if (keeps_empty_rows() && read_values(row)) store(row);
+    } else if (row.is_comment(dialect_.width)) {
       comments_.note(row.line);
     } else if (row.bad_quote) {
       problems_.add(row.line, "a quote is not closed, or text follows its closing quote");
@@ -163,8 +168,8 @@ bool RowReader::has_right_shape(const Record& row) {
     problems_.add(row.line, counts() + hint);
     return false;
   }
-  // Between spaces, nothing tells which cell is the missing one.
-  if (is_short && dialect_.separator == ' ') {
+  // Between spaces, or in a matrix, nothing tells which cell is the missing one.
+  if (is_short && (dialect_.separator == ' ' || request_.matrix)) {
     lacks_value(row.line, counts() + ": a value is missing");
     return false;
   }
@@ -192,17 +197,18 @@ bool RowReader::read_values(const Record& row) {
   for (auto& column : numbers_) {
     const auto text = row[column.cell].raw;
     const auto number = marks_.read(text, row.line);
-    if (!number) {
+    if (!number && !(column.has_gaps && is_missing_value(text))) {
       lacks_value(row.line, why_no_number(column.name, text));
       return false;
     }
-    column.value = *number;
+    column.value = number.value_or(NAN);
   }
   for (std::size_t k = 0; k < row_labels_.size(); ++k) {
     auto& label = row_labels_[k];
     label.clear();
     for (const auto cell : dialect_.labels[k]) {
-      if (!is_missing_label(row[cell])) label += (label.empty() ? "" : " ") + row[cell].text();
+      if (is_missing_label(row[cell])) continue;
+      label += (label.empty() ? "" : " ") + row[cell].text();
     }
     if (!label.empty() || dialect_.labels[k].empty()) continue;
     const auto cell = dialect_.labels[k][0];
@@ -257,6 +263,10 @@ Table RowReader::finish(std::vector<std::string>& warnings) {
     throw InputError(text);
   }
   comments_.warn(name_, "passed over a comment", warnings);
+  empty_rows_.warn(name_,
+                   keeps_empty_rows() ? "this empty row is read as cells without data"
+                                      : "passed over an empty row",
+                   warnings);
   short_rows_.warn(name_, "this row has fewer cells than the others", warnings);
   long_cells_.warn(name_, "a quoted cell runs over several lines, which are read as one row",
                    warnings);

@@ -25,6 +25,7 @@ class RowReader {
   bool repeats_header(const Record& row) const;
   bool is_summary(const Record& row);
 
+  bool keeps_empty_rows() const { return request_.matrix && request_.matrix->keeps_empty_rows; }
   bool has_right_shape(const Record& row);
   bool is_chosen(const Record& row);
   bool read_values(const Record& row);
@@ -40,6 +41,7 @@ class RowReader {
   struct NumberColumn {
     std::size_t place, cell;
     std::string name;
+    bool has_gaps;
     double value = 0;  // in the present row
   };
   std::vector<NumberColumn> numbers_;
@@ -53,7 +55,8 @@ class RowReader {
   ColumnSurvey survey_;
   std::size_t first_summary_line_ = 0;  // the earliest on which one can stand
   std::string first_lack_;
-  Sighting comments_, short_rows_, long_cells_, lacking_, summaries_, headers_, second_table_;
+  Sighting empty_rows_, comments_, short_rows_, long_cells_, lacking_, summaries_, headers_,
+      second_table_;
 };
 
 }  // namespace sward::table

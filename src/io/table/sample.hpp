@@ -25,10 +25,24 @@ struct Sample {
                                           std::size_t needed) const;
   // The most common number of cells among the rows from `first` on that hold this many numbers.
   std::size_t usual_width(std::size_t first, std::size_t numbers) const;
+  // R numbers its rows in increasing order, unless they have names, which differ.
+  bool starts_with_row_names() const;
+  // [cell]; none without a header. Row names that lack one are called "".
+  std::vector<std::string> names() const;
 };
 
-Sample choose_sample(std::string_view text, const std::string& name, const TableRequest& request,
-                     const TableOptions& options);
+// One for each separator. Throws if the text is empty.
+std::vector<Sample> take_samples(std::string_view text, const std::string& name);
+// The one with a header that names the request's numbers.
+std::optional<Sample> choose_by_header(const std::vector<Sample>& samples,
+                                       const TableRequest& request, const TableOptions& options);
+// The one in which most rows have as many numbers, whatever their names.
+std::optional<Sample> choose_by_numbers(const std::vector<Sample>& samples,
+                                        const TableRequest& request, const TableOptions& options);
+// Reads the text from which the sample was chosen.
+Table read_rows(std::string_view text, const Sample& sample, const std::string& name,
+                const TableRequest& request, const TableOptions& options,
+                std::vector<std::string>& warnings);
 
 // Sets `header` and `data` by where the numbers start, for columns that are given by position or
 // whose names are not found. False if there are too few numbers.

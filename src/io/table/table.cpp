@@ -69,12 +69,23 @@ void Table::keep_rows(const std::vector<bool>& kept, std::size_t tidied) {
 Table read_table(std::string bytes, const std::string& name, const TableRequest& request,
                  const TableOptions& options, std::vector<std::string>& warnings) {
   const auto text = decode_text(std::move(bytes), name, warnings, options.text_encoding());
-  const auto dialect = table::find_dialect(text, name, request, options, warnings);
-  table::RowReader first(name, request, options, dialect, options.decimal_mark);
+  const auto samples = table::take_samples(text, name);
+  auto sample = table::choose_by_header(samples, request, options);
+  if (!sample) sample = table::choose_by_numbers(samples, request, options);
+  if (sample) return table::read_rows(text, *sample, name, request, options, warnings);
+  throw InputError(fmt::format("{}:{}: found no header with {}, and no row with as many numbers",
+                               name, samples.back().rows[0].line, listed(request.numbers, "and")));
+}
+
+Table table::read_rows(std::string_view text, const Sample& sample, const std::string& name,
+                       const TableRequest& request, const TableOptions& options,
+                       std::vector<std::string>& warnings) {
+  const auto dialect = find_dialect(sample, name, request, options, warnings);
+  RowReader first(name, request, options, dialect, options.decimal_mark);
   first.read(text);
   const char mark = first.mark_for_second_reading();
   if (mark == 0) return first.finish(warnings);
-  table::RowReader second(name, request, options, dialect, mark);
+  RowReader second(name, request, options, dialect, mark);
   second.read(text);
   return second.finish(warnings);
 }

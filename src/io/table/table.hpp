@@ -10,7 +10,7 @@
 #include "io/table/table_usage.hpp"
 #include "io/text/text_input.hpp"
 
-// The one reader of delimited text, for points, windows and kernels alike.
+// The one reader of delimited text, for points, windows, kernels, series and maps alike.
 namespace sward {
 
 inline constexpr std::uint64_t kLargestTable = std::uint64_t{2} << 30;  // bytes
@@ -49,6 +49,13 @@ struct TableRequest {
   std::vector<std::string> optional_numbers{};  // read if they are there
   bool of_points = false;                       // so that bad rows may be skipped
   std::string naming_advice{};                  // where no option says which column is which
+  std::size_t with_gaps = 0;  // so many of the last `numbers` may be missing, and are NaN then
+  // The numbers are the cells from `first_cell` on, whatever their names.
+  struct Matrix {
+    std::size_t first_cell = 0;
+    bool keeps_empty_rows = false;
+  };
+  std::optional<Matrix> matrix{};
 };
 
 struct LabelColumn {
@@ -67,7 +74,8 @@ struct OtherColumn {
 };
 
 struct Table {
-  // [column][row], all finite. The optional ones follow the others, and are empty if absent.
+  // [column][row], finite but for gaps. The optional ones follow the others, and are empty if
+  // absent.
   std::vector<std::vector<double>> numbers{};
   std::vector<LabelColumn> labels{};
   std::vector<std::uint32_t> line{};  // [row]

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "io/table/point_table.hpp"
@@ -87,6 +88,51 @@ WindowTable read_window_table(const std::string& bytes, const std::string& name,
                                    name, in_quotes(column.name)));
   }
   return window;
+}
+
+ReplicateWindows read_replicate_windows(std::string bytes, const std::string& name,
+                                        const TableOptions& points,
+                                        std::vector<std::string>& warnings) {
+  const std::vector<std::string> bounds{"x0", "x1", "y0", "y1", "z0", "z1"};
+  const TableRequest request{
+      .numbers = {bounds.begin(), bounds.begin() + 2},
+      .labels = {"by"},
+      .optional_numbers = {bounds.begin() + 2, bounds.end()},
+      .naming_advice = "it needs the columns of --by, and x0, x1, y0, y1 and so on"};
+  TableOptions options{.decimal_mark = points.decimal_mark, .encoding = points.encoding};
+  // Columns that the points have by position come first here.
+  auto parts = split(points.wanted("by"), '+');
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    if (position_in(parts[k])) parts[k] = std::to_string(k + 1);
+  }
+  options.columns["by"] = fmt::format("{}", fmt::join(parts, "+"));
+  const auto table = read_table(std::move(bytes), name, request, options, warnings);
+  const int dimension = !table.numbers[4].empty() || !table.numbers[5].empty()   ? 3
+                        : !table.numbers[2].empty() || !table.numbers[3].empty() ? 2
+                                                                                 : 1;
+  for (int k = 0; k < 2 * dimension; ++k) {
+    if (table.numbers[k].empty())
+      throw InputError(fmt::format("{}: no column is called {}", name, bounds[k]));
+  }
+  ReplicateWindows windows;
+  RowProblems problems(name);
+  for (std::size_t row = 0; row < table.line.size(); ++row) {
+    MapWindow box{dimension};
+    for (int axis = 0; axis < dimension; ++axis) {
+      box.low[axis] = table.numbers[2 * axis][row];
+      box.high[axis] = table.numbers[2 * axis + 1][row];
+      if (const double side = box.high[axis] - box.low[axis]; side >= 1e-30 && side <= 1e30)
+        continue;
+      problems.add(table.line[row], fmt::format("{} must be above {}, by 1e-30 to 1e30",
+                                                bounds[2 * axis + 1], bounds[2 * axis]));
+    }
+    const auto& replicate = table.labels[0].names[table.labels[0].index[row]];
+    if (!windows.emplace(replicate, box).second) {
+      problems.add(table.line[row], in_quotes(replicate) + " has a window already");
+    }
+  }
+  problems.throw_if_any();
+  return windows;
 }
 
 }  // namespace sward

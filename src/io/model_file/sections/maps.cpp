@@ -3,6 +3,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "io/map/stored_map.hpp"
 #include "io/model_file/limits.hpp"
 #include "io/model_file/sections.hpp"
 #include "model/map/random_map.hpp"
@@ -38,14 +39,23 @@ MapSpec::Random read_random_map(CaseReading& reading, const Entry& entry) {
   return map;
 }
 
-MapOptions read_map_options(const Entry& entry, int dimension) {
+MapOptions read_map_options(const CaseReading& reading, const Entry& entry) {
+  const Domain& domain = reading.model.domain;
   std::vector<std::string> columns{"x", "y", "z"};
-  columns.resize(dimension);
+  columns.resize(domain.dimension);
   columns.emplace_back("value");
   MapOptions options{.map_name = entry.key(),
                      .missing = entry["missing"].optional_number(kAnyNumber),
                      .nodata = entry["nodata"].optional_number({-DBL_MAX, DBL_MAX, "a number"}),
                      .table = read_table_options(entry, columns)};
+  options.origin = reading.origin_in(entry);
+  if (entry["band"].given()) options.band = static_cast<int>(entry["band"].whole(1, UINT16_MAX));
+  if (entry["at"].given())
+    options.at_corners = entry["at"].choice({"corners", "centres", "centers"}) == 0;
+  if (entry["first_row"].given()) {
+    const int side = entry["first_row"].choice({"north", "south"});
+    options.first_row = side == 1 ? MapOptions::FirstRow::south : MapOptions::FirstRow::north;
+  }
   if (entry["format"].given()) {
     const int format = entry["format"].choice({"table", "matrix"});
     options.layout = format == 1 ? MapOptions::Layout::matrix : MapOptions::Layout::table;
@@ -54,8 +64,9 @@ MapOptions read_map_options(const Entry& entry, int dimension) {
 }
 
 MapSpec read_map_entry(CaseReading& reading, const Entry& entry) {
-  const std::vector<std::string> file_keys{"file",    "missing", "nodata",  "format",
-                                           "columns", "decimal", "encoding"};
+  const std::vector<std::string> file_keys{"file",    "missing", "nodata",   "format",
+                                           "columns", "decimal", "encoding", "origin",
+                                           "band",    "at",      "first_row"};
   auto keys = file_keys;
   keys.emplace_back("random");
   if (!entry.is_map()) entry.reject("a map's source, such as {file: soil.asc}");
@@ -68,8 +79,12 @@ MapSpec read_map_entry(CaseReading& reading, const Entry& entry) {
       if (entry[key].given()) entry[key].complain("this is for a file, not for a random map");
     }
   } else if (entry["file"].given()) {
-    const Domain& domain = reading.model.domain;
-    map.grid = reading.tables.map(entry, domain, read_map_options(entry, domain.dimension));
+    map.grid = reading.tables.map(entry, reading.model.domain, read_map_options(reading, entry));
+    for (const auto& key : file_keys) {
+      if (key == "file" || !entry[key].given() || !names_result(entry["file"].node().text))
+        continue;
+      entry[key].complain("a result's map is taken as it is");
+    }
   } else if (!entry["file"].faulty() && !entry["random"].faulty()) {
     entry.complain("expected `file` or `random`");
   }

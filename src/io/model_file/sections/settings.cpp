@@ -25,7 +25,7 @@ void read_edges(CaseReading& reading, const Entry& entry) {
 }
 
 void read_domain(CaseReading& reading) {
-  const auto size = reading.root["domain"].section({"size", "edges"})["size"];
+  const auto size = reading.root["domain"].section({"size", "edges", "origin"})["size"];
   const auto sides = size.items(1, 3, "a list of one to three side lengths, such as [1, 1]");
   auto& domain = reading.model.domain;
   reading.knows_dimension = !sides.empty();
@@ -35,6 +35,7 @@ void read_domain(CaseReading& reading) {
     domain.size[axis] = sides[axis].number(kLength);
   }
   if (const auto edges = reading.root["domain"]["edges"]; edges.given()) read_edges(reading, edges);
+  domain.origin = reading.origin_in(reading.root["domain"]);
 }
 
 }  // namespace
@@ -53,6 +54,16 @@ Point CaseReading::per_axis(const Entry& entry, const Range& range) const {
   return point;
 }
 
+std::optional<Point> CaseReading::origin_in(const Entry& entry) const {
+  if (!entry["origin"].given()) return model.domain.origin;
+  const Point origin = per_axis(entry["origin"], kAnyNumber);
+  for (int axis = 0; axis < model.domain.dimension; ++axis) {
+    if (!(std::abs(origin[axis]) > 1e12 * model.domain.size[axis])) continue;
+    entry["origin"].complain("this is more than 1e12 sides of the domain from 0");
+  }
+  return origin;
+}
+
 void limit_images(const Entry& entry, const Domain& domain, double range,
                   const std::string& advice) {
   const double images = periodic_images(domain, range);
@@ -69,6 +80,7 @@ void read_settings(CaseReading& reading) {
   if (root["title"].node().kind == Node::Kind::empty)
     root["title"].node().kind = Node::Kind::absent;
   if (root["title"].given()) model.title = root["title"].text("text; put it in quotes");
+  reading.tables.begin_case();
   read_domain(reading);
 }
 

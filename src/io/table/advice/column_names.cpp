@@ -78,7 +78,8 @@ bool is_unit(std::string_view text) {
   }
   return has_word(words_of(text),
                   "m cm dm mm km um \u03BCm nm px ft in deg degree* pixel* micron* meter* metre* "
-                  "metro* mètre* feet foot inch* unit* numeric double float");
+                  "metro* mètre* feet foot inch* unit* numeric double float "
+                  "s h d yr second* hour* day days week* month* year*");
 }
 
 }  // namespace sward::table

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/table/advice/column_names.hpp"
+#include "io/table/cell_number.hpp"
 
 namespace sward::table {
 namespace {
@@ -15,6 +16,9 @@ constexpr std::size_t kMostSurveyedColumns = 300;
 ColumnSurvey::ColumnSurvey(const Dialect& dialect) : dialect_(dialect) {
   auto used = dialect.numbers;
   used.insert(used.end(), dialect.conditions.begin(), dialect.conditions.end());
+  for (const auto cell : dialect.optional_numbers) {
+    if (cell) used.push_back(*cell);
+  }
   for (const auto& cells : dialect.labels) used.insert(used.end(), cells.begin(), cells.end());
   for (std::size_t cell = 0; cell < std::min(dialect.width, kMostSurveyedColumns); ++cell) {
     // A condition that leaves several genera does not keep their species apart.

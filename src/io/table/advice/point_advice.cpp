@@ -23,6 +23,9 @@ bool is_whole(double value) { return value == std::floor(value); }
 bool counts_rows(const Table& table, int axis, int dimension) {
   const auto& values = table.numbers[axis];
   if (values.size() < 3 || !std::ranges::all_of(values, is_whole)) return false;
+  // Rows are numbered once; points on a diagonal have two such columns.
+  if (std::count(table.numbers.begin(), table.numbers.begin() + dimension, values) > 1)
+    return false;
   if (std::ranges::adjacent_find(values, std::greater_equal{}) != values.end()) return false;
   const bool has_gaps = values.back() - values.front() >= static_cast<double>(values.size());
   if (!has_gaps && (values.front() == 0 || values.front() == 1)) return true;
@@ -127,6 +130,36 @@ double hull_area(const std::vector<double>& x, const std::vector<double>& y, dou
   return area;
 }
 
+// The share of a window that the bounding box of points spans.
+class Spread {
+ public:
+  void add(const Table& table, std::size_t row, int dimension) {
+    for (int axis = 0; axis < dimension; ++axis) {
+      low_[axis] = std::min(low_[axis], table.numbers[axis][row]);
+      high_[axis] = std::max(high_[axis], table.numbers[axis][row]);
+    }
+    ++count_;
+  }
+  // The share, if it is small and uniform points would span as little with less than this chance.
+  std::optional<double> too_small_for(const MapWindow& window, double rare) const {
+    const auto size = window.domain().size;
+    double share = 1, chance = 1;
+    for (int axis = 0; axis < window.dimension; ++axis) {
+      const double span = (high_[axis] - low_[axis]) / size[axis];
+      share *= span;
+      chance *= std::min(1.0, count_ * std::pow(span, count_ - 1));
+    }
+    // A polygon's corners may be narrow, so only a gross gap counts there.
+    const bool is_small =
+        count_ >= 5 && chance < rare && share < (window.holds ? 0.5 : kFullEnough);
+    return is_small ? std::optional(share) : std::nullopt;
+  }
+
+ private:
+  Point low_{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high_{};
+  double count_ = 0;
+};
+
 bool fills_inscribed_disc(const Table& table, const Point& size) {
   const auto &x = table.numbers[0], &y = table.numbers[1];
   // Each uniform point lies in the disc, widened by 1% for rounding, with a chance of 0.8.
@@ -192,15 +225,12 @@ void doubt_window(const Table& table, const std::string& name, const MapWindow& 
                   std::vector<std::string>& warnings) {
   const auto size = window.domain().size;
   const auto count = static_cast<double>(table.line.size());
-  double share = 1, chance = 1;
-  for (int axis = 0; axis < window.dimension; ++axis) {
-    const auto ends = std::ranges::minmax(table.numbers[axis]);
-    const double span = (ends.max - ends.min) / size[axis];
-    share *= span;
-    chance *= std::min(1.0, count * std::pow(span, count - 1));
-  }
-  // A polygon's corners may be narrow, so only a gross gap counts there.
-  bool is_empty = count >= 5 && chance < kRareChance && share < (window.holds ? 0.5 : kFullEnough);
+  Spread spread;
+  for (std::size_t row = 0; row < table.line.size(); ++row)
+    spread.add(table, row, window.dimension);
+  const auto spanned = spread.too_small_for(window, kRareChance);
+  bool is_empty = spanned.has_value();
+  double share = spanned.value_or(1);
   const char* cure =
       "is the window right, and in the same units? Coordinates within a quadrat need its corner "
       "added";
@@ -219,6 +249,28 @@ void doubt_window(const Table& table, const std::string& name, const MapWindow& 
       fmt::format("{}: the points span {:.{}f}% of the window, and area that was not mapped makes "
                   "g too high: {}",
                   name, 100 * share, share < 0.01 ? 2 : 0, cure));
+}
+
+void doubt_replicates(const Table& table, const std::string& name,
+                      const std::vector<MapWindow>& windows, std::vector<std::string>& warnings) {
+  const auto& replicates = table.labels[1];
+  std::vector<Spread> spreads(windows.size());
+  for (std::size_t row = 0; row < table.line.size(); ++row) {
+    spreads[replicates.index[row]].add(table, row, windows[0].dimension);
+  }
+  std::vector<std::string> doubted;
+  for (std::size_t k = 0; k < windows.size(); ++k) {
+    if (const auto share =
+            spreads[k].too_small_for(windows[k], kRareChance / double(windows.size()))) {
+      doubted.push_back(fmt::format("{} ({:.0f}%)", in_quotes(replicates.names[k]), 100 * *share));
+    }
+  }
+  if (doubted.empty()) return;
+  warnings.push_back(fmt::format(
+      "{}: the points of {} span only a part of the window, and area that was not mapped "
+      "makes the density too low and g too high: `sward analyze --windows FILE` takes the box of "
+      "each replicate",
+      name, listed(doubted, "and")));
 }
 
 }  // namespace sward::table

@@ -17,4 +17,8 @@ void doubt_other_columns(const Table& table, const std::string& name, const Tabl
 void doubt_window(const Table& table, const std::string& name, const MapWindow& window,
                   std::vector<std::string>& warnings);
 
+// Replicates whose points leave much of their window empty. The windows are in their order.
+void doubt_replicates(const Table& table, const std::string& name,
+                      const std::vector<MapWindow>& windows, std::vector<std::string>& warnings);
+
 }  // namespace sward::table
