@@ -8,6 +8,7 @@
 
 #include "io/checkpoint/checkpoint.hpp"
 #include "io/checkpoint/checksum.hpp"
+#include "io/map/stored_map.hpp"
 #include "io/text/names.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
@@ -140,6 +141,7 @@ void StartingSnapshots::survey(const std::string& path, const Model& model,
       warnings_.push_back(
           fmt::format("{}: has several realizations; starting from /{}", path, file.key.path()));
     }
+    std::ranges::copy(doubt_random_maps(path, model.maps), std::back_inserter(warnings_));
     const SnapshotReader reader(path, file.key);
     file.domain = reader.domain;
     file.time = reader.time;

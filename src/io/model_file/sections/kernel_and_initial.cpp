@@ -113,12 +113,7 @@ void read_initial_file(CaseReading& reading, const Entry& entry, const std::stri
     }
     return;
   }
-  const auto origin =
-      entry["origin"].given() ? reading.per_axis(entry["origin"], kAnyNumber) : Point{};
-  for (int axis = 0; axis < reading.model.domain.dimension; ++axis) {
-    if (!(std::abs(origin[axis]) > 1e12 * reading.model.domain.size[axis])) continue;
-    entry["origin"].complain("this is more than 1e12 sides of the domain from 0");
-  }
+  const auto origin = reading.origin_in(entry).value_or(Point{});
   pattern.kind = InitialPattern::Kind::points;
   reading.tables.points(entry, reading.model, origin, species, pattern);
 }
