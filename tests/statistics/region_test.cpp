@@ -107,6 +107,49 @@ TEST(Polygon, OverlapsAreThoseOfASumOverAllPairsOfSides) {
   }
 }
 
+TEST(Polygon, AnIntricateOutlineKeepsItsOwnTolerance) {
+  constexpr int kCorners = 400;
+  std::mt19937_64 random(3);
+  std::uniform_real_distribution<double> within(-2, 2);
+  Rings shore(1);
+  for (int i = 0; i < kCorners; ++i) {
+    const double r = 4.5 + within(random) / 20, angle = 2 * std::numbers::pi * i / kCorners;
+    shore[0].push_back({5 + r * std::cos(angle), 5 + r * std::sin(angle)});
+  }
+  const auto polygon = make_polygon(shore);
+  ASSERT_TRUE(plane::ExactOverlap(plane::Outline(shore), polygon->area(), 2).is_intricate());
+  std::vector<Place> shifts(3000);
+  for (std::size_t i = 0; i < shifts.size(); ++i) {
+    const double scale = i % 3 == 0 ? 0.05 : 1;
+    shifts[i] = {scale * within(random), scale * within(random)};
+  }
+  std::vector<double> exact(shifts.size()), tabulated(shifts.size());
+  polygon->overlaps(2, 0)->measure(shifts, exact.data());
+  polygon->overlaps(2, 1e6)->measure(shifts, tabulated.data());
+  for (int i = 0; i < 30; ++i)
+    EXPECT_NEAR(exact[i], overlap_of_trapezoids(shore, shifts[i]), 1e-10);
+  EXPECT_NE(tabulated, exact);
+  const double tolerance = 4 * plane::OverlapTable::kToleranceIfIntricate;
+  for (std::size_t i = 0; i < shifts.size(); ++i)
+    ASSERT_NEAR(tabulated[i] / exact[i], 1, tolerance);
+}
+
+TEST(Polygon, RandomPlacesFallOnFarApartPlotsOftenAndEvenly) {
+  const auto plots = make_polygon({box_ring(0, 100, 0, 100), box_ring(9900, 10200, 10000, 10100)});
+  std::mt19937_64 random(4);
+  std::uniform_real_distribution<double> unit;
+  double inside = 0, in_first = 0;
+  for (int i = 0; i < 40'000; ++i) {
+    const Place in_box{10200 * unit(random), 10100 * unit(random)};
+    const auto place = plots->in_cover(in_box, random());
+    inside += plots->holds(place);
+    in_first += plots->holds(place) && place[0] < 1000;
+  }
+  EXPECT_GT(inside, 9000);  // 4 of 10,000 would, in the bounding box
+  EXPECT_NEAR(in_first / inside, 0.25,
+              4 * std::sqrt(0.25 * 0.75 / inside));  // fails once in 16,000
+}
+
 TEST(Polygon, KnowsItsInsideAndItsOutline) {
   const auto polygon = make_polygon({{{0, 0}, {9, 0}, {9, 3}, {0, 9}}, box_ring(1, 3, 1, 3)});
   for (const Place place : {Place{0, 0}, {4, 3}, {0.5, 1}, {3, 2}, {0.3, 8.8}, {9, 3}})

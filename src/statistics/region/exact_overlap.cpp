@@ -6,6 +6,8 @@ namespace sward::plane {
 namespace {
 
 constexpr int kSectors = 512;
+// Pairs of sides within reach along one direction.
+constexpr double kIntricate = 200;
 
 // The lines that meet two sides: their width, with the sign of -s s', and the least and the
 // greatest gap between the sides along them.
@@ -44,13 +46,22 @@ double whole_turn(const Place& vector) {
 }  // namespace
 
 ExactOverlap::ExactOverlap(const Outline& outline, double area, double reach)
-    : sides_(outline.sides()), area_(area), sectors_(kSectors) {
+    : sides_(outline.sides()), area_(area), reach_(reach) {
+  measure_widths();
+  std::vector<SidePair> room;
+  for (const double turn : {0.4, 1.4, 2.4, 3.4}) cost_ += double(pairs_at(turn, room).size()) / 4;
+  if (cost_ > kIntricate) {
+    cost_ += 4 * double(sides_.size());  // for sorting them
+    return;
+  }
+  sectors_.resize(kSectors);
   for (std::size_t i = 0; i < sides_.size(); ++i) {
     outline.for_sides_in(sides_[i].box().widened(reach), [&](std::size_t j) {
       if (j > i) add_pair(i, j);
     });
   }
-  measure_widths();
+  cost_ = 0;
+  for (const auto& sector : sectors_) cost_ += double(sector.size()) / kSectors;
 }
 
 // With all sides pointing into one half circle, the width is sum x u, where the sum has half of
@@ -105,14 +116,40 @@ void ExactOverlap::add_pair(std::size_t first, std::size_t second) {
   }
 }
 
-const std::vector<ExactOverlap::SidePair>& ExactOverlap::pairs_at(double turn) const {
-  return sectors_[static_cast<int>(turn * (kSectors / Bearing::kHalfCircle)) % kSectors];
+// Without sectors, a line is swept across the sides.
+const std::vector<ExactOverlap::SidePair>& ExactOverlap::pairs_at(
+    double turn, std::vector<SidePair>& room) const {
+  if (!sectors_.empty())
+    return sectors_[static_cast<int>(turn * (kSectors / Bearing::kHalfCircle)) % kSectors];
+  const auto u = Bearing::direction(turn);
+  const double reach = reach_ * dot(u, u);
+  struct Seen {
+    Box box;  // across and along u
+    std::uint16_t side = 0;
+  };
+  std::vector<Seen> seen(sides_.size());
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    const auto &from = sides_[i].from, &to = sides_[i].to;
+    seen[i] = {Side{{cross(u, from), dot(u, from)}, {cross(u, to), dot(u, to)}}.box(),
+               static_cast<std::uint16_t>(i)};
+  }
+  std::ranges::stable_sort(seen, {}, [](const Seen& one) { return one.box.low[0]; });
+  room.clear();
+  for (auto a = seen.begin(); a != seen.end(); ++a) {
+    for (auto b = a + 1; b != seen.end() && b->box.low[0] < a->box.high[0]; ++b) {
+      if (std::max(b->box.low[1] - a->box.high[1], a->box.low[1] - b->box.high[1]) > reach)
+        continue;
+      room.push_back({a->side, b->side});
+    }
+  }
+  return room;
 }
 
 double ExactOverlap::shared(const Bearing& shift) const {
   const auto u = Bearing::direction(shift.turn);
   double area = 0;
-  for (const auto& [a, b] : pairs_at(shift.turn)) {
+  std::vector<SidePair> room;
+  for (const auto& [a, b] : pairs_at(shift.turn, room)) {
     area += strip_between(sides_[a], sides_[b], u).shared(shift.length);
   }
   return area;
@@ -128,7 +165,8 @@ void ExactOverlap::shared_along(double turn, double step, double unseen,
   };
   std::vector<Line> from_here(count + 1);
   std::fill(areas.begin(), areas.end(), 0);
-  for (const auto& [a, b] : pairs_at(turn)) {
+  std::vector<SidePair> room;
+  for (const auto& [a, b] : pairs_at(turn, room)) {
     const auto strip = strip_between(sides_[a], sides_[b], u);
     if (strip.width == 0 || !(strip.near < step * (count - 1))) continue;
     auto k = static_cast<std::size_t>(strip.near / step) + 1;
@@ -143,12 +181,6 @@ void ExactOverlap::shared_along(double turn, double step, double unseen,
     sum = {sum.start + from_here[k].start, sum.slope + from_here[k].slope};
     areas[k] += sum.start + k * step * sum.slope;
   }
-}
-
-double ExactOverlap::cost() const {
-  double pairs = 0;
-  for (const auto& sector : sectors_) pairs += static_cast<double>(sector.size());
-  return pairs / kSectors;
 }
 
 }  // namespace sward::plane

@@ -56,17 +56,20 @@ class ExactOverlap {
 
   double area() const { return area_; }
   // How many pairs of sides a typical shift needs.
-  double cost() const;
+  double cost() const { return cost_; }
+  // Whether so many sides are within reach of each other that their pairs are not stored.
+  bool is_intricate() const { return sectors_.empty(); }
 
  private:
   using SidePair = std::array<std::uint16_t, 2>;
 
   void add_pair(std::size_t first, std::size_t second);
   void measure_widths();
-  const std::vector<SidePair>& pairs_at(double turn) const;
+  // The pairs of sides that a line of this turn meets both of, and perhaps some more.
+  const std::vector<SidePair>& pairs_at(double turn, std::vector<SidePair>& room) const;
 
   std::vector<Side> sides_;
-  double area_;
+  double area_, reach_, cost_ = 0;
   std::vector<std::vector<SidePair>> sectors_;  // of turn: the pairs that a line may meet both of
   // Of width_lost, which is straight up to each `end`.
   struct Piece {

@@ -18,6 +18,7 @@ struct Box {
     return low[0] <= other.high[0] && other.low[0] <= high[0] && low[1] <= other.high[1] &&
            other.low[1] <= high[1];
   }
+  Place middle() const { return {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2}; }
   Box widened(double by) const {
     return {{low[0] - by, low[1] - by}, {high[0] + by, high[1] + by}};
   }

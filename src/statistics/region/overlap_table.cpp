@@ -47,12 +47,18 @@ std::array<Parabola, 3> checked_patch(const Rays& rays, int first, double tolera
 }  // namespace
 
 OverlapTable::OverlapTable(ExactOverlap exact, double reach, double expected)
-    : exact_(std::move(exact)), reach_(reach), patches_{Patch{{{NAN}}}} {
+    : exact_(std::move(exact)),
+      reach_(reach),
+      tolerance_(exact_.is_intricate() ? kToleranceIfIntricate : kTolerance),
+      patches_{Patch{{{NAN}}}} {
   // Costs count pairs of sides. An exact value costs about 4 more, and a ray twice as many.
   const double one_value = exact_.cost() + 4;
   double unused = 1;
-  for (int lengths = kFewestLengths; lengths <= kMostLengths; lengths *= 2) {
-    const int turns = kTurnsPerLength * lengths;
+  // Where each ray is dear, more values along it cost next to nothing.
+  const int finer = exact_.is_intricate() ? 8 : 1;
+  for (int lengths = finer * kFewestLengths;
+       lengths * lengths <= finer * kMostLengths * kMostLengths; lengths *= 2) {
+    const int turns = kTurnsPerLength * lengths / finer;
     const double table = kSteps * turns * (2 * one_value + kSteps * lengths);
     // A finer grid also fits the cache less well, which costs something on every shift.
     const double cache = 2.0 * lengths / kMostLengths;
@@ -70,7 +76,7 @@ double OverlapTable::tabulate(int turns, int lengths) {
   rays.fill(std::vector<double>(kSteps * lengths + 1));
   const auto trace = [&](int number, std::vector<double>& ray) {
     // Such a bump needs three sharp bends within one step, and covers a small part of it.
-    const double unseen = 100 * kTolerance * exact_.area();
+    const double unseen = 100 * tolerance_ * exact_.area();
     exact_.shared_along(Bearing::kHalfCircle * number / (kSteps * turns),
                         reach_ / (kSteps * lengths), unseen, ray);
   };
@@ -90,7 +96,7 @@ double OverlapTable::tabulate(int turns, int lengths) {
     for (int length = 0; length < lengths; ++length) {
       const double least = std::min(overlap(length), overlap(length + 1));
       const auto& patch =
-          patches_.emplace_back(checked_patch(rays, kSteps * length, kTolerance * least));
+          patches_.emplace_back(checked_patch(rays, kSteps * length, tolerance_ * least));
       const double cell_area = length * std::sqrt(dot(u, u)) < lengths ? length + 0.5 : 0;
       all += cell_area;
       if (std::isnan(patch[0][0])) unused += cell_area;

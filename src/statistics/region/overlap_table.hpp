@@ -9,7 +9,8 @@ namespace sward::plane {
 // only if 16 more agree with it; any other shift is computed exactly.
 class OverlapTable : public Overlaps {
  public:
-  static constexpr double kTolerance = 1e-7;  // relative to the overlap
+  // Relative to the overlap. In an intricate outline, a corner passes a side within every cell.
+  static constexpr double kTolerance = 1e-7, kToleranceIfIntricate = 1e-4;
 
   // The grid is refined for as long as that saves time on the `expected` number of shifts.
   OverlapTable(ExactOverlap exact, double reach, double expected);
@@ -24,7 +25,7 @@ class OverlapTable : public Overlaps {
   double tabulate(int turns, int lengths);
 
   ExactOverlap exact_;
-  double reach_;
+  double reach_, tolerance_;
   int turns_ = 1, lengths_ = 1;
   std::vector<Patch> patches_;  // [turn][length]
 };

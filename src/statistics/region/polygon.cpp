@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <utility>
 
 #include "model/errors.hpp"
 #include "statistics/region/overlap_table.hpp"
@@ -13,6 +14,8 @@ namespace {
 
 // Below this share of the bounding box, random points would hardly ever land inside.
 constexpr double kLeastFill = 1e-6;
+constexpr double kGoodFill = 0.25;
+constexpr std::size_t kMostBoxes = 1 << 16;
 
 double length_of(const Side& side) { return std::sqrt(dot(side.along(), side.along())); }
 
@@ -97,7 +100,9 @@ void refuse_crossings(const Outline& outline, const Place& origin) {
 class Polygon : public Region {
  public:
   explicit Polygon(Outline outline)
-      : outline_(std::move(outline)), area_(signed_area(outline_)), slack_(slack_of(outline_)) {}
+      : outline_(std::move(outline)), area_(signed_area(outline_)), slack_(slack_of(outline_)) {
+    tighten_cover();
+  }
 
   double area() const override { return area_; }
   double perimeter() const override {
@@ -109,17 +114,11 @@ class Polygon : public Region {
     return outline_.winding(place) != 0 || outline_.distance(place, 2 * slack_) <= slack_;
   }
   bool holds_box(const Place& low, const Place& high) const override {
-    const auto box = Box{low, high}.widened(-slack_);
-    const Place middle{(low[0] + high[0]) / 2, (low[1] + high[1]) / 2};
-    const auto half = minus(box.high, middle);
-    bool is_cut = false;
-    outline_.for_sides_in(box, [&](std::size_t i) {
-      const auto& side = outline_.sides()[i];
-      const auto along = side.along();
-      const double reach = std::abs(along[0]) * half[1] + std::abs(along[1]) * half[0];
-      is_cut = is_cut || std::abs(cross(along, minus(middle, side.from))) < reach;
-    });
-    return !is_cut && outline_.winding(middle) != 0;
+    return !cuts(Box{low, high}.widened(-slack_)) && outline_.winding(Box{low, high}.middle()) != 0;
+  }
+  Place in_cover(const Place& place, std::uint64_t bits) const override {
+    const auto& corner = cover_[bits % cover_.size()];
+    return {corner[0] + shrinking_ * place[0], corner[1] + shrinking_ * place[1]};
   }
   double clearance(const Place& place, double most) const override {
     return outline_.distance(place, most);
@@ -129,8 +128,40 @@ class Polygon : public Region {
   }
 
  private:
+  bool cuts(const Box& box) const {
+    const auto middle = box.middle(), half = minus(box.high, middle);
+    bool is_cut = false;
+    outline_.for_sides_in(box, [&](std::size_t i) {
+      const auto& side = outline_.sides()[i];
+      const auto along = side.along();
+      const double reach = std::abs(along[0]) * half[1] + std::abs(along[1]) * half[0];
+      is_cut = is_cut || std::abs(cross(along, minus(middle, side.from))) < reach;
+    });
+    return is_cut;
+  }
+
+  // Quarters the boxes of the cover, and drops those outside, until the region fills it well.
+  void tighten_cover() {
+    auto size = outline_.box().high;
+    while (area_ < kGoodFill * size[0] * size[1] * double(cover_.size()) &&
+           cover_.size() < kMostBoxes) {
+      shrinking_ /= 2;
+      size = {size[0] / 2, size[1] / 2};
+      for (const auto& corner : std::exchange(cover_, {})) {
+        for (const Place step : {Place{0, 0}, {size[0], 0}, {0, size[1]}, size}) {
+          const Place low{corner[0] + step[0], corner[1] + step[1]};
+          const Box box{low, {low[0] + size[0], low[1] + size[1]}};
+          if (cuts(box) || outline_.winding(box.middle()) != 0) cover_.push_back(low);
+        }
+      }
+    }
+  }
+
   Outline outline_;
   double area_, slack_;
+  // The lower corners of copies of the bounding box, shrunk by this factor.
+  std::vector<Place> cover_{Place{}};
+  double shrinking_ = 1;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
@@ -30,6 +31,9 @@ class Region {
   virtual bool holds_box(const Place& low, const Place& high) const = 0;
   // The distance from a place inside to the outline, or `most` if that is less.
   virtual double clearance(const Place& place, double most) const = 0;
+  // Takes a uniform place in the bounding box, and random bits, to a uniform place in a cover of
+  // the region which that fills well.
+  virtual Place in_cover(const Place& place, std::uint64_t /*bits*/) const { return place; }
   // For shifts of up to `reach`. It is worth preparing more if many are `expected`.
   virtual std::unique_ptr<Overlaps> overlaps(double reach, double expected) const = 0;
 };
