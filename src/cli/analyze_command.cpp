@@ -11,6 +11,7 @@
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 #include "report/pattern_output.hpp"
+#include "run/patterns/null_snapshots.hpp"
 #include "statistics/pattern_summary.hpp"
 
 namespace sward::cli {
@@ -65,6 +66,17 @@ PatternSurvey survey_options(const CommandLine& line, const MappedPattern& patte
           quadrat,        {},      pattern.region};
 }
 
+std::optional<NullSource> null_option(const CommandLine& line) {
+  if (const auto file = line.text("null")) {
+    return NullSource{*file, line.integer("null-case", 0), line.integer("null-snapshot", 0),
+                      line.integer("envelopes", 1)};
+  }
+  for (const std::string name : {"null-case", "null-snapshot"}) {
+    if (line.has(name)) throw InputError("--" + name + " needs --null RESULT.h5");
+  }
+  return std::nullopt;
+}
+
 // Pairs that hardly fit the region weigh much, and those that do not fit are missed.
 void warn_of_thin_overlap(const PatternSurvey& survey, const Communicator& world) {
   if (!survey.overlaps) return;
@@ -106,18 +118,31 @@ int analyze_command(const Arguments& arguments, const Communicator& world) {
   line.option("r-max", "R", "the largest distance; default a quarter of the shortest side, or less")
       .option("bins", "N", "bins of distance; default 40")
       .option("quadrat", "SIDE", "one size of quadrat; default a series of sizes")
-      .option("envelopes", "N", "also give the extremes of N random patterns")
+      .option("envelopes", "N", "also give the extremes of N random patterns, and a p-value")
+      .option("null", "RESULT.h5",
+              "take those patterns from its snapshots, one for each realization")
+      .option("null-case", "I", "of that result: which case, from 0")
+      .option("null-snapshot", "I", "of that result: which snapshot, from 0; default the last")
+      .option("windows", "FILE", "with --by, a box for each replicate: its columns, x0, x1, y0, y1")
       .option("output,o", "FILE", "save as .h5, as .json, or else as CSV");
   add_pattern_options(line);
   if (!line.parse(arguments, world)) return 0;
-  const auto envelopes = line.integer("envelopes", 0, 1'000'000).value_or(0);
-  const auto seed = seed_option(line);
+  NullPatterns envelopes{
+      std::uint64_t(line.integer("envelopes", line.has("null") ? 1 : 0, 1'000'000).value_or(0)),
+      seed_option(line)};
+  const auto null = null_option(line);
   const auto output = line.text("output");
   if (output) check_output_file(line, *output, world);
 
   const auto pattern = load_pattern(line, world);
-  const auto analysis = analyze_pattern(pattern.plots, line.has("by"),
-                                        survey_options(line, pattern), envelopes, seed, world);
+  const auto survey = survey_options(line, pattern);
+  if (null) {
+    std::vector<std::string> warnings;
+    envelopes = null_snapshots(*null, pattern, world, warnings);
+    warn_once(world, warnings);
+  }
+  const auto analysis =
+      analyze_pattern(pattern.plots, pattern.sizes, line.has("by"), survey, envelopes, world);
   warn_of_thin_overlap(analysis.survey, world);
   on_first_rank(world, [&] {
     if (output) save_analysis(analysis, pattern, *output);

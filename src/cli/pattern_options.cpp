@@ -55,7 +55,7 @@ void read_disc_option(const CommandLine& line, PatternSource& source) {
 
 void read_window_options(const CommandLine& line, PatternSource& source) {
   std::vector<std::string> given;
-  for (const std::string name : {"window", "window-disc", "window-file"}) {
+  for (const std::string name : {"window", "window-disc", "window-file", "windows"}) {
     if (line.has(name)) given.push_back("--" + name);
   }
   if (given.size() > 1)
@@ -66,13 +66,19 @@ void read_window_options(const CommandLine& line, PatternSource& source) {
         "mapped. Other shapes take --window-disc X,Y,R or --window-file FILE");
   }
   source.periodic = line.has("periodic");
-  if (source.periodic && !given.empty() && !line.has("window")) {
+  if (source.periodic && !given.empty() && !line.has("window") && !line.has("windows")) {
     throw InputError(given[0] + " has an edge, so it cannot be --periodic");
   }
   if (line.has("window")) source.window = window_option(line);
   if (line.has("window-disc")) read_disc_option(line, source);
   source.window_file = line.text("window-file").value_or("");
-  if (line.text("window-file") == "") line.reject("window-file", "a file's name");
+  source.windows_file = line.text("windows").value_or("");
+  for (const char* name : {"window-file", "windows"}) {
+    if (line.text(name) == "") line.reject(name, "a file's name");
+  }
+  if (line.has("windows") && !line.has("by")) {
+    throw InputError("--windows gives a box for each replicate, so it needs --by COLUMN");
+  }
 }
 
 // As UTF-8, whatever the terminal sent.
@@ -83,14 +89,10 @@ std::vector<std::string> name_options(const CommandLine& line, const std::string
   return names;
 }
 
-TableOptions table_options(const CommandLine& line, int dimension) {
+TableOptions table_options(const CommandLine& line) {
   TableOptions options;
   for (const std::string column : {"x", "y", "z", "species", "by"}) {
-    if (!line.has(column)) continue;
-    if (column.size() == 1 && column[0] - 'x' >= dimension) {
-      throw InputError(fmt::format("--{0} names a column, but the window has no {0} axis", column));
-    }
-    options.columns[column] = name_options(line, column).at(0);
+    if (line.has(column)) options.columns[column] = name_options(line, column).at(0);
   }
   if (const auto mark = line.text("decimal")) {
     if (*mark != "point" && *mark != "comma") line.reject("decimal", "point or comma");
@@ -137,7 +139,7 @@ void add_pattern_options(CommandLine& line) {
       .repeatable("only", "NAME", "keep this species; repeatable")
       .flag("skip-bad-rows", "leave out rows that lack a value or lie outside")
       .flag("unique", "keep one row for each position and species")
-      .option("by", "COLUMN", "each value is a replicate in the same window; they are pooled")
+      .option("by", "COLUMN", "each value is a replicate; they are pooled")
       .option("encoding", "NAME", "of a table that is not Unicode, such as cp1250")
       .option("decimal", "point|comma", "the decimal mark, where the table leaves it open")
       .option("case", "I", "of a result file: which case, from 0")
@@ -151,7 +153,8 @@ void add_pattern_options(CommandLine& line) {
 MappedPattern load_pattern(const CommandLine& line, const Communicator& world) {
   PatternSource source{line.files().at(0)};
   if (source.is_result()) {
-    refuse_options(line, {"x", "y", "z", "species", "where", "skip-bad-rows", "unique", "by"},
+    refuse_options(line,
+                   {"x", "y", "z", "species", "where", "skip-bad-rows", "unique", "by", "windows"},
                    "a table of points");
     if (!line.has("window-file")) refuse_options(line, {"decimal", "encoding"}, "a table");
     source.case_index = line.integer("case", 0);
@@ -161,7 +164,7 @@ MappedPattern load_pattern(const CommandLine& line, const Communicator& world) {
     refuse_options(line, {"case", "realization", "snapshot"}, "a result file");
   }
   read_window_options(line, source);
-  source.table = table_options(line, source.window ? source.window->dimension : 2);
+  source.table = table_options(line);
   auto pattern = sward::load_pattern(source, world);
   warn_once(world, pattern.origin.warnings);
   return pattern;
@@ -177,9 +180,10 @@ void check_output_file(const CommandLine& line, const std::filesystem::path& fil
   on_first_rank(world, [&] {
     std::error_code unknown;
     const auto name = file.string();
-    if (fs::equivalent(file, line.files().at(0), unknown) ||
-        fs::equivalent(file, line.text("window-file").value_or(""), unknown))
-      throw InputError(name + " is the input file");
+    for (const auto& input : {line.files().at(0), line.text("window-file").value_or(""),
+                              line.text("windows").value_or(""), line.text("null").value_or("")}) {
+      if (fs::equivalent(file, input, unknown)) throw InputError(name + " is the input file");
+    }
     if (!file.has_filename() ||
         (fs::exists(file, unknown) && !fs::is_regular_file(file, unknown))) {
       throw InputError(fmt::format("cannot write '{}': it is not an ordinary file", name));

@@ -47,14 +47,18 @@ std::string analysis_json(const Analysis& analysis, const MappedPattern& pattern
   Json all{{"species", pattern.species},
            {"window_size", along_axes({survey.domain.size}, dimension)},
            {"periodic", !survey.domain.has_walls()},
-           {"envelopes", analysis.envelopes},
-           {"seed", analysis.seed},
+           {"envelopes", analysis.envelopes.count},
+           {"seed", analysis.envelopes.seed},
            {"count", std::vector<std::uint64_t>(analysis.count.begin(), analysis.count.end())},
            {"density", analysis.density},
            {"r_edges", survey.bins.edges()},
            {"window_shape", pattern.origin.shape},
-           {"window_volume", survey.volume()}};
+           {"window_volume", pattern.volume()}};
   all.update(origin_json(pattern.origin));
+  if (!pattern.sizes.empty())
+    all["window_sizes"] = in_rows(along_axes(pattern.sizes, dimension), dimension);
+  if (analysis.envelopes.draw) all["null"] = analysis.envelopes.description;
+  if (!analysis.p_value.empty()) all["p_value"] = in_rows(analysis.p_value, pattern.species.size());
   if (!analysis.density_sem.empty()) all["density_sem"] = analysis.density_sem;
   for (const auto& column : analysis.pairs)
     all[column.name] = in_rows(in_rows(column.values, survey.bins.count), pattern.species.size());
@@ -68,6 +72,7 @@ std::string analysis_csv(const Analysis& analysis, const MappedPattern& pattern)
   const auto& bins = analysis.survey.bins;
   std::string text = "species,neighbor,r_low,r_high";
   for (const auto& column : analysis.pairs) text += "," + column.name;
+  if (!analysis.p_value.empty()) text += ",p_value";
   std::size_t at = 0;
   for (const auto& species : pattern.species) {
     for (const auto& neighbour : pattern.species) {
@@ -75,6 +80,7 @@ std::string analysis_csv(const Analysis& analysis, const MappedPattern& pattern)
       for (int bin = 0; bin < bins.count; ++bin, ++at) {
         text += fmt::format("\n{},{},{}", names, bins.edge(bin), bins.edge(bin + 1));
         for (const auto& column : analysis.pairs) text += "," + csv_number(column.values[at]);
+        if (!analysis.p_value.empty()) text += "," + csv_number(analysis.p_value[at / bins.count]);
       }
     }
   }
@@ -91,15 +97,16 @@ void write_analysis_hdf5(const Analysis& analysis, const MappedPattern& pattern,
   out.set_text("source", pattern.origin.description);
   out.set_numbers("window_size", along_axes({survey.domain.size}, dimension));
   out.set_text("window_shape", pattern.origin.shape);
-  out.set_numbers("window_volume", std::vector{survey.volume()});
+  out.set_numbers("window_volume", std::vector{pattern.volume()});
   if (const auto& table = pattern.origin.table) {
     out.set_text("columns", table->columns_text());
     out.set_text("rows", table->rows_text());
   }
   out.set_integer("replicates", pattern.plots.size());
   out.set_integer("periodic", survey.domain.has_walls() ? 0 : 1);
-  out.set_integer("envelopes", analysis.envelopes);
-  out.set_integer("seed", analysis.seed);
+  out.set_integer("envelopes", analysis.envelopes.count);
+  out.set_integer("seed", analysis.envelopes.seed);
+  if (analysis.envelopes.draw) out.set_text("null", analysis.envelopes.description);
 
   out.add_axis("species", "species", pattern.species);
   out.add_axis("neighbor", "species of the neighbour", pattern.species);
@@ -119,6 +126,10 @@ void write_analysis_hdf5(const Analysis& analysis, const MappedPattern& pattern,
       {"quadrat", "axis"});
   for (const auto& column : analysis.pairs) add(column, {"species", "neighbor", "r"});
   for (const auto& column : analysis.quadrats) add(column, {"species", "quadrat"});
+  if (!analysis.p_value.empty()) {
+    add({"p_value", "p-value of a global rank test on L", analysis.p_value},
+        {"species", "neighbor"});
+  }
   out.close();
 }
 

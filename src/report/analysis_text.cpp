@@ -70,9 +70,12 @@ class AnalysisTables {
       text += fmt::format(" {:>18}",
                           fmt::format("g({:.3g} to {:.3g})", bins_.edge(bin), bins_.edge(bin + 1)));
     }
+    const auto& p_value = analysis_.p_value;
+    if (!p_value.empty()) text += "    p_value";
     for (const auto i : shown_) {
       text += "\n" + counts(i);
       for (const int bin : chosen) text += fmt::format(" {:>18.4g}", value(g, i, i, bin));
+      if (!p_value.empty()) text += fmt::format(" {:>10.3g}", p_value[i * species_.size() + i]);
     }
     if (shown_.size() < species_.size()) {
       text += fmt::format("\nand {} more species, none commoner", species_.size() - shown_.size());
@@ -100,6 +103,10 @@ class AnalysisTables {
       text += fmt::format("\n{:10.5g}", bins_.edge(bin + 1));
       for (const auto* column : columns)
         text += fmt::format(" {:>{}.5g}", value(*column, i, j, bin), width(column));
+    }
+    if (!analysis_.p_value.empty()) {
+      text += fmt::format("\np_value {:.3g}, of a global rank test on L",
+                          analysis_.p_value[i * species_.size() + j]);
     }
     return text + "\n";
   }
@@ -154,11 +161,13 @@ std::string analysis_text(const Analysis& analysis, const MappedPattern& pattern
   if (survey.region)
     window =
         fmt::format("a {} of area {:.6g} within {}", pattern.origin.shape, survey.volume(), window);
+  if (!pattern.sizes.empty()) window = fmt::format("a box for each replicate, at least {}", window);
   auto text = fmt::format("{}window {}, {}\n", origin_text(pattern.origin), window,
                           edges_text(survey.domain));
-  if (analysis.envelopes > 0) {
-    text += fmt::format("low and high: the extremes of {} random patterns, seed {}\n",
-                        analysis.envelopes, analysis.seed);
+  if (const auto& null = analysis.envelopes; null.count > 0) {
+    text += fmt::format("low and high: the extremes of {} {}\n", null.count,
+                        null.draw ? "patterns from " + null.description
+                                  : fmt::format("random patterns, seed {}", null.seed));
   }
   return text + AnalysisTables(analysis, pattern.species).text();
 }

@@ -206,6 +206,7 @@ PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern
   sums.finish();
 
   PatternSummary summary;
+  summary.volume = survey.volume();
   summary.count.resize(survey.species_count);
   for (const auto species : pattern.species) ++summary.count[species];
   for (const double count : summary.count) summary.density.push_back(count / survey.volume());
@@ -227,7 +228,11 @@ PointPattern scattered(const PatternSurvey& survey, PointPattern pattern, std::u
       for (int axis = 0; axis < survey.domain.dimension; ++axis) {
         position[axis][i] = coordinate(bits[axis], survey.domain.size[axis]);
       }
-    } while (survey.region && !survey.region->holds({position[0][i], position[1][i]}));
+      if (!survey.region) break;
+      const auto place = survey.region->in_cover({position[0][i], position[1][i]}, bits[2]);
+      position[0][i] = place[0];
+      position[1][i] = place[1];
+    } while (!survey.region->holds({position[0][i], position[1][i]}));
   }
   return pattern;
 }

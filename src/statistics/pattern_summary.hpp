@@ -22,6 +22,9 @@ struct PatternSurvey {
   // If only a part of the rectangle was mapped: that part, and its overlaps up to r_max.
   std::shared_ptr<const Region> region{};
   std::shared_ptr<const Overlaps> overlaps{};
+  // The box that the quadrats tile, if the domain is one of several windows that all hold it. They
+  // then go on from the lower corner as far as they fit.
+  std::optional<Point> tiled_size{};
 
   double volume() const { return region ? region->area() : domain.volume(); }
 };
@@ -35,6 +38,7 @@ struct PatternSummary {
   std::vector<double> variance_to_mean;  // [species][scale]
 
   // What the ratios above were divided by, and so their weights among replicates.
+  double volume = 1;                 // for the densities
   std::vector<double> at_random;     // [species][neighbour], for g and K
   std::vector<double> centres;       // [species][neighbour][bin], for neighbour_pairs
   std::vector<double> quadrat_mean;  // [species][scale]

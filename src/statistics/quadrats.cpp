@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/errors.hpp"
 #include "statistics/distance_bins.hpp"
 
 namespace sward {
@@ -13,8 +14,8 @@ using QuadratGrid = std::array<std::size_t, 3>;
 std::size_t quadrat_count(const QuadratGrid& grid) { return grid[0] * grid[1] * grid[2]; }
 
 // Each halves the one before, as long as a quadrat holds two points on average.
-std::vector<QuadratGrid> quadrat_grids(const PatternSurvey& survey, std::size_t points) {
-  const auto& domain = survey.domain;
+std::vector<QuadratGrid> quadrat_grids(const PatternSurvey& survey, const Domain& domain,
+                                       std::size_t points) {
   const auto sides =
       std::minmax_element(domain.size.begin(), domain.size.begin() + domain.dimension);
   const double halved = std::max(*sides.first / 2, *sides.second / 64);
@@ -43,20 +44,28 @@ std::vector<double> merge_quadrats(const std::vector<double>& counts, const Quad
   return merged;
 }
 
-// [scale][quadrat]: whether it lies wholly in the region. Empty without a region.
+// [scale][quadrat]: whether it lies wholly in the window. Empty if they tile it.
 std::vector<std::vector<bool>> whole_quadrats(const PatternSurvey& survey,
-                                              const std::vector<QuadratGrid>& grids) {
+                                              const std::vector<QuadratGrid>& grids,
+                                              const std::vector<Point>& sizes) {
   std::vector<std::vector<bool>> whole(grids.size());
-  for (std::size_t scale = 0; scale < grids.size() && survey.region; ++scale) {
+  for (std::size_t scale = 0; scale < grids.size() && (survey.region || survey.tiled_size);
+       ++scale) {
     const auto& grid = grids[scale];
-    const double width = survey.domain.size[0] / grid[0], height = survey.domain.size[1] / grid[1];
-    for (std::size_t y = 0; y < grid[1]; ++y) {
-      for (std::size_t x = 0; x < grid[0]; ++x) {
-        const bool in_whole = scale > 0 && whole[scale - 1][x / 2 + grid[0] / 2 * (y / 2)];
-        whole[scale].push_back(
-            in_whole ||
-            survey.region->holds_box({x * width, y * height}, {(x + 1) * width, (y + 1) * height}));
+    const double width = sizes[scale][0], height = sizes[scale][1];
+    const auto fits = [&](int axis, std::size_t k) {
+      return k == 0 || double(k + 1) <= survey.domain.size[axis] / sizes[scale][axis] + kEdgeSlack;
+    };
+    for (std::size_t i = 0; i < quadrat_count(grid); ++i) {
+      const std::size_t x = i % grid[0], y = i / grid[0] % grid[1], z = i / grid[0] / grid[1];
+      if (!survey.region) {
+        whole[scale].push_back(fits(0, x) && fits(1, y) && fits(2, z));
+        continue;
       }
+      const bool in_whole = scale > 0 && whole[scale - 1][x / 2 + grid[0] / 2 * (y / 2)];
+      whole[scale].push_back(
+          in_whole ||
+          survey.region->holds_box({x * width, y * height}, {(x + 1) * width, (y + 1) * height}));
     }
   }
   return whole;
@@ -93,12 +102,24 @@ std::array<double, 3> quadrats_along(const Domain& domain, double side) {
 
 void add_quadrats(const PatternSurvey& survey, const CellOrder& points, PatternSummary& summary) {
   const auto& domain = survey.domain;
-  const auto grids = quadrat_grids(survey, survey.typical_count.value_or(points.original.size()));
-  const auto whole = whole_quadrats(survey, grids);
-  for (const auto& grid : grids) {
-    auto& size = summary.quadrat_size.emplace_back();
-    for (int axis = 0; axis < domain.dimension; ++axis) size[axis] = domain.size[axis] / grid[axis];
+  const Domain tiled{domain.dimension, survey.tiled_size.value_or(domain.size)};
+  auto grids = quadrat_grids(survey, tiled, survey.typical_count.value_or(points.original.size()));
+  summary.quadrat_size.resize(grids.size());
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    for (std::size_t scale = 0; scale < grids.size(); ++scale) {
+      summary.quadrat_size[scale][axis] = tiled.size[axis] / grids[scale][axis];
+      if (!survey.tiled_size) continue;
+      const double largest =
+          std::ceil(domain.size[axis] / summary.quadrat_size[0][axis] - kEdgeSlack);
+      grids[scale][axis] = static_cast<std::size_t>(largest) << scale;
+    }
   }
+  if (double(grids.back()[0]) * double(grids.back()[1]) * double(grids.back()[2]) > kMostQuadrats) {
+    throw InputError(
+        "the windows differ so much that the largest has too many quadrats: give a larger "
+        "--quadrat");
+  }
+  const auto whole = whole_quadrats(survey, grids, summary.quadrat_size);
 
   std::vector<std::vector<std::uint32_t>> quadrats_of(survey.species_count);
   for (std::size_t i = 0; i < points.original.size(); ++i) {

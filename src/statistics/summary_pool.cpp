@@ -29,17 +29,19 @@ double SummaryPool::WeightedMean::standard_error() const {
 void SummaryPool::add(const PatternSummary& summary) {
   // One weight may serve several values in a row.
   const auto include = [](Means& means, const std::vector<double>& values,
-                          const std::vector<double>& weights) {
+                          const std::vector<double>& weights, double factor = 1) {
     means.resize(values.size());
     const auto per_weight = values.size() / weights.size();
     for (std::size_t i = 0; i < values.size(); ++i)
-      means[i].add(values[i], weights[i / per_weight]);
+      means[i].add(values[i], factor * weights[i / per_weight]);
   };
-  include(density_, summary.density, {1});
-  include(pair_density_, summary.pair_density, {1});
-  include(covariance_, summary.covariance, {1});
-  include(g_, summary.g, summary.at_random);
-  include(k_, summary.k, summary.at_random);
+  if (count_.empty()) first_volume_ = summary.volume;
+  const double volume = summary.volume / first_volume_;
+  include(density_, summary.density, {volume});
+  include(pair_density_, summary.pair_density, {volume});
+  include(covariance_, summary.covariance, {volume});
+  include(g_, summary.g, summary.at_random, volume);
+  include(k_, summary.k, summary.at_random, volume);
   include(neighbour_pairs_, summary.neighbour_pairs, summary.centres);
   include(variance_to_mean_, summary.variance_to_mean, summary.quadrat_mean);
   count_.resize(summary.count.size());

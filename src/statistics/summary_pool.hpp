@@ -31,6 +31,7 @@ class SummaryPool {
 
   PatternSummary collect(double (WeightedMean::*part)() const) const;
 
+  double first_volume_ = 1;  // the unit of the others, so that equal windows weigh exactly 1
   std::vector<double> count_;
   std::vector<Point> quadrat_size_;
   Means density_, pair_density_, g_, covariance_, k_, neighbour_pairs_, variance_to_mean_;

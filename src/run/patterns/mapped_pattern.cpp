@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
+#include "io/map/stored_map.hpp"
 #include "io/model_file/limits.hpp"
 #include "io/model_file/model_file.hpp"
 #include "io/result/result_reader.hpp"
+#include "io/text/number_text.hpp"
 #include "io/text/text_input.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
@@ -42,10 +45,51 @@ Domain domain_of(const MapWindow& window, bool periodic) {
   return domain;
 }
 
+// An image in which nothing was found has no row among the points, but is data. After --where,
+// nothing tells it from one that was left out.
+void take_own_windows(const PatternSource& source, const ReplicateWindows& windows,
+                      MappedPattern& pattern) {
+  auto& names = pattern.origin.replicates;
+  const std::set<std::string> with_points(names.begin(), names.end());
+  const bool counts_empty = source.table.where.empty();
+  std::vector<std::string> empty;
+  for (const auto& [name, window] : windows) {
+    if (with_points.contains(name)) continue;
+    empty.push_back(in_quotes(name));
+    if (counts_empty) names.push_back(name);
+  }
+  if (!empty.empty()) {
+    pattern.origin.warnings.push_back(fmt::format(
+        "{}: no point is in {}, which {}", source.windows_file.string(), listed(empty, "or"),
+        counts_empty ? "counts as mapped and empty" : "after --where does not count"));
+  }
+  pattern.plots.resize(names.size());
+  pattern.corners.clear();
+  pattern.domain.size = windows.at(names[0]).domain().size;
+  for (const auto& name : names) {
+    pattern.corners.push_back(windows.at(name).low);
+    const auto& size = pattern.sizes.emplace_back(windows.at(name).domain().size);
+    for (int axis = 0; axis < 3; ++axis)
+      pattern.domain.size[axis] = std::min(pattern.domain.size[axis], size[axis]);
+  }
+  pattern.origin.shape = "boxes";
+}
+
 void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto name = source.file.string();
-  auto table = read_point_table(read_bytes(source.file, kLargestTable), name, *source.window,
-                                source.table, pattern.origin.warnings);
+  auto& warnings = pattern.origin.warnings;
+  ReplicateWindows windows;
+  if (const auto& file = source.windows_file; !file.empty()) {
+    windows = read_replicate_windows(read_bytes(file, kLargestTable), file.string(), source.table,
+                                     warnings);
+  }
+  const MapWindow& window = windows.empty() ? *source.window : windows.begin()->second;
+  for (const std::string axis : {"y", "z"}) {
+    if (!source.table.columns.contains(axis) || axis[0] - 'x' < window.dimension) continue;
+    throw InputError(fmt::format("--{0} names a column, but the window has no {0} axis", axis));
+  }
+  auto table = read_point_table(read_bytes(source.file, kLargestTable), name, window, source.table,
+                                warnings, {}, windows);
   if (table.species_names.size() > model_file::kMostSpecies) {
     throw InputError(fmt::format(
         "{}: {} species are more than the limit of {}; is that column "
@@ -55,7 +99,7 @@ void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   }
   pattern.species =
       table.species_names.empty() ? std::vector<std::string>{"all"} : table.species_names;
-  pattern.domain = domain_of(*source.window, source.periodic);
+  pattern.domain = domain_of(window, source.periodic);
   const auto& replicates = table.replicates;
   pattern.plots.resize(std::max<std::size_t>(replicates.names.size(), 1));
   table.species.resize(table.position[0].size());
@@ -72,6 +116,8 @@ void read_table_pattern(const PatternSource& source, MappedPattern& pattern) {
   pattern.origin.description = name;
   pattern.origin.table = std::move(table.usage);
   pattern.origin.replicates = replicates.names;
+  pattern.corners.assign(pattern.plots.size(), window.low);
+  if (!windows.empty()) take_own_windows(source, windows, pattern);
 }
 
 SnapshotKey choose_snapshot(const PatternSource& source) {
@@ -114,17 +160,11 @@ MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) 
   return window;
 }
 
-// A snapshot does not hold its edges, but its result holds the model.
-Domain simulated_domain(const std::filesystem::path& file, const SnapshotKey& key) {
-  const Study study = parse_study(open_result(file).text("input"), file.string(), {}, Tables::skip);
-  return study.cases.at(key.case_index).domain;
-}
-
 void read_snapshot_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto key = choose_snapshot(source);
   const SnapshotReader reader(source.file, key);
   const auto window = window_in_snapshot(source, reader.domain);
-  const Domain simulated = simulated_domain(source.file, key);
+  const Domain simulated = simulated_domain(source.file, key.case_index);
   pattern.domain =
       source.window || source.periodic ? domain_of(window, source.periodic) : simulated;
   if (source.periodic && simulated.has_walls()) {
@@ -132,23 +172,18 @@ void read_snapshot_pattern(const PatternSource& source, MappedPattern& pattern) 
         "the snapshot's domain has walls, and --periodic counts pairs across them");
   }
   const auto chosen = chosen_species(reader.species, source.table.only);
-  std::vector<std::uint16_t> renumbered;
+  std::vector<int> taken_as;
   for (std::size_t i = 0; i < chosen.size(); ++i) {
-    renumbered.push_back(pattern.species.size());
+    taken_as.push_back(chosen[i] ? static_cast<int>(pattern.species.size()) : -1);
     if (chosen[i]) pattern.species.push_back(reader.species[i]);
   }
   auto& points = pattern.plots.emplace_back();
-  std::uint64_t outside = 0;
-  constexpr std::uint64_t kPiece = 1 << 20;
-  for (std::uint64_t first = 0; first < reader.count; first += kPiece) {
-    const auto piece = reader.read(first, std::min(kPiece, reader.count - first));
-    for (std::size_t i = 0; i < piece.species.size(); ++i) {
-      Point position{};
-      for (int axis = 0; axis < window.dimension; ++axis) position[axis] = piece.position[axis][i];
-      if (!chosen.at(piece.species[i])) continue;
-      if (!add_if_inside(window, position, renumbered[piece.species[i]], points)) ++outside;
-    }
-  }
+  const auto outside = cut_snapshot(reader, window, taken_as, points);
+  auto& corner = pattern.corners.emplace_back(simulated.origin.value_or(Point{}));
+  for (int axis = 0; axis < window.dimension; ++axis)
+    corner[axis] = decimal_difference(corner[axis], -window.low[axis]);
+  pattern.origin.snapshot = key;
+  pattern.origin.file = source.file;
   pattern.origin.description =
       fmt::format("{}, {} at time {}", source.file.string(), key.path(), reader.time);
   if (outside > 0) {
@@ -167,10 +202,7 @@ std::vector<Value>& with_shared_size(std::vector<Value>& values, const Communica
 
 }  // namespace
 
-bool PatternSource::is_result() const {
-  const auto extension = lower_case(file.extension().string());
-  return extension == ".h5" || extension == ".hdf5";
-}
+bool PatternSource::is_result() const { return names_result(file); }
 
 bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t species,
                    PointPattern& pattern) {
@@ -184,6 +216,36 @@ bool add_if_inside(const MapWindow& window, const Point& position, std::uint16_t
   }
   pattern.species.push_back(species);
   return true;
+}
+
+std::uint64_t cut_snapshot(const SnapshotReader& reader, const MapWindow& window,
+                           const std::vector<int>& taken_as, PointPattern& points) {
+  std::uint64_t outside = 0;
+  constexpr std::uint64_t kPiece = 1 << 20;
+  for (std::uint64_t first = 0; first < reader.count; first += kPiece) {
+    const auto piece = reader.read(first, std::min(kPiece, reader.count - first));
+    for (std::size_t i = 0; i < piece.species.size(); ++i) {
+      Point position{};
+      for (int axis = 0; axis < window.dimension; ++axis) position[axis] = piece.position[axis][i];
+      const int species = taken_as.at(piece.species[i]);
+      if (species >= 0 && !add_if_inside(window, position, species, points)) ++outside;
+    }
+  }
+  points.owned = points.species.size();
+  return outside;
+}
+
+Domain simulated_domain(const std::filesystem::path& result, std::uint64_t case_index) {
+  const Study study =
+      parse_study(open_result(result).text("input"), result.string(), {}, Tables::skip);
+  return study.cases.at(case_index).domain;
+}
+
+double MappedPattern::volume() const {
+  if (sizes.empty()) return region ? region->area() : domain.volume();
+  double sum = 0;
+  for (const auto& size : sizes) sum += Domain{domain.dimension, size}.volume();
+  return sum / static_cast<double>(sizes.size());
 }
 
 std::size_t MappedPattern::count() const {
@@ -210,6 +272,8 @@ MappedPattern load_pattern(PatternSource source, const Communicator& group) {
     }
   });
   group.broadcast_bytes(&pattern.domain, sizeof pattern.domain);
+  group.broadcast(pattern.corners);
+  group.broadcast(pattern.sizes);
   for (auto& name : with_shared_size(pattern.species, group)) group.broadcast(name);
   for (auto& ring : with_shared_size(rings, group)) group.broadcast(ring);
   if (!pattern.region && !rings.empty()) pattern.region = make_polygon(rings);
