@@ -191,6 +191,10 @@ TEST(GeoTiff, FilesBesideItCountIfTheyChangeItsMeaning) {
   EXPECT_EQ(with_side({}, aux, nodata, {.nodata = 99}), "accepted");
   EXPECT_EQ(with_side({}, aux, band("<NoDataValue>7</NoDataValue><Offset>0</Offset><Histograms/>")),
             "accepted");
+  EXPECT_EQ(with_side({}, aux, "<GeoTransform> 5e+02, 0.2, 0, 104, 0, -0.2</GeoTransform>"),
+            "accepted");
+  EXPECT_THAT(with_side({}, aux, "<GeoTransform>501, 0.2, 0, 104, 0, -0.2</GeoTransform>"),
+              HasSubstr("holds its place"));
   EXPECT_THAT(with_side({}, "it's.tif.msk", ""), HasSubstr("it's.tif.msk holds its mask"));
   EXPECT_EQ(with_side({}, "it's.tfw", ""), "accepted");
   EXPECT_THAT(with_side({.scale = {}}, "it's.TFW", ""),

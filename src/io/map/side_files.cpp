@@ -55,6 +55,18 @@ void doubt_place(const fs::path& side, const Source& source) {
   source.warn(0, message);
 }
 
+// Whether the six numbers of a GeoTransform put the raster where it says it is, north up.
+bool repeats_place(std::string_view transform, const Frame& frame) {
+  const auto given = split(transform, ',');
+  if (!frame.corner || given.size() != 6) return false;
+  const auto &corner = *frame.corner, &cell = frame.cell_size;
+  const std::array own{corner[0], cell[0], 0.0, corner[1] + cell[1] * frame.cells[1],
+                       0.0,       -cell[1]};
+  return std::ranges::equal(given, own, [&](const std::string& text, double value) {
+    return std::abs(special_number(trimmed(text)) - value) <= 1e-7 * cell[0];
+  });
+}
+
 // Most hold only statistics, or repeat the raster.
 void check_auxiliary(const fs::path& side, const Raster& raster, const Source& source) {
   const auto xml = read_bytes(side, kLargestTable);
@@ -72,7 +84,9 @@ void check_auxiliary(const fs::path& side, const Raster& raster, const Source& s
   if (std::ranges::any_of(raster.values, [&](double value) { return is_mark(value, nodata); })) {
     source.fail(0, not_read(side, "value for no data", source));
   }
-  if (xml.find("<GeoTransform") != std::string::npos || xml.find("<GCPList") != std::string::npos) {
+  const auto transform = between(xml, "<GeoTransform>", "<");
+  if (transform.empty() ? xml.find("<GCPList") != std::string::npos
+                        : !repeats_place(transform, raster.frame)) {
     doubt_place(side, source);
   }
 }
