@@ -76,6 +76,11 @@ def test_a_snapshot_is_tested_against_the_other_realizations_on_any_ranks(forest
     assert [float(row["p_value"]) for row in rows[::4]] == np.ravel(found["p_value"]).tolist()
 
 
+def test_a_snapshot_takes_a_window_in_the_coordinates_of_its_files(forest):
+    local = analyze(forest, "null.h5", "--window", "10,110,5,55", *PLOT[2:])
+    assert analyze(forest, "null.h5", *PLOT) == local
+
+
 def test_each_replicate_takes_a_realization_of_its_own(forest):
     write_table(forest, "sides.csv", "side,x0,x1,y0,y1",
                 [("a", 500060, 500110, 4000005, 4000030), ("b", 500060, 500120, 4000030, 4000055)])

@@ -146,6 +146,17 @@ MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) 
     throw InputError(fmt::format("the window has {} axes, but the snapshot has {}",
                                  window.dimension, domain.dimension));
   }
+  // A window in the coordinates of the model's files.
+  if (source.window && domain.origin) {
+    auto moved = window;
+    bool fits = true;
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      moved.low[axis] = decimal_difference(window.low[axis], (*domain.origin)[axis]);
+      moved.high[axis] = decimal_difference(window.high[axis], (*domain.origin)[axis]);
+      fits = fits && moved.low[axis] >= 0 && moved.high[axis] <= domain.size[axis];
+    }
+    if (fits) window = moved;
+  }
   for (int axis = 0; axis < domain.dimension; ++axis) {
     if (window.low[axis] < 0 || window.high[axis] > domain.size[axis]) {
       throw InputError(
@@ -163,8 +174,8 @@ MapWindow window_in_snapshot(const PatternSource& source, const Domain& domain) 
 void read_snapshot_pattern(const PatternSource& source, MappedPattern& pattern) {
   const auto key = choose_snapshot(source);
   const SnapshotReader reader(source.file, key);
-  const auto window = window_in_snapshot(source, reader.domain);
   const Domain simulated = simulated_domain(source.file, key.case_index);
+  const auto window = window_in_snapshot(source, simulated);
   pattern.domain =
       source.window || source.periodic ? domain_of(window, source.periodic) : simulated;
   if (source.periodic && simulated.has_walls()) {
