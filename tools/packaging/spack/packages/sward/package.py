@@ -31,6 +31,7 @@ class Sward(CMakePackage):
     depends_on("libtiff")
     depends_on("nlohmann-json@3.9:")
     depends_on("random123")
+    depends_on("nlopt~python")
     depends_on("utf8proc")
     depends_on("yaml-cpp@0.7:")
     depends_on("python@3.11:", type="run", when="+plot")
