@@ -1,6 +1,10 @@
 #include "patterns/spectral_fit.hpp"
 
+#include <nlopt.h>
+
 #include <algorithm>
+#include <functional>
+#include <memory>
 
 #include "model/errors.hpp"
 #include "theory/bolker_pacala.hpp"
@@ -21,6 +25,37 @@ double fit_value(FitParameter parameter, double coordinate) {
 
 double share_of(const std::array<double, 2>& range, double share) {
   return range[0] + share * (range[1] - range[0]);
+}
+
+// NLopt's simplex, along the `free` coordinates. It needs no derivatives, and copes with a function
+// that is infinite where it is undefined.
+FitVertex simplex_minimum(const std::function<double(const std::array<double, 3>&)>& function,
+                          const std::array<double, 3>& start, const std::vector<int>& free,
+                          double step) {
+  FitVertex least{start, function(start)};
+  if (!std::isfinite(least.value)) return least;
+  auto look_at = [&](const double* coordinates) {
+    FitVertex tried{start};
+    for (const int k : free) tried.at[k] = *coordinates++;
+    tried.value = function(tried.at);
+    if (tried.value < least.value) least = tried;
+    return tried.value;
+  };
+  const nlopt_func objective = [](unsigned, const double* coordinates, double*, void* look) {
+    return (*static_cast<decltype(look_at)*>(look))(coordinates);
+  };
+  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(
+      nlopt_create(NLOPT_LN_NELDERMEAD, free.size()), nlopt_destroy);
+  nlopt_set_min_objective(search.get(), objective, &look_at);
+  nlopt_set_initial_step1(search.get(), step);
+  nlopt_set_ftol_abs(search.get(), 1e-5);
+  nlopt_set_maxeval(search.get(), 700);
+  std::array<double, 3> coordinates{};
+  std::ranges::transform(free, coordinates.begin(), [&](int k) { return start[k]; });
+  double value = 0;
+  if (nlopt_optimize(search.get(), coordinates.data(), &value) == NLOPT_OUT_OF_MEMORY)
+    throw std::bad_alloc();
+  return least;
 }
 
 // Whether 1 / S, times its denominators t^2 + b t + c with t = q^2, is positive for every q.
@@ -58,7 +93,7 @@ SpectrumFit::SpectrumFit(PatternSpectrum spectrum) : spectrum_(std::move(spectru
 // kernels can nearly cancel, so descents start from many pairs of scales.
 void SpectrumFit::find_valleys() {
   constexpr int kScanned = 10;
-  SimplexVertex rough;
+  FitVertex rough;
   for (int i = 0; i <= kScanned; ++i) {
     const auto found = least_with(kDispersalScale, share_of(scale_limits_, 1.0 * i / kScanned));
     if (found.value < rough.value) rough = found;
@@ -69,7 +104,7 @@ void SpectrumFit::find_valleys() {
                            -0.05);
   };
   rough = descend(rough.at);
-  std::vector<SimplexVertex> found{rough};
+  std::vector<FitVertex> found{rough};
   const auto allowed = [&](double x) { return std::clamp(x, scale_limits_[0], scale_limits_[1]); };
   for (const double shift : {-0.7, 0.0, 0.7}) {
     for (const double ratio : {-2.5, -1.0, 0.0, 1.0, 2.5}) {
@@ -81,7 +116,7 @@ void SpectrumFit::find_valleys() {
             [](const auto& a, const auto& b) { return a.value < b.value; });
   constexpr std::size_t kMostValleys = 3;
   for (const auto& bottom : found) {
-    const auto same = [&](const SimplexVertex& other) {
+    const auto same = [&](const FitVertex& other) {
       return std::hypot(bottom.at[0] - other.at[0], bottom.at[1] - other.at[1]) < 0.2;
     };
     if (!std::isfinite(bottom.value) || valleys_.size() == kMostValleys) break;
@@ -156,19 +191,39 @@ double SpectrumFit::relaxation_time() const {
   return slowest;
 }
 
+// Strong clustering drives the fit to where the closure's equilibrium ends, or to cbar / n^2 = 1,
+// where S(0) = (mu + a) / (a (1 - cbar / n^2)) is infinite. That edge would then pin a scale to
+// many digits, whatever the pattern.
+bool SpectrumFit::is_at_closures_limit() const {
+  constexpr double kMostExcess = 0.75, kNear = 0.02;
+  constexpr double kClearGain = 20;  // random points give that once in 5,000
+  double surplus = 0;
+  for (const auto& shell : spectrum_.shells) surplus += shell.modes * (shell.power - 1);
+  if (surplus <= 0 || deviance_of_randomness() - deviance() < kClearGain) return false;
+  for (std::size_t k = 0; k < 3; ++k) {
+    for (const double step : {-kNear, kNear}) {
+      Place beside = valleys_[0].at;
+      beside[k] += step;
+      if (!balanced(beside, Rate::birth)) return true;
+    }
+  }
+  const double a = estimate_[kStrengthOverDeath] * spectrum_.density;
+  return (estimate_[kBirthOverDeath] - 1) / a - 1 > kMostExcess;
+}
+
 std::array<double, 2> SpectrumFit::limits(FitParameter parameter) const {
   if (parameter < kBirthOverDeath) return scale_limits_;
   if (parameter == kBirthOverDeath) return {std::log(kLeastSurplus), std::log(kMostSurplus)};
   return {std::log(kLeastSurplus / 2 / density()), std::log(2 * kMostSurplus / density())};
 }
 
-SimplexVertex SpectrumFit::least_with(FitParameter held, double coordinate) const {
+FitVertex SpectrumFit::least_with(FitParameter held, double coordinate) const {
   const auto given = held == kStrengthOverDeath ? Rate::strength : Rate::birth;
   const int fixed = std::min<int>(held, 2);
   const std::vector<int> free{(fixed + 1) % 3, (fixed + 2) % 3};
   const auto function = [&](const Place& place) { return deviance_at(place, given); };
   constexpr int kCoarse = 9;
-  SimplexVertex coarse;
+  FitVertex coarse;
   Place place{};
   place[fixed] = coordinate;
   for (int i = 0; i < kCoarse; ++i) {

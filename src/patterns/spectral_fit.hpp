@@ -1,10 +1,10 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <vector>
 
-#include "patterns/fit_simplex.hpp"
 #include "patterns/fit_spectrum.hpp"
 
 // Fits Bolker and Pacala's equilibrium, with `bessel` kernels, to the spectrum of one pattern.
@@ -24,6 +24,12 @@ struct FitInterval {
   std::optional<double> low{}, high{};
 };
 
+// A place in the search, and the deviance there.
+struct FitVertex {
+  std::array<double, 3> at{};
+  double value = INFINITY;
+};
+
 class SpectrumFit {
  public:
   explicit SpectrumFit(PatternSpectrum spectrum);
@@ -35,6 +41,8 @@ class SpectrumFit {
   double deviance_of_randomness() const;
   // In mean lifetimes without competition: how long the slowest deviation takes to fall by 1 / e.
   double relaxation_time() const;
+  // Whether the pattern is too clustered for the closure, so that the estimates mean nothing.
+  bool is_at_closures_limit() const;
 
   // How far the least deviance rises when one parameter is held at this value.
   double profile(FitParameter parameter, double value) const;
@@ -53,11 +61,11 @@ class SpectrumFit {
   double structure_factor(const FitValues& values, double q) const;
   double deviance_at(const Place& place, Rate given) const;
   std::array<double, 2> limits(FitParameter parameter) const;
-  SimplexVertex least_with(FitParameter held, double coordinate) const;
+  FitVertex least_with(FitParameter held, double coordinate) const;
 
   PatternSpectrum spectrum_;
   std::array<double, 2> scale_limits_{};
-  std::vector<SimplexVertex> valleys_;  // the deepest first
+  std::vector<FitVertex> valleys_;  // the deepest first
   FitValues estimate_{};
 };
 

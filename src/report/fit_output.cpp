@@ -22,6 +22,13 @@ std::string interval_text(const FitInterval& interval) {
 
 void note_what_is_open(const PatternFit& fit, std::vector<std::string>& notes) {
   constexpr double kChiSquare95OfThree = 7.814727903251179;
+  if (fit.at_closures_limit) {
+    notes.emplace_back(
+        "The fit is at the closure's limit: the pattern is more clustered than these equations can "
+        "describe, so the estimates are no measurements and have no intervals. `sward infer` fits "
+        "any model by simulation.");
+    return;
+  }
   if (fit.gain_over_randomness < kChiSquare95OfThree) {
     notes.emplace_back(
         "The model explains this pattern no better than complete randomness does, "
@@ -49,6 +56,7 @@ void note_what_is_open(const PatternFit& fit, std::vector<std::string>& notes) {
 }
 
 void note_what_simulation_shows(const PatternFit& fit, std::vector<std::string>& notes) {
+  if (fit.simulations == 0 && fit.at_closures_limit) return;
   if (fit.simulations == 0) {
     notes.emplace_back(
         "Nothing was simulated: the intervals come from the likelihood alone, and "
@@ -137,6 +145,7 @@ std::string fit_json(const PatternFit& fit, const std::string& model_file) {
   all.update(Json{{"simulations", fit.simulations},
                   {"simulated_density", fit.simulated_density.value_or(NAN)},
                   {"goodness_of_fit", fit.goodness_of_fit.value_or(NAN)},
+                  {"at_closure_limit", fit.at_closures_limit},
                   {"model_file", model_file},
                   {"notes", fit_notes(fit)}});
   all.update(origin_json(fit.origin));

@@ -66,6 +66,15 @@ def test_says_that_a_lattice_is_not_this_model(sward):
     assert "worse than it fits its own simulations" in text
 
 
+def test_gives_no_intervals_for_clusters_beyond_the_closure(sward):
+    random = np.random.default_rng(1)
+    points = (random.random((60, 1, 2)) * 200 + random.normal(0, 3, (60, 15, 2))) % 200
+    sward.write("clusters.csv", "x,y\n" + "".join(f"{x},{y}\n" for x, y in points.reshape(-1, 2)))
+    found = fit(sward, "clusters.csv", "--window", "0,200,0,200", "--periodic", "--simulations", 0)
+    assert found["at_closure_limit"] and any("sward infer" in note for note in found["notes"])
+    assert all(found[name]["low"] is found[name]["high"] is None for name in TRUTH)
+
+
 def test_says_what_random_points_do_not_determine(sward):
     points = np.random.default_rng(1).random((80, 2))
     sward.write("random.csv", "x,y,species\n" + "".join(f"{x},{y},no: 1\n" for x, y in points))

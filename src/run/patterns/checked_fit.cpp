@@ -158,12 +158,14 @@ PatternFit fit_pattern(const MappedPattern& pattern, std::uint64_t simulations, 
                  best.estimate()};
   fit.gain_over_randomness = best.deviance_of_randomness() - best.deviance();
   fit.simulations = simulations;
+  fit.at_closures_limit = best.is_at_closures_limit();
   fit.model = fitted_model(pattern, best);
 
   const auto refits = refit_simulations(pattern, fit, seed, group);
   for (const auto parameter : kFitParameters) {
     const double threshold = simulated_threshold(refits.profile_at_truth[parameter]);
-    if (std::isfinite(threshold)) fit.intervals[parameter] = best.interval(parameter, threshold);
+    if (std::isfinite(threshold) && !fit.at_closures_limit)
+      fit.intervals[parameter] = best.interval(parameter, threshold);
   }
   if (simulations == 0) return fit;
   double densities = 0, as_bad = 1;

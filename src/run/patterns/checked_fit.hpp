@@ -22,6 +22,7 @@ struct PatternFit {
   FitValues estimate{};
   std::array<FitInterval, kFitParameters.size()> intervals{};  // 95%
   double gain_over_randomness = 0;                             // in deviance
+  bool at_closures_limit = false;                              // then there are no intervals
 
   std::uint64_t simulations = 0;
   std::uint64_t failed = 0;  // died out or exploded
