@@ -140,6 +140,14 @@ TableOptions read_table_options(const Entry& entry, const std::vector<std::strin
   return options;
 }
 
+TableOptions read_point_options(const Entry& entry, const std::vector<std::string>& columns) {
+  auto options = read_table_options(entry, columns);
+  options.where = read_conditions(entry["where"]);
+  options.skip_bad_rows = entry["skip_bad_rows"].given() && entry["skip_bad_rows"].flag();
+  options.unique = entry["unique"].given() && entry["unique"].flag();
+  return options;
+}
+
 std::string TableFiles::absolute(const std::string& path) const {
   return (folder_ / path).lexically_normal().string();
 }
@@ -270,10 +278,7 @@ void TableFiles::points(const Entry& entry, const Model& model, const Point& ori
   columns.resize(domain.dimension);
   columns.emplace_back("species");
   columns.insert(columns.end(), traits.begin(), traits.end());
-  auto options = read_table_options(entry, columns);
-  options.where = read_conditions(entry["where"]);
-  options.skip_bad_rows = entry["skip_bad_rows"].given() && entry["skip_bad_rows"].flag();
-  options.unique = entry["unique"].given() && entry["unique"].flag();
+  const auto options = read_point_options(entry, columns);
   const auto path = path_of(entry["file"]);
   MapWindow window{domain.dimension, origin};
   auto identity = fmt::format("{} {}", table_identity(entry), fmt::join(traits, " "));

@@ -29,6 +29,8 @@ std::string from_first_rank(const Communicator& group, const std::function<std::
 
 // From the keys `columns`, which may have these keys in turn, `decimal` and `encoding`.
 TableOptions read_table_options(const Entry& entry, const std::vector<std::string>& columns);
+// The same with `where`, `skip_bad_rows` and `unique`.
+TableOptions read_point_options(const Entry& entry, const std::vector<std::string>& columns);
 
 // Its range is empty, which keeps the checks of formulas quiet.
 inline MapGrid unread_map() { return {{1, 1, 1}, std::vector{std::nan("")}}; }

@@ -59,7 +59,8 @@ std::vector<MapWindow> windows_of(const Table& table, const std::string& name,
                   listed(lacking, "and")));
 }
 
-// Counts positions from the window's lower corner, and refuses or drops the rows outside it.
+}  // namespace
+
 void fit_into_windows(Table& table, const std::string& name, const std::vector<MapWindow>& windows,
                       const TableOptions& options, std::vector<std::string>& warnings) {
   std::vector<Point> sizes(windows.size());
@@ -75,7 +76,7 @@ void fit_into_windows(Table& table, const std::string& name, const std::vector<M
   auto& outside = table.usage.left_out[TableUsage::kOutside];
   std::pair<std::uint32_t, std::string> first;
   for (std::size_t row = 0; row < kept.size(); ++row) {
-    const std::size_t replicate = table.labels.size() > 1 ? table.labels[1].index[row] : 0;
+    const std::size_t replicate = windows.size() > 1 ? table.labels[1].index[row] : 0;
     const auto& window = windows[replicate];
     const auto& size = sizes[replicate];
     Point place{};
@@ -104,6 +105,8 @@ void fit_into_windows(Table& table, const std::string& name, const std::vector<M
                                  first.first, outside, outside == 1 ? "" : "s", first.second));
   table.keep_rows(kept, table.labels.size());
 }
+
+namespace {
 
 void keep_species(Table& table, const std::vector<std::string>& only) {
   const auto& species = table.labels[0];

@@ -45,6 +45,11 @@ PointTable read_point_table(std::string bytes, const std::string& name, const Ma
                             const std::vector<std::string>& traits = {},
                             const ReplicateWindows& own_windows = {});
 
+// Counts positions from the window's lower corner, and refuses or drops the rows outside it.
+// There is one window, or one for each label of the second column of labels.
+void fit_into_windows(Table& table, const std::string& name, const std::vector<MapWindow>& windows,
+                      const TableOptions& options, std::vector<std::string>& warnings);
+
 // [name]: whether it is among `only`. Throws if one of those is not there.
 std::vector<bool> chosen_species(const std::vector<std::string>& names,
                                  const std::vector<std::string>& only);

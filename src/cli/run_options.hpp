@@ -1,0 +1,14 @@
+#pragma once
+
+#include "cli/command_line.hpp"
+#include "sward/sward.hpp"
+
+namespace sward::cli {
+
+inline constexpr int kExitStopped = 75;  // EX_TEMPFAIL
+
+// Those that `run` and `infer` share.
+void add_run_options(CommandLine& line);
+RunOptions run_options_of(const CommandLine& line);
+
+}  // namespace sward::cli
