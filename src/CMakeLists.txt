@@ -7,7 +7,9 @@ sward_layer(moments sward_parallel Eigen3::Eigen)
 sward_layer(theory sward_moments)
 sward_layer(closures sward_moments)
 sward_layer(patterns sward_theory sward_statistics sward_external::nlopt)
-sward_layer(io sward_parallel yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl TIFF::TIFF
+sward_layer(inference sward_model)
+target_link_libraries(sward_inference PRIVATE Eigen3::Eigen)
+sward_layer(io sward_parallel sward_inference yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl TIFF::TIFF
             sward_external::utf8proc)
 # The shared library compiles this file itself, and must not get it a second time with the rest.
 set_source_files_properties(run/api.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

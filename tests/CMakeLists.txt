@@ -21,7 +21,7 @@ function(add_serial_test name program filter)
 endfunction()
 
 # One program per layer. Suites named Parallel* run on eight ranks, the others on one.
-foreach(layer model parallel statistics simulation moments theory closures patterns io run)
+foreach(layer model parallel statistics simulation moments theory closures patterns inference io run)
   sward_glob_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/${layer})
   if(NOT sources)
     continue()

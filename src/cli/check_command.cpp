@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cli/command_line.hpp"
+#include "cli/infer_command.hpp"
 #include "report/forecast_report.hpp"
 
 namespace sward::cli {
@@ -20,6 +20,7 @@ int check_command(const Arguments& arguments, const Communicator& world) {
   const double trial = line.number("trial-seconds").value_or(3);
   if (trial <= 0) line.reject("trial-seconds", "a number above 0");
   const bool timed = line.has("time") || line.has("trial-seconds");
+  if (check_only_infer(line, world)) return 0;
   const Study study = load_study(line, world);
   const std::string report = forecast_report(
       study, static_cast<int>(ranks), static_cast<int>(per_realization), timed ? trial : 0, world);

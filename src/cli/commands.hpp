@@ -19,5 +19,6 @@ int theory_command(const Arguments& arguments, const Communicator& world);
 int closures_command(const Arguments& arguments, const Communicator& world);
 int analyze_command(const Arguments& arguments, const Communicator& world);
 int fit_command(const Arguments& arguments, const Communicator& world);
+int infer_command(const Arguments& arguments, const Communicator& world);
 
 }  // namespace sward::cli

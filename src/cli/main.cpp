@@ -33,6 +33,7 @@ const std::vector<Command>& commands() {
       {"closures", "test closures, and rank them against a simulation", closures_command},
       {"analyze", "measure a mapped pattern or a snapshot", analyze_command},
       {"fit", "estimate the model of one species from a mapped pattern", fit_command},
+      {"infer", "fit any model to repeated maps or counts, by simulation", infer_command},
   };
   // clang-format on
   return table;
@@ -80,7 +81,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   const cli::Arguments words(argv + 1, argv + argc);
   // Before MPI starts, which on a large cluster takes long enough for a signal to arrive, and to
   // the very end: SLURM may send SIGTERM to the last ranks once the first has left with exit 75.
-  const bool stops_cleanly = !words.empty() && words.front() == "run";
+  const bool stops_cleanly = !words.empty() && (words.front() == "run" || words.front() == "infer");
   if (stops_cleanly) StopSignals::install_handlers();
   return with_mpi([&](int) {
     if (stops_cleanly) StopSignals::install_handlers();  // MPICH's ch3 has taken SIGUSR1

@@ -5,6 +5,7 @@
 #include "io/result/result_reader.hpp"
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
+#include "report/infer_report.hpp"
 #include "report/result_table.hpp"
 #include "report/run_status.hpp"
 #include "run/machine/progress.hpp"
@@ -14,6 +15,7 @@ namespace {
 
 void show_result(const std::string& name, const std::optional<std::string>& dataset,
                  bool with_errors, bool pooled) {
+  if (is_infer_result(name)) return show_infer_result(name, dataset);
   const auto result = open_result(name);
   if (!dataset)
     return fmt::print("{}\n\n{}", describe_status(result, name), result_table(result, pooled));

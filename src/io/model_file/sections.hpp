@@ -13,7 +13,7 @@ namespace sward::model_file {
 inline const std::vector<std::string> kTopLevelKeys{
     "title",   "parameters",  "domain",       "maps",     "environment", "traits",
     "species", "transitions", "interactions", "schedule", "time",        "simulation",
-    "moments", "field",       "output",       "sweep",    "checksums"};
+    "moments", "field",       "output",       "sweep",    "infer",       "checksums"};
 
 // In the order of Response and of Affects.
 inline const std::vector<std::string> kResponseNames{"linear", "exponential", "hyperbolic"};

@@ -112,6 +112,7 @@ Study make_study(std::string bytes, const std::string& name, TableFiles tables,
     overridden[i] = apply_override(root, with_file_read(overrides[i], load_design),
                                    -1 - static_cast<int>(i), problems);
   }
+  take_key(root, "infer");  // io/infer/ reads it
   auto checksums = take_key(root, "checksums");
   tables.expect_checksums({checksums, "checksums", problems});
   const Sweep sweep(take_key(root, "sweep"), {tables, load_design, root}, problems);

@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .drawing import (analysis, closures, datasets, density, diversity, grids, individuals,
-                      landscape, life_lines, pairs, sweep, traits)
+                      inference, landscape, life_lines, pairs, sweep, traits)
 from .drawing.sheet import Panel, compose
 from .drawing.snapshot import Snapshot
 from .drawing.style import STYLE
@@ -118,6 +118,9 @@ def draw(path: Path, choice: Choice) -> Figure:
     with matplotlib.rc_context(STYLE):
         if path.suffix != ".h5" and not (os.access(path, os.R_OK) and h5py.is_hdf5(path)):
             return _report_figure(path, choice)
+        if root_attributes(path).get("format") == "sward-inference":
+            _refuse_unused(path, choice)
+            return inference.figure(path)
         if root_attributes(path).get("format") != "sward-analysis":
             return _result_figure(path, choice)
         _refuse_unused(path, choice, "species", "log_r")
