@@ -1,7 +1,7 @@
 # A layer links only those above it.
 sward_layer(model Boost::headers fmt::fmt sward_external::highway)
 sward_layer(parallel sward_model MPI::MPI_CXX sward_external::fftw)
-sward_layer(statistics sward_model sward_external::random123)
+sward_layer(statistics sward_model)
 sward_layer(simulation sward_parallel sward_statistics)
 sward_layer(moments sward_parallel Eigen3::Eigen)
 sward_layer(theory sward_moments)

@@ -146,9 +146,9 @@ std::optional<Obstacle> hard_successor(const Model& model) {
       found = {formula.key(), "a named sum in `set`, `stretch`, `shift` or `litter`"};
   };
   const auto look_at_move = [&](const KernelSpec& kernel) {
-    for_each_formula(kernel, look);
     if (!found && !kernel.toward.empty())
       found = {kernel.toward.front().key(), "a move that is aimed by `toward`"};
+    for_each_formula(kernel, look);
   };
   for (const Species& one : model.species) {
     if (one.dispersal) look_at_move(*one.dispersal);
@@ -225,20 +225,32 @@ std::optional<Obstacle> steep_rate(const Model& model, double usual) {
   return std::nullopt;
 }
 
-// Such as a quota: near it, each event waits for every earlier one in the domain.
-std::optional<Obstacle> step_in_global_sum(const Model& model) {
+// Those of rates and chances that read a named sum.
+std::vector<const Formula*> formulas_of_sums(const Model& model) {
   std::vector<const Formula*> formulas;
   for (const OwnRate& rate : own_rates(model)) formulas.push_back(rate.formula);
   for (const Species& one : model.species)
     formulas.push_back(one.establishment_formula ? &*one.establishment_formula : nullptr);
   for (const Transition& one : model.transitions)
     formulas.push_back(one.accept ? &*one.accept : nullptr);
-  for (const Formula* formula : formulas) {
-    if (formula == nullptr || !Steps(*formula).in_sums) continue;
-    const auto is_read = [&](const Interaction& one) {
-      return one.kernel.shape == KernelShape::global && formula->uses({Kind::sum, one.sum});
-    };
-    if (std::ranges::any_of(model.interactions, is_read))
+  std::erase_if(formulas,
+                [](const Formula* one) { return one == nullptr || !one->uses(Kind::sum); });
+  return formulas;
+}
+
+template <class Test>
+bool reads_sum(const Model& model, const Formula& formula, Test test) {
+  return std::ranges::any_of(model.interactions, [&](const Interaction& one) {
+    return formula.uses({Kind::sum, one.sum}) && test(one);
+  });
+}
+
+bool is_global(const Interaction& one) { return one.kernel.shape == KernelShape::global; }
+
+// Such as a quota: near it, each event waits for every earlier one in the domain.
+std::optional<Obstacle> step_in_global_sum(const Model& model) {
+  for (const Formula* formula : formulas_of_sums(model)) {
+    if (Steps(*formula).in_sums && reads_sum(model, *formula, is_global))
       return Obstacle{formula->key(), "a threshold on a `global` sum"};
   }
   return std::nullopt;
@@ -262,15 +274,26 @@ std::optional<Obstacle> lasting_rise(const Model& model, double usual) {
   return std::nullopt;
 }
 
-// What windows can do, but only with a bound or a sum for each individual in each window.
-std::optional<Obstacle> dear_formula(const Model& model) {
-  for (const OwnRate& rate : own_rates(model)) {
-    if (rate.formula != nullptr && rate.formula->uses(Kind::sum))
-      return Obstacle{rate.key, "a rate that reads a named sum"};
+// Windows add up a `global` sum anew for each trial.
+std::optional<Obstacle> global_sum(const Model& model) {
+  for (const Formula* formula : formulas_of_sums(model)) {
+    if (reads_sum(model, *formula, is_global)) return Obstacle{formula->key(), "a `global` sum"};
   }
-  for (const Transition& one : model.transitions) {
-    if (one.accept && one.accept->uses(Kind::sum))
-      return Obstacle{one.accept->key(), "a choice that reads a named sum"};
+  return std::nullopt;
+}
+
+// Windows bracket a plain sum quickly, but must look at each source whose strength is a formula.
+// And the brackets of several sums leave a rate wide open.
+std::optional<Obstacle> dear_formula(const Model& model) {
+  const auto varies = [](const Interaction& one) { return one.strength_formula.has_value(); };
+  for (const Formula* formula : formulas_of_sums(model)) {
+    if (reads_sum(model, *formula, varies))
+      return Obstacle{formula->key(), "a named sum whose strength is a formula"};
+  }
+  for (const OwnRate& rate : own_rates(model)) {
+    if (rate.formula != nullptr &&
+        std::ranges::count(rate.formula->inputs(), Kind::sum, &Variable::kind) > 1)
+      return Obstacle{rate.key, "a rate of several named sums"};
   }
   return std::nullopt;
 }
@@ -279,7 +302,7 @@ std::optional<Obstacle> dear_formula(const Model& model) {
 std::optional<Obstacle> mates(const Model& model, bool only_global) {
   for (std::size_t k = 0; k < model.interactions.size(); ++k) {
     const Interaction& one = model.interactions[k];
-    if (one.affects == Affects::mate && (!only_global || one.kernel.shape == KernelShape::global))
+    if (one.affects == Affects::mate && (!only_global || is_global(one)))
       return Obstacle{fmt::format("interactions.{}", k), "mates"};
   }
   return std::nullopt;
@@ -303,13 +326,14 @@ EngineChoice choose(const Model& model, const std::function<double()>& peak_indi
     return {queue, fmt::format("windows cannot take {} ({})", obstacle->what, obstacle->key)};
   obstacle = steep_rate(model, usual);
   if (!obstacle) obstacle = mates(model, false);
+  if (!obstacle) obstacle = global_sum(model);
   if (!obstacle) obstacle = lasting_rise(model, usual);
   const auto diffuses = [](const Species& one) { return one.diffusion > 0; };
   if (!obstacle && std::ranges::any_of(model.species, diffuses))
     return {windows, "it is quicker with diffusion"};
   if (!obstacle) obstacle = dear_formula(model);
   if (!obstacle) return {windows, "it is quicker with such rates"};
-  if (!mates(model, true) && peak_individuals() > kManyIndividuals)
+  if (!mates(model, true) && !global_sum(model) && peak_individuals() > kManyIndividuals)
     return {windows, "over a million individuals are expected, and it can use many ranks"};
   return {queue, fmt::format("it is quicker with {} ({})", obstacle->what, obstacle->key)};
 }

@@ -45,6 +45,10 @@ struct RealizationClock {
   double last_date = 0;
   std::vector<double> environment{};
   std::vector<double> absent_since{};  // by species; NaN for those present
+  // For the queue: whether its next epoch keeps all sums, and the work for an event when one last
+  // did.
+  bool keeps_sums = false;
+  double kept_work = 0;
 };
 
 // How far the work has come. That may be beyond the clock, from which it would go on after a stop.

@@ -1,13 +1,12 @@
 #include "statistics/pattern_summary.hpp"
 
-#include <Random123/philox.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "model/columns.hpp"
 #include "statistics/distance_bins.hpp"
 #include "statistics/neighbour_search.hpp"
+#include "statistics/philox.hpp"
 
 namespace sward {
 namespace {
@@ -219,12 +218,11 @@ PatternSummary summarize_pattern(const PatternSurvey& survey, const PointPattern
 
 PointPattern scattered(const PatternSurvey& survey, PointPattern pattern, std::uint64_t seed,
                        std::uint64_t number, std::uint64_t replicate) {
-  const r123::Philox4x64 generator;
   auto& position = pattern.position;
   for (std::size_t i = 0; i < pattern.species.size(); ++i) {
     std::uint64_t attempt = 0;
     do {
-      const auto bits = generator({{i, number, replicate, attempt++}}, {{seed, 0}});
+      const auto bits = Philox<std::uint64_t>::draw({i, number, replicate, attempt++}, {seed, 0});
       for (int axis = 0; axis < survey.domain.dimension; ++axis) {
         position[axis][i] = coordinate(bits[axis], survey.domain.size[axis]);
       }

@@ -19,7 +19,16 @@ Batch<std::uint64_t> random_words(std::uint64_t seed) {
   return words;
 }
 
-TEST(VectorRandom, DrawsWhatRandom123Draws) {
+// As the library Random123 1.14 draws them.
+TEST(Philox, GivesTheKnownWords) {
+  EXPECT_EQ(Philox<std::uint32_t>::draw({1, 2, 3, 4}, {5, 6}),
+            (std::array<std::uint32_t, 4>{0xc0c839bc, 0x889c87c5, 0x61986739, 0x2d4623d0}));
+  EXPECT_EQ(Philox<std::uint64_t>::draw({1, 2, 3, 4}, {5, 6}),
+            (std::array<std::uint64_t, 4>{0xa39b5519339fe354, 0xaceb1228efc25196,
+                                          0xa0a2e3c25aa5f4fc, 0x8d0cfa9332720df}));
+}
+
+TEST(VectorRandom, DrawsWhatASingleDrawGives) {
   const auto streams = random_words(1);
   Batch<std::uint32_t> counters;
   std::copy_n(random_words(2).begin(), kBatch, counters.begin());

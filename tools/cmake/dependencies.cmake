@@ -35,7 +35,6 @@ endfunction()
 sward_import(fftw fftw3-mpi.h fftw3_mpi fftw3)
 sward_import(highway hwy/highway.h hwy)
 sward_import(nlopt nlopt.h nlopt)
-sward_import(random123 Random123/philox.h)
 sward_import(utf8proc utf8proc.h utf8proc)
 # Vectors of unknown length cannot be members or elements, so on ARM the engine uses NEON.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")

@@ -17,4 +17,13 @@ struct Factors {
 Factors factors_of(const Formula& formula, const std::function<bool(Variable)>& is_picked,
                    double sign);
 
+// A formula as base + slope * variable. Both keep its key and its text.
+struct Line {
+  std::optional<Formula> base;  // otherwise 0
+  Formula slope;
+};
+
+// Nothing unless it is such a line by its sums, products and quotients, and reads the variable.
+std::optional<Line> line_in(const Formula& formula, Variable variable);
+
 }  // namespace sward

@@ -76,7 +76,10 @@ double Formula::unchecked(std::span<const double> values) const {
 }
 
 void Formula::unchecked(std::span<const Column> columns, std::size_t count, double* results) const {
-  formula::run_on_columns(*program_, columns, count, results);
+  if (count != 1) return formula::run_on_columns(*program_, columns, count, results);
+  std::array<double, kMostInputs> values;
+  for (std::size_t k = 0; k < columns.size(); ++k) values[k] = columns[k].values[0];
+  results[0] = unchecked(std::span(values).first(columns.size()));
 }
 
 double Formula::value(std::span<const double> values) const {

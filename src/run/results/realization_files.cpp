@@ -62,14 +62,15 @@ void write_rows(const h5::Group& snapshot, const Model& model, std::uint64_t fir
 // Writes or reads. A measurement that is newer than the checkpoint stays as it was given.
 void archive_header(Archive& header, std::uint64_t& stream_version, RealizationClock& clock,
                     RealizationRecord& record) {
-  static_assert(sizeof(RealizationClock) == 48 + 3 * sizeof(Words),
+  static_assert(sizeof(RealizationClock) == 64 + 3 * sizeof(Words),
                 "a new member must be saved too");
   header(stream_version, clock.window, clock.time, clock.window_length, record.fingerprint,
          clock.counts);
   for (const Measurement& one : kMeasurements) {
     if (header.exhausted()) return;
     if (one.table == &RealizationRecord::environment)
-      header(clock.samples, clock.dates, clock.last_date, clock.environment, clock.absent_since);
+      header(clock.samples, clock.dates, clock.last_date, clock.environment, clock.absent_since,
+             clock.keeps_sums, clock.kept_work);
     header(record.*one.table);
   }
 }

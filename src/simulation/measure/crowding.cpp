@@ -74,10 +74,10 @@ class CrowdingSums {
       }
       return;
     }
-    if (by_species_.size() == 1)
-      return sums_.assign(sums_.size(), fixed_order_sum(near_.size(), [&](std::size_t i) {
-                            return near_.values[i];
-                          }));
+    if (by_species_.size() == 1) {
+      while (ones_.size() < near_.size()) ones_.push_back(1);
+      return sums_.assign(sums_.size(), dot(ones_.data(), near_.values.data(), near_.size()));
+    }
     for (std::size_t i = 0; i < near_.size(); ++i)
       by_species_[sample_.species[near_.rows[i]]] += near_.values[i];
     for (std::size_t j = 0; j < sums_.size(); ++j) {
@@ -127,7 +127,7 @@ class CrowdingSums {
   NeighbourCells cells_{torus_}, partner_cells_{torus_};
   Neighbourhood near_;
   Column<Row> partners_;
-  Column<double> squares_;
+  Column<double> squares_, ones_;
   std::vector<double> by_row_;          // of the kernel; all 0 between targets
   std::vector<double> by_species_;      // all 0 between targets
   std::vector<std::uint64_t> sources_;  // how many each interaction has

@@ -59,7 +59,7 @@ SampleSums::SampleSums(const Setting& setting, const Census& census, WantedSums 
       wanted_(std::move(wanted)),
       time_(census.time),
       members_(sample.size()),
-      near_(world_.has_directions),
+
       strengths_(world_, sample),
       named_(rules_.model.sums.size()) {
   std::map<const KernelTable*, std::vector<bool>> sources;

@@ -5,16 +5,16 @@
 
 namespace sward::engine {
 
-void BucketGrid::choose(double width, double most_buckets) {
+void BucketGrid::choose(const Point& widths, double most_buckets) {
   // No search meets one of so many buckets twice.
-  constexpr double kFewestFolded = 8;
+  constexpr double kFewestFolded = 12;
   std::array<double, 3> cells{1, 1, 1};
   axes_ = {};
   for (int axis = 0; axis < torus_.dimension; ++axis) {
     // Rounded down to four bits, so that it can be halved.
     int exponent = 0;
     const double mantissa =
-        std::frexp(std::clamp(torus_.side[axis] / width, 1.0, 0x1p44), &exponent);
+        std::frexp(std::clamp(torus_.side[axis] / widths[axis], 1.0, 0x1p44), &exponent);
     cells[axis] = std::floor(std::ldexp(std::floor(16 * mantissa), exponent - 4));
   }
   for (;;) {
@@ -40,17 +40,6 @@ BucketGrid::Run BucketGrid::run_within(int axis, std::uint64_t x, double reach) 
       scale_down(high, cells) + (high < low ? cells : 0) - scale_down(low, cells) + 1;
   if (count >= buckets) return {0, buckets};
   return {std::uint32_t(scale_down(low << folds, buckets)), std::uint32_t(count)};
-}
-
-BucketGrid::Runs BucketGrid::around(std::size_t index) const {
-  Runs runs;
-  for (int axis = 0; axis < torus_.dimension; ++axis) {
-    const std::uint32_t buckets = axes_[axis].buckets;
-    const auto own = static_cast<std::uint32_t>(index % buckets);
-    index /= buckets;
-    runs[axis] = buckets <= 3 ? Run{0, buckets} : Run{own == 0 ? buckets - 1 : own - 1, 3};
-  }
-  return runs;
 }
 
 }  // namespace sward::engine

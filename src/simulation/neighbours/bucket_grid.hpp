@@ -20,7 +20,11 @@ class BucketGrid {
   explicit BucketGrid(const Torus& torus) : torus_(torus) {}
 
   // Cells at least so wide. How they are folded into buckets does not move their borders.
-  void choose(double width, double most_buckets);
+  void choose(const Point& widths, double most_buckets);
+  std::uint32_t buckets(int axis) const { return axes_[axis].buckets; }
+  double width(int axis) const {
+    return std::ldexp(torus_.side[axis] / axes_[axis].buckets, -axes_[axis].folds);
+  }
 
   std::size_t size() const {
     return std::size_t{1} * axes_[0].buckets * axes_[1].buckets * axes_[2].buckets;
@@ -35,20 +39,20 @@ class BucketGrid {
   }
 
   Run run_within(int axis, std::uint64_t x, double reach) const;
-  // A bucket and those next to it.
-  Runs around(std::size_t index) const;
-
-  // Calls visit(index), for no bucket twice.
+  // Calls visit(first, last) with indices that follow each other, for no bucket twice.
   template <class Visit>
-  void for_each(const Runs& runs, Visit visit) const {
+  void for_each_stretch(const Runs& runs, Visit visit) const {
     const auto at = [&](int axis, std::uint32_t k) -> std::size_t {
       const std::uint32_t index = runs[axis].first + k;
       return index - (index >= axes_[axis].buckets ? axes_[axis].buckets : 0);
     };
+    const std::size_t first = runs[0].first, last = at(0, runs[0].count - 1),
+                      width = axes_[0].buckets;
     for (std::uint32_t z = 0; z < runs[2].count; ++z) {
       for (std::uint32_t y = 0; y < runs[1].count; ++y) {
-        const std::size_t line = (at(2, z) * axes_[1].buckets + at(1, y)) * axes_[0].buckets;
-        for (std::uint32_t x = 0; x < runs[0].count; ++x) visit(line + at(0, x));
+        const std::size_t line = (at(2, z) * axes_[1].buckets + at(1, y)) * width;
+        visit(line + first, line + (last < first ? width - 1 : last));
+        if (last < first) visit(line, line + last);
       }
     }
   }

@@ -8,7 +8,8 @@
 namespace sward::engine {
 
 // Rows by cell, with their coordinates in columns, for finding those near a place while others come
-// and go.
+// and go. Cells along the first axis lie in a row, with a few holes between them, so that a search
+// reads long stretches.
 class NeighbourCells {
  public:
   explicit NeighbourCells(const Torus& torus) : torus_(torus) {}
@@ -25,12 +26,11 @@ class NeighbourCells {
             Column<double>& squares) const;
 
   // For each row.
-  static double bytes(int dimension) { return 2.5 * 8 * (dimension + 1) + sizeof(Bucket); }
+  static double bytes(int dimension) { return 1.6 * 8 * (dimension + 1) + sizeof(Bucket); }
 
-  struct Bucket {
-    std::uint32_t first = 0, size = 0, capacity = 0;
+  struct Stretch {
+    std::uint32_t first, end;
   };
-
   // What the vector loop reads. Coordinates are whole numbers, in units of side / 2^52.
   struct Scan {
     int dimension;
@@ -39,21 +39,32 @@ class NeighbourCells {
     std::array<double, 3> centre, unit, inverse_period;
     double reach2;
     std::uint64_t self;
+    bool wraps;  // some shortest way may lead round the domain
   };
 
  private:
-  Bucket& bucket_of(const Position& position) { return buckets_[grid_.index(position)]; }
-  void make_room(Bucket& bucket, std::uint32_t capacity);
-  // Returns how many it found. It may write a vector beyond them.
-  static std::size_t scan(const Scan& query, std::span<const Bucket> buckets, std::uint64_t* rows,
-                          double* squares);
+  struct Bucket {
+    std::uint32_t first = 0, size = 0, capacity = 0;
+  };
+  // So many buckets stay in a row, and share their holes.
+  static constexpr std::size_t kBlock = 64;
+
+  std::span<Bucket> block_of(std::size_t bucket);
+  static void lay_out(std::span<Bucket> block, std::size_t first, std::size_t room);
+  void add_holes(std::size_t count);
+  void make_room(std::size_t bucket);
+  void respread(std::size_t bucket);
+  void move(std::size_t from, std::size_t to);
+  // Returns how many it found. It may write a vector beyond them. `words` is work space.
+  static std::size_t scan(const Scan& query, std::span<const Stretch> stretches,
+                          std::uint64_t* words, Row* rows, double* squares);
 
   const Torus& torus_;
   BucketGrid grid_{torus_};
   std::vector<Bucket> buckets_;
-  std::array<Column<double>, 3> coordinates_;
+  std::array<Column<double>, 3> coordinates_;  // NaN in a hole
   Column<std::uint64_t> rows_;
-  mutable Column<Bucket> visited_;
+  mutable Column<Stretch> visited_;
   mutable Column<std::uint64_t> found_;
 };
 

@@ -10,12 +10,14 @@ void Neighbourhood::find(const NeighbourCells& cells, const KernelTable& kernel,
   bool has_images = false;
   for (int axis = 0; axis < torus.dimension && !kernel.is_global(); ++axis)
     has_images |= 2 * kernel.range() * torus.inverse_period[axis] > 1;
-  if (has_images || has_offsets_) {
+  if (has_images) {
     shortest_.clear();
     for (const Row row : rows)
       shortest_.push_back(offset_between(torus, centre, points.position_of(row)));
     return place(kernel, torus, shortest_);
   }
+  points_ = &points;
+  centre_ = centre;
   values.resize(size());
   kernel.values(squares.data(), size(), values.data());
 }
@@ -26,10 +28,11 @@ void Neighbourhood::place(const KernelTable& kernel, const Torus& torus,
   nearest_.swap_memory(rows);
   rows.clear();
   squares.clear();
-  offsets.clear();
+  offsets_.clear();
+  points_ = nullptr;
   for (std::size_t i = 0; i < shortest.size(); ++i) {
     images.for_each_offset(shortest[i], [&](double r2, const Point& offset) {
-      if (has_offsets_) offsets.push_back(offset);
+      offsets_.push_back(offset);
       rows.push_back(nearest_[i]);
       squares.push_back(r2);
     });
@@ -38,42 +41,83 @@ void Neighbourhood::place(const KernelTable& kernel, const Torus& torus,
   kernel.values(squares.data(), size(), values.data());
 }
 
-const double* PairStrengths::weigh(const Term& term, const double* by_species, Subjects pair,
-                                   Each<Row> Subjects::*others, const Neighbourhood& near) {
+const double* PairStrengths::weigh(const Term& term, std::span<const double> by_species,
+                                   const Subjects& pair, Each<Row> Subjects::*others,
+                                   const Neighbourhood& near) {
   const std::size_t n = near.size();
   strengths_.resize(n);
   double* strengths = strengths_.data();
   const Row* rows = near.rows.data();
   const std::uint16_t* species = population_.species.data();
-  for (std::size_t i = 0; i < n; ++i) strengths[i] = by_species[species[rows[i]]];
-  if (term.formula == nullptr) return strengths;
-
-  pair.*others = {rows_.data()};
-  const bool reads_distance = term.formula->uses(Variable::Kind::distance);
-  if (reads_distance) pair.distances = {distances_.data()};
-  const bool reads_direction = term.formula->uses(Variable::Kind::separation);
-  if (reads_direction) pair.separations = {separations_.data()};
-  const double sign = others == &Subjects::sources ? 1 : -1;
-  for (std::size_t next = 0; next < n;) {
-    // The formula need have no value for other species.
-    std::size_t count = 0;
-    for (; next < n && count < kBatch; ++next) {
-      entries_[count] = next;
-      rows_[count] = rows[next];
-      count += strengths[next] > 0 ? 1 : 0;
-    }
-    for (std::size_t k = 0; reads_distance && k < count; ++k)
-      distances_[k] = std::sqrt(near.squares[entries_[k]]);
-    for (std::size_t k = 0; reads_direction && k < count; ++k) {
-      // Adding 0 gives zeros one sign, from whichever end they are seen.
-      const auto [x, y, z] = near.offsets[entries_[k]];
-      separations_[k] = {sign * x + 0.0, sign * y + 0.0, sign * z + 0.0};
-    }
-    pair.size = count;
-    reader_.strengths(*term.formula, term.bound(), pair, results_.data());
-    for (std::size_t k = 0; k < count; ++k) strengths[entries_[k]] = results_[k];
+  if (by_species.size() == 1) {
+    std::fill_n(strengths, n, by_species[0]);
+  } else {
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < n; ++i) strengths[i] = by_species[species[rows[i]]];
   }
+  if (term.formula != nullptr) apply(*term.formula, term.bound(), true, pair, others, near);
   return strengths;
+}
+
+const double* PairStrengths::on_target(const double* weights, const Formula* mixed, double bound,
+                                       const Subjects& pair, const Neighbourhood& near) {
+  strengths_.resize(near.size());
+  gather(weights, near.rows.data(), near.size(), strengths_.data());
+  if (mixed != nullptr) apply(*mixed, bound, false, pair, &Subjects::sources, near);
+  return strengths_.data();
+}
+
+// Fills results_ for a batch of entries, and returns their number.
+std::size_t PairStrengths::work_out(const Formula& formula, Subjects pair,
+                                    Each<Row> Subjects::*others, const Neighbourhood& near,
+                                    std::size_t first) {
+  const std::size_t n = pair.size = std::min(kBatch, near.size() - first);
+  pair.*others = {&near.rows[first]};
+  if (formula.uses(Variable::Kind::distance)) {
+    pair.distances = {distances_.data()};
+    for (std::size_t k = 0; k < n; ++k) distances_[k] = std::sqrt(near.squares[first + k]);
+  }
+  if (formula.uses(Variable::Kind::separation)) {
+    pair.separations = {separations_.data()};
+    const double sign = others == &Subjects::sources ? 1 : -1;
+    // Adding 0 gives zeros one sign, from whichever end they are seen.
+    for (int axis = 0; axis < torus_.dimension; ++axis) {
+      if (!formula.uses({Variable::Kind::separation, axis})) continue;
+      for (std::size_t k = 0; k < n; ++k)
+        separations_[k][axis] = sign * near.offset(torus_, first + k, axis) + 0.0;
+    }
+  }
+  reader_.any_values(formula, pair, results_.data());
+  return n;
+}
+
+double PairStrengths::signed_sum(const Term& term, const Subjects& pair,
+                                 const Neighbourhood& near) {
+  double sum = 0;
+  for (std::size_t done = 0; done < near.size(); done += kBatch) {
+    const std::size_t n = work_out(*term.formula, pair, &Subjects::sources, near, done);
+    for (std::size_t k = 0; k < n; ++k) {
+      if (term.strength[population_.species[near.rows[done + k]]] == 0) continue;
+      if (!std::isfinite(results_[k]))
+        reader_.refuse(*term.formula, k, "a strength must be a number");
+      sum += results_[k] * near.values[done + k];
+    }
+  }
+  return sum;
+}
+
+// The formula need have no value for entries whose strength is 0 already.
+void PairStrengths::apply(const Formula& formula, double bound, bool replaces, const Subjects& pair,
+                          Each<Row> Subjects::*others, const Neighbourhood& near) {
+  for (std::size_t done = 0; done < near.size(); done += kBatch) {
+    const std::size_t n = work_out(formula, pair, others, near, done);
+    if (apply_strengths(results_.data(), bound, replaces, n, &strengths_[done])) continue;
+    for (std::size_t k = 0; k < n; ++k) {
+      if (strengths_[done + k] == 0) continue;
+      if (!std::isfinite(results_[k])) reader_.refuse(formula, k, "a strength must be a number");
+      check_bound(formula, unsigned_strength(results_[k], bound), std::abs(bound));
+    }
+  }
 }
 
 double weight_in_total(const Term& term, const World& world, const Population& population,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "simulation/neighbours/neighbour_cells.hpp"
+#include "simulation/numerics/vector_columns.hpp"
 #include "simulation/rules/formula_reader.hpp"
 #include "simulation/space/images.hpp"
 
@@ -9,8 +10,6 @@ namespace sward::engine {
 
 // Those within a kernel's range of one place, with an entry for each of their periodic images.
 struct Neighbourhood {
-  explicit Neighbourhood(bool with_offsets = false) : has_offsets_(with_offsets) {}
-
   // Among rows that are at their positions.
   void find(const NeighbourCells& cells, const KernelTable& kernel, const Torus& torus,
             const Points& points, const Position& centre, Row self);
@@ -22,7 +21,7 @@ struct Neighbourhood {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < size(); ++i) {
       if (is_unwanted(rows[i])) continue;
-      if (has_offsets_) offsets[kept] = offsets[i];
+      if (points_ == nullptr) offsets_[kept] = offsets_[i];
       squares[kept] = squares[i];
       values[kept] = values[i];
       rows[kept++] = rows[i];
@@ -31,41 +30,28 @@ struct Neighbourhood {
   }
 
   std::size_t size() const { return rows.size(); }
+  // From the place.
+  double offset(const Torus& torus, std::size_t i, int axis) const {
+    return points_ == nullptr ? offsets_[i][axis]
+                              : torus.offset(axis, centre_[axis], points_->position[axis][rows[i]]);
+  }
 
   Column<Row> rows;
   Column<double> squares, values;  // of the distance, and of the kernel
 
-  std::vector<Point> offsets;  // from the place, if they were asked for
-
  private:
-  bool has_offsets_;
+  const Points* points_ = nullptr;  // if the entries are at their positions
+  Position centre_{};
   Column<Row> nearest_;
-  std::vector<Point> shortest_;
+  std::vector<Point> shortest_, offsets_;
 };
-
-// Of term(i) for i below n, in an order that no instruction set changes.
-template <class TermAt>
-double fixed_order_sum(std::size_t n, TermAt term) {
-  // Interleaved, so that no addition waits for the last.
-  std::array<double, 4> parts{};
-  std::size_t i = 0;
-  for (; i + parts.size() <= n; i += parts.size()) {
-#pragma GCC unroll 4
-    for (std::size_t k = 0; k < parts.size(); ++k) parts[k] += term(i + k);
-  }
-  double rest = 0;
-  for (; i < n; ++i) rest += term(i);
-  return ((parts[0] + parts[1]) + (parts[2] + parts[3])) + rest;
-}
-
-inline double dot(const double* a, const double* b, std::size_t n) {
-  return fixed_order_sum(n, [a, b](std::size_t i) { return a[i] * b[i]; });
-}
 
 // One of n entries in proportion to its weight, given a uniform number; n if all weights are 0.
 template <class WeightAt>
 std::size_t pick_entry(std::size_t n, double u, WeightAt weight) {
-  double rest = u * fixed_order_sum(n, weight);
+  double rest = 0;
+  for (std::size_t i = 0; i < n; ++i) rest += weight(i);
+  rest *= u;
   std::size_t picked = n;
   for (std::size_t i = 0; i < n && rest >= 0; rest -= weight(i++))
     picked = weight(i) > 0 ? i : picked;
@@ -76,15 +62,18 @@ std::size_t pick_entry(std::size_t n, double u, WeightAt weight) {
 class PairStrengths {
  public:
   PairStrengths(const World& world, const Population& population)
-      : population_(population), reader_(world, population) {}
+      : torus_(world.torus), population_(population), reader_(world, population) {}
 
   // On one target, which `pair` has, with the time and its place. Valid until the next call.
   const double* on_target(const Term& term, const Subjects& pair, const Neighbourhood& near) {
-    return weigh(term, term.strength.data(), pair, &Subjects::sources, near);
+    return weigh(term, term.strength, pair, &Subjects::sources, near);
   }
+  // The same from a weight for each row, times a formula within a bound if that is not null.
+  const double* on_target(const double* weights, const Formula* mixed, double bound,
+                          const Subjects& pair, const Neighbourhood& near);
   // Of one source. `by_species` has the strength on each target, or its bound.
-  const double* of_source(const Term& term, const double* by_species, const Subjects& pair,
-                          const Neighbourhood& near) {
+  const double* of_source(const Term& term, std::span<const double> by_species,
+                          const Subjects& pair, const Neighbourhood& near) {
     return weigh(term, by_species, pair, &Subjects::rows, near);
   }
   // The whole term, without its sign.
@@ -92,15 +81,21 @@ class PairStrengths {
     return dot(on_target(term, pair, near), near.values.data(), near.size());
   }
 
- private:
-  const double* weigh(const Term& term, const double* by_species, Subjects pair,
-                      Each<Row> Subjects::*others, const Neighbourhood& near);
+  // The same with all that its formula gives, of either sign.
+  double signed_sum(const Term& term, const Subjects& pair, const Neighbourhood& near);
 
+ private:
+  std::size_t work_out(const Formula& formula, Subjects pair, Each<Row> Subjects::*others,
+                       const Neighbourhood& near, std::size_t first);
+  const double* weigh(const Term& term, std::span<const double> by_species, const Subjects& pair,
+                      Each<Row> Subjects::*others, const Neighbourhood& near);
+  void apply(const Formula& formula, double bound, bool replaces, const Subjects& pair,
+             Each<Row> Subjects::*others, const Neighbourhood& near);
+
+  const Torus& torus_;
   const Population& population_;
   FormulaReader reader_;
   Column<double> strengths_;
-  Batch<Row> rows_;
-  Batch<std::uint32_t> entries_;
   Batch<double> distances_, results_;
   Batch<Point> separations_;
 };

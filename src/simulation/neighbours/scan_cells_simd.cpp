@@ -13,31 +13,31 @@ HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {
 
 // Offsets are exact, so a pair has the same distance from either end.
-template <int D>
+template <int D, bool kWraps>
 HWY_INLINE std::size_t scan_axes(const NeighbourCells::Scan query,
-                                 std::span<const NeighbourCells::Bucket> buckets,
+                                 std::span<const NeighbourCells::Stretch> stretches,
                                  std::uint64_t* rows, double* squares) {
   std::size_t found = 0;
-  for (const NeighbourCells::Bucket bucket : buckets) {
-    for (std::size_t i = 0; i < bucket.size; i += lanes()) {
-      const auto in_bucket = hn::FirstN(RealTag(), bucket.size - i);
+  for (const NeighbourCells::Stretch stretch : stretches) {
+    for (std::size_t i = stretch.first; i < stretch.end; i += lanes()) {
       Reals square = real(0);
 #pragma GCC unroll 3
       for (int axis = 0; axis < D; ++axis) {
-        const Reals x =
-            hn::IfThenElseZero(in_bucket, load(query.coordinates[axis] + bucket.first + i));
-        const Reals steps = hn::Sub(x, real(query.centre[axis]));
-        const Reals turns =
-            hn::Sub(hn::Add(hn::Mul(steps, real(query.inverse_period[axis])), real(kRounder)),
-                    real(kRounder));
-        const Reals length =
-            hn::Mul(hn::Sub(steps, hn::Mul(turns, real(0x1p52))), real(query.unit[axis]));
-        square = hn::Add(square, hn::Mul(length, length));
+        Reals steps = hn::Sub(load(query.coordinates[axis] + i), real(query.centre[axis]));
+        if (kWraps) {
+          const Reals turns =
+              hn::Sub(hn::Add(hn::Mul(steps, real(query.inverse_period[axis])), real(kRounder)),
+                      real(kRounder));
+          steps = hn::Sub(steps, hn::Mul(turns, real(0x1p52)));
+        }
+        const Reals length = hn::Mul(steps, real(query.unit[axis]));
+        square = axis == 0 ? hn::Mul(length, length) : hn::Add(square, hn::Mul(length, length));
       }
-      const Words row = load(query.rows + bucket.first + i);
-      const auto near = hn::AndNot(
-          hn::Eq(row, word(query.self)),
-          hn::RebindMask(WordTag(), hn::And(in_bucket, hn::Lt(square, real(query.reach2)))));
+      const Words row = load(query.rows + i);
+      const auto in_range =
+          hn::And(hn::FirstN(RealTag(), stretch.end - i), hn::Lt(square, real(query.reach2)));
+      const auto near =
+          hn::AndNot(hn::Eq(row, word(query.self)), hn::RebindMask(WordTag(), in_range));
       store_chosen(as_words(square), near, WordTag(),
                    reinterpret_cast<std::uint64_t*>(squares + found));
       found += store_chosen(row, near, WordTag(), rows + found);
@@ -46,12 +46,23 @@ HWY_INLINE std::size_t scan_axes(const NeighbourCells::Scan query,
   return found;
 }
 
+template <int D>
+HWY_INLINE std::size_t scan_in(const NeighbourCells::Scan& query,
+                               std::span<const NeighbourCells::Stretch> stretches,
+                               std::uint64_t* rows, double* squares) {
+  return query.wraps ? scan_axes<D, true>(query, stretches, rows, squares)
+                     : scan_axes<D, false>(query, stretches, rows, squares);
+}
+
 std::size_t scan_cell_lanes(const NeighbourCells::Scan& query,
-                            std::span<const NeighbourCells::Bucket> buckets, std::uint64_t* rows,
-                            double* squares) {
-  if (query.dimension == 1) return scan_axes<1>(query, buckets, rows, squares);
-  if (query.dimension == 2) return scan_axes<2>(query, buckets, rows, squares);
-  return scan_axes<3>(query, buckets, rows, squares);
+                            std::span<const NeighbourCells::Stretch> stretches,
+                            std::uint64_t* words, Row* rows, double* squares) {
+  const std::size_t found = query.dimension == 1   ? scan_in<1>(query, stretches, words, squares)
+                            : query.dimension == 2 ? scan_in<2>(query, stretches, words, squares)
+                                                   : scan_in<3>(query, stretches, words, squares);
+  for (std::size_t i = 0; i < found; i += lanes())
+    store(hn::TruncateTo(HalfTag(), load(words + i)), rows + i);
+  return found;
 }
 
 }  // namespace sward::engine::HWY_NAMESPACE
@@ -62,9 +73,9 @@ namespace sward::engine {
 
 HWY_EXPORT(scan_cell_lanes);
 
-std::size_t NeighbourCells::scan(const Scan& query, std::span<const Bucket> buckets,
-                                 std::uint64_t* rows, double* squares) {
-  return HWY_DYNAMIC_DISPATCH(scan_cell_lanes)(query, buckets, rows, squares);
+std::size_t NeighbourCells::scan(const Scan& query, std::span<const Stretch> stretches,
+                                 std::uint64_t* words, Row* rows, double* squares) {
+  return HWY_DYNAMIC_DISPATCH(scan_cell_lanes)(query, stretches, words, rows, squares);
 }
 
 }  // namespace sward::engine

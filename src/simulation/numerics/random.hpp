@@ -1,8 +1,8 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <cstdint>
+
+#include "statistics/philox.hpp"
 
 // Every random number is a pure function of a key (seed, case, realization, window, purpose), a
 // stream (whose number it is) and a counter, so it does not matter who draws it, or when.
@@ -71,12 +71,10 @@ class RandomKey {
   // Philox4x32-10.
   RandomBits draw(std::uint64_t stream, std::uint64_t counter = 0) const {
     const auto low = [](std::uint64_t word) { return static_cast<std::uint32_t>(word); };
-    const philox4x32_ctr_t input{
-        {low(stream), low(stream >> 32), low(counter), low(counter >> 32)}};
-    const philox4x32_key_t key{{low(value_), low(value_ >> 32)}};
-    const auto output = philox4x32_R(10, input, key);
-    return {output.v[0] | std::uint64_t{output.v[1]} << 32,
-            output.v[2] | std::uint64_t{output.v[3]} << 32};
+    const auto words = Philox<std::uint32_t>::draw(
+        {low(stream), low(stream >> 32), low(counter), low(counter >> 32)},
+        {low(value_), low(value_ >> 32)});
+    return {words[0] | std::uint64_t{words[1]} << 32, words[2] | std::uint64_t{words[3]} << 32};
   }
 
   RandomKey derive(Purpose purpose, std::uint64_t index = 0) const {

@@ -75,7 +75,8 @@ struct PhiloxLanes {
       : c0(stream), c1(hn::ShiftRight<32>(stream)), c2(counter), c3(hn::ShiftRight<32>(counter)) {}
 
   HWY_INLINE void round(Words key0, Words key1) {
-    const Words p0 = low_half_times(c0, PHILOX_M4x32_0), p1 = low_half_times(c2, PHILOX_M4x32_1);
+    const Words p0 = low_half_times(c0, Philox<std::uint32_t>::kFactors[0]),
+                p1 = low_half_times(c2, Philox<std::uint32_t>::kFactors[1]);
     c0 = hn::Xor3(hn::ShiftRight<32>(p1), c1, key0);
     c2 = hn::Xor3(hn::ShiftRight<32>(p0), c3, key1);
     c1 = p1;
@@ -99,8 +100,8 @@ HWY_INLINE void philox(RandomKey key, const std::uint64_t* streams, std::size_t 
     Words key0 = word(key.value()), key1 = word(key.value() >> 32);
     for (int round = 0; round < 10; ++round) {
       (states[k].round(key0, key1), ...);
-      key0 = hn::Add(key0, word(PHILOX_W32_0));
-      key1 = hn::Add(key1, word(PHILOX_W32_1));
+      key0 = hn::Add(key0, word(Philox<std::uint32_t>::kKeySteps[0]));
+      key1 = hn::Add(key1, word(Philox<std::uint32_t>::kKeySteps[1]));
     }
     (states[k].write(first + i + k * lanes(), second + i + k * lanes()), ...);
   }

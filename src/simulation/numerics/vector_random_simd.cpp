@@ -35,12 +35,22 @@ void direction_lanes(const std::uint64_t* bits, std::size_t n, double* x, double
   }
 }
 
+// To a relative 1e-11.
 void gaussian_lanes(double peak, double sigma, double range2, const double* r2, std::size_t n,
                     double* values) {
-  const Reals factor = real(0.5 / (sigma * sigma));
+  constexpr auto kTerms = [] {
+    std::array<double, 10> terms{1};
+    for (std::size_t k = 1; k < terms.size(); ++k)
+      terms[k] = terms[k - 1] * std::numbers::ln2 / double(k);
+    return terms;
+  }();
+  const Reals factor = real(-0.5 * std::numbers::log2e / (sigma * sigma));
   for (std::size_t i = 0; i < n; i += lanes()) {
     const Reals square = hn::IfThenElseZero(hn::FirstN(RealTag(), n - i), load(r2 + i));
-    const Reals value = hn::Mul(real(peak), exp_minus(hn::Min(hn::Mul(square, factor), real(690))));
+    const Plain twos = plain(hn::Max(hn::Mul(square, factor), real(-990))),
+                whole = (twos + kRounder) - kRounder;
+    const Reals value =
+        from_plain(math::polynomial(twos - whole, kTerms) * (math::two_to_the(whole) * peak));
     store(hn::IfThenElseZero(hn::Lt(square, real(range2)), value), values + i);
   }
 }
@@ -177,7 +187,11 @@ HWY_EXPORT(target_name);
 
 void draw_bits(RandomKey key, const std::uint64_t* streams, const std::uint32_t* counters,
                std::size_t n, std::uint64_t* first, std::uint64_t* second) {
-  HWY_DYNAMIC_DISPATCH(draw_bits_lanes)(key, streams, counters, n, first, second);
+  if (n != 1)
+    return HWY_DYNAMIC_DISPATCH(draw_bits_lanes)(key, streams, counters, n, first, second);
+  const RandomBits bits = key.draw(streams[0], counters == nullptr ? 0 : counters[0]);
+  first[0] = bits.first;
+  second[0] = bits.second;
 }
 
 void to_exponential(const std::uint64_t* bits, std::size_t n, double* values) {

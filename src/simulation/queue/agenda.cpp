@@ -1,4 +1,5 @@
 #include "simulation/queue/agenda.hpp"
+#include "simulation/queue/tight_bound.hpp"
 
 namespace sward::engine {
 namespace {
@@ -13,13 +14,13 @@ constexpr Row kNobodyBehind = kNoRow;
 void Agenda::open() {
   const Row rows = epoch_.agents.size();
   bounds_.clear();
-  until_.assign(rows, epoch_.end);
-  misses_.assign(rows, 0);
+  is_opening_ = rows > 0 && epoch_.plan.bounds_rows;
+  until_.assign(is_opening_ ? rows : 0, epoch_.end);
+  misses_.assign(until_.size(), 0);
   appointments_.clear();
   delays_.clear();
   for (Row row = 0; row < rows; ++row) book_delay(row);
-  next_row_ = rows > 0 ? 0 : kNobodyBehind;
-  is_opening_ = rows > 0;
+  next_row_ = is_opening_ ? 0 : kNobodyBehind;
   for (Row first = 0; first < rows; first += kBatch)
     watch_walls({first, std::min<Row>(first + kBatch, rows)});
 }
@@ -41,14 +42,15 @@ void Agenda::catch_up() {
 }
 
 void Agenda::admit(Row row) {
+  if (epoch_.plan.rules.absorbs_paths) watch_walls({row, row + 1});
+  book_delay(row);
+  if (!epoch_.plan.bounds_rows) return;
   until_.resize(epoch_.agents.size());
   misses_.resize(epoch_.agents.size());
   until_[row] = epoch_.end;
   misses_[row] = 0;
   sums_.make(row);
   renew(row);
-  watch_walls({row, row + 1});
-  book_delay(row);
 }
 
 void Agenda::book_delay(Row row) {
@@ -79,6 +81,7 @@ void Agenda::renew(Row row) {
 }
 
 void Agenda::note_event(Row actor) {
+  if (!epoch_.plan.bounds_rows) return;
   if (actor != kNoRow) misses_[actor] = 0;
   if (sums_.totals.has_left()) next_row_ = 0;
 }
@@ -92,31 +95,15 @@ void Agenda::note_miss(Row row, bool has_looked) {
   narrow(row, 0);
 }
 
-double Agenda::end_of_tight_bound(Row row, double present) {
-  const double now = epoch_.now;
-  const bool wanders = epoch_.habits(row).wanders;
-  const TimeSettings& run = epoch_.world.model.time;
-  const double longest = (std::isinf(epoch_.end) ? run.end + run.duration() : epoch_.end) - now;
-  // How far a path may get is no step in time, and not worth finding exactly.
-  const double length = longest_stretch(
-      longest, [&](double trial) { return rates_.bound(row, now, now + trial); }, 2 * present,
-      wanders ? 0.5 : 0);
-  if (length == longest) return epoch_.end;
-  return std::clamp(now + length, time_after(now), epoch_.end);
-}
-
 void Agenda::narrow(Row row, double slack) {
   sums_.hold(row, slack);
-  const double now = epoch_.now, next = time_after(now);
-  double until = epoch_.end;
-  bool is_instant = false;
-  if (epoch_.habits(row).ages) {
-    const double present = rates_.bound(row, now, now);
-    // A rate such as 1 / sqrt(age) is infinite for an instant, in which nothing happens.
-    is_instant = present == Rates::kHighest && rates_.bound(row, next, next) < Rates::kHighest;
-    until = is_instant ? next : end_of_tight_bound(row, present);
-  }
-  bounds_.set(row, is_instant ? 0 : rates_.bound(row, now, until));
+  const Habits& habits = epoch_.habits(row);
+  const auto bound = [&](double from, double to) { return rates_.bound(row, from, to); };
+  // How far a path may get is no step in time, and not worth finding exactly.
+  const auto [until, is_instant] = habits.ages
+                                       ? tight_tenure(epoch_, bound, 1, 2, habits.wanders ? 0.5 : 0)
+                                       : Tenure{epoch_.end};
+  bounds_.set(row, is_instant ? 0 : bound(epoch_.now, until));
   if (std::exchange(until_[row], until) != until && until < epoch_.end)
     book({until, Appointment::Kind::end_of_bound, row});
 }

@@ -38,7 +38,9 @@ class Agenda {
 
   // For one who has just come or changed, and one who has gone.
   void admit(Row row);
-  void dismiss(Row row) { bounds_.set(row, 0); }
+  void dismiss(Row row) {
+    if (epoch_.plan.bounds_rows) bounds_.set(row, 0);
+  }
   // After each event, and each candidate that fails.
   void note_event(Row actor);
   void note_miss(Row row, bool has_looked);
@@ -62,7 +64,7 @@ class Agenda {
  private:
   void renew(Row row);
   void narrow(Row row, double slack);
-  double end_of_tight_bound(Row row, double present);
+
   void watch_walls(RowRange rows);
   void book_delay(Row row);
 

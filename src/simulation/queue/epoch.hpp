@@ -11,6 +11,13 @@ namespace sward::engine {
 struct Agents final : Population {
   explicit Agents(const Model& model) : Population(model, Keeps::labels) {}
 
+  // For rows that have their ids as streams.
+  void adopt_rows() {
+    std::ranges::copy(stream, label.begin());
+    start.assign(size(), 0);
+    is_alive.assign(size(), 1);
+    free_rows.clear();
+  }
   bool lives(Row row) const { return is_alive[row] != 0; }
 
   Column<std::uint8_t> is_alive;  // a draft of a successor has none

@@ -5,13 +5,14 @@
 namespace sward::engine {
 
 Events::Events(Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates, Agenda& agenda,
-               Shots& shots, Dice& dice)
+               SharedClocks& shared, Shots& shots, Dice& dice)
     : run_(realization),
       epoch_(epoch),
       agents_(epoch.agents),
       sums_(sums),
       rates_(rates),
       agenda_(agenda),
+      shared_(shared),
       shots_(shots),
       dice_(dice),
       shaper_(
@@ -150,8 +151,11 @@ void Events::conclude(const Deed& deed) {
     ++counts_[run_.rules.slots.of(kind.cause, kind.species)];
     return kill(deed.actor, 0, -1);
   }
-  if (!is_birth) withdraw(deed.actor);
-  install(is_birth ? kNoRow : deed.actor, kind.cause);
+  if (is_birth) return install(kNoRow, kBirth);
+  const bool stays = kind.successor == kind.species && kind.move.sampler == nullptr &&
+                     epoch_.habits(draft).diffusion == 0;
+  withdraw(deed.actor, stays);
+  install(deed.actor, kind.cause, stays);
 }
 
 void Events::log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uint64_t source) {
@@ -172,20 +176,23 @@ bool Events::is_welcome(const Action& action, Asker draft) {
 void Events::kill(Row row, std::uint64_t killer, int logged) {
   log(row, logged, true, 0, killer);
   withdraw(row);
+  shared_.erase(row);
   agenda_.dismiss(row);
   agents_.is_alive[row] = 0;
   agents_.free_rows.push_back(row);
   ++counts_[run_.rules.slots.of(kDeath, agents_.species[row])];
 }
 
-void Events::withdraw(Row row) {
-  sums_.leave(row);
+void Events::withdraw(Row row, bool stays) {
+  sums_.leave(row, stays);
   shots_.erase(row);
   if (--population_[agents_.species[row]] == 0) absent_since_[agents_.species[row]] = epoch_.now;
 }
 
-void Events::install(Row row, Cause cause) {
+void Events::install(Row row, Cause cause, bool stays) {
   const Row draft = agents_.size() - 1;
+  const bool stays_in_species = row != kNoRow && agents_.species[row] == agents_.species[draft];
+  if (row != kNoRow && !stays_in_species) shared_.erase(row);
   if (row == kNoRow && !agents_.free_rows.empty()) {
     row = agents_.free_rows.back();
     agents_.free_rows.pop_back();
@@ -202,7 +209,8 @@ void Events::install(Row row, Cause cause) {
   ++population_[agents_.species[row]];
   absent_since_[agents_.species[row]] = NAN;
   ++counts_[run_.rules.slots.of(cause, agents_.species[row])];
-  sums_.enter(row);
+  sums_.enter(row, stays);
+  if (!stays_in_species) shared_.insert(row);
   shots_.insert(row);
   agenda_.admit(row);
 }

@@ -3,7 +3,8 @@
 #include "simulation/engine.hpp"
 #include "simulation/queue/agenda.hpp"
 #include "simulation/queue/partners.hpp"
-#include "simulation/queue/shots.hpp"
+#include "simulation/queue/shared_clocks.hpp"
+#include "simulation/queue/shots/shots.hpp"
 #include "simulation/rules/arrivals.hpp"
 #include "simulation/rules/shaper.hpp"
 
@@ -13,7 +14,7 @@ namespace sward::engine {
 class Events {
  public:
   Events(Realization& realization, Epoch& epoch, KeptSums& sums, Rates& rates, Agenda& agenda,
-         Shots& shots, Dice& dice);
+         SharedClocks& shared, Shots& shots, Dice& dice);
 
   // From the clock and the epoch's rows.
   void open();
@@ -51,9 +52,10 @@ class Events {
   std::uint64_t id_of(Row row) const { return row == kNoRow ? 0 : agents_.label[row]; }
   void log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uint64_t source);
   void kill(Row row, std::uint64_t killer = 0, int logged = kLoggedDeath);
-  void withdraw(Row row);
+  // One that `stays` is about to get a successor of its species, in its place.
+  void withdraw(Row row, bool stays = false);
   // The last row, which is a draft, becomes an individual: in this row, or else in any.
-  void install(Row row, Cause cause);
+  void install(Row row, Cause cause, bool stays = false);
   void draw_arrivals_ahead();
 
   Realization& run_;
@@ -63,6 +65,7 @@ class Events {
   Rates& rates_;
   Partners partners_{epoch_, sums_, rates_};
   Agenda& agenda_;
+  SharedClocks& shared_;
   Shots& shots_;
   Dice& dice_;
   Shaper shaper_;

@@ -38,10 +38,21 @@ double Pacing::length(double suggested) const {
   return std::min(suggested > 0 ? suggested : natural, longest);
 }
 
+void Pacing::note_opened(std::uint64_t look, double neighbours, double kept_work) {
+  // An event passes over its neighbours a few times, and some of those need new bounds.
+  constexpr double kPasses = 6, kRenewalWork = 300;
+  building_ = epoch_.work + kRowWork * epoch_.agents.size() + kEpochWork;
+  built_at_ = epoch_.work;
+  look_ = look;
+  wasted_ = wasted_blindly_ = events_ = 0;
+  kept_work_ = kept_work > 0 ? kept_work : kRenewalWork + kPasses * (double(look) + neighbours);
+}
+
 double Pacing::suggestion() const {
   const double length = epoch_.end - epoch_.start, elapsed = epoch_.now - epoch_.start;
   if (std::isinf(length)) return 0;
   // Only by a step, as a pulse far ahead wastes as much at once as one that has begun.
+  if (is_outdone()) return length;
   if (is_wasteful()) return length / 3;
   if (epoch_.now == epoch_.date) return length;
   if (elapsed < length) return std::clamp(2 * elapsed, length / 1024, length);

@@ -17,8 +17,11 @@ Row Partners::mate(Row actor, const QueueSum& mates, std::uint64_t serial) {
 Partners::Partner Partners::draw(Row actor, const QueueSum& sum, double own, RandomKey key) {
   const Asker asker{actor, actor};
   weights_.assign(1, own);
+  // A term that has no rival need not be added up first.
+  const bool is_alone =
+      own == 0 && sum.terms.size() == 1 && sum.terms[0].total < 0 && sum.terms[0].factor == nullptr;
   for (const QueueTerm& term : sum.terms)
-    weights_.push_back(term.raises ? rates_.value(term, asker) : 0);
+    weights_.push_back(!term.raises ? 0 : is_alone ? 1 : rates_.value(term, asker));
   std::uint64_t turn = 0;
   const RandomBits bits = key.draw(turn++);
   const std::size_t k = pick_entry(weights_.size(), to_uniform(bits.first),
@@ -31,7 +34,7 @@ Partners::Partner Partners::draw(Row actor, const QueueSum& sum, double own, Ran
   const Parts parts = sums_.pairs.of_sources(term, asker, Sight::exact);
   const std::size_t entry = pick_entry(parts.rows.size(), to_uniform(bits.second),
                                        [&](std::size_t i) { return parts.high(i); });
-  return {parts.rows[entry], term.consumes};
+  return {entry < parts.rows.size() ? parts.rows[entry] : kNoRow, term.consumes};
 }
 
 }  // namespace sward::engine

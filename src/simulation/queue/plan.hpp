@@ -1,11 +1,16 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <vector>
 
 #include "simulation/rules/rules.hpp"
+#include "simulation/space/images.hpp"
 
 namespace sward::engine {
+
+// Stands for a sum that may be anything. Unlike infinity it survives a factor of 0.
+inline constexpr double kAnySum = 1e100;
 
 // Those whom one kernel ties together.
 struct Pool {
@@ -25,6 +30,14 @@ struct QueueTerm : Term {
   int slot = -1;       // of a pool's term that a rate reads: its place among its target's kept ones
   bool moves = false;  // the distance of a pair matters, and changes by diffusion
   bool drifts = false;  // the strength changes while nothing happens to the pair
+  // The formula as what the source alone makes of it, times the rest, which may be 1.
+  const Formula *weight = nullptr, *mixed = nullptr;
+  double most_mixed = 1;
+  int weights = -1;  // with a weight: indexes QueuePlan::weighers
+
+  double mixed_bound() const { return raises ? most_mixed : -most_mixed; }
+  // A source's own part of the strength, or all of it.
+  double weight_of(const World& world, const Population& population, Row source) const;
 };
 
 struct QueueSum {
@@ -32,6 +45,14 @@ struct QueueSum {
   SelfTerm self{};
   int name = -1;  // in Model::sums, or -1 for mates and the sum that a rate responds to
   bool is_kept = false;
+  bool has_both_signs = false;  // its terms are just the two signs of one strength, pair by pair
+
+  // All that the neighbours could make of it.
+  Interval free_range(Interval own) const {
+    for (const QueueTerm& term : terms)
+      (term.raises ? own.high : own.low) = term.raises ? kAnySum : -kAnySum;
+    return own;
+  }
 };
 
 // A rate or a chance.
@@ -40,6 +61,11 @@ struct Law {
   const QueueSum* response = nullptr;  // null if it responds to nobody
   std::vector<const QueueSum*> named{};
   bool changes = false;  // its formula reads the time, or a place that diffuses
+  template <class Visit>
+  void for_each_sum(Visit visit) const {
+    for (const QueueSum* sum : named) visit(*sum);
+    if (response != nullptr) visit(*response);
+  }
   bool is_constant() const { return response == nullptr && !rate->formula; }
 };
 
@@ -65,33 +91,36 @@ struct KeptTerm {
   bool is_response;  // the rate then only rises with the sum
 };
 
-// A term of a linear rate among those who diffuse too fast for their sums to be kept. Its events
-// are found pair by pair.
+// A term that adds to a rate in proportion. Its events are found pair by pair.
 struct Shot {
-  Term term;
+  QueueTerm term;  // its factor lasts for the epoch, as does the slope
   Cause cause = kDeath;
-  std::vector<const EventKind*> kinds{};  // by the target's species; null for others
-  double diffusion = 0;                   // the most for a pair
-  double highest = 0;                     // of the kernel, over all images
+  const Formula* slope = nullptr;       // of a rate's formula in the named sum that has the term
+  std::vector<const EventKind*> kinds;  // by the target's species; null for others
+  Images images;
+  double diffusion = 0;  // the most for a pair
 };
 
 struct Habits {
-  std::vector<Action> actions;  // those that can happen at a rate; the cheapest first
+  std::vector<Action> actions;  // with a bound for each individual; the cheapest first
+  std::vector<Action> shared;   // with one for all
   std::vector<Action> delayed;
   std::deque<QueueSum> sums;
   std::vector<KeptTerm> kept;  // by slot
   std::vector<Reach> reaches;
-  std::vector<int> pools, totals, shots;  // that it is in
+  std::vector<int> pools, totals, shots, weighers;  // that it is in
   double diffusion = 0;
   bool wanders = false;       // it diffuses, and a rate reads its place
   bool ages = false;          // a rate's bound depends on how long it must hold
   bool reads_totals = false;  // in a rate
 };
 
-// The rules, arranged for following one individual after another.
+// The rules, arranged for following one individual after another. A lean plan keeps as few sums as
+// it can: it shoots whatever is linear, and looks afresh for each candidate of a rate that has a
+// bound without them. That is quicker unless most candidates fail.
 class QueuePlan {
  public:
-  explicit QueuePlan(const Rules& source);
+  QueuePlan(const Rules& source, bool lean);
   QueuePlan(const QueuePlan&) = delete;
   QueuePlan& operator=(const QueuePlan&) = delete;
 
@@ -100,22 +129,41 @@ class QueuePlan {
   double bytes_per_individual() const;
 
   const Rules& rules;
+  const bool is_lean;
+  bool spares_sums = false;  // that the other plan would keep
   std::vector<Habits> species;
   std::vector<Pool> pools;
   std::vector<Total> totals;
   std::vector<Shot> shots;
+  std::vector<const QueueTerm*> weighers;
+  bool bounds_rows = false;     // some action has a bound for each individual
   std::size_t most_kept = 0;    // terms of one individual
   bool drifts_in_time = false;  // some kept pair's strength does
 
  private:
   void add_action(const EventKind& kind);
-  bool shoot(const Term& term, const EventKind& kind);
+  void sort_actions(int of_species);
+  bool is_lasting(const Formula& formula, int target) const;
+  std::optional<double> shooting_diffusion(const Term& term, int target) const;
+  void add_shot(const Term& term, const EventKind& kind, const Formula* slope);
+  const Rate& shoot_named_sums(const EventKind& kind);
+  bool has_bound(const Law& law) const;
+  void split(QueueTerm& term);
   Law make_law(const Rate& rate, const Sum& response, int target);
   std::vector<const QueueSum*> read_sums(const Formula& formula, int target);
   QueueSum& add_sum(const Sum& given, int name, int target);
   void place_term(QueueTerm& term, int target);
   void keep(const QueueSum& sum, int target, Cause cause);
   void note_reading(const Formula& formula, int target);
+  void note_reading(const QueueSum& sum, int target);
+
+  struct Split {
+    Factors factors;
+    double most_mixed;
+  };
+  std::map<const Formula*, std::optional<Split>> splits_;
+  std::deque<Formula> slopes_;
+  std::deque<Rate> rates_;  // without the sums that are shot
 };
 
 }  // namespace sward::engine

@@ -43,6 +43,7 @@ Interval Rates::range(const Law& law, const Scope& scope, bool is_exact, SumOf s
 
 double Rates::bound(Row row, double from, double until) {
   const Habits& habits = epoch_.habits(row);
+  if (habits.actions.empty()) return 0;
   Scope scope = present(row, false);
   scope.times = epoch_.world.times_between(from, until);
   if (habits.wanders && until >= epoch_.end) {
@@ -59,17 +60,17 @@ double Rates::bound(Row row, double from, double until) {
                return sums_.held(sum, row, scope);
              }).high;
   }
-  constexpr std::uint64_t kWork = 8;
+  constexpr std::uint64_t kWork = 24;
   epoch_.work += kWork * habits.actions.size();
   return total < kHighest ? total : kHighest;
 }
 
 template <class SumOf>
-bool Rates::decide_by(const Scope& scope, const Habits& habits, double height, double bound,
-                      bool is_exact, SumOf sum_of, Decision& decision) {
+bool Rates::decide_by(const Scope& scope, std::span<const Action> actions, double height,
+                      double bound, bool is_exact, SumOf sum_of, Decision& decision) {
   // The actions lie on top of each other, and the candidate is the one at its height.
   Interval below{0, 0};
-  for (const Action& action : habits.actions) {
+  for (const Action& action : actions) {
     const Interval rate = range(action.rate, scope, is_exact || action.rate.named.empty(), sum_of);
     const Interval top{below.low + rate.low, below.high + rate.high};
     if (top.low > bound * (1 + 1e-9)) {
@@ -88,23 +89,50 @@ bool Rates::decide_by(const Scope& scope, const Habits& habits, double height, d
   return true;
 }
 
+void Rates::decide_by_looking(const Scope& scope, std::span<const Action> actions, Row row,
+                              double height, double bound, Decision& decision) {
+  for (const Sight sight : {Sight::rough, Sight::exact}) {
+    if (sight == Sight::rough && !epoch_.plan.rules.diffuses) continue;
+    seen_.clear();
+    const auto see = [&](const QueueSum& sum) {
+      const auto known = std::ranges::find(seen_, &sum, &decltype(seen_)::value_type::first);
+      return known != seen_.end()
+                 ? known->second
+                 : seen_.emplace_back(&sum, sums_.seen(sum, {row, row}, scope, sight)).second;
+    };
+    if (decide_by(scope, actions, height, bound, sight == Sight::exact, see, decision)) return;
+  }
+}
+
 Rates::Decision Rates::decide(Row row, double height, double bound) {
   const Habits& habits = epoch_.habits(row);
   const Scope scope = present(row, habits.wanders);
-  const auto seen = [&](Sight sight) {
-    return [&, sight](const QueueSum& sum) { return sums_.seen(sum, {row, row}, scope, sight); };
-  };
   Decision decision;
-  if (decide_by(
-          scope, habits, height, bound, false,
-          [&](const QueueSum& sum) { return sums_.known(sum, row, scope); }, decision))
-    return decision;
-  decision.has_looked = true;
-  if (epoch_.plan.rules.diffuses &&
-      decide_by(scope, habits, height, bound, false, seen(Sight::rough), decision))
-    return decision;
-  decide_by(scope, habits, height, bound, true, seen(Sight::exact), decision);
+  const auto known = [&](const QueueSum& sum) { return sums_.known(sum, row, scope); };
+  decision.has_looked = !decide_by(scope, habits.actions, height, bound, false, known, decision);
+  if (decision.has_looked) decide_by_looking(scope, habits.actions, row, height, bound, decision);
   return decision;
+}
+
+Interval Rates::shared_range(const Action& action, double from, double until) {
+  const Scope scope{.world = epoch_.world,
+                    .times = epoch_.world.times_between(from, until),
+                    .sums = named_.data()};
+  const auto [low, high] = range(action.rate, scope, false, [](const QueueSum& sum) {
+    return sum.free_range(sum.self.range);
+  });
+  return {std::min(low, kHighest), high < kHighest ? high : kHighest};
+}
+
+bool Rates::passes(const Action& action, Row row, double height, double bound) {
+  bool reads_place = false;
+  action.rate.for_each_sum([&](const QueueSum& sum) {
+    for (const QueueTerm& term : sum.terms)
+      reads_place |= term.factor != nullptr && term.factor->reads_place();
+  });
+  Decision decision;
+  decide_by_looking(present(row, reads_place), {&action, 1}, row, height, bound, decision);
+  return decision.action != nullptr;
 }
 
 double Rates::value(const Law& law, Asker asker) {

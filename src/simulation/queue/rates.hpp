@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/queue/kept_sums.hpp"
+#include "simulation/queue/sums/kept_sums.hpp"
 
 namespace sward::engine {
 
@@ -23,6 +23,10 @@ class Rates {
   // For a candidate at a uniform height under the row's bound.
   Decision decide(Row row, double height, double bound);
 
+  // The same two for an action that all of a species share.
+  Interval shared_range(const Action& action, double from, double until);
+  bool passes(const Action& action, Row row, double height, double bound);
+
   // These are exact, and for the present.
   double value(const Law& law, Asker asker);
   double value(const QueueSum& sum, Asker asker);
@@ -40,12 +44,16 @@ class Rates {
   Interval range(const Law& law, const Scope& scope, bool is_exact, SumOf sum_of);
   // Returns whether that settles it.
   template <class SumOf>
-  bool decide_by(const Scope& scope, const Habits& habits, double height, double bound,
+  bool decide_by(const Scope& scope, std::span<const Action> actions, double height, double bound,
                  bool is_exact, SumOf sum_of, Decision& decision);
+
+  void decide_by_looking(const Scope& scope, std::span<const Action> actions, Row row,
+                         double height, double bound, Decision& decision);
 
   const Epoch& epoch_;
   KeptSums& sums_;
-  std::vector<Interval> named_;  // by Model::sums
+  std::vector<Interval> named_;                             // by Model::sums
+  std::vector<std::pair<const QueueSum*, Interval>> seen_;  // for the candidate at hand
 };
 
 }  // namespace sward::engine

@@ -19,6 +19,7 @@ class WeightTree {
 
   void set(std::size_t item, double weight) {
     if (item / kWidth >= levels_[0].size()) grow(item + 1);
+    if (this->weight(item) == weight) return;
     for (std::vector<Node>& level : levels_) {
       Node& node = level[item / kWidth];
       node.parts[item % kWidth] = weight;

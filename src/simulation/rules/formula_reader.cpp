@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include "model/errors.hpp"
+#include "simulation/numerics/vector_columns.hpp"
 #include "simulation/numerics/vector_random.hpp"
 
 namespace sward::engine {
@@ -12,6 +13,10 @@ bool FormulaReader::read_input(Variable input, const Subjects& subjects, double*
     return step == 0;
   };
   const auto traits_of = [&](Each<Row> rows) {
+    if (rows.step == 1 && subjects.size > 1) {
+      gather(population_.trait_words(input.index).data(), rows.values, subjects.size, column);
+      return false;
+    }
     return fill(rows.step, [words = population_.trait_words(input.index).data(), rows](auto i) {
       return std::bit_cast<double>(words[rows[i]]);
     });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cmath>
 #include <numeric>
 #include <tuple>
 #include <vector>
@@ -60,10 +61,12 @@ struct Population : Points {
   // When a delay ends; infinite if the species has fewer.
   double due(std::size_t delay, Row row) const { return trait(traits + delay, row); }
   void set_due(std::size_t delay, Row row, double time) { set_trait(traits + delay, row, time); }
-  // Of those that end first. There must be some.
+  // The first of those that end first. Seven delays of 0.1 end with one of 0.7. There must be some.
   std::size_t first_delay(Row row) const {
+    double least = due(0, row);
+    for (std::size_t k = 1; k < delays; ++k) least = std::min(least, due(k, row));
     std::size_t first = 0;
-    for (std::size_t k = 1; k < delays; ++k) first = due(k, row) < due(first, row) ? k : first;
+    while (due(first, row) > least + 0x1p-44 * std::abs(least)) ++first;
     return first;
   }
   double first_due(Row row) const { return due(first_delay(row), row); }

@@ -108,7 +108,8 @@ void Shaper::follow_paths(std::span<const Proposal> proposals, Row first) {
 template <int D>
 void Shaper::displace(RowRange rows) {
   const Row first = rows.first, n = rows.end - first;
-  if (!rules_.displaces) return;
+  const auto moves = [](const EventKind* kind) { return kind->move.sampler != nullptr; };
+  if (!rules_.displaces || std::none_of(kinds_.data(), kinds_.data() + n, moves)) return;
   draw_bits(key_.derive(Purpose::displacement), &population_.stream[first], nullptr, n,
             length_bits_.data(), direction_bits_.data());
   if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());

@@ -55,6 +55,9 @@ void Stepper::cut() {
   load_.share_run = double(horizon.tick()) / kLastTick;
   load_.longest_next = horizon.longest_next();
   horizon.cut(window_.date_tick);
+  has_delays_left_ = window_.rules.shared.has_delays &&
+                     ranks_.group().any(proposer_.take_first_frozen() <= horizon.tick());
+  if (has_delays_left_) window_.date_tick = std::max(window_.date_tick, horizon.tick() + 1);
   late_parents_.reset();
   if (window_.rules.mate_kernels.empty()) return;
   const auto late =

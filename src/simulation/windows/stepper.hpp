@@ -31,6 +31,8 @@ class Stepper {
   Chronicle& chronicle() { return chronicle_; }
   // If the window ends at births that are still to take place: the ids of this rank's parents.
   const std::optional<std::vector<std::uint64_t>>& late_parents() const { return late_parents_; }
+  // Whether delays are left at its last tick. The samples and the date of that tick then wait too.
+  bool has_delays_left() const { return has_delays_left_; }
   void note_disorder() { committer_.note_disorder(); }
 
   // Step 6. Returns what the window needed on all ranks.
@@ -76,6 +78,7 @@ class Stepper {
   Matchmaker matchmaker_{window_, segments_, questions_};
   Chronicle chronicle_{window_, segments_};
   std::optional<std::vector<std::uint64_t>> late_parents_;
+  bool has_delays_left_ = false;
 };
 
 }  // namespace sward::engine

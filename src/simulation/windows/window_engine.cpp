@@ -114,7 +114,8 @@ class WindowEngine final : public Engine {
   // Whether it can be read off a decided window.
   bool holds_sample(double time, double end) const {
     if (same_until(model_.time, time) >= run_.date.time) return false;
-    return rules_.shared.has_delays ? tick_at(time) <= window_.horizon.tick() : time <= end;
+    if (!rules_.shared.has_delays) return time <= end;
+    return tick_at(time) <= window_.horizon.tick() - (stepper_.has_delays_left() ? 1 : 0);
   }
 
   IndividualSource alive_at(Tick tick) const {

@@ -95,6 +95,16 @@ double limit_from_clocks(const WindowRules& rules, std::span<const std::uint64_t
   return std::min(1 / fastest, duration > 0 ? (rules.shared.has_delays ? 1 : 1024) * duration : 1);
 }
 
+// Roughly how often an individual's named sums are asked for.
+double trials_of(const WindowRules& rules, int species) {
+  double trials = starts_of(rules.species[species]);
+  for (const Cause cause : rules.species[species].varying) {
+    const RateRule& rate = rules.rate(species, cause);
+    if (!rate.sums.empty() && std::isfinite(rate.base)) trials += rate.base;
+  }
+  return trials;
+}
+
 // Candidates per individual and unit time for those pairs whose bound must allow for diffusion.
 double straying_candidates(const WindowRules& rules, std::span<const std::uint64_t> population,
                            double time, double length, double longest) {
@@ -109,12 +119,12 @@ double straying_candidates(const WindowRules& rules, std::span<const std::uint64
       pairs *= std::min(1.0, width / model.domain.size[axis]);
     }
     // A named sum's trials meet each neighbour at a small part of a candidate's cost.
-    constexpr double kSumCost = 0.05;
+    constexpr double kSumCost = 0.2;
     const Affects affects = beam.interaction->affects;
     const RateRule& rate = rules.rate(beam.targets.front(), beam.cause);
     const double height = strength_at(model, beam, time) * kernel.typical_peak();
     if (affects == Affects::sum) {
-      candidates += pairs * kSumCost * starts_of(rules.species[beam.targets.front()]);
+      candidates += pairs * kSumCost * trials_of(rules, beam.targets.front());
     } else if (affects != Affects::establishment && rate.is_linear()) {
       candidates += pairs * height;
     } else {

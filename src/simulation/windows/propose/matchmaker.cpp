@@ -9,7 +9,7 @@ Matchmaker::Matchmaker(const Window& window, Segments& segments, Questions& ques
     : window_(window),
       segments_(segments),
       questions_(questions),
-      near_(window.has_directions),
+
       strengths_(window, segments) {
   const WindowRules& rules = window.rules;
   for (const KernelTable* kernel : rules.mate_kernels) {

@@ -99,9 +99,13 @@ void Nursery::count_links(std::span<const Proposal> proposals, Row first) {
         window_.rules.shared.kind(s.species[proposal.actor], proposal.cause).delay < 0)
       continue;
     ++extra_rows_;
-    if (++s.links[row] >= window_.most_links && horizon_.consult(kEndsWindow, Onset(s, row)))
-      s.links[row] = Segments::kFrozen;
+    if (++s.links[row] >= window_.most_links) freeze(row);
   }
+}
+
+void Nursery::freeze(Row row) {
+  horizon_.consult(kEndsWindow, Onset(segments_, row));
+  segments_.links[row] = Segments::kFrozen;
 }
 
 // Its young share one gate, if it needs any.

@@ -44,6 +44,8 @@ class Nursery {
   void create(std::span<const Proposal> proposals);
   // The litters of births that have their mates, if they need any.
   void bear(std::span<const Sequel> births);
+  // Ends the window as a row starts, so that its own events are left to the next.
+  void freeze(Row row);
   Delays& delays() { return shaper_.delays; }
   // The rows that delays and broods have brought since this was last called.
   std::uint64_t take_extra_rows() { return std::exchange(extra_rows_, 0); }

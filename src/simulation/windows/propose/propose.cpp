@@ -16,6 +16,9 @@ Proposer::Proposer(const Window& window, const Ranks& ranks, Segments& segments,
     has_clocks_.push_back(species.is_idle() ? 0 : 1);
     has_idle_ |= species.is_idle();
   }
+  for (const RateRule& change : window.rules.transitions)
+    delays_read_sums_ |=
+        change.awaits_acceptance && window.rules.shared.change(change.cause).delay >= 0;
 }
 
 void Proposer::add_immigrants(const Box& own) {
@@ -127,15 +130,28 @@ void Proposer::end_delays(Row first, std::size_t n) {
   Segments& s = segments_;
   const RandomKey key = window_.key.derive(Purpose::delay, UINT64_MAX);
   for (Row row = first; row < first + n; ++row) {
-    if (s.role[row] != Role::resident || s.links[row] == Segments::kFrozen) continue;
+    if (s.role[row] != Role::resident) continue;
     const std::size_t delay = s.first_delay(row);
     const Tick tick = std::max(window_.tick_of(s.due(delay, row)), s.start[row]);
     if (tick > window_.horizon.tick() || tick + died_[row - first] > s.fate[row].maybe) continue;
+    const EventKind& kind = *window_.rules.shared.delays[s.species[row]][delay];
+    if (tick == s.start[row] && needs_own_round(row, kind)) nursery_.freeze(row);
+    if (s.links[row] == Segments::kFrozen) {
+      first_frozen_ = std::min(first_frozen_, tick);
+      continue;
+    }
     s.fate[row] = {tick, tick};
     died_[row - first] = 1;
-    proposals_.push_back({key.draw(s.stream[row]).first, row, kNoRow, tick,
-                          window_.rules.shared.delays[s.species[row]][delay]->cause});
+    proposals_.push_back({key.draw(s.stream[row]).first, row, kNoRow, tick, kind.cause});
   }
+}
+
+// For a delay that ends as its row starts. Sums at one tick cannot tell what came first in it.
+bool Proposer::needs_own_round(Row row, const EventKind& delay) const {
+  const WindowRules& rules = window_.rules;
+  return delays_read_sums_ &&
+         (rules.transition(delay.cause).awaits_acceptance ||
+          rules.shared.kind(segments_.species[row], segments_.cause[row]).delay >= 0);
 }
 
 void Proposer::absorb(Row first, std::size_t n) {

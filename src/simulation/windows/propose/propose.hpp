@@ -33,6 +33,9 @@ class Proposer {
   void adopt(std::span<const Sequel> births);
   std::uint64_t take_extra_rows() { return nursery_.take_extra_rows(); }
 
+  // The first tick at which a row starts whose delays are left to the next window, since this was
+  // last called.
+  Tick take_first_frozen() { return std::exchange(first_frozen_, kNever); }
   VaryingClocks& varying_clocks() { return varying_; }
 
  private:
@@ -41,6 +44,7 @@ class Proposer {
   void absorb(Row first, std::size_t n);
   void end_removed(Row first, std::size_t n);
   void end_delays(Row first, std::size_t n);
+  bool needs_own_round(Row row, const EventKind& delay) const;
   void run_batch(Row first, std::size_t n);
   void propose_side_events(Row first, std::size_t n);
   void propose_successors(Row first, std::size_t n);
@@ -53,6 +57,8 @@ class Proposer {
   Batch<std::uint8_t> died_;              // or a delay ended it, before its clocks did
   std::vector<std::uint8_t> has_clocks_;  // by species
   bool has_idle_ = false;
+  bool delays_read_sums_ = false;
+  Tick first_frozen_ = kNever;
   Batch<Row> busy_;
   RandomKey life_key_, side_key_;
   Column<Proposal> proposals_;

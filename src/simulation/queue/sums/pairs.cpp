@@ -1,4 +1,4 @@
-#include "simulation/queue/pairs.hpp"
+#include "simulation/queue/sums/pairs.hpp"
 
 #include <algorithm>
 
@@ -17,15 +17,18 @@ Pairs::Pairs(const Epoch& epoch)
     : epoch_(epoch),
       agents_(epoch.agents),
       torus_(epoch.world.torus),
-      strengths_(epoch.world, epoch.agents) {
+      strengths_(epoch.world, epoch.agents),
+      weights_(epoch.plan.weighers.size()) {
   for (const Pool& pool : epoch.plan.pools) {
-    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, epoch.world));
-    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, epoch.world);
+    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, torus_));
+    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, torus_);
     targets_.push_back(&indices_.back());
   }
 }
 
 void Pairs::fill() {
+  work_of_look_ = 0;
+  for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights(row);
   for (Index& index : indices_) {
     members_.clear();
     for (Row row = 0; row < agents_.size(); ++row) {
@@ -35,6 +38,27 @@ void Pairs::fill() {
     index.cells.fill(agents_, members_, index.pool.kernel->range() + margin,
                      double(members_.size()));
     index.last.reset();
+    if (&index.is_member != &index.pool.is_source) continue;
+    constexpr std::size_t kProbes = 8;
+    const double reach = index.pool.kernel->range() + margin;
+    std::uint64_t met = 0;
+    for (std::size_t k = 0; !members_.empty() && k < kProbes; ++k) {
+      const Row row = members_[(2 * k + 1) * members_.size() / (2 * kProbes)];
+      index.cells.find(agents_.position_of(row), reach * reach, row, index.near.rows,
+                       index.near.squares);
+      met += index.near.size();
+    }
+    const auto images = std::uint64_t(
+        periodic_images(epoch_.world.model.domain,
+                        index.pool.kernel->is_global() ? 0 : index.pool.kernel->range()));
+    work_of_look_ += (index.pool.diffusion > 0 ? 4 : 1) * (kSearchWork + images * met / kProbes);
+  }
+}
+
+void Pairs::note_weights(Row row) {
+  for (const int k : epoch_.habits(row).weighers) {
+    weights_[k].resize(agents_.size());
+    weights_[k][row] = epoch_.plan.weighers[k]->weight_of(epoch_.world, agents_, row);
   }
 }
 
@@ -168,19 +192,35 @@ void Pairs::bracket(Index& index, bool has_offsets) {
 Parts Pairs::of_sources(const QueueTerm& term, Asker target, Sight sight) {
   Index& index = *sources_[term.pool];
   search(index, target, term.moves, sight);
-  return weigh(term, term.strength.data(), index, target.row, false, sight);
+  return weigh(term, term.strength, index, target.row, false, sight);
 }
 
 Parts Pairs::of_targets(const Reach& reach, Row source) {
   Index& index = *targets_[reach.like->pool];
   search(index, {source, source}, reach.like->moves, Sight::epoch);
-  return weigh(*reach.like, reach.strength.data(), index, source, true, Sight::epoch);
+  return weigh(*reach.like, reach.strength, index, source, true, Sight::epoch);
 }
 
-Parts Pairs::weigh(const QueueTerm& term, const double* by_species, Index& index, Row row,
+// The row at both ends of a pair, now.
+Subjects Pairs::as_subjects(const QueueTerm& term, const Row& row) {
+  Subjects pair{1, for_all(row), for_all(epoch_.now), {}, for_all(row)};
+  if (!term.drifts || !term.formula->reads_place()) return pair;
+  place_ = epoch_.locate(row);
+  pair.places = {for_all(place_[0]), for_all(place_[1]), for_all(place_[2])};
+  return pair;
+}
+
+double Pairs::signed_sum(const QueueTerm& term, Asker target) {
+  Index& index = *sources_[term.pool];
+  search(index, target, term.moves, Sight::exact);
+  epoch_.toil += index.near.size() * term.formula->operations() / 8;
+  return strengths_.signed_sum(term, as_subjects(term, target.row), index.near);
+}
+
+Parts Pairs::weigh(const QueueTerm& term, std::span<const double> by_species, Index& index, Row row,
                    bool row_is_source, Sight sight) {
   const Neighbourhood& near = index.near;
-  if (sight == Sight::epoch) epoch_.work += kSearchWork + near.size();
+  if (sight == Sight::epoch) epoch_.work += kSearchWork + (row_is_source ? 2 : 1) * near.size();
   if (term.formula != nullptr)
     epoch_.toil += near.size() * term.formula->operations() / (term.drifts ? 1 : 8);
   const bool is_blurred = term.moves && sight != Sight::exact;
@@ -193,20 +233,18 @@ Parts Pairs::weigh(const QueueTerm& term, const double* by_species, Index& index
     parts.most_strength = most_strengths_.data();
     return parts;
   }
-  Subjects pair{1, for_all(row), for_all(epoch_.now), {}, for_all(row)};
-  Position place{};
-  if (term.drifts && term.formula->reads_place()) {
-    place = epoch_.locate(row);
-    pair.places = {for_all(place[0]), for_all(place[1]), for_all(place[2])};
-  }
+  const Subjects pair = as_subjects(term, row);
   parts.least_strength = parts.most_strength =
       row_is_source ? strengths_.of_source(term, by_species, pair, near)
-                    : strengths_.on_target(term, pair, near);
+      : term.weights < 0 || sight == Sight::epoch
+          ? strengths_.on_target(term, pair, near)
+          : strengths_.on_target(weights_[term.weights].data(), term.mixed, term.mixed_bound(),
+                                 pair, near);
   return parts;
 }
 
-void Pairs::bound_strengths(const QueueTerm& term, const double* by_species, const Index& index,
-                            Row row, bool row_is_source, Sight sight) {
+void Pairs::bound_strengths(const QueueTerm& term, std::span<const double> by_species,
+                            const Index& index, Row row, bool row_is_source, Sight sight) {
   const Formula& formula = *term.formula;
   const Neighbourhood& near = index.near;
   const bool has_images = !Images(torus_, term.kernel->range()).single();

@@ -1,4 +1,4 @@
-#include "simulation/queue/kept_sums.hpp"
+#include "simulation/queue/sums/kept_sums.hpp"
 
 #include <algorithm>
 
@@ -23,7 +23,9 @@ Interval whole(const QueueSum& sum, const Scope& scope, PartOf part_of) {
     all = term.raises ? Interval{all.low + low, all.high + high}
                       : Interval{all.low - high, all.high - low};
   }
-  return sum.name < 0 ? all : Interval{settled(all.low), settled(all.high)};
+  if (sum.name < 0) return all;
+  const double low = settled(all.low);
+  return {low, all.low == all.high ? low : settled(all.high)};
 }
 
 }  // namespace
@@ -35,17 +37,18 @@ void KeptSums::fill() {
   strays.clear();
 }
 
-void KeptSums::enter(Row row) {
+void KeptSums::enter(Row row, bool stays) {
   kept_.resize(epoch_.agents.size() * epoch_.plan.most_kept);
-  pairs.insert(row);
+  pairs.note_weights(row);
+  if (!stays) pairs.insert(row);
   totals.count(row, 1);
   tell_targets(row, true);
 }
 
-void KeptSums::leave(Row row) {
+void KeptSums::leave(Row row, bool stays) {
   tell_targets(row, false);
   totals.count(row, -1);
-  pairs.erase(row);
+  if (!stays) pairs.erase(row);
 }
 
 void KeptSums::tell_targets(Row source, bool comes) {
@@ -114,6 +117,7 @@ Interval KeptSums::total_without(const QueueTerm& term, Row self) {
 }
 
 Interval KeptSums::held(const QueueSum& sum, Row row, const Scope& scope) const {
+  if (!sum.is_kept) return sum.free_range(sum.self.range_in(scope));
   return whole(sum, scope, [&](const QueueTerm& term) {
     return scaled(term, term.total < 0 ? kept(row, term.slot).held : totals.held(term.total, row),
                   scope);
@@ -121,6 +125,7 @@ Interval KeptSums::held(const QueueSum& sum, Row row, const Scope& scope) const 
 }
 
 Interval KeptSums::known(const QueueSum& sum, Row row, const Scope& scope) {
+  if (!sum.is_kept) return sum.free_range(sum.self.range_in(scope));
   return whole(sum, scope, [&](const QueueTerm& term) {
     return scaled(term, term.total < 0 ? kept(row, term.slot).now : total_without(term, row),
                   scope);
@@ -128,16 +133,22 @@ Interval KeptSums::known(const QueueSum& sum, Row row, const Scope& scope) {
 }
 
 Interval KeptSums::seen(const QueueSum& sum, Asker asker, const Scope& scope, Sight sight) {
+  if (sum.has_both_signs && sight == Sight::exact) {
+    const double value =
+        settled(sum.self.range_in(scope).low + pairs.signed_sum(sum.terms[0], asker));
+    return {value, value};
+  }
   return whole(sum, scope, [&](const QueueTerm& term) { return seen(term, asker, scope, sight); });
 }
 
 Interval KeptSums::seen(const QueueTerm& term, Asker asker, const Scope& scope, Sight sight) {
-  // Outside a pulse there is nobody to look for.
-  if (term.factor_in(scope).high == 0) return {0, 0};
-  return scaled(
-      term,
-      term.total < 0 ? pairs.of_sources(term, asker, sight).sum() : total_without(term, asker.self),
-      scope);
+  // The scope is a point here. Outside a pulse there is nobody to look for.
+  const double factor = term.factor == nullptr ? 1 : scope.value(*term.factor);
+  if (factor == 0) return {0, 0};
+  const auto [low, high] =
+      term.total < 0 ? pairs.of_sources(term, asker, sight).sum() : total_without(term, asker.self);
+  const double scale = term.total < 0 ? factor : term.kernel->typical_peak() * factor;
+  return {std::max(0.0, low) * scale, high * scale};
 }
 
 }  // namespace sward::engine

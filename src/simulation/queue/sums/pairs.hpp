@@ -44,10 +44,16 @@ class Pairs {
   void fill();
   void insert(Row row);
   void erase(Row row);
+  // For one who has come or changed.
+  void note_weights(Row row);
+  // Roughly the work of looking at all of one individual's neighbours, as the epoch began.
+  std::uint64_t work_of_look() const { return work_of_look_; }
 
   // Each is valid until the next call. For the epoch, a pair has the same from either end.
   Parts of_sources(const QueueTerm& term, Asker target, Sight sight);
   Parts of_targets(const Reach& reach, Row source);
+  // Of the term's formula with either sign, exactly.
+  double signed_sum(const QueueTerm& term, Asker target);
 
  private:
   // What a search depends on, but for who is in the cells.
@@ -58,14 +64,20 @@ class Pairs {
     Sight sight = Sight::exact;
     std::uint64_t stream = 0;  // if it moves
     Tick tick = 0;
-    bool operator==(const Search&) const = default;
+    bool operator==(const Search& other) const {
+      const auto all = [](const Search& s) {
+        return std::tie(s.centre[0], s.centre[1], s.centre[2], s.self, s.moves, s.sight, s.stream,
+                        s.tick);
+      };
+      return all(*this) == all(other);
+    }
   };
 
   // The sources or the targets of a pool. The last search is kept, as sums with one kernel share
   // it, and so do the steps of an event that leaves its actor in place.
   struct Index {
-    Index(const Pool& of, const std::vector<bool>& species, const World& world)
-        : pool(of), is_member(species), cells(world.torus), near(world.has_directions) {}
+    Index(const Pool& of, const std::vector<bool>& species, const Torus& torus)
+        : pool(of), is_member(species), cells(torus) {}
 
     const Pool& pool;
     const std::vector<bool>& is_member;
@@ -77,13 +89,14 @@ class Pairs {
 
   template <class Visit>
   void for_each_index(Row row, Visit visit);
+  Subjects as_subjects(const QueueTerm& term, const Row& row);
   void search(Index& index, Asker asker, bool moves, Sight sight);
   void trace(const Neighbourhood& near, Row asker, int depth, Column<double>& blurs);
   void bracket(Index& index, bool has_offsets);
-  Parts weigh(const QueueTerm& term, const double* by_species, Index& index, Row row,
+  Parts weigh(const QueueTerm& term, std::span<const double> by_species, Index& index, Row row,
               bool row_is_source, Sight sight);
-  void bound_strengths(const QueueTerm& term, const double* by_species, const Index& index, Row row,
-                       bool row_is_source, Sight sight);
+  void bound_strengths(const QueueTerm& term, std::span<const double> by_species,
+                       const Index& index, Row row, bool row_is_source, Sight sight);
 
   const Epoch& epoch_;
   const Agents& agents_;
@@ -94,7 +107,10 @@ class Pairs {
   Paths paths_;
   std::vector<Point> offsets_;
   Column<double> least_strengths_, most_strengths_;
+  Position place_{};  // of the target at hand
   std::vector<Row> members_;
+  std::vector<Column<double>> weights_;  // by weigher and row
+  std::uint64_t work_of_look_ = 0;
 };
 
 }  // namespace sward::engine

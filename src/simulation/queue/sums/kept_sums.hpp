@@ -1,7 +1,7 @@
 #pragma once
 
-#include "simulation/queue/pairs.hpp"
-#include "simulation/queue/running_totals.hpp"
+#include "simulation/queue/sums/pairs.hpp"
+#include "simulation/queue/sums/running_totals.hpp"
 
 namespace sward::engine {
 
@@ -16,8 +16,9 @@ class KeptSums {
   // For all rows, whose own sums are then still to be made.
   void fill();
   // An individual comes or goes as a source and as a target. Its own sums are not yet made.
-  void enter(Row row);
-  void leave(Row row);
+  // One that `stays` keeps its place and its species between the two.
+  void enter(Row row, bool stays);
+  void leave(Row row, bool stays);
   // Makes its own sums from its neighbours.
   void make(Row row);
 
@@ -25,7 +26,7 @@ class KeptSums {
   void hold(Row row, double slack);
   bool has_left(Row row) const;
 
-  // The whole sum, with totals and `self`. These two are for kept ones only: all that the scope
+  // The whole sum, with totals and `self`. All that the scope
   // and the held ranges allow, and what is known of the present without a look at any neighbour.
   Interval held(const QueueSum& sum, Row row, const Scope& scope) const;
   Interval known(const QueueSum& sum, Row row, const Scope& scope);

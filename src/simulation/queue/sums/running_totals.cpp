@@ -1,4 +1,4 @@
-#include "simulation/queue/running_totals.hpp"
+#include "simulation/queue/sums/running_totals.hpp"
 
 #include <algorithm>
 
