@@ -6,8 +6,10 @@ foreach(source ${programs})
   add_executable(benchmark_${name} EXCLUDE_FROM_ALL ${source})
   add_dependencies(benchmarks benchmark_${name})
   if(name STREQUAL "baseline")
-    # The yardstick alone is built for this very processor.
+    # The yardsticks alone are built for this very processor.
     target_compile_options(benchmark_baseline PRIVATE -O3 -march=native -ffp-contract=fast)
+  elseif(name STREQUAL "by_hand")
+    target_compile_options(benchmark_by_hand PRIVATE -O3 -march=native -ffast-math -ffp-contract=fast)
   else()
     target_link_libraries(benchmark_${name} PRIVATE sward_run)
   endif()

@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
-USUAL = ("speed", "suite", "kin", "features", "search", "scale", "messages", "moments",
-         "analyze", "forecast")
+USUAL = ("speed", "suite", "kin", "features", "studies", "slow", "dates", "search", "engines",
+         "scale", "messages", "moments", "analyze", "forecast")
 
 
 def use_local_mpi_settings() -> None:
@@ -25,7 +25,7 @@ def main() -> None:
                         help=f"of {', '.join(USUAL)} (the default) and huge")
     parser.add_argument("--build", type=Path, default=PROJECT / "build", help="the build folder")
     parser.add_argument("--against", type=Path, metavar="BUILD",
-                        help="another version's build folder, to run suite and kin in turn with")
+                        help="another version's build folder, for suite and kin")
     arguments = parser.parse_args()
     if arguments.against:
         os.environ["SWARD_OTHER_BUILD"] = str(arguments.against.resolve())

@@ -10,6 +10,7 @@ from typing import Any, Sequence
 import h5py
 
 MODELS = Path(__file__).parent / "models"
+EXIT_STOPPED = 75
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,12 @@ class TimedRun:
     peak_bytes: int  # meaningful on one rank only, and never below this script's own
     most_individuals: float
     fingerprint: int
+    engine: str
     report: dict[str, Any]  # the attributes of /simulation
 
     @property
     def rate(self) -> float:
-        return float(self.report["events"]) / self.seconds
+        return float(self.report.get("events", 0)) / self.seconds
 
     def phase_seconds(self, phase: str) -> float:
         names = [name.decode() if isinstance(name, bytes) else name
@@ -37,7 +39,7 @@ class Runner:
 
     def once(self, model: str, settings: Sequence[str] = (), ranks: int = 1,
              options: Sequence[str] = (), volume: float = 1,
-             under: Sequence[str] = ()) -> TimedRun:
+             under: Sequence[str] = (), may_stop: bool = False) -> TimedRun:
         result = self.scratch / "result.h5"
         result.unlink(missing_ok=True)
         command = ["mpirun", "-n", str(ranks)] if ranks > 1 else list(under)
@@ -50,13 +52,14 @@ class Runner:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
+        if process.returncode not in (0, EXIT_STOPPED if may_stop else 0):
             raise subprocess.CalledProcessError(process.returncode, command)
         with h5py.File(result) as file:
             group = file["simulation"]
             return TimedRun(seconds, usage.ru_maxrss * 1024,
                             float(group["density"][0, 0].sum(axis=-1).max()) * volume,
-                            int(group["fingerprint"][0, 0]), dict(group.attrs))
+                            int(group["fingerprint"][0, 0]), group["engine"].asstr()[0],
+                            dict(group.attrs))
 
     def median(self, model: str, settings: Sequence[str] = (), ranks: int = 1) -> TimedRun:
         runs = [self.once(model, settings, ranks) for _ in range(3)]
