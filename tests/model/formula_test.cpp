@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <bit>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <random>
 
@@ -48,10 +49,12 @@ std::string random_formula(std::mt19937_64& random, int depth) {
   switch (random() % 10) {
     case 0:
     case 1:
-      return fmt::format(
-          "{}({})", pick({"exp", "log", "sqrt", "abs", "sin", "cos", "tanh", "floor", "-"}), p);
+      return fmt::format("{}({})",
+                         pick({"exp", "log", "sqrt", "abs", "sin", "cos", "tanh", "floor", "-",
+                               "tan", "asin", "acos", "atan"}),
+                         p);
     case 2:
-      return fmt::format("{}({}, {})", pick({"min", "max"}), p, q);
+      return fmt::format("{}({}, {})", pick({"min", "max", "atan2"}), p, q);
     case 3:
       return fmt::format("if({}, {}, {})", p, q, r);
     case 4:
@@ -146,6 +149,11 @@ TEST(Formula, FunctionsAreGoodToAFewUlp) {
       {"sin(a)", [](long double a, long double) { return std::sin(a); }, -10, 12, true},
       {"cos(a)", [](long double a, long double) { return std::cos(a); }, -10, 12, true},
       {"tanh(a)", [](long double a, long double) { return std::tanh(a); }, -10, 3, true},
+      {"tan(a)", [](long double a, long double) { return std::tan(a); }, -10, 8, true},
+      {"asin(a)", [](long double a, long double) { return std::asin(a); }, -10, 0, true},
+      {"acos(a)", [](long double a, long double) { return std::acos(a); }, -3, 0, true},
+      {"atan(a)", [](long double a, long double) { return std::atan(a); }, -20, 20, true},
+      {"atan2(a, b)", [](long double a, long double b) { return std::atan2(a, b); }, -5, 5, true},
       {"floor(a)", [](long double a, long double) { return std::floor(a); }, -3, 20, true},
       {"a^b", [](long double a, long double b) { return std::pow(a, b); }, -10, 10, false},
       {"a^b", [](long double a, long double b) { return std::pow(a, b); }, -0.3, 0.3, false}};
@@ -161,23 +169,87 @@ TEST(Formula, FunctionsAreGoodToAFewUlp) {
       worst = std::max(worst, std::abs(value_at(formula, {a, b, 0}) - exact) /
                                   std::max(std::abs(exact), 1e-400L));
     }
-    EXPECT_LT(worst * 0x1p52, 3) << one.text;
+    // These two hand a rounded root to atan2.
+    EXPECT_LT(worst * 0x1p52, one.text == "asin(a)" || one.text == "acos(a)" ? 4 : 3) << one.text;
   }
 }
 
 // They are part of every trajectory that uses them, on any processor and with any compiler.
 TEST(Formula, FunctionsKeepTheirBits) {
-  std::uint64_t hash = 0;
-  for (const char* text :
-       {"exp(a - b)", "log(a)", "sin(a * b)", "cos(a * b)", "tanh(a - b)", "a^b", "a^7"}) {
+  const auto hash_of = [](std::initializer_list<const char*> texts) {
+    std::uint64_t hash = 0;
+    for (const char* text : texts) {
+      const Formula formula = formula_of(text);
+      for (int i = 1; i <= 1000; ++i) {
+        const std::array abc{i * 0.013, i % 37 * 0.41, 0.0};
+        const double value = formula.value_with(
+            [&](Variable one) { return one.is_random() ? i / 1001.0 : abc[one.index]; });
+        hash = (hash ^ hash >> 29 ^ std::bit_cast<std::uint64_t>(value)) * 0x100000001b3;
+      }
+    }
+    return hash;
+  };
+  EXPECT_EQ(
+      hash_of({"exp(a - b)", "log(a)", "sin(a * b)", "cos(a * b)", "tanh(a - b)", "a^b", "a^7"}),
+      8012178599890267091U);
+  EXPECT_EQ(
+      hash_of({"atan2(a - 6, b - 7)", "tan(a)", "asin(a / 14)", "gamma(a)", "poisson(a * b)"}),
+      10473374941917127973U);
+}
+
+// By Dvoretzky, Kiefer and Wolfowitz, the share of n draws below any value is off by more than
+// sqrt(10 / n) with a chance of 2 exp(-20).
+TEST(Formula, RandomFunctionsFollowTheirLaws) {
+  constexpr int kDraws = 100000;
+  std::mt19937_64 random(4);
+  const auto expect_law = [&](const std::string& text, const auto& share_up_to) {
     const Formula formula = formula_of(text);
-    for (int i = 1; i <= 1000; ++i) {
-      hash = (hash ^ hash >> 29 ^
-              std::bit_cast<std::uint64_t>(value_at(formula, {i * 0.013, i % 37 * 0.41, 0}))) *
-             0x100000001b3;
+    std::vector<double> draws(kDraws);
+    for (double& draw : draws) draw = formula.value(std::array{double(random() >> 11) * 0x1p-53});
+    std::ranges::sort(draws);
+    for (int k = kDraws / 200; k < kDraws; k += kDraws / 100) {
+      const auto below = std::ranges::upper_bound(draws, draws[k]) - draws.begin();
+      ASSERT_NEAR(double(below) / kDraws, share_up_to(draws[k]), std::sqrt(10.0 / kDraws)) << text;
+    }
+  };
+  expect_law("exponential()", [](double x) { return -std::expm1(-x); });
+  for (const double size : {0.02, 0.7, 1.0, 4.5, 31.9, 32.1, 1e6}) {
+    expect_law(fmt::format("gamma({})", size),
+               [&](double x) { return boost::math::gamma_p(size, x); });
+    expect_law(fmt::format("poisson({})", size),
+               [&](double x) { return boost::math::gamma_q(x + 1, size); });
+  }
+  for (const std::string name : {"gamma", "poisson"}) {
+    EXPECT_EQ(formula_of(name + "(0)").value(std::array{0.9}), 0);
+    EXPECT_THROW(formula_of(name + "(-1)").value(std::array{0.9}), RunError);
+  }
+}
+
+TEST(Formula, ASeriesStepsFromRowToRowAndKnowsItsRange) {
+  std::mt19937_64 random(5);
+  for (int trial = 0; trial < 3000; ++trial) {
+    const int rows = 1 + trial % 7;
+    const double first = std::array{0.0, 0.1, -3.3, 1900.0}[random() % 4],
+                 unit = std::array{0.1, 1.0 / 12, 7.0}[random() % 3];
+    std::vector<double> times{first}, values{0};
+    while (std::ssize(times) < rows) {
+      times.push_back(times.back() + unit * double(1 + random() % 2));
+      values.push_back(double(values.size()));
+    }
+    const double period = trial % 5 == 0 ? 0 : times.back() - first + unit;
+    const StepSeries series(times, values, period);
+    const double start = period > 0 ? random_number(random) : first;
+    Interval met{series.at(start), series.at(start)};
+    for (double time = start, steps = 0; steps < 40; ++steps) {
+      const double next = series.next_step(time);
+      if (std::isinf(next) && period == 0 && series.at(time) == rows - 1) break;
+      ASSERT_GT(next, time) << trial;
+      ASSERT_EQ(series.at(next), std::fmod(series.at(time) + 1, rows)) << trial;
+      met = {std::min(met.low, series.at(next)), std::max(met.high, series.at(next))};
+      ASSERT_EQ(series.range({start, next}), met) << trial;
+      time = next;
     }
   }
-  EXPECT_EQ(hash, 8012178599890267091U);
 }
 
 TEST(Formula, ManyItemsGetTheBitsOfOne) {
