@@ -17,7 +17,7 @@ void read_timing(const Entry& entry, Transition& transition) {
   }
   if (entry["rate"].given())
     entry["after"].complain("this stands in place of `rate`: give only one of them");
-  transition.after = entry["after"].formula({.environment = true, .traits = true, .random = true},
+  transition.after = entry["after"].formula({.site = true, .traits = true, .random = true},
                                             {0, 1e100, "a delay of at least 0"});
 }
 
