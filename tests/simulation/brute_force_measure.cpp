@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/schedule.hpp"
 #include "simulation/brute_force.hpp"
 
 namespace sward::test {
@@ -25,6 +26,11 @@ void BruteForce::measure_counts() {
   append_row(record_.immigrations, so_far_.immigrations);
   append_row(record_.jumps, so_far_.jumps);
   append_row(record_.transitions, so_far_.transitions);
+  append_row(record_.scheduled, so_far_.scheduled);
+  for (std::size_t k = 0; k < environment_.size(); ++k) {
+    const auto& series = model_.environment[k].series;
+    record_.environment.push_back(series ? series->at(time_) : environment_[k]);
+  }
 }
 
 void BruteForce::measure_totals() {
@@ -39,7 +45,7 @@ void BruteForce::measure_totals() {
 
 void BruteForce::measure_histograms() {
   histograms_.resize(model_.output.histograms.size());
-  record_.histograms.clear();
+
   auto table = histograms_.begin();
   for (const auto& [trait, bins] : model_.output.histograms) {
     const auto [low, high] = *model_.traits[trait].range;
@@ -49,8 +55,7 @@ void BruteForce::measure_histograms() {
       const int bin = static_cast<int>((agent.traits[trait] - low) / (high - low) * bins + 1e-9);
       ++counts[agent.species * bins + std::min(bin, bins - 1)];
     }
-    append_row(*table, counts, model_.domain.volume());
-    append_row(record_.histograms, *table++);
+    append_row(*table++, counts, model_.domain.volume());
   }
 }
 
@@ -70,7 +75,7 @@ void BruteForce::measure_crowding() {
       sum += crowds_[k][i];
       ++targets;
     }
-    record_.crowding.push_back(targets > 0 ? sum / targets : NAN);
+    record_.crowding.push_back(targets > 0 ? term.kernel_mass * sum / targets : NAN);
   }
 }
 
@@ -86,9 +91,10 @@ void BruteForce::measure_pairs() {
     for (int j = 0; j < std::ssize(agents_); ++j) {
       const Agent& partner = agents_[j];
       if (i == j) continue;
-      const std::vector<double> distances =
-          image_distances(focal.position, partner.position, bins.r_max);
-      for (const double distance : distances) {
+      const std::vector<Point> offsets =
+          image_offsets(focal.position, partner.position, bins.r_max);
+      for (const Point& offset : offsets) {
+        const double distance = length_of(offset);
         int bin = -1;
         while (bin + 1 < bins.count && distance >= bins.edge(bin + 1)) ++bin;
         if (bin < 0) continue;
@@ -107,13 +113,50 @@ void BruteForce::measure_pairs() {
                                  ? wrapped_kernel(k, focal.position, partner.position)
                                  : 0;
           triplets[(k * species_count + partner.species) * bins.count + bin] +=
-              weight * (crowds_[k][i] - own);
+              weight * term.kernel_mass * (crowds_[k][i] - own);
         }
       }
     }
   }
   append_row(record_.pair_density, pairs);
   append_row(record_.triplet_term, triplets);
+}
+
+void BruteForce::measure_grids() {
+  auto table = grids_.begin();
+  for (const auto& grid : model_.output.grids) {
+    const int cells = grid.points[0] * grid.points[1] * grid.points[2];
+    std::vector<double> sums;
+    if (std::ranges::count(grid_times(model_, grid), time_) > 0)
+      sums.resize(model_.species.size() * cells);
+    for (std::size_t i = 0; i < agents_.size() && !sums.empty(); ++i) {
+      int cell = agents_[i].species;
+      for (int axis = 0; axis < 3; ++axis) {
+        cell = cell * grid.points[axis] +
+               static_cast<int>(agents_[i].position[axis] / model_.domain.size[axis] *
+                                grid.points[axis]);
+      }
+      sums[cell] += value(grid.formula, agents_[i]);
+    }
+    append_row(*table++, sums, model_.domain.volume() / cells);
+  }
+}
+
+// Whatever comes after a stop is NaN.
+void BruteForce::measure_the_end() {
+  for (const auto& outcome : model_.output.outcomes)
+    record_.outcomes.push_back(of_population(outcome.formula));
+  for (std::size_t s = 0; s < model_.species.size(); ++s)
+    record_.extinction_time.push_back(head_counts()[s] > 0 ? NAN : last_left_[s]);
+  histograms_.resize(model_.output.histograms.size());
+  auto histogram = histograms_.begin(), grid = grids_.begin();
+  for (const auto& dataset : layout_.datasets) {
+    const auto table = dataset.measurement->table;
+    if (table == &RealizationRecord::histograms) append_row(record_.*table, *histogram++);
+    if (table == &RealizationRecord::grids) append_row(record_.*table, *grid++);
+    if ((record_.*table).size() < dataset.first + dataset.size)
+      (record_.*table).resize(dataset.first + dataset.size, NAN);
+  }
 }
 
 }  // namespace sward::test

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "simulation/brute_force.hpp"
 
@@ -31,42 +32,55 @@ BruteForce::Law BruteForce::law_of(int species, Affects affects, int transition)
 }
 
 const BruteForce::Law& BruteForce::law(int species, Action action, int transition) const {
-  if (action == Action::change) return changes_[transition];
+  if (action == Action::change) return changes_[transition][species];
   return (action == Action::die ? deaths_ : action == Action::breed ? births_ : jumps_)[species];
 }
 
-double BruteForce::value(const Formula& formula, const Agent& agent, const Agent* source,
-                         double distance) {
+double BruteForce::read(Variable variable, const Agent& agent, const Context& context) {
+  using Kind = Variable::Kind;
+  const int index = variable.index;
+  switch (variable.kind) {
+    case Kind::time:
+    case Kind::due_time:
+      return time_;
+    case Kind::environment:
+      return environment_[index];
+    case Kind::place:
+      return agent.position[index];
+    case Kind::map:
+      return maps_[index].at(agent.position, model_.domain);
+    case Kind::trait:
+    case Kind::target_trait:
+      return agent.traits[index];
+    case Kind::source_trait:
+    case Kind::cause_trait:
+      return context.source->traits[index];
+    case Kind::distance:
+      return length_of(context.offset);
+    case Kind::separation:
+    case Kind::displacement:
+      return context.offset[index];
+    case Kind::head_count:
+      return head_counts()[index];
+    case Kind::uniform:
+      return uniform();
+    case Kind::normal:
+      return normal_(random_);
+    case Kind::aggregate:
+      throw std::logic_error("an individual's formula reads the whole population");
+    case Kind::sum:
+      break;
+  }
+  double sum = 0;
+  for (std::size_t k = 0; k < kernels_.size(); ++k) {
+    if (model_.interactions[k].sum == index) sum += interaction_sum(k, agent);
+  }
+  return sum;
+}
+
+double BruteForce::value(const Formula& formula, const Agent& agent, Context context) {
   work_ += 4;
-  return formula.value_with([&](Variable variable) {
-    using Kind = Variable::Kind;
-    switch (variable.kind) {
-      case Kind::time:
-        return time_;
-      case Kind::place:
-        return agent.position[variable.index];
-      case Kind::map:
-        return maps_[variable.index].at(agent.position, model_.domain);
-      case Kind::trait:
-      case Kind::target_trait:
-        return agent.traits[variable.index];
-      case Kind::source_trait:
-        return source->traits[variable.index];
-      case Kind::distance:
-        return distance;
-      case Kind::uniform:
-        return uniform();
-      case Kind::normal:
-        return normal_(random_);
-      case Kind::sum:
-        break;
-    }
-    double sum = 0;
-    for (std::size_t k = 0; k < kernels_.size(); ++k) {
-      if (model_.interactions[k].sum == variable.index) sum += interaction_sum(k, agent);
-    }
-    return sum;
-  });
+  return formula.value_with([&](Variable variable) { return read(variable, agent, context); });
 }
 
 // strength * kernel, over all images of the source.
@@ -83,12 +97,11 @@ double BruteForce::pair_term(std::size_t interaction, const Agent& target, const
       if (model_.domain.wraps(axis))
         gap[axis] = std::remainder(gap[axis], model_.domain.size[axis]);
     }
-    return value(*term.strength_formula, target, &source, std::hypot(gap[0], gap[1], gap[2])) /
-           model_.domain.volume();
+    return value(*term.strength_formula, target, {&source, gap}) / model_.domain.volume();
   }
   double sum = 0;
-  for (const double distance : image_distances(target.position, source.position, kernel.range())) {
-    sum += value(*term.strength_formula, target, &source, distance) * kernel.value(distance);
+  for (const Point& gap : image_offsets(target.position, source.position, kernel.range())) {
+    sum += value(*term.strength_formula, target, {&source, gap}) * kernel.value(length_of(gap));
   }
   return sum;
 }
@@ -97,7 +110,7 @@ double BruteForce::self_term(std::size_t interaction, const Agent& target) {
   const Interaction& term = model_.interactions[interaction];
   if (!term.self || !term.has_target(target.species) || !term.has_source(target.species)) return 0;
   return kernel_peaks_[interaction] * (term.strength_formula
-                                           ? value(*term.strength_formula, target, &target, 0)
+                                           ? value(*term.strength_formula, target, {&target, {}})
                                            : term.strength);
 }
 
@@ -121,20 +134,22 @@ double BruteForce::rate(const Law& law, const Agent& agent) {
 Interval BruteForce::pair_range(std::size_t interaction, const Agent& target, const Agent& source) {
   const Interaction& term = model_.interactions[interaction];
   if (!term.has_target(target.species) || !term.has_source(source.species)) return {0, 0};
-  if (term.affects == Affects::establishment || (&target == &source && !term.self)) return {0, 0};
+  if (term.affects == Affects::establishment || term.affects == Affects::mate ||
+      (&target == &source && !term.self))
+    return {0, 0};
   const bool moves =
       model_.species[target.species].diffusion > 0 || model_.species[source.species].diffusion > 0;
-  double most = 0;
-  if (moves) {
-    most = term.strength * kernel_maxima_[interaction];
-  } else if (term.strength_formula && term.strength_formula->uses(Variable::Kind::time)) {
-    most = term.strength * wrapped_kernel(interaction, target.position, source.position);
-  } else {
-    most = &target == &source ? self_term(interaction, target)
-                              : pair_term(interaction, target, source);
-    return {most, most};
+  const auto& formula = term.strength_formula;
+  if (!moves && !(formula && (formula->uses(Variable::Kind::time) ||
+                              formula->uses(Variable::Kind::environment)))) {
+    const double own = &target == &source ? self_term(interaction, target)
+                                          : pair_term(interaction, target, source);
+    return {own, own};
   }
-  return {std::min(most, 0.0), std::max(most, 0.0)};
+  const double most = moves ? kernel_maxima_[interaction]
+                            : wrapped_kernel(interaction, target.position, source.position);
+  return {most * std::min(term.strength, term.opposite),
+          most * std::max(term.strength, term.opposite)};
 }
 
 // For an agent that is not in the list: it is about to join (sign 1) or has just left (sign -1).
@@ -157,7 +172,8 @@ Interval BruteForce::range_of(Variable variable, const Agent& agent) const {
   using Kind = Variable::Kind;
   const bool moves = model_.species[agent.species].diffusion > 0;
   const int index = variable.index;
-  if (variable.kind == Kind::time) return {time_, next_sample_};
+  if (variable.kind == Kind::time) return {time_, next_date_};
+  if (variable.kind == Kind::environment) return {environment_[index], environment_[index]};
   if (variable.kind == Kind::trait) return {agent.traits[index], agent.traits[index]};
   if (variable.kind == Kind::place) {
     return moves ? Interval{0, model_.domain.size[index]}
@@ -174,8 +190,10 @@ Interval BruteForce::range_of(Variable variable, const Agent& agent) const {
     if (term.sum != index) continue;
     // Terms were added and taken away again, with rounding.
     const double slack = 1e-9 * std::abs(term.strength) * kernel_maxima_[k];
-    sum.low += std::max(agent.felt[k].low - slack, term.strength < 0 ? -INFINITY : 0.0);
-    sum.high += std::min(agent.felt[k].high + slack, term.strength > 0 ? INFINITY : 0.0);
+    sum.low += std::max(agent.felt[k].low - slack,
+                        std::min(term.strength, term.opposite) < 0 ? -INFINITY : 0.0);
+    sum.high += std::min(agent.felt[k].high + slack,
+                         std::max(term.strength, term.opposite) > 0 ? INFINITY : 0.0);
   }
   return sum;
 }
@@ -190,6 +208,16 @@ double BruteForce::bound(const Law& law, const Agent& agent) {
     base = std::clamp((*law.formula)->bounds_with(range).high, 0.0, law.base);
   }
   return responded(law.response, base, x);
+}
+
+double BruteForce::bound_anywhere(const Formula& formula) const {
+  const auto range = [&](Variable variable) {
+    const int index = variable.index;
+    if (variable.kind == Variable::Kind::place) return Interval{0, model_.domain.size[index]};
+    if (variable.kind != Variable::Kind::map) return range_of(variable, {});
+    return Interval{maps_[index].range().least, maps_[index].range().greatest};
+  };
+  return std::max(formula.bounds_with(range).high, 0.0);
 }
 
 }  // namespace sward::test

@@ -39,7 +39,7 @@ std::vector<RealizationRecord> brute_force_runs(const Model& model, std::size_t 
 }
 
 void expect_reference_values(const std::filesystem::path& file) {
-  // A normal deviate passes 4.5 once in 150,000, and the twelve models have 200 values.
+  // A normal deviate passes 4.5 once in 150,000, and the twenty models have 500 values.
   constexpr double kLargestGap = 4.5;
   const Model model = parse_study(read_bytes(file, 1 << 20), file).cases[0];
   const auto runs = brute_force_runs(model, 600);
@@ -65,7 +65,7 @@ void expect_reference_values(const std::filesystem::path& file) {
 
 TEST(BruteForceItself, AgreesWithTheReferenceValues) {
   if (!long_tests_wanted()) GTEST_SKIP() << "a long test";
-  for (const std::string folder : {"landscapes", "individuals"}) {
+  for (const std::string folder : {"landscapes", "individuals", "schedules", "partners"}) {
     for (const auto& file :
          std::filesystem::directory_iterator(SWARD_SOURCE_DIR "/tests/reference/" + folder)) {
       if (file.path().extension() == ".yaml") expect_reference_values(file.path());
@@ -93,7 +93,7 @@ TEST(BruteForceItself, SurvivesBetweenAbsorbingWallsAsTheHeatEquationSays) {
 TEST(BruteForceItself, RunsEveryWrittenModel) {
   std::vector<WrittenModel> models = written_models();
   for (int seed = 0; seed < (long_tests_wanted() ? 300 : 30); ++seed)
-    models.push_back(random_written_model(seed));
+    models.insert(models.end(), {random_written_model(seed), random_dated_model(seed)});
   for (const WrittenModel& written : models) {
     EXPECT_NO_THROW(brute_force_runs(written.model(), 2)) << written.text;
   }

@@ -40,18 +40,57 @@ Point BruteForce::scattered(Point from, double sigma) {
   return from;
 }
 
-// Null if it lands beyond an absorbing edge.
-std::optional<Point> BruteForce::displaced(const Agent& agent, const KernelSpec& spec,
-                                           const Kernel& kernel) {
-  if (kernel.is_global()) return anywhere();
-  const double distance =
-      kernel.radius_within(uniform()) * (spec.stretch ? value(*spec.stretch, agent) : 1);
-  const Point direction = scattered({}, 1);
-  const double length = std::hypot(direction[0], direction[1], direction[2]);
-  Point to = agent.position;
-  for (int axis = 0; axis < 3; ++axis)
-    to[axis] += distance * direction[axis] / length + spec.shift[axis];
+Point BruteForce::direction_towards(const Point& pull) {
+  for (;;) {
+    Point direction = scattered({}, 1);
+    const double length = length_of(direction);
+    double along = 0;
+    for (int axis = 0; axis < 3; ++axis) along += pull[axis] * (direction[axis] /= length);
+    if (pull == Point{} || uniform() < std::exp(along - length_of(pull))) return direction;
+  }
+}
+
+// Null if it lands beyond an absorbing edge. Without a kernel it stays.
+std::optional<Point> BruteForce::displaced(const Agent& agent, const KernelSpec* spec,
+                                           Point& step) {
+  if (!spec) return agent.position;
+  if (spec->shape == KernelShape::global) return anywhere();
+  double distance = spec->length;
+  if (spec->shape != KernelShape::ring) {
+    const auto kernel =
+        moves_.try_emplace(spec, *spec, model_.domain, KernelUse::displacement).first;
+    distance = kernel->second.radius_within(uniform());
+  }
+  if (spec->stretch) distance *= value(*spec->stretch, agent);
+  Point pull{}, shift = spec->shift, to{};
+  for (std::size_t axis = 0; axis < spec->toward.size(); ++axis)
+    pull[axis] = value(spec->toward[axis], agent);
+  for (std::size_t axis = 0; axis < spec->shift_formulas.size(); ++axis)
+    shift[axis] = value(spec->shift_formulas[axis], agent);
+  const Point direction = direction_towards(pull);
+  for (int axis = 0; axis < 3; ++axis) {
+    step[axis] = distance * direction[axis] + shift[axis];
+    to[axis] = agent.position[axis] + step[axis];
+  }
   return is_lost(to) ? std::nullopt : std::optional(folded(to));
+}
+
+// For a path that touches an absorbing edge: how much of it lies before that, by halving.
+double BruteForce::share_until_absorbed(Point from, Point to, double variance) {
+  double before = 0, width = 1;
+  while (width > 1e-4) {
+    Point middle{};
+    for (int axis = 0; axis < 3; ++axis) middle[axis] = (from[axis] + to[axis]) / 2;
+    middle = scattered(middle, std::sqrt(variance * width) / 2);
+    if (touches_an_absorbing_edge(from, middle, variance * width / 2)) {
+      to = middle;
+      width /= 2;
+    } else if (touches_an_absorbing_edge(middle, to, variance * width / 2)) {
+      from = middle;
+      before += width /= 2;
+    }
+  }
+  return before + width / 2;
 }
 
 // The chance that a Brownian bridge stays between two walls is a sum over mirror images.
@@ -73,9 +112,8 @@ bool BruteForce::touches_an_absorbing_edge(const Point& from, const Point& to, d
 }
 
 // From a to each periodic image of b that is nearer than `range`.
-const std::vector<double>& BruteForce::image_distances(const Point& a, const Point& b,
-                                                       double range) {
-  distances_.clear();
+const std::vector<Point>& BruteForce::image_offsets(const Point& a, const Point& b, double range) {
+  offsets_.clear();
   work_ += 1;
   const auto& side = model_.domain.size;
   std::array<int, 3> first{}, last{};
@@ -83,27 +121,26 @@ const std::vector<double>& BruteForce::image_distances(const Point& a, const Poi
     if (!model_.domain.wraps(axis)) continue;
     first[axis] = static_cast<int>(std::ceil((a[axis] - b[axis] - range) / side[axis]));
     last[axis] = static_cast<int>(std::floor((a[axis] - b[axis] + range) / side[axis]));
-    if (first[axis] > last[axis]) return distances_;
+    if (first[axis] > last[axis]) return offsets_;
   }
   for (int i = first[0]; i <= last[0]; ++i) {
     for (int j = first[1]; j <= last[1]; ++j) {
       for (int k = first[2]; k <= last[2]; ++k) {
         const Point gap{b[0] + i * side[0] - a[0], b[1] + j * side[1] - a[1],
                         b[2] + k * side[2] - a[2]};
-        const double distance = std::sqrt(gap[0] * gap[0] + gap[1] * gap[1] + gap[2] * gap[2]);
-        if (distance < range) distances_.push_back(distance);
+        if (length_of(gap) < range) offsets_.push_back(gap);
       }
     }
   }
-  work_ += 6 * double(distances_.size());
-  return distances_;
+  work_ += 6 * double(offsets_.size());
+  return offsets_;
 }
 
 double BruteForce::wrapped_kernel(std::size_t interaction, const Point& a, const Point& b) {
   const Kernel& kernel = kernels_[interaction];
   if (kernel.is_global()) return 1 / model_.domain.volume();
   double sum = 0;
-  for (const double distance : image_distances(a, b, kernel.range())) sum += kernel.value(distance);
+  for (const Point& gap : image_offsets(a, b, kernel.range())) sum += kernel.value(length_of(gap));
   return sum;
 }
 
@@ -154,13 +191,13 @@ void BruteForce::draw_maps() {
   }
 }
 
-std::vector<Point> BruteForce::starting_points(int species) {
+std::vector<BruteForce::Agent> BruteForce::scatter(int species, const InitialPattern& initial) {
   using Kind = InitialPattern::Kind;
-  const InitialPattern& initial = model_.species[species].initial;
+
   const Domain& domain = model_.domain;
   const auto& ball = initial.within;
   const auto allowed = [&](const Point& position) {
-    return !ball || !image_distances(ball->center, position, ball->radius).empty();
+    return !ball || !image_offsets(ball->center, position, ball->radius).empty();
   };
   const auto poisson = [&](double mean) -> std::uint64_t {
     return mean > 0 ? std::poisson_distribution<std::uint64_t>(mean)(random_) : 0;
@@ -193,22 +230,22 @@ std::vector<Point> BruteForce::starting_points(int species) {
       points.push_back(position);
     }
   }
-  if (!initial.density_formula) return points;
-  std::erase_if(points, [&](const Point& position) {
-    return uniform() * initial.density >= value(*initial.density_formula, {species, position});
-  });
-  return points;
+  std::vector<Agent> agents;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto& thinning = initial.density_formula;
+    if (thinning && uniform() * initial.density >= value(*thinning, {species, points[i]})) continue;
+    Agent& agent = agents.emplace_back(newcomer(species, points[i], initial.traits));
+    for (std::size_t k = 0; k < initial.point_traits.size(); ++k) {
+      if (!initial.point_traits[k].empty())
+        agent.traits[k] = model_.traits[k].clipped(initial.point_traits[k][i]);
+    }
+  }
+  return agents;
 }
 
 void BruteForce::seed() {
   for (int species = 0; species < std::ssize(model_.species); ++species) {
-    const auto& columns = model_.species[species].initial.point_traits;
-    const std::vector<Point> points = starting_points(species);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      Agent agent = newcomer(species, points[i]);
-      for (std::size_t k = 0; k < columns.size(); ++k) {
-        if (!columns[k].empty()) agent.traits[k] = model_.traits[k].clipped(columns[k][i]);
-      }
+    for (Agent& agent : scatter(species, model_.species[species].initial)) {
       double pick = uniform();
       for (int other = 0; other < std::ssize(model_.species) && pick >= 0; ++other) {
         const InitialPattern& share = model_.species[other].initial;

@@ -34,8 +34,9 @@ Ensemble brute_force_ensemble(const Model& model, std::size_t realizations) {
 // With fewer than 100 runs z could hardly reach its limit, so a costly model ends sooner instead.
 void expect_agreement(Model model, double work, const std::string& text = "") {
   SCOPED_TRACE(text.empty() ? describe_model(model) : text);
-  while (model.time.end > 0.5 && affordable_runs(model, work) < 50) {
-    model.time.every = model.time.end /= 2;
+  while (model.time.duration() > 0.5 && affordable_runs(model, work) < 50) {
+    model.time.every = model.time.duration() / 2;
+    model.time.end = model.time.start + model.time.every;
   }
   const double runs = std::max(100.0, affordable_runs(model, work));
   const Ensemble brute = brute_force_ensemble(model, static_cast<std::size_t>(runs));
@@ -76,7 +77,12 @@ INSTANTIATE_TEST_SUITE_P(Models, BruteForceRandom,
 class BruteForceWritten : public testing::TestWithParam<WrittenModel> {};
 
 TEST_P(BruteForceWritten, AgreesWithTheEngines) {
-  expect_agreement(GetParam().model(), long_tests_wanted() ? 1.5e8 : 1.2e7, GetParam().text);
+  const Model model = GetParam().model();
+  // On these the engines take far longer than the brute force.
+  const bool is_dear =
+      !model.schedule.empty() && std::ranges::any_of(model.species, &Species::diffusion);
+  expect_agreement(model, (long_tests_wanted() ? 1.5e8 : 1.2e7) / (is_dear ? 3 : 1),
+                   GetParam().text);
 }
 
 INSTANTIATE_TEST_SUITE_P(Models, BruteForceWritten,
@@ -85,6 +91,27 @@ INSTANTIATE_TEST_SUITE_P(Models, BruteForceWritten,
                          [](const auto& instance) { return instance.param.name; });
 
 GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(BruteForceWritten);
+
+// Not among the written models, since its samples change its trajectory.
+TEST(BruteForceComparison, AgreesOnStopsOutcomesGridsAndExtinctions) {
+  const WrittenModel written{"stops", R"yaml(
+domain: {size: [0.6, 0.8], edges: [absorbing, periodic]}
+traits: {v: {range: [0, 1], initial: uniform(), at_birth: v + 0.2 * normal()}}
+species:
+  a: {birth: 2 * v, death: 0.5, dispersal: {shape: gaussian, sigma: 0.06}, initial: {count: 15}}
+  b: {diffusion: 0.1, immigration: 1, initial: {count: 3}}
+interactions:
+  - {name: n, target: a, source: all, kernel: {shape: tophat, radius: 0.15, normalize: false}}
+  - {target: a, source: all, strength: 0.01, kernel: {shape: tophat, radius: 0.15}}
+time: {end: 2, at: [0, 0.3, 0.8, 1.5]}
+simulation: {stop: count.a < 9 + 3 * (total(v) < 6)}
+output:
+  outcomes: {east: greatest(x), crowded: total(n > 1.5), left: count.b}
+  grids: {mass: {of: v, points: [2, 3], every: 0.9}}
+  histograms: {v: {bins: 2}}
+)yaml"};
+  expect_agreement(written.model(), long_tests_wanted() ? 1.5e8 : 1.2e7, written.text);
+}
 
 // Every birth inside the core ends a window.
 TEST(BruteForceComparison, AgreesUnderAHardCore) {

@@ -31,7 +31,8 @@ TEST(EngineChoice, TheQueueTakesEveryModelAndWindowsRefuseJustThese) {
       if (!takes(EngineKind::windows, model)) refused.push_back(model.title);
     }
   }
-  EXPECT_THAT(refused, testing::ElementsAre("sums_everywhere", "mixture_9", "mixture_13"));
+  EXPECT_THAT(refused, testing::ElementsAre("aimed_moves", "sums_everywhere", "mixture_9",
+                                            "mixture_13", "dated_4"));
 }
 
 TEST(EngineChoice, WindowsRefuseWhatWouldStallThem) {

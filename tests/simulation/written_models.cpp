@@ -29,6 +29,7 @@ std::vector<WrittenModel> written_models() {
 std::vector<WrittenModel> simulated_written_models(int random_count) {
   std::vector<WrittenModel> models = written_models();
   for (int seed = 0; seed < random_count; ++seed) models.push_back(random_written_model(seed));
+  for (int seed = 0; seed < random_count / 4; ++seed) models.push_back(random_dated_model(seed));
   std::erase_if(models,
                 [](const WrittenModel& one) { return !supports(Solver::simulation, one.model()); });
   return models;
