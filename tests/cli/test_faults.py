@@ -68,6 +68,38 @@ def test_killed_runs_resume_to_the_uninterrupted_result(sward, uninterrupted, se
     assert_same(contents(result), expected)
 
 
+DELAYS = """
+domain: {size: [6, 6]}
+environment: {weather: 1}
+traits: {strain: {range: [0, 2], initial: 1}}
+species:
+  well: {immigration: 20, death: 0.1, initial: {density: 200}}
+  sick: {initial: {density: 20}}
+transitions:
+  infection: {from: well, to: sick, set: {strain: source.strain + 0.1 * normal()}}
+  end: {from: sick, after: 4 + gamma(2), remove: true}
+interactions:
+  - {target: well, source: sick, affects: infection, strength: 0.005 * source.strain,
+     kernel: {shape: tophat, radius: 0.1}}
+schedule:
+  storm: {rate: 1, let: {weather: uniform()}, species: well, limit: 100 * weather, remove: true}
+time: {end: 60, every: 2}
+simulation:
+"""
+
+
+@pytest.mark.parametrize("engine, ranks", [("windows", 3), ("queue", 1)])
+def test_a_kill_in_the_middle_of_delays_changes_no_bit(sward, engine, ranks):
+    run = ["run", sward.write("m.yaml", DELAYS), "--set", f"simulation.engine={engine}"]
+    sward(*run, "-o", "whole.h5")
+    process = sward.start(*run, *OFTEN)
+    wait_until((sward.folder / "m.h5.checkpoints/simulation-0-0.h5").exists, process)
+    sward.kill(process)
+    assert status(sward.folder / "m.h5") == "running"
+    sward(*run, "--resume", "--ranks-per-realization", ranks, ranks=ranks)
+    assert_same(contents(sward.folder / "m.h5"), contents(sward.folder / "whole.h5"))
+
+
 def text_of(path):
     try:
         return path.read_text()

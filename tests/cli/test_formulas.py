@@ -213,3 +213,47 @@ def test_a_formula_without_a_value_ends_the_run(sward, key, engine):
                    "--set", f"simulation.engine={engine}", "--ranks-per-realization", 2,
                    ranks=2, expect=1)
     assert f"{key}: `sqrt(11 - x)` gives NaN where x = 11." in messages(failed)[-1]
+
+
+OLD_TREES = """
+domain: {size: [1, 1]}
+traits: {born: {initial: t, at_birth: t}}
+species: {tree: {death: 0.1, immigration: 1000}}
+transitions: {old_age: {from: tree, after: born + 20 - t, remove: true}}
+time: {end: 100}
+simulation:
+output: {snapshots: {}, totals: {age: t - born}}
+"""
+
+
+@pytest.mark.parametrize("engine", ["windows", "queue"])
+def test_ages_go_on_from_a_snapshot(sward, engine):
+    sward("run", sward.write("old.yaml", OLD_TREES), "--set", f"simulation.engine={engine}")
+    later = ["--set", "species.tree={death: 0.1, initial: {file: old.h5}}",
+             "--set", f"simulation.engine={engine}"]
+    restarted = sward("run", "old.yaml", "-o", "restarted.h5", *later)
+    assert any("time.start" in line for line in messages(restarted))
+    going_on = sward("run", "old.yaml", "-o", "new.h5", *later,
+                     "--set", "time={start: 100, end: 125, every: 5}")
+    assert not messages(going_on)
+    found = contents(sward.folder / "new.h5")
+    alive, ages = found["simulation/density"][0, 0, :, 0], found["simulation/totals"][0, 0, :, 0, 0]
+    # An exponential age that is cut off at 20 varies less than a uniform one.
+    assert abs(ages[0] / alive[0] - (10 - 20 / np.expm1(2))) < FAR_OUT * 20 / np.sqrt(12 * alive[0])
+    assert alive[3] > 0 and not alive[4:].any()
+
+
+@pytest.mark.parametrize("engine", ["windows", "queue"])
+def test_each_addition_of_a_table_has_ids_of_its_own(sward, engine):
+    sward.write("traps.csv", "x,size\n0.25,1\n0.5,2\n")
+    found = run(sward, f"""
+        domain: {{size: [1]}}
+        traits: {{size: {{}}}}
+        species: {{wasp: {{initial: {{file: traps.csv}}}}}}
+        schedule: {{release: {{every: 1, first: 0, species: wasp, add: {{file: traps.csv}}}}}}
+        time: {{end: 2, every: 1}}
+        simulation: {{engine: {engine}}}
+        output: {{snapshots: {{}}, totals: {{size: size}}}}""")
+    assert found["simulation/totals"].ravel().tolist() == [6, 9, 12]
+    (ids,) = [values for name, values in found.items() if name.endswith("/id")]
+    assert len(set(ids)) == 8

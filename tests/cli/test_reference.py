@@ -40,12 +40,14 @@ def gap_in_standard_errors(found, expected):
 
 QUICK = {"landscapes/moving-habitat", "landscapes/seasons", "landscapes/windy-island",
          "individuals/age-and-dispersal", "individuals/consumption", "individuals/janzen-connell",
-         "simulation/epidemic", "simulation/mixed-signs"}
+         "simulation/epidemic", "simulation/mixed-signs", "schedules/ring-cull"}
+ONLY_ON_THE_QUEUE = {"partners/aimed", "partners/home-range"}
 
 
 def on_each_engine():
-    for name in models("simulation") + models("landscapes") + models("individuals"):
-        for engine in ("windows", "queue"):
+    folders = ("simulation", "landscapes", "individuals", "schedules", "partners")
+    for name in (name for folder in folders for name in models(folder)):
+        for engine in ("queue",) if name in ONLY_ON_THE_QUEUE else ("windows", "queue"):
             is_quick = name in QUICK or (engine == "windows" and name.startswith("simulation/"))
             yield pytest.param(name, engine, marks=[] if is_quick else [pytest.mark.long])
 
@@ -54,6 +56,12 @@ def on_each_engine():
 def test_simulation(sward, name, engine):
     found = run_reference(sward, name, "--set", f"simulation.engine={engine}")
     assert gap_in_standard_errors(*found) <= LARGEST_GAP
+
+
+@pytest.mark.parametrize("name", sorted(ONLY_ON_THE_QUEUE))
+def test_windows_refuse_a_move_that_is_aimed(sward, name):
+    run = sward("check", REFERENCE / f"{name}.yaml", "--set", "simulation.engine=windows", expect=2)
+    assert "toward" in run.stderr and "queue" in run.stderr
 
 
 def test_the_comparison_sees_a_rate_that_is_wrong_by_three_percent(sward):
