@@ -1,5 +1,5 @@
 # The keys that every-key.yaml leaves out, as not all solvers take them. The model runs, but means nothing.
-# docs/formulas.md and docs/traits.md have the definitions and limits.
+# docs/formulas.md, docs/traits.md and docs/schedule.md have the definitions and limits.
 title: Every formula
 
 parameters:                           # any number may be a formula of these; --set parameters.R=0.3
@@ -10,22 +10,32 @@ domain:
   size: [4, 2]
   edges: [absorbing, reflecting]      # one for each axis, or one for all; default periodic
 
+environment:                          # numbers that everyone shares; formulas read them as they do t
+  weather: 1                          # its starting value
+  fire: {initial: 0, range: [0, 4]}   # clipped to the range; default: none
+  rain:                               # a time series: each value holds until the next row's time
+    file: rain.csv                    # also `decimal`, `encoding` and `range`
+    columns: {time: season, value: rain}        # default: time and value
+    repeat: 1                         # its period; default: none, and it must cover the run
+
 traits:                               # numbers that every individual carries
   size:
     range: [0.1, 2]                   # values are clipped to it; default: none
     initial: 0.1 + uniform()          # at the start, and for immigrants; default 0
     at_birth: 0.1                     # default: the parent's value
   born: {initial: t, at_birth: t}     # so t - born is the age
+  hue: {at_birth: source.hue + dx}    # the mate's trait, and the way that the young has just gone
 
 species:
   tree:
     birth: 2 * size * mates / (5 + mates)       # rates may use t, x, y, z, maps, traits and named sums
-    death: 0.1 + 0.02 * (t - born)^2
+    litter: poisson(weather)                    # the young of one birth, rounded down; default 1
+    death: 0.1 + 0.02 * (t - born)^2 / rain
     establishment: 1 - 0.4 * y                  # the chance that a young lives; default 1
     dispersal:
       shape: gaussian
       sigma: R
-      shift: [0.1, 0]                           # added to each displacement; default zeros
+      shift: [0.1 * weather, 0]                 # added to each displacement; default zeros
       stretch: size                             # a factor on the draw; default 1
     immigration: 2 * (t > 1) * (x < 1)          # may use t, the place and maps
     initial:
@@ -36,11 +46,18 @@ species:
     initial: {share: 0.1, of: tree}             # each starting tree, with this chance
   deer:
     death: 0.3
+    diffusion: 0.01 * size                      # may use traits and the environment
+    jump:
+      rate: 1
+      kernel:
+        shape: ring                             # a step of exactly this length
+        radius: R
+        toward: [food, 0]                       # its direction e has a density like exp(toward . e)
     initial: {count: 10}
 
 transitions:
   growth:
-    from: tree                        # `to` defaults to `from` with set, kernel or accept
+    from: tree                        # `to` defaults to `from` with set, kernel, accept or remove
     rate: 2
     set: {size: size + 0.1}           # new traits, all at once
   browse:
@@ -48,8 +65,21 @@ transitions:
     rate: 3
     kernel: {shape: tophat, radius: wide}       # it moves
     accept: "min(1, 0.2 + y)"                   # the chance that the change holds; default 1
+  old age:
+    from: [tree, sick tree]           # a species, a list, or all
+    after: gamma(8)                   # a delay, in place of the rate
+    remove: true                      # it dies; default false
 
 interactions:
+  - target: tree
+    source: tree
+    affects: mate                     # each birth draws one source; strength defaults to 1
+    kernel: {shape: gaussian, sigma: wide}
+  - name: food
+    target: deer
+    source: tree
+    strength: dx                      # where the source is; only a named sum may change sign
+    kernel: {shape: tophat, radius: wide, normalize: false}   # of height 1, not of integral 1
   - name: mates                       # a sum for formulas, in place of `affects`; strength defaults to 1
     target: tree
     source: [tree, sick tree]         # a species, a list, or all
@@ -65,7 +95,29 @@ interactions:
     consumes: true                    # the source dies in each event that it causes; default false
     kernel: {shape: tophat, radius: R}
 
-time: {end: 5}
+schedule:                             # what happens to many at once, in this order
+  year:
+    every: 1                          # regular times
+    first: 0.5                        # default: the multiples of `every`
+    last: 4                           # default: to the end
+    let: {weather: exp(0.3 * normal())}         # new values of the environment
+    species: tree                     # a species, a list, or all
+    young: size > 1                   # how many each has, rounded down
+  felling:
+    at: [2, 4]                        # listed times
+    species: tree
+    limit: total(size > 1) / 2        # like `let`, it may use count.SPECIES, total, least and greatest
+    order_by: size                    # the greatest first; default: at random
+    remove: true
+  burning:
+    rate: 0.5                         # random times
+    let: {fire: 4 * uniform()}
+    species: tree
+    chance: abs(x - fire) < 0.2       # that one is chosen; default 1
+    to: sick tree                     # also `set` and `kernel`, as in a transition
+  release: {at: [3], species: deer, add: {count: 5}}          # an initial pattern
+
+time: {start: 0, end: 5}              # the clock's first value; default 0
 simulation: {realizations: 4}
 
 output:

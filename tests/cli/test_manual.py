@@ -166,3 +166,37 @@ def test_the_examples_with_traits_show_what_they_say(sward):
         # Prey die of crowding too, and a meal is the first transition.
         runs = result.simulation.isel(case=0, time=-1)
         assert (runs.deaths[:, 0] > runs.transitions[:, 0]).all() and runs.transitions[:, 0].all()
+
+
+@pytest.mark.parametrize("page", ["schedule.md", "traits.md", "formulas.md"])
+def test_the_models_of_a_page_run(sward, page):
+    for text in blocks(page, "yaml"):
+        assert "warning" not in sward("run", sward.write("m.yaml", text), "--overwrite").stderr
+
+
+@pytest.mark.long
+def test_the_examples_with_schedules_show_what_they_say(sward):
+    with example(sward, "seed-bank") as result:
+        _, waiting, hasty = result.summary.density[:, -1, 1]
+        assert hasty == 0 < waiting
+    with example(sward, "ring-cull") as result:
+        small, _, large = final(result.path)
+        assert_clearly_below(small, large)
+    with example(sward, "stirred-bugs") as result:
+        still, stirred = result.summary.pair_correlation[:, -1, 0, 0, 3]
+        assert still > 2 * stirred > 2
+
+
+@pytest.mark.long
+def test_the_examples_with_partners_show_what_they_say(sward):
+    def mean_trait(result, species):
+        return (result.summary.totals[:, -1, species, 0] / result.summary.density[:, -1, species])
+
+    with example(sward, "gene-drive") as result:
+        mendel, drive = mean_trait(result, 0)
+        assert mendel < 0.02 and drive > 0.9
+    with example(sward, "virulence") as result:
+        near, far = mean_trait(result, 1)
+        assert near < 0.8 * far
+    with example(sward, "crowded-cells") as result:
+        assert_clearly_below(*final(result.path, "totals", time=15))
