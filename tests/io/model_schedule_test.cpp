@@ -135,6 +135,23 @@ TEST(ModelSchedule, WhatIsHardlyMeantGetsAWarning) {
   EXPECT_THAT(warnings("transitions.age.set.born=dx"), ElementsAre(HasSubstr("nobody moves")));
 }
 
+// Anything but an InputError fails the test.
+TEST(ModelSchedule, NoWrongValueBreaksTheReader) {
+  const std::string& text = kScheduledModel;
+  int refused = 0;
+  for (auto colon = text.find(':'); colon != text.npos; colon = text.find(':', colon + 1)) {
+    std::size_t end = colon + 1;
+    for (int depth = 0; depth > 0 || std::string_view(",}\n").find(text[end]) == text.npos; ++end)
+      depth +=
+          int(text[end] == '{' || text[end] == '[') - int(text[end] == '}' || text[end] == ']');
+    for (const char* wrong : {" ", " []", " [a, c]", " {}", " {a: 1}", " -1", " c"}) {
+      const std::string changed = text.substr(0, colon + 1) + wrong + text.substr(end);
+      refused += refusal_of([&] { parse_study(changed); }) != "accepted" ? 1 : 0;
+    }
+  }
+  EXPECT_GT(refused, 500);
+}
+
 TEST(ModelSchedule, EachMistakeGetsOneLine) {
   const std::vector<std::array<std::string, 3>> cases{
       {"rain: 1,", "rain: 1, size: 2,",

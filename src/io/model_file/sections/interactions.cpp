@@ -108,7 +108,8 @@ class InteractionReader {
 
   bool read_affects(const Entry& entry, Interaction& interaction) const {
     const auto affects = entry["affects"].or_else("death");
-    const int rate = reading_.root["transitions"].faulty() ? -1 : affects.choice(rate_names_);
+    const bool is_unknown = reading_.root["transitions"].faulty() && affects.node().text != "mate";
+    const int rate = is_unknown ? -1 : affects.choice(rate_names_);
     const int first_transition = static_cast<int>(kRateNames.size());
     if (rate == first_transition + std::ssize(model_.transitions)) {
       interaction.affects = Affects::mate;
