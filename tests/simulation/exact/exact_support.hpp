@@ -12,8 +12,7 @@ namespace sward::test {
 // The model on both engines, which must take it.
 inline std::vector<Model> on_both_engines(const std::string& text,
                                           const std::vector<std::string>& overrides = {}) {
-  const auto models =
-      on_each_engine(WrittenModel{"exact", text + "\nsimulation:\n"}.model(overrides));
+  auto models = on_each_engine(WrittenModel{"exact", text + "\nsimulation:\n"}.model(overrides));
   EXPECT_EQ(models.size(), kEngines.size()) << text;
   return models;
 }
