@@ -321,3 +321,45 @@ def test_the_queue_obeys_a_stop_inside_an_epoch(sward):
         time: {end: 1e6}
         simulation: {engine: queue}""")
     sward("run", "m.yaml", "--wall-time", "00:00:01", expect=75, timeout=30)
+
+
+@each_engine
+@pytest.mark.parametrize("test, rate", [("n <= 1", 1), ("n > 1", 0)])
+def test_one_who_is_alone_counts_itself_as_exactly_one(sward, engine, test, rate):
+    """At this radius, strength * kernel misses 1 by rounding."""
+    found = run(sward, f"""
+        domain: {{size: [1000, 1000]}}
+        species:
+          p: {{death: {test}, initial: {{lattice: 100}}}}
+        interactions:
+          - {{name: n, target: p, source: p, strength: pi * 0.13^2, self: true,
+              kernel: {{shape: tophat, radius: 0.13}}}}
+        time: {{end: 1, every: 1}}
+        simulation: {{realizations: 20}}""", engine)
+    density = found["simulation/density"][0, :, :, 0]
+    assert_mean(density[:, 1] / density[:, 0], np.exp(-rate))
+
+
+@each_engine
+def test_finding_causes_for_the_log_does_not_change_who_is_drawn_as_a_mate(sward, engine):
+    text = """
+        domain: {size: [10]}
+        traits: {w: {initial: uniform(), at_birth: source.w}}
+        species:
+          a: {initial: {count: 10}}
+          b: {initial: {count: 10}, birth: 1, offspring: seed}
+          c: {initial: {count: 5}}
+          seed: {}
+        transitions:
+          ab: {from: a, to: b, rate: 1}
+          ba: {from: b, to: a, rate: 3}
+        x-near: &near {shape: gaussian, sigma: 1}
+        interactions:
+          - {target: a, source: [a, b], affects: ab, strength: 0.2, kernel: *near}
+          - {target: a, source: c, affects: ab, strength: -0.01, kernel: *near}
+          - {target: b, source: [a, b], affects: mate, kernel: *near}
+        time: {end: 20}
+        simulation: {realizations: 3}"""
+    plain = run(sward, text, engine)["simulation/fingerprint"]
+    logged = run(sward, text, engine, "output.events={realizations: 3}")["simulation/fingerprint"]
+    assert (plain == logged).all()

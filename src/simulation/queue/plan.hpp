@@ -49,6 +49,7 @@ struct QueueSum {
 
   // All that the neighbours could make of it.
   Interval free_range(Interval own) const {
+    if (name >= 0) own = {settled(own.low), settled(own.high)};
     for (const QueueTerm& term : terms)
       (term.raises ? own.high : own.low) = term.raises ? kAnySum : -kAnySum;
     return own;

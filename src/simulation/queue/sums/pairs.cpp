@@ -67,7 +67,8 @@ void Pairs::for_each_index(Row row, Visit visit) {
   const auto change = [&](Index& index) {
     if (!index.is_member[agents_.species[row]]) return;
     visit(index.cells);
-    if (index.last && index.last->self != row) index.last.reset();
+    // Also its own search, whose order would no longer be that of a fresh one.
+    index.last.reset();
   };
   for (const int pool : epoch_.habits(row).pools) {
     change(*sources_[pool]);

@@ -64,7 +64,7 @@ std::span<const Sequel> Matchmaker::court() {
     race(birth, k >= earlier);
     for (Suitor& suitor : std::span(birth.suitors).first(birth.count)) {
       if (suitor.gate != kNoRow) continue;
-      suitor.gate = add_suit(birth, suitor.mate);
+      suitor.gate = add_suit(birth, suitor);
       suits_.push_back(
           {{s.stream[suitor.gate], s.parent[birth.gate], suitor.mate, tick, kBirth}, suitor.gate});
     }
@@ -72,10 +72,11 @@ std::span<const Sequel> Matchmaker::court() {
   return suits_;
 }
 
-Row Matchmaker::add_suit(const Birth& birth, Row mate) {
+Row Matchmaker::add_suit(const Birth& birth, const Suitor& suitor) {
+  const Row mate = suitor.mate;
   Segments& s = segments_;
-  const std::uint64_t stream =
-      scramble(scramble(s.stream[birth.gate]) + (mate == kNoRow ? 0 : s.stream[mate]));
+  const std::uint64_t stream = scramble(scramble(s.stream[birth.gate] + suitor.term) +
+                                        (mate == kNoRow ? 0 : s.stream[mate]));
   const Row gate = add_gate(s, {stream, s.parent[birth.gate], mate, s.start[birth.gate], kSuit});
   s.parent[gate] = birth.gate;
   return gate;
@@ -166,7 +167,7 @@ void Matchmaker::enter(Birth& birth, Row mate, double weight, std::size_t term) 
     if (suitors[k].gate != kNoRow) s.fate[suitors[k].gate] = {0, 0};
   }
   for (int k = staying; k > place; --k) suitors[k] = suitors[k - 1];
-  suitors[place] = {time, mate};
+  suitors[place] = {time, mate, static_cast<std::uint32_t>(term)};
   birth.count = staying + 1;
 }
 
@@ -182,7 +183,7 @@ void Matchmaker::close() {
       unless_alive(birth.suitors[k].gate, k);
     }
     if (birth.has_more && !is_sure(birth, birth.suitors[birth.count - 1].mate))
-      unless_alive(late_gates_.emplace_back(add_suit(birth, kNoRow)), birth.count);
+      unless_alive(late_gates_.emplace_back(add_suit(birth, {INFINITY, kNoRow})), birth.count);
   }
 }
 

@@ -31,6 +31,7 @@ class Matchmaker {
   struct Suitor {
     double time;  // in the race
     Row mate;
+    std::uint32_t term = 0;  // by which it takes part
     Row gate = kNoRow;
   };
   struct Birth {
@@ -54,7 +55,7 @@ class Matchmaker {
   void find_near(const NeighbourCells& cells, const KernelTable& kernel, Row actor, Tick tick);
   void enter(Birth& birth, Row mate, double weight, std::size_t term);
   bool is_sure(const Birth& birth, Row mate) const;
-  Row add_suit(const Birth& birth, Row mate);
+  Row add_suit(const Birth& birth, const Suitor& suitor);
 
   const Window& window_;
   Segments& segments_;
