@@ -26,7 +26,7 @@ class Exchanger {
  public:
   // Longer mail is cut into messages of this many bytes, since MPI counts are ints.
   explicit Exchanger(const Communicator& group, std::size_t largest_message = std::size_t{1} << 30)
-      : group_(group.split(0)), largest_message_(largest_message) {}
+      : group_(group.size() == 1 ? group : group.split(0)), largest_message_(largest_message) {}
 
   const Communicator& group() const { return group_; }
   const Traffic& traffic() const { return traffic_; }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "model/kernel/kernel.hpp"
@@ -32,10 +33,15 @@ class DistanceSampler {
   static std::size_t slot(std::size_t tail, std::int64_t bin) {
     return 2 * (Bins::bin(0.5) - bin) + tail;
   }
-  double invert(std::size_t tail, double mass) const;
+
   double slow_distance(std::size_t tail, double mass) const;
 
-  Kernel kernel_;
+  // The kernel in units of `length_`. Cases of a sweep share it, with what has been fitted of it.
+  struct Shape;
+  static std::shared_ptr<Shape> shape_of(const KernelSpec& spec, const Domain& domain);
+
+  double length_;
+  std::shared_ptr<Shape> shape_;
   mutable std::vector<Piece> pieces_;
 };
 

@@ -3,9 +3,28 @@
 #include <cmath>
 
 #include "model/portable.hpp"
+#include "simulation/numerics/column.hpp"
 #include "simulation/numerics/vector_random.hpp"
 
 namespace sward::engine {
+namespace {
+
+// Every case of a sweep needs these anew, and in long double they cost as much as a small run.
+std::vector<double> values_at_edges(const Kernel& kernel, std::vector<double> radii) {
+  const std::size_t count = radii.size();
+  if (kernel.spec().shape != KernelShape::gaussian) {
+    for (double& r : radii) r = kernel.value(r);
+    return radii;
+  }
+  for (double& r : radii) r *= r;
+  radii.resize(count + Column<double>::kSlack);
+  gaussian_values(kernel.value(0), kernel.spec().length, INFINITY, radii.data(), count,
+                  radii.data());
+  radii.resize(count);
+  return radii;
+}
+
+}  // namespace
 
 KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
     : kernel_(spec, domain, KernelUse::interaction), shells_{kernel_.range()} {
@@ -30,11 +49,11 @@ KernelTable::KernelTable(const KernelSpec& spec, const Domain& domain)
   const double innermost = kernel_.radius_within(1e-4);
   first_bin_ = Bins::bin(innermost * innermost * inverse_range2_) - 1;
   last_entry_ = Bins::bin(1) - first_bin_;
-  edges_ = {at_zero_};
-  for (std::int64_t entry = 0; entry < last_entry_; ++entry)
-    edges_.push_back(kernel_.value(radius(entry, 1)));
+  std::vector<double> edge_radii{0};
+  for (std::int64_t entry = 0; entry < last_entry_; ++entry) edge_radii.push_back(radius(entry, 1));
+  edges_ = values_at_edges(kernel_, edge_radii);
   tabulate_bounds();
-  tabulate_radii();
+  tabulate_radii(edge_radii);
 }
 
 double KernelTable::exact(double r2) const {
@@ -93,7 +112,7 @@ KernelTable::Bounds KernelTable::sharp_bounds(double nearest, double farthest) c
 
 double KernelTable::radius(std::int64_t entry, double fraction) const {
   const double r = range() * std::sqrt(Bins::at(first_bin_ + entry, fraction));
-  return std::min(r, std::nextafter(range(), 0.0));
+  return r < range() ? r : std::nextafter(range(), 0.0);
 }
 
 void KernelTable::tabulate_bounds() {
@@ -117,17 +136,17 @@ void KernelTable::tabulate_bounds() {
   }
 }
 
-void KernelTable::tabulate_radii() {
+void KernelTable::tabulate_radii(const std::vector<double>& edge_radii) {
   constexpr int kOctaves = 24;
   top_bin_ = Bins::bin(bounds_.front().upper) + 1;
-  const auto inner_edge = [&](std::int64_t entry) { return entry == 0 ? 0 : radius(entry, 0); };
+  radii_.reserve(kOctaves * Bins::kPerOctave);
   std::int64_t above = 0, reached = 0;
   for (std::int64_t k = 0; k < kOctaves * Bins::kPerOctave; ++k) {
     while (above < last_entry_ && bounds_[above].lower >= Bins::lower_edge(top_bin_ - k + 1))
       ++above;
     while (reached < last_entry_ && bounds_[reached].upper > Bins::lower_edge(top_bin_ - k))
       ++reached;
-    radii_.push_back({inner_edge(above) * (1 - 1e-9), inner_edge(reached) * (1 + 1e-9)});
+    radii_.push_back({edge_radii[above] * (1 - 1e-9), edge_radii[reached] * (1 + 1e-9)});
   }
   radii_.back().upper = range() * (1 + 1e-9);
 }

@@ -96,7 +96,7 @@ class KernelTable {
   std::size_t index(double x) const { return entry_at(x, first_bin_, last_entry_); }
   double radius(std::int64_t entry, double fraction) const;
   void tabulate_bounds();
-  void tabulate_radii();
+  void tabulate_radii(const std::vector<double>& edge_radii);
   double slow_value(double r2) const;
   Bounds sharp_bounds(double nearest, double farthest) const;
   static Bounds widened(double lower, double upper) {
