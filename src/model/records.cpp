@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iterator>
+
 #include <limits>
-#include <sstream>
 
 #include "model/schedule.hpp"
 
@@ -98,8 +97,9 @@ RecordLayout::RecordLayout(const Model& model) {
         return fmt::format(fmt::runtime(text), variant);
       };
       Dataset dataset{filled(one.name), filled(one.meaning), {}, &one, first, 1};
-      std::istringstream words(filled(one.axes));
-      dataset.axes.assign(std::istream_iterator<std::string>(words), {});
+      const std::string words = filled(one.axes);
+      for (std::size_t from = 0; from < words.size(); from += dataset.axes.back().size() + 1)
+        dataset.axes.push_back(words.substr(from, words.find(' ', from) - from));
       if (one.own_axes) dataset.axes = one.own_axes(model, place++);
       for (const auto& axis : dataset.axes) dataset.size *= axes.at(axis).length;
       first += dataset.size;

@@ -18,6 +18,8 @@ namespace {
 // Of the whole file system, until a checkpoint has been timed.
 constexpr double kAssumedBytesPerSecond = 2e8;
 constexpr double kWorkOfMeanField = 1e-3;  // of that of a closure
+// Beyond this their number tells the progress well enough, and weighing them would delay the start.
+constexpr std::size_t kMostCasesWeighed = 1000;
 constexpr std::uint64_t kNoJob = UINT64_MAX;
 
 // Realizations of one case take about equally long; other jobs are not alike.
@@ -43,9 +45,10 @@ Crew::Crew(const RunContext& run, const SectionWork& work)
       work_(work),
       group_(run.world.split(
           static_cast<int>(std::int64_t{run.world.rank()} * work.plan.groups / run.world.size()))),
-      work_of_case_(run.options.quiet ? std::vector<double>(run.study.cases.size(), 1)
-                                      : expected_work_of_cases(run.study, run.starts,
-                                                               work.list.section(), run.world)),
+      work_of_case_(
+          run.options.quiet || run.study.cases.size() > kMostCasesWeighed
+              ? std::vector<double>(run.study.cases.size(), 1)
+              : expected_work_of_cases(run.study, run.starts, work.list.section(), run.world)),
       progress_(name_of(work.list.section()), run.options.quiet || run.world.rank() != 0) {
   if (!run.options.quiet && run.world.rank() == 0) {
     double all = 0, pending = 0;

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "io/result/event_log.hpp"
+#include "model/features.hpp"
+#include "model/mean_field.hpp"
 #include "model/records.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -88,6 +91,27 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
   }
 }
 
+// A forecast takes as long as a small realization. Among many cases, a small one that is not the
+// largest so far needs none, but only an engine.
+class SmallCases {
+ public:
+  bool pass_over(const Model& model, std::uint64_t& engine) {
+    constexpr double kFewIndividuals = 1e4;
+    constexpr int kAlwaysForecast = 100;
+    if (std::ranges::any_of(model.maps, [](const MapSpec& map) { return map.random.has_value(); }))
+      return false;
+    if (seen_++ < kAlwaysForecast) return false;
+    require_support(model, Solver::simulation);
+    const double peak = MeanFieldCourse(model).peak_individuals;
+    engine = static_cast<std::uint64_t>(choose_engine(model, peak).engine);
+    return peak <= std::min(kFewIndividuals, std::exchange(largest_, std::max(largest_, peak)));
+  }
+
+ private:
+  int seen_ = 0;
+  double largest_ = 0;
+};
+
 // The ranks share out the cases.
 Demand largest_demand(const Study& study, const StartingSnapshots& starts, Section section,
                       int ranks, const Communicator& world, std::vector<EngineKind>& engines) {
@@ -96,10 +120,14 @@ Demand largest_demand(const Study& study, const StartingSnapshots& starts, Secti
   const auto survey = [&](bool on_queue) {
     demand = {};
     std::ranges::fill(chosen, 0);
+    SmallCases small;
     fail_together(world, [&] {
       for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
-        add_case(demand, study.cases[index], starts, section, index, ranks, on_queue,
-                 chosen[index]);
+        const Model& model = study.cases[index];
+        if (section == Section::simulation && !on_queue &&
+            small.pass_over(starts.as_counts(model), chosen[index]))
+          continue;
+        add_case(demand, model, starts, section, index, ranks, on_queue, chosen[index]);
       }
     });
     world.sum_each(std::span(chosen));

@@ -63,11 +63,15 @@ void Group::copy_group(const Group& source, const std::string& path) const {
   checked(H5Ocopy(source.id(), ".", id(), path.c_str(), H5P_DEFAULT, link_properties()), "write");
   const Group copy = group(path);
   const auto names = source.children();
-  for (const auto& name : names) detach_axes(copy.dataset(name));
+  // While a dataset is open, opening it again costs little.
+  std::vector<Dataset> originals, copies;
   for (const auto& name : names) {
-    const Dataset original = source.dataset(name);
-    if (H5DSis_scale(original.id()) > 0) continue;
-    copy.attach_axes(copy.dataset(name), original.dimensions());
+    originals.push_back(source.dataset(name));
+    detach_axes(copies.emplace_back(copy.dataset(name)));
+  }
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (H5DSis_scale(originals[k].id()) <= 0)
+      copy.attach_axes(copies[k], originals[k].dimensions());
   }
 }
 

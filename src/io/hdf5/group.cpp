@@ -122,7 +122,8 @@ void Group::add_bare_axis(const std::string& name, const std::string& long_name,
 Dataset Group::add_dataset(const std::string& name, const std::string& long_name,
                            const std::vector<std::string>& axes, Type type, Fill fill) const {
   Shape shape;
-  for (const auto& axis : axes) shape.push_back(dataset(axis).shape().at(0));
+  std::vector<Dataset> opened;  // which saves reading them again
+  for (const auto& axis : axes) shape.push_back(opened.emplace_back(dataset(axis)).shape().at(0));
   Dataset created = create_dataset(name, long_name, shape, type, fill);
   attach_axes(created, axes);
   return created;

@@ -40,10 +40,18 @@ std::string xdmf_geometry(const h5::Shape& shape, const std::string& source) {
       shape[0], item);
 }
 
-std::string xdmf_traits(const h5::Group& snapshot, std::uint64_t count, const std::string& source) {
+std::vector<std::string> traits_in(const h5::Group& snapshot) {
+  auto names = snapshot.children();
+  std::erase_if(names, [&](const auto& name) {
+    return snapshot.dataset(name).text("long_name") != kTraitMeaning;
+  });
+  return names;
+}
+
+std::string xdmf_traits(const std::vector<std::string>& traits, std::uint64_t count,
+                        const std::string& source) {
   std::string text;
-  for (const std::string& name : snapshot.near_datasets()) {
-    if (snapshot.dataset(name).text("long_name") != kTraitMeaning) continue;
+  for (const std::string& name : traits) {
     text += fmt::format(
         "    <Attribute Name=\"{}\" Center=\"Node\">{}</Attribute>\n", name,
         xdmf_item(std::to_string(count), "Float", 8, fmt::format("{}/{}", source, name)));
@@ -51,7 +59,8 @@ std::string xdmf_traits(const h5::Group& snapshot, std::uint64_t count, const st
   return text;
 }
 
-std::string xdmf_grid(const h5::Group& snapshot, const std::string& source) {
+std::string xdmf_grid(const h5::Group& snapshot, const std::vector<std::string>& traits,
+                      const std::string& source) {
   const auto shape = snapshot.dataset("position").shape();
   if (shape[0] == 0) return "";  // readers refuse an empty grid
   return fmt::format(
@@ -63,7 +72,7 @@ std::string xdmf_grid(const h5::Group& snapshot, const std::string& source) {
       "{}   </Grid>\n",
       snapshot.number("time"), shape[0], xdmf_geometry(shape, source + "/position"),
       xdmf_item(std::to_string(shape[0]), "Int", 4, source + "/species"),
-      xdmf_traits(snapshot, shape[0], source));
+      xdmf_traits(traits, shape[0], source));
 }
 
 }  // namespace
@@ -71,13 +80,14 @@ std::string xdmf_grid(const h5::Group& snapshot, const std::string& source) {
 void write_xdmf(const h5::File& result, const ResultPaths& paths) {
   const auto keys = list_snapshots(result);
   if (keys.empty()) return;
+  const auto traits = traits_in(result.group(keys[0].path()));  // the same in every case
   Draft draft(paths.xdmf());
   std::ofstream out(draft.path());
   out << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n";
   std::string open_series;
   for (const auto& key : keys) {
-    const auto grid =
-        xdmf_grid(result.group(key.path()), xml_text(paths.result.filename()) + ":/" + key.path());
+    const auto grid = xdmf_grid(result.group(key.path()), traits,
+                                xml_text(paths.result.filename()) + ":/" + key.path());
     if (grid.empty()) continue;
     const auto series = fmt::format("case {} realization {}", key.case_index, key.realization);
     if (series != open_series) {
