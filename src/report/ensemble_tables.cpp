@@ -14,6 +14,9 @@
 namespace sward {
 namespace {
 
+// With fewer, chance alone often gives a perfect correlation.
+constexpr std::size_t kFewestCasesToCorrelate = 5;
+
 // Equal values share the mean of their ranks. The mean of all is 0.
 std::vector<double> centred_ranks(const std::vector<double>& values) {
   std::vector<double> sorted = values, ranks;
@@ -66,7 +69,7 @@ std::string correlation_table(const h5::Group& simulation, const std::vector<Cas
       fmt::format("Rank correlation of the {} with each key, over {} (chance alone gives up to "
                   "about {:.2f})",
                   of_outcomes ? "outcomes" : "last densities", counted(cases.size(), "case"),
-                  std::min(1.0, 2 / std::sqrt(double(cases.size() - 1)))),
+                  2 / std::sqrt(double(cases.size() - 1))),
       rows);
 }
 
@@ -135,7 +138,8 @@ std::string outcome_tables(const h5::Group& simulation, const std::vector<CaseSu
       return std::isinf(one.median_stop_time) ? "not reached" : number_text(one.median_stop_time);
     });
   }
-  const bool correlates = simulation.has_attribute("design_keys") && cases.size() > 2;
+  const bool correlates =
+      simulation.has_attribute("design_keys") && cases.size() >= kFewestCasesToCorrelate;
   return (columns.size() > 1 ? case_table(simulation, "Outcomes", columns) : "") +
          (correlates ? correlation_table(simulation, cases) : "");
 }

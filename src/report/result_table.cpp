@@ -202,8 +202,10 @@ class DensityTables {
 }  // namespace
 
 std::string result_table(const h5::File& result, bool pooled) {
-  const std::string title =
-      result.has_attribute("title") ? printable(result.text("title")) + "\n\n" : "";
+  // A swept title is a column.
+  const bool has_title = result.has_attribute("title") &&
+                         !result.has(name_of(ResultIdentity::of(result).sections.at(0)) + "/title");
+  const std::string title = has_title ? printable(result.text("title")) + "\n\n" : "";
   return title + (pooled ? pooled_tables(result).substr(1) : DensityTables(result).text());
 }
 

@@ -151,7 +151,10 @@ class RealizationRunner {
 
   Steps steps_of(const Task& task) {
     return {[this] { return simulator_->finished(); },
-            [this, sink = snapshot_sink(task)] { simulator_->advance(sink); },
+            [this, sink = snapshot_sink(task)] {
+              simulator_->advance(sink);
+              if (log_) log_->add(simulator_->take_events());
+            },
             [this] { return share_done(); },
             [this] {
               const IndividualSource all = simulator_->individuals();

@@ -23,7 +23,7 @@ void lay_out_snapshot(const h5::Group& group, const Model& model, double time,
   group.add_dataset("position", "position", {"individual", "axis"}, h5::Type::real, h5::Fill::none);
   add("species", "index into /simulation/species", h5::Type::int32);
   add("id", "identity, kept for life", h5::Type::uint64);
-  for (const CarriedColumn& column : carried_columns(model)) {
+  for (const CarriedColumn& column : snapshot_columns(model)) {
     if (!column.is_shown) continue;
     add(column.name, column.meaning, column.is_real ? h5::Type::real : h5::Type::uint64);
   }
@@ -47,7 +47,7 @@ void write_rows(const h5::Group& snapshot, const Model& model, std::uint64_t fir
   snapshot.dataset("position").write(rows, reals);
   snapshot.dataset("species").write(rows, species);
   snapshot.dataset("id").write(rows, words);
-  const std::vector<CarriedColumn> columns = carried_columns(model);
+  const std::vector<CarriedColumn> columns = snapshot_columns(model);
   reals.resize(piece.size());
   for (std::size_t c = 0; c < columns.size(); ++c) {
     if (!columns[c].is_shown) continue;

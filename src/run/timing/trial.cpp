@@ -125,6 +125,7 @@ class Trial {
     WorkShare share(expected);
     for (;;) {
       simulator.advance();
+      if (model.output.events) simulator.take_events();
       if (simulator.finished()) return 1;
       const auto [time, events] = simulator.progress();
       const double done = share.update(time - model.time.start, events);

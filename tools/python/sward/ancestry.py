@@ -65,13 +65,13 @@ def _with_roots(nodes: pd.DataFrame, roots: np.ndarray, log: pd.DataFrame,
                 start: float) -> pd.DataFrame:
     """Adds a node for each root. It is where the log first has it, or else at the start."""
     first = log.drop_duplicates("id")
-    first = first[first["id"].isin(roots) & first["brings"]]
+    first = first[first["id"].isin(roots) & first["brings"]].drop(columns="brings")
     unseen = pd.DataFrame({"id": np.setdiff1d(roots, first["id"].to_numpy()), "time": start,
                            "row": -1.0})
     # Before any event of the same row.
-    added = pd.concat([first.assign(row=first["row"] - 0.5), unseen]).assign(
-        parent=np.uint64(0), mate=np.uint64(0), is_event=False)
-    every = pd.concat([added, nodes.assign(is_event=True)])
+    added = [first.assign(row=first["row"] - 0.5), unseen]
+    every = pd.concat([*(each.assign(parent=np.uint64(0), mate=np.uint64(0), is_event=False)
+                         for each in added), nodes.drop(columns="brings").assign(is_event=True)])
     return every.sort_values("row", kind="stable").reset_index(drop=True)
 
 

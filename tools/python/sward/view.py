@@ -130,7 +130,8 @@ class View:
         return re.search("reflecting|absorbing", domain[0]) is not None
 
     def heading(self, one_case: bool = True) -> str:
-        lines = [self.result.attrs.get("title") or self.result.path.name]
+        title = None if "title" in self.swept() else self.result.attrs.get("title")
+        lines = [title or self.result.path.name]
         if self.choice.pool:
             lines.append(f"{self.case_count} cases, pooled")
         elif one_case and self.case_count > 1:

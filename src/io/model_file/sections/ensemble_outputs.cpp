@@ -150,11 +150,11 @@ void read_ensemble_outputs(CaseReading& reading) {
   const Entry output = reading.root["output"];
   if (model.simulation && reading.root["simulation"]["stop"].given())
     model.simulation->stop =
-        read_population_formula(reading, reading.root["simulation"]["stop"], kAnyNumber, false);
+        read_population_formula(reading, reading.root["simulation"]["stop"], kAnyNumber);
   if (const Entry outcomes = output["outcomes"]; outcomes.has_entries()) {
     for (const Entry& entry : outcomes.members(kMostNames, "outcomes"))
       model.output.outcomes.push_back(
-          {entry.key(), read_population_formula(reading, entry, kAnyNumber, false)});
+          {entry.key(), read_population_formula(reading, entry, kAnyNumber)});
   }
   if (const Entry grids = output["grids"]; grids.has_entries()) {
     for (const Entry& entry : grids.members(kMostMaps, "grids"))
