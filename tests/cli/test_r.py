@@ -1,0 +1,37 @@
+"""The R package installs, and passes its own tests."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from conftest import SOURCE
+
+PACKAGE = SOURCE / "tools" / "r"
+
+
+def call(sward, *words):
+    (sward.folder / "library").mkdir(exist_ok=True)
+    environment = {**sward.environment, "R_LIBS": str(sward.folder / "library"),
+                   "LC_ALL": "C.UTF-8",
+                   "SWARD_EARLIER_RESULT": str(SOURCE / "tests/reference/format-1/complete.h5")}
+    done = subprocess.run(words, cwd=sward.folder, env=environment, stdin=subprocess.DEVNULL,
+                          capture_output=True, text=True, timeout=800)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_its_tests_pass(sward):
+    call(sward, "R", "CMD", "INSTALL", "--no-byte-compile", "--no-test-load", PACKAGE)
+    said = call(sward, "Rscript", "-e", f'testthat::test_dir("{PACKAGE}/tests/testthat", '
+                'reporter = "check", package = "sward", load_package = "installed")')
+    assert "FAIL 0 | WARN 0 | SKIP 0" in said
+
+
+@pytest.mark.long
+def test_it_installs_from_a_git_url_and_runs_the_manuals_example(sward):
+    call(sward, "Rscript", "-e",
+         f'remotes::install_git("file://{SOURCE}", subdir = "tools/r", dependencies = FALSE)')
+    shutil.copy(SOURCE / "inputs/two-species.yaml", sward.folder)
+    example = re.search("```r\n(.*?)```", (SOURCE / "docs/r.md").read_text(), re.DOTALL)[1]
+    assert "density_sem" in call(sward, "Rscript", sward.write("example.R", example))
