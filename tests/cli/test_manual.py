@@ -53,7 +53,7 @@ def test_every_input_passes_check(sward, model):
 
 
 def test_the_tutorial_runs_and_shows_what_it_says(sward):
-    for name, text in zip(("meadow", "island", "height"), blocks("tutorial.md", "yaml"),
+    for name, text in zip(("meadow", "island", "height", "pest"), blocks("tutorial.md", "yaml"),
                           strict=True):
         sward.write(f"{name}.yaml", text)
     (sward.folder / "slurm").mkdir()
@@ -65,7 +65,7 @@ def test_the_tutorial_runs_and_shows_what_it_says(sward):
                    PYTHONPATH=str(FOLDER))
     assert "average_density_sem" in printed and "still have descendants" in printed
     assert {path.stem for path in sward.folder.glob("*.png")} == {
-        "meadow", "sweep", "many", "island", "height", "heights"}
+        "meadow", "sweep", "many", "island", "height", "heights", "pest", "presence", "design"}
     # Each margin is over 6 standard errors, of 4 for 40 realizations: false alarms under 1e-8.
     assert average(sward.folder / "meadow.h5") < 175 < average(sward.folder / "far.h5")
     assert average(sward.folder / "many.h5", name="realizations") == 200
@@ -74,6 +74,8 @@ def test_the_tutorial_runs_and_shows_what_it_says(sward):
     assert_clearly_below(final(sward.folder / "height.h5")[0],
                          final(sward.folder / "height.h5", time=10)[0])
     assert float(re.search(r"mean height (\S+)", printed)[1]) > 0.5
+    nothing, *others, edge_first = average(sward.folder / "pest.h5", name="outcomes")[:, 0]
+    assert nothing == 0 and edge_first > max(others)
 
 
 def test_the_worked_census_runs_and_shows_what_it_says(sward):
