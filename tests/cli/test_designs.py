@@ -41,7 +41,7 @@ def table(sward, *arguments):
     "parameters.b,species.plant.death,title\n0.5,0.25,wet\n1.5,0.125,dry\n",
     '"","b","species.plant.death","title"\r\n"1",0.5,0.25,"wet"\r\n"2",1.5,0.125,"dry"\r\n',
     '"b" "species.plant.death" "title"\n"1" 0.5 0.25 "wet"\n"2" 1.5 0.125 "dry"\n',
-    "\ufeffMy design;;;\nb;species.plant.death;title;x-note\n0,5;0,25;wet;a\n\n1,5;0,125;dry\n;;\n",
+    "\ufeffMy design;;;\nb;species.plant.death;title;Note\n0,5;0,25;wet;a\n\n1,5;0,125;dry\n;;\n",
     "# b species.plant.death title\n5.0e-01 2.5e-01 wet\n1.5e+00 1.25e-01 dry\n"])
 def test_a_table_reads_as_people_save_it(sward, text):
     sward.write("d.csv", text)

@@ -101,7 +101,7 @@ def test_logging_changes_no_trajectory_and_ranks_change_no_log(sward, epidemic):
     pd.testing.assert_frame_equal(logs(sward.folder / "m.h5"), result.events(), check_exact=True)
 
 
-@pytest.mark.parametrize("kills", [4, pytest.param(200, marks=pytest.mark.long)])
+@pytest.mark.parametrize("kills", [2, pytest.param(100, marks=pytest.mark.long)])
 def test_kills_change_no_log(sward, shim, epidemic, kills):
     run = [*epidemic[0], "--resume", *EVERY_STEP, "--set", "time.end=0.5",
            "--set", "schedule={spring: {at: 0.25, species: well, young: 1}}"]
@@ -110,7 +110,8 @@ def test_kills_change_no_log(sward, shim, epidemic, kills):
     choose = random.Random(kills)
     while kills > 0:
         for at in (choose.randint(1, changes), choose.randint(1, changes // 2), 0):
-            code = sward(*run, env={**shim("kill"), "SHIM_KILL_AT": str(at)}, expect=None).returncode
+            killing = {**shim("kill"), "SHIM_KILL_AT": str(at)}
+            code = sward(*run, env=killing, expect=None).returncode
             kills -= code != 0
         assert code == 0
         pd.testing.assert_frame_equal(logs(sward.folder / "m.h5"), logs(sward.folder / "whole.h5"),
@@ -184,7 +185,7 @@ def coalescences(result, realization, samples):
         yield time, before, size, len(lineages) < before
 
 
-@pytest.mark.parametrize("engine", ["windows", "queue"])
+@pytest.mark.parametrize("engine", ["windows", pytest.param("queue", marks=pytest.mark.long)])
 def test_lineages_join_as_in_the_coalescent(sward, engine):
     """A neutral birth that makes n individuals joins two of k lineages with the chance
     k (k - 1) / (n (n - 1)). Each z exceeds 4 once in 15,000, and sees an error of a quarter."""

@@ -73,19 +73,32 @@ class DesignTable {
     for (std::size_t cell = 0; cell < header_.filled(); ++cell) {
       const std::string heading = header_[cell].text();
       paths_.push_back(path_of(heading));
-      const bool numbers_rows =
-          cell == 0 && (heading.empty() || heading == "X" || heading == "Unnamed: 0");
-      if (paths_.back().empty() && !numbers_rows && !heading.starts_with("x-")) {
-        throw InputError(fmt::format(
-            "{}:{}: column {}, {}, is neither a path, such as species.plant.birth, nor a "
-            "parameter{}; "
-            "a heading that starts with x- is passed over",
-            name_, header_.line, cell + 1, in_quotes(heading), suggestion(heading, parameters_)));
-      }
       if (!paths_.back().empty() && std::ranges::count(paths_, paths_.back()) > 1)
         throw InputError(
             fmt::format("{}:{}: two columns give {}", name_, header_.line, paths_.back()));
     }
+  }
+
+  // Remarks and the numbers of the rows are passed over. Other numbers were surely meant to count.
+  void check_other_column(std::size_t cell, const std::vector<table::Record>& rows,
+                          Design& design) const {
+    const std::string heading = header_[cell].text();
+    const std::vector<std::string> of_row_numbers{"",    "x",   "unnamed: 0", "id",
+                                                  "row", "run", "case"};
+    if (heading.starts_with("x-") ||
+        (cell == 0 && std::ranges::count(of_row_numbers, lower_case(heading)) > 0))
+      return;
+    const auto cause = fmt::format(
+        "{}:{}: column {}, {}, is neither a path, such as species.plant.birth, nor a parameter",
+        name_, header_.line, cell + 1, in_quotes(heading));
+    const auto has_number = [&](const table::Record& row) {
+      return table::read_cell_number(row[cell].raw).has_value();
+    };
+    if (heading.find('.') == std::string::npos && std::ranges::none_of(rows, has_number))
+      return design.warnings.push_back(cause + ", and is passed over");
+    const auto hint = suggestion(heading, parameters_);
+    throw InputError(cause +
+                     (hint.empty() ? "; a heading that starts with x- is passed over" : hint));
   }
 
   std::vector<table::Record> rows_below_header(Design& design) const {
@@ -107,6 +120,15 @@ class DesignTable {
     };
     if (std::ranges::all_of(rows, is_named)) {
       for (auto& row : rows) row.cells.erase(row.cells.begin());
+    }
+    for (std::size_t cell = 0; cell < paths_.size(); ++cell) {
+      if (paths_[cell].empty()) check_other_column(cell, rows, design);
+    }
+    const std::vector<std::string> of_summaries{"total", "sum", "mean", "average"};
+    if (std::ranges::count(of_summaries, lower_case(rows.back()[0].raw)) > 0) {
+      design.warnings.push_back(
+          fmt::format("{}:{}: {} is read as a case; delete the row if it sums up the others", name_,
+                      rows.back().line, in_quotes(rows.back()[0].raw)));
     }
     return rows;
   }

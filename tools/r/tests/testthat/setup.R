@@ -15,7 +15,8 @@ model <- list(
                 grids = list(cover = list(of = "size", points = c(3, 2))))
 )
 result <- sward_run(model, sweep = data.frame(title = c("wet", "dry"), species.y.birth = 0:1 / 3),
-                    output = withr::local_tempfile(.local_envir = teardown_env()), quiet = TRUE)
+                    output = withr::local_tempfile(fileext = ".h5", .local_envir = teardown_env()),
+                    quiet = TRUE)
 
 sward_csv <- function(path, dataset, ...) {
   lines <- system2("sward", c("show", path, "--csv", dataset), stdout = TRUE)
