@@ -86,14 +86,10 @@ void make_folders(const std::filesystem::path& folder) {
 
 void move_folder(const std::filesystem::path& folder, const std::filesystem::path& target) {
   make_folders(target.parent_path());
-  // A kill must not leave half of the old one under its name.
-  const std::filesystem::path old = folder.string() + ".old";
-  remove_path(old);
+  remove_path(target);
   std::error_code error;
-  std::filesystem::rename(target, old, error);
   std::filesystem::rename(folder, target, error);
   throw_if_set(error, target, "write");
-  remove_path(old);
 }
 
 void remove_path(const std::filesystem::path& path) {

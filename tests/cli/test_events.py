@@ -132,7 +132,7 @@ def test_a_lost_log_is_made_again_and_a_linked_one_is_followed(sward, epidemic):
     for name in ("m.h5", "whole.h5"):
         assert_same(contents(sward.folder / name), contents(result.path))
         assert logs(sward.folder / name).equals(result.events())
-    next(sward.folder.glob("m.h5.parts/*/events/0/0.log/0-*.h5")).unlink()
+    max(sward.folder.glob("m.h5.parts/*/events/0/0.log/*.h5")).unlink()  # the last of two
     with pytest.raises(package.InputError, match="are missing"):
         logs(sward.folder / "m.h5")
     assert "are missing" in sward("show", "m.h5", "--csv", "events/0/0/id", expect=1).stderr

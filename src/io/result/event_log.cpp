@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 #include <numeric>
 #include <utility>
 
@@ -147,15 +148,25 @@ void copy_segment(const h5::Group& segment, const h5::Group& log, std::uint64_t 
   }
 }
 
-std::vector<Segment> whole_log_in(const fs::path& folder, std::optional<std::uint64_t> rows = {}) {
-  auto segments = segments_in(folder);
-  if (!segments.empty() && cover(segments, rows.value_or(segments.back().end))) return segments;
+// An empty file that tells a finished log from one that has lost its last segments.
+fs::path end_mark(const fs::path& folder, std::uint64_t rows) {
+  return folder / fmt::format("{}.rows", rows);
+}
+
+std::vector<Segment> whole_log_in(const fs::path& folder) {
+  if (is_whole_log(folder)) return segments_in(folder);
   throw RunError(
       folder.string() +
       ": rows of an event log are missing; keep a result together with its .parts folder");
 }
 
 }  // namespace
+
+bool is_whole_log(const fs::path& folder) {
+  const auto segments = segments_in(folder);
+  return !segments.empty() && cover(segments, segments.back().end) &&
+         fs::exists(end_mark(folder, segments.back().end));
+}
 
 double log_row_bytes(const Model& model) {
   return 40 + 8 * (model.domain.dimension + static_cast<double>(model.traits.size()));
@@ -230,7 +241,11 @@ std::uint64_t LogWriter::flush() {
 
 void LogWriter::finish(const fs::path& place) {
   if (added_ > written_ || added_ == 0) write_segment();
-  on_first_rank(group_, [&] { move_folder(folder_, place); });
+  on_first_rank(group_, [&] {
+    if (!std::ofstream(end_mark(folder_, written_)))
+      throw RunError(folder_.string() + ": cannot write; is the disk full?");
+    move_folder(folder_, place);
+  });
 }
 
 void join_log(const fs::path& folder, const h5::File& result, const std::string& place,
@@ -263,7 +278,7 @@ void copy_log(const h5::File& from, const h5::File& result, const std::string& p
 std::optional<fs::path> linked_log_folder(const h5::Group& log) {
   if (!log.has_attribute(kLinkedFolder)) return std::nullopt;
   const fs::path folder = h5::folder_of(log) / log.text(kLinkedFolder);
-  whole_log_in(folder, log.dataset("event").shape()[0]);
+  whole_log_in(folder);
   return folder;
 }
 

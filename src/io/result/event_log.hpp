@@ -43,6 +43,9 @@ class LogWriter {
   std::vector<h5::Selection> places_;  // of the held rows, in the next segment
 };
 
+// Whether the folder has every segment of a finished log.
+bool is_whole_log(const std::filesystem::path& folder);
+
 // Puts the finished log of a folder at `place` in a result, in place of what is there: as links if
 // `link_by` gives the path from the result to the folder, and else as a copy.
 void join_log(const std::filesystem::path& folder, const h5::File& result, const std::string& place,

@@ -52,7 +52,8 @@ std::vector<std::filesystem::path> PartStore::list() const {
   std::error_code no_folder;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_, no_folder)) {
     const auto& path = entry.path();
-    if (path.extension() == ".log" ||
+    // A kill may leave a log half removed.
+    if ((path.extension() == ".log" && is_whole_log(path)) ||
         (path.extension() == ".h5" && path.parent_path().extension() != ".log"))
       parts.push_back(path);
   }
@@ -81,8 +82,7 @@ void PartStore::join(const h5::File& result, const std::filesystem::path& part,
 
 bool PartStore::holds(const h5::File& result, const std::string& place) const {
   std::error_code ignored;
-  if (std::filesystem::exists(folder_ / (place + ".h5"), ignored) ||
-      std::filesystem::exists(log(place), ignored))
+  if (std::filesystem::exists(folder_ / (place + ".h5"), ignored) || is_whole_log(log(place)))
     return true;
   try {
     if (!result.has(place)) return false;

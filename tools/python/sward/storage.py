@@ -115,15 +115,13 @@ def find_maps(result: Path, case: int, realization: int) -> dict[str, Place]:
     return found
 
 
-def _segments(folder: Path, rows: int | None = None) -> list[Place]:
-    """Their names are FIRST-END.h5, by the rows that they hold."""
+def _segments(folder: Path) -> list[Place]:
+    """None unless the log is whole: files FIRST-END.h5 for all of its rows, and a mark END.rows."""
     found = sorted(([int(row) for row in path.stem.split("-")], path)
                    for path in folder.glob("*-*.h5"))
     firsts, ends = [span[0] for span, _ in found], [0, *(span[1] for span, _ in found)]
-    if not found or firsts != ends[:-1] or rows not in (None, ends[-1]):
-        raise InputError(f"{folder}: rows of an event log are missing; keep a result together "
-                         "with its .parts folder")
-    return [Place(path, "/") for _, path in found]
+    is_whole = firsts == ends[:-1] and (folder / f"{ends[-1]}.rows").exists()
+    return [Place(path, "/") for _, path in found if is_whole]
 
 
 def list_logs(result: Path, case: int | None = None,
@@ -136,14 +134,17 @@ def list_logs(result: Path, case: int | None = None,
     with open_hdf5(result) as file:
         pattern = "/".join("*" if index is None else str(index) for index in (case, realization))
         for folder in _waiting(file, result, f"events/{pattern}.log"):
-            found[int(folder.parent.name), int(folder.stem)] = _segments(folder)
+            if segments := _segments(folder):
+                found[int(folder.parent.name), int(folder.stem)] = segments
         for of_case in chosen(file.get("events", ()), case):
             for name in chosen(file["events"][of_case], realization):
-                log = file["events"][of_case][name]
-                link = log.attrs.get("linked_folder")
-                found[int(of_case), int(name)] = (
-                    _segments(result.parent / link, log["event"].size) if link
-                    else [Place(result, f"events/{of_case}/{name}")])
+                link = file["events"][of_case][name].attrs.get("linked_folder")
+                segments = (_segments(result.parent / link) if link
+                            else [Place(result, f"events/{of_case}/{name}")])
+                if not segments:
+                    raise InputError(f"{result.parent / link}: rows of an event log are missing; "
+                                     "keep a result together with its .parts folder")
+                found[int(of_case), int(name)] = segments
     return dict(sorted(found.items()))
 
 
