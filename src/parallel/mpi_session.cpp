@@ -4,9 +4,12 @@
 #include <mpi.h>
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <map>
+#include <string_view>
 #include <vector>
 
 namespace sward {
@@ -14,27 +17,75 @@ namespace {
 
 bool is_set(const char* name) { return std::getenv(name) != nullptr; }
 
-// A process that no launcher started needs no daemon, network or list of devices. Open MPI would
-// look for them for longer than many runs take. A setting of the user's stays.
+std::string_view value_of(const char* name) { return is_set(name) ? std::getenv(name) : ""; }
+
+bool is_several(const char* count) { return std::strtol(value_of(count).data(), nullptr, 10) > 1; }
+
+// The tasks of srun have none, but for the shell of `srun --pty` and what is typed there.
+bool has_terminal() {
+  const int terminal = ::open("/dev/tty", O_RDONLY | O_NONBLOCK);
+  if (terminal >= 0) ::close(terminal);
+  return terminal >= 0;
+}
+
+bool is_alone() {
+  constexpr std::array kLauncherSigns{"OMPI_COMM_WORLD_SIZE", "ALPS_APP_PE", "FLUX_TASK_RANK"};
+  if (std::ranges::any_of(kLauncherSigns, is_set)) return false;
+  if ((is_set("PMI_RANK") || is_set("PMI_FD") || is_set("PMI_SIZE")) && value_of("PMI_SIZE") != "1")
+    return false;
+  if (is_set("PMIX_RANK") && !value_of("PMIX_NAMESPACE").starts_with("slurm.")) return false;
+  // Every command in a step of SLURM inherits its variables, though it may have nobody to join.
+  return !is_several("SLURM_STEP_NUM_TASKS") || has_terminal();
+}
+
+// Lasts only while MPI starts, so that the programs that this one starts do not inherit it.
+class ChangedEnvironment {
+ public:
+  ChangedEnvironment() = default;
+  ChangedEnvironment(const ChangedEnvironment&) = delete;
+  ChangedEnvironment& operator=(const ChangedEnvironment&) = delete;
+  ~ChangedEnvironment() {
+    for (const char* name : added_) ::unsetenv(name);
+    for (const auto& [name, value] : hidden_) ::setenv(name.c_str(), value.c_str(), 1);
+  }
+
+  // A setting of the user's stays.
+  void add(const char* name, const char* value) {
+    if (!is_set(name) && ::setenv(name, value, 0) == 0) added_.push_back(name);
+  }
+
+  void hide_all(std::string_view prefix) {
+    for (char** entry = environ; *entry != nullptr; ++entry) {
+      const std::string_view text = *entry;
+      const auto equals = text.find('=');
+      if (text.starts_with(prefix))
+        hidden_.emplace(text.substr(0, equals), text.substr(equals + 1));
+    }
+    for (const auto& variable : hidden_) ::unsetenv(variable.first.c_str());
+  }
+
+ private:
+  std::vector<const char*> added_;
+  std::map<std::string, std::string> hidden_;
+};
+
 void start_mpi() {
-  constexpr std::array kLauncherSigns{
-      "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",      "PMI_FD",
-      "SLURM_STEP_ID",        "ALPS_APP_PE", "FLUX_TASK_RANK"};
-  constexpr std::array<std::array<const char*, 2>, 6> kAlone{
-      {{"OMPI_MCA_pml", "ob1"},
-       {"OMPI_MCA_btl", "self"},
-       {"OMPI_MCA_coll", "^adapt,han,monitoring,sm,sync,tuned"},
-       {"OMPI_MCA_ess_singleton_isolated", "1"},
-       {"HWLOC_PLUGINS_PATH", ""},
-       {"HWLOC_COMPONENTS", "-linuxio"}}};
-  const bool alone = std::ranges::none_of(kLauncherSigns, is_set);
-  std::vector<const char*> added;
-  for (const auto& [name, value] : kAlone) {
-    if (alone && !is_set(name) && ::setenv(name, value, 0) == 0) added.push_back(name);
+  ChangedEnvironment environment;
+  if (is_alone()) {
+    // Open MPI would look for a daemon, a network and devices for longer than many runs take.
+    environment.add("OMPI_MCA_pml", "ob1");
+    environment.add("OMPI_MCA_btl", "self");
+    environment.add("OMPI_MCA_coll", "^adapt,han,monitoring,sm,sync,tuned");
+    environment.add("OMPI_MCA_ess_singleton_isolated", "1");
+    environment.add("HWLOC_PLUGINS_PATH", "");
+    environment.add("HWLOC_COMPONENTS", "-linuxio");
+    // All lone processes would share one temporary folder, and remove it under each other.
+    environment.add("OMPI_MCA_orte_create_session_dirs", "0");
+    if (is_set("SLURM_STEP_ID")) {
+      for (const char* prefix : {"SLURM_", "PMI_", "PMIX_"}) environment.hide_all(prefix);
+    }
   }
   MPI_Init(nullptr, nullptr);
-  // Programs that this one starts must not inherit them.
-  for (const char* name : added) ::unsetenv(name);
 }
 
 }  // namespace
@@ -67,7 +118,7 @@ std::optional<LauncherMismatch> launcher_mismatch() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     const char* started = std::getenv(name);
     if (started == nullptr) continue;
-    if (size > 1 || std::strtol(started, nullptr, 10) <= 1) break;
+    if (size > 1 || !is_several(name) || is_alone()) break;
     const char* task = std::getenv("SLURM_TASK_PID");
     return LauncherMismatch{
         fmt::format("the launcher started {} tasks, but MPI sees each alone, so it does not match "
