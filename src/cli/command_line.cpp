@@ -16,18 +16,49 @@ namespace {
 
 namespace po = boost::program_options;
 
+std::vector<std::string> long_names(const po::options_description& known) {
+  std::vector<std::string> names;
+  for (const auto& option : known.options()) names.push_back("--" + option->long_name());
+  return names;
+}
+
+// Boost would take -overwrite and -o=FILE for -o with an odd name, and an option for a value.
+void refuse_slips(const Arguments& arguments, const po::options_description& known) {
+  const auto option_named = [&](const std::string& word) -> const po::option_description* {
+    if (word.size() < 2 || word[0] != '-') return nullptr;
+    return known.find_nothrow(word[1] == '-' ? word.substr(2) : word, false);
+  };
+  for (std::size_t i = 0; i < arguments.size() && arguments[i] != "--"; ++i) {
+    const std::string& word = arguments[i];
+    if (const auto* option = option_named(word)) {
+      if (option->semantic()->max_tokens() == 0 || ++i == arguments.size()) continue;
+      if (!arguments[i].starts_with("--") && !option_named(arguments[i])) continue;
+      throw InputError(fmt::format("{} needs a value, but the option {} follows it", word,
+                                   in_quotes(arguments[i])));
+    }
+    if (word.size() < 3 || word[0] != '-' || word[1] == '-') continue;
+    const std::string name = word.substr(0, word.find('='));
+    if (option_named(name)) {
+      throw InputError(fmt::format("{}: after {} write a space, not '='", in_quotes(word), name));
+    }
+    const std::string hint = suggestion("-" + name, long_names(known));
+    if (!hint.empty() && name.find_first_of("./") == std::string::npos) {
+      throw InputError(fmt::format("unknown option {}{}", in_quotes(name), hint));
+    }
+  }
+}
+
 std::vector<po::option> split_into_options(const Arguments& arguments,
                                            const po::options_description& known,
                                            const std::string& command) {
   // No abbreviations: a later option would break the scripts that use them.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
+    refuse_slips(arguments, known);
     return po::command_line_parser(arguments).options(known).style(style).run().options;
   } catch (const po::unknown_option& error) {
-    std::vector<std::string> names;
-    for (const auto& option : known.options()) names.push_back("--" + option->long_name());
     const std::string word = split(error.get_option_name(), '=').front();
-    const std::string hint = suggestion(word, names);
+    const std::string hint = suggestion(word, long_names(known));
     throw InputError(fmt::format("unknown option {}{}", in_quotes(word),
                                  hint.empty() ? "; see 'sward " + command + " --help'" : hint));
   } catch (const po::error& error) {

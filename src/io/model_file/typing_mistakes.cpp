@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "io/model_file/limits.hpp"
 #include "io/text/text_input.hpp"
@@ -61,11 +62,52 @@ void find_decimal_commas(std::string_view code, Problems& problems, int line) {
   }
 }
 
+// Where the key of a line ends, if it has one.
+std::size_t colon_of(std::string_view code, std::size_t from) {
+  auto colon = code.find(':', from);
+  while (colon < code.size() - 1 && code[colon + 1] != ' ' && code[colon + 1] != '\t')
+    colon = code.find(':', colon + 1);
+  return colon;
+}
+
+// For a line outside brackets. If its value is text, in which brackets and commas mean nothing,
+// gives the indentation beyond which the next lines go on with that text.
+std::optional<std::size_t> start_of_text(std::string_view code) {
+  std::size_t owner = std::string::npos;
+  bool has_key = false;
+  for (auto at = code.find_first_not_of(" \t"); at < code.size();) {
+    if (code[at] == '[' || code[at] == '{') break;
+    auto end = std::min(code.find_first_of(" \t", at), code.size());
+    const auto word = code.substr(at, end - at);
+    if (word == "-" || word == "?" || word == ":") {
+      owner = at;
+    } else if (word != "---" && word[0] != '&' && word[0] != '!') {
+      const auto colon = colon_of(code, at);
+      if (has_key || colon == std::string::npos) return std::min(owner, at);
+      has_key = true;
+      owner = at;
+      end = colon + 1;
+    }
+    at = code.find_first_not_of(" \t", end);
+  }
+  return std::nullopt;
+}
+
+// YAML looks no further than this for the colon of a key.
+bool has_long_key(std::string_view code) {
+  constexpr std::size_t kLongestKey = 1024;
+  for (auto colon = colon_of(code, 0); colon < code.size(); colon = colon_of(code, colon + 1)) {
+    const auto start = code.substr(0, colon).find_last_of("[]{}:") + 1;
+    if (trimmed(code.substr(start, colon - start)).size() >= kLongestKey) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void find_typing_mistakes(std::string_view text, Problems& problems, int fixed_line) {
   std::size_t depth = 0, commas = 0;
-  std::size_t title_indent = std::string::npos;  // while inside the title, which is free text
+  std::optional<std::size_t> text_indent;
   bool tabs = false;
   int number = 0;
   for (std::size_t start = 0; start < text.size();) {
@@ -76,11 +118,12 @@ void find_typing_mistakes(std::string_view text, Problems& problems, int fixed_l
     const auto indent = code.find_first_not_of(" \t");
     if (indent == std::string::npos) continue;
     const auto spaces = code.find_first_not_of(' ');
-    const bool in_title = title_indent != std::string::npos && spaces > title_indent;
-    if (!in_title) title_indent = code.compare(indent, 6, "title:") ? std::string::npos : indent;
-    if (!in_title && depth == 0 && spaces < indent && !std::exchange(tabs, true)) {
+    if (text_indent && spaces > *text_indent) continue;
+    if (depth == 0 && spaces < indent && !std::exchange(tabs, true)) {
       problems.add(line, "", "indented with a tab, which YAML forbids: indent with spaces");
     }
+    text_indent = depth == 0 ? start_of_text(code) : std::nullopt;
+    if (text_indent) continue;
     for (const char c : code) {
       if (c == '[' || c == '{') ++depth;
       if ((c == ']' || c == '}') && depth > 0) --depth;
@@ -89,7 +132,7 @@ void find_typing_mistakes(std::string_view text, Problems& problems, int fixed_l
       if (depth > 10 * kDeepestNesting) problems.stop(line, too_deep());
       if (commas > kMostValues) problems.stop(line, too_many_values());
     }
-    if (title_indent == std::string::npos) find_decimal_commas(code, problems, line);
+    find_decimal_commas(code, problems, line);
   }
   if (tabs) problems.throw_if_any();
 }
@@ -104,7 +147,11 @@ std::string explain_syntax_error(const std::string& parser_message, std::string_
     return parser_message.find(words) != std::string::npos;
   };
   const char* hint = "check the indentation here and just above";
-  if (source.find('\t') != std::string_view::npos) {
+  if (has_long_key(yaml_code(source))) {
+    hint =
+        "a key of over 1,024 characters must stand as '? KEY' on one line, and ': VALUE' on the "
+        "next";
+  } else if (source.find('\t') != std::string_view::npos) {
     hint = "this line has a tab: use spaces";
   } else if (says("flow")) {
     hint = "a bracket is not closed, or a comma is missing, here or above";
