@@ -130,6 +130,12 @@ moments: {solver: radial, tolerance: 0.001}
 """
 
 
+def test_the_one_case_that_is_far_off_is_named_plainly(sward):
+    run = sward("run", sward.write("m.yaml", PATCHES), "--quiet",
+                "--set", "sweep.interactions.0.strength=[20, 0]", "--set", "time.end=4")
+    assert "off the simulation in case 0 (" in run.stderr
+
+
 def test_a_closure_that_is_far_off_says_so(sward):
     sward.write("m.yaml", PATCHES)
     assert "off the simulation" in sward("run", "m.yaml", "--quiet").stderr

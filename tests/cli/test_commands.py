@@ -16,6 +16,14 @@ from results import ENDLESS, PLANTS, files_in, messages
     ("run m.yaml other.yaml", "other.yaml"),
     ("run absent.yaml", "absent.yaml"),
     ("run m.yaml --overwite", "--overwrite"),
+    ("run m.yaml -overwrite", "did you mean '--overwrite'"),
+    ("run m.yaml -ouptut=a.h5", "did you mean '--output'"),
+    ("run m.yaml -o=out.h5", "write a space"),
+    ("run m.yaml --stop-file --resume", "--stop-file needs a value"),
+    ("run m.yaml --stop-file -o a.h5", "--stop-file needs a value"),
+    ("run m.yaml --set species.herb.birth=1e60*x*1e60", "limit of 1e100"),
+    ("run m.yaml --set species.herb.initial.density=1e60*x*1e60", "limit of 1e100"),
+    ("run m.yaml --set interactions.0.strength=1e60*r*1e60", "limit of 1e100"),
     ("run m.yaml --overwrite --resume", "contradict"),
     ("run m.yaml -o a.h5 -o b.h5", "more than once"),
     ("run m.yaml -o m.yaml --overwrite", "is an input"),
@@ -36,6 +44,36 @@ def test_bad_usage_gets_one_message_and_changes_nothing(sward, words, named):
     run = sward(*words.split(), expect=2)
     assert len(messages(run)) == 1 and named in run.stderr and run.stdout == ""
     assert files_in(sward.folder) == ["m.yaml"] and model.read_text() == PLANTS
+
+
+@pytest.mark.parametrize("words, name", [
+    ("-oout.h5", "out.h5"), ("-o -a.h5", "-a.h5"), ("--output=--resume", "--resume")])
+def test_odd_names_can_still_be_given(sward, words, name):
+    sward("run", sward.write("m.yaml", ENDLESS), "--set", "time={end: 0.1}", *words.split())
+    assert (sward.folder / name).is_file()
+
+
+@pytest.mark.parametrize("note", [
+    "|\n  plots [3,4, 7] were flooded\n  \tand [8", "plots [3,4, 7]\n  and [0,05]",
+    "\n  - >-\n    [3,4, 7]\n  - who: &me I\n    did: 'plots\n      [3,4, 7]'"])
+def test_free_text_is_not_searched_for_decimal_commas(sward, note):
+    sward("check", sward.write("m.yaml", f"x-notes: {note}\n{PLANTS}"))
+    after = f"x-notes: {note}\nx-list:\n  - a: text\n    b: &b [0,5, 1,5]\n{PLANTS}"
+    assert "'0,5' looks like" in sward("check", sward.write("m.yaml", after), expect=2).stderr
+
+
+def test_long_sweeps_are_refused_briefly_and_for_the_true_cause(sward):
+    names = [f"p{k}" for k in range(1001)]
+    model = ENDLESS + yaml.dump({"parameters": dict.fromkeys(names[:100], 1)})
+    key = ",".join(f"parameters.{name}" for name in names[:100])
+    run = sward("check", sward.write("m.yaml", f"{model}sweep:\n  {key}: [1, 2]\n"), expect=2)
+    assert "over 1,024 characters" in run.stderr
+    sward("check", sward.write("m.yaml", f"{model}sweep:\n  ? {key}\n  : [1, 2]\n"))
+    run = sward("check", "m.yaml", "--set", f"sweep.{key}=1", expect=2)
+    assert "expected a list" in run.stderr and len(run.stderr) < 400
+    key = ",".join(f"parameters.{name}" for name in names)
+    run = sward("check", sward.write("m.yaml", ENDLESS), "--set", f"sweep.{key}=[1]", expect=2)
+    assert "limit of 1000 paths" in run.stderr and len(run.stderr) < 400
 
 
 def test_a_result_never_replaces_a_table_of_the_model(sward):
@@ -120,7 +158,7 @@ def test_check_forecasts_memory_and_disk(sward, settings):
     model = [sward.write("m.yaml", ENDLESS), *(f"--set={one}" for one in settings)]
     report = sward("check", *model).stdout
     # A direct child's peak would start from the size of this Python process.
-    run = sward("run", *model, under=["/usr/bin/time", "-f", "%M"])
+    run = sward("run", *model, under=["time", "-f", "%M"])
     peak = 1024 * int(run.stderr.split()[-1])
     assert forecast_bytes(report, "memory per rank") == pytest.approx(peak, rel=0.3)
     size = (sward.folder / "m.h5").stat().st_size

@@ -16,6 +16,9 @@ namespace {
 
 using Box = std::vector<Interval>;
 
+// The limit of plain numbers, which keeps sums and products of rates finite.
+bool is_too_large(double bound) { return !(bound <= kAnyNumber.high); }
+
 // Null if a range is unknown: after a mistake, or for a file that was not opened.
 std::optional<Box> box_of(const CaseReading& reading, const Formula& formula) {
   const bool lacks_maps = reading.root["maps"].faulty() || !reading.tables.opens_files();
@@ -49,6 +52,12 @@ std::string ranges_text(const Formula& formula, const Box& box) {
 
 double complain_of_no_bound(const Entry& entry, const Formula& formula, const Box& box) {
   const Bounds plain = formula::bounds_over(formula.program(), box);
+  if (std::isfinite(plain.low) && std::isfinite(plain.high) && plain.low <= plain.high) {
+    entry.complain(
+        fmt::format("`{}` may pass the limit of 1e100 for {}: cap it with min(..., LIMIT)",
+                    formula.text(), ranges_text(formula, box)));
+    return std::nan("");
+  }
   entry.complain(fmt::format(plain.low > plain.high
                                  ? fmt::runtime("`{}` is no number for any {}")
                                  : fmt::runtime("`{}` has no bound for {}: keep what it divides by "
@@ -121,7 +130,7 @@ bool lacks_range(const Model& model, const Entry& entry, const Formula& formula,
 double finite_bound(const Model& model, const Entry& entry, const Formula& formula, const Box& box,
                     const char* where) {
   const double bound = std::max(formula.upper_bound(box), 0.0);
-  if (std::isfinite(bound)) return bound;
+  if (!is_too_large(bound)) return bound;
   return lacks_range(model, entry, formula, where) ? std::nan("")
                                                    : complain_of_no_bound(entry, formula, box);
 }
@@ -143,16 +152,16 @@ double bound_of_rate(const CaseReading& reading, const Entry& entry, const Formu
   const auto box = box_of(reading, formula);
   if (!box) return 1;
   const double bound = formula.upper_bound(*box);
-  if (std::isfinite(bound) || bound < 0) return std::max(bound, 0.0);
+  if (!is_too_large(bound)) return std::max(bound, 0.0);
   bool is_ever_bounded = false;
   for (const Box& sample : at_some_traits(formula, *box)) {
     const Box few_neighbours =
         changed_box(formula, sample, Variable::Kind::sum, [](const Interval& range) {
           return Interval{std::max(range.low, -1.0), std::min(range.high, 1.0)};
         });
-    if (formula.upper_bound(few_neighbours) == kWholeLine.high) continue;
+    if (is_too_large(formula.upper_bound(few_neighbours))) continue;
     is_ever_bounded = true;
-    if (rule == WithSums::may_rise || formula.upper_bound(sample) < kWholeLine.high) continue;
+    if (rule == WithSums::may_rise || !is_too_large(formula.upper_bound(sample))) continue;
     entry.complain(
         fmt::format("`{}` has no bound as its named sums grow, and only death may rise without "
                     "limit: for a rate in proportion to "
@@ -206,7 +215,7 @@ void bound_strength(const CaseReading& reading, const Entry& entry, Interaction&
   // As 0.3 - 3 * r does at r = 0.1.
   constexpr double kRounding = 1e-12;
   const bool keeps_sign = std::min(-reached.low, reached.high) <= kRounding * std::abs(bound);
-  if (std::isinf(bound) || (!keeps_sign && std::isinf(other))) {
+  if (is_too_large(std::abs(bound)) || (!keeps_sign && is_too_large(std::abs(other)))) {
     complain_of_no_bound(entry, formula, *box);
   } else if (keeps_sign || interaction.affects == Affects::sum) {
     interaction.strength = bound;

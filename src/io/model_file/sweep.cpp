@@ -63,7 +63,9 @@ std::string step_into(Node*& node, const std::string& walked, const std::string&
 
 // Null removes the key.
 void assign(Node& root, const std::string& path, Node value, Problems& problems) {
-  const auto parts = split(path, '.');
+  // A key of the sweep may join many paths.
+  const auto parts =
+      split(path.substr(0, is_within(path, "sweep") ? path.find(',') : path.npos), '.');
   if (parts.size() > kDeepestNesting || path.empty() || path.ends_with('.')) {
     return problems.add(value.line, "", in_quotes(path) + " is not a path such as time.end");
   }

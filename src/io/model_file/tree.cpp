@@ -66,7 +66,7 @@ std::string Problems::placed(int line, const std::string& path, const std::strin
   const auto place = line < 0   ? "--set " + shortened(overrides_.at(-line - 1))
                      : line > 0 ? fmt::format("{}:{}", file_, line)
                                 : file_;
-  return fmt::format("{}: {}{}{}", place, path, path.empty() ? "" : ": ", cause);
+  return fmt::format("{}: {}{}{}", place, shortened(path), path.empty() ? "" : ": ", cause);
 }
 
 bool Problems::too_many() const { return messages_.size() >= kMistakesShown; }

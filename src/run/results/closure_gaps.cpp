@@ -59,11 +59,13 @@ void warn_of_gaps(const h5::File& result) {
     if (off.empty()) continue;
     const std::size_t worst = *std::ranges::max_element(off, {}, gap);
     const double scatter = gap_from_scatter(result, worst);
+    std::string where = cases == 1 ? "" : fmt::format(" in case {}", worst);
+    if (off.size() > 1)
+      where += fmt::format(", the worst of the {} cases that are over 5% off", off.size());
     print_warning(fmt::format(
         "closure {}: it is {:.0f}% off the simulation{} ({}); `sward closures --against` ranks "
         "others and fits one",
-        labels[closure], 100 * gap(worst),
-        cases == 1 ? "" : fmt::format(" in case {}, the worst of {} over 5%", worst, off.size()),
+        labels[closure], 100 * gap(worst), where,
         std::isnan(scatter) ? "of one realization only"
                             : fmt::format("whose scatter would give {:.2g}%", 100 * scatter)));
   }
