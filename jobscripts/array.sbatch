@@ -13,7 +13,7 @@ set -euo pipefail
 # shellcheck source=jobscripts/common.sh
 . "${SWARD_JOBSCRIPTS:=$SLURM_SUBMIT_DIR/jobscripts}/common.sh"
 
-shards=$(basename "${1%.*}").shards
+shards=$(result_stem "$1").shards
 mkdir -p "$shards"
 run_until_done --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" \
   -o "$shards/$SLURM_ARRAY_TASK_ID.h5" "$@"

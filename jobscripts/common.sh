@@ -7,9 +7,18 @@ export SLURM_KILL_BAD_EXIT=${SLURM_KILL_BAD_EXIT:-0} SLURM_WAIT=${SLURM_WAIT:-60
 # With the tree fence of SLURM 22.05, ranks on several nodes crash at random as MPI starts.
 export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
 
+# After `sbatch --export=NONE`, srun would keep from the ranks what site.sh sets.
+export SLURM_EXPORT_ENV=ALL
+
 launcher=()
 # shellcheck source=jobscripts/site.sh
 . "$SWARD_JOBSCRIPTS/site.sh"
+
+# result_stem MODEL: its name in the current folder, in a form that nothing takes for an option.
+result_stem() {
+  local name=${1##*/}
+  echo "./${name%.*}"
+}
 
 # run_sward ARGUMENT...: `sward run --resume` on all tasks of the job, returning its exit code.
 # SLURM sends its warning signal to this shell alone. It goes on to the ranks as a file, since a

@@ -7,5 +7,5 @@ set -euo pipefail
 # shellcheck source=jobscripts/common.sh
 . "${SWARD_JOBSCRIPTS:=$SLURM_SUBMIT_DIR/jobscripts}/common.sh"
 
-name=$(basename "${1%.*}")
+name=$(result_stem "$1")
 "${launcher[@]}" sward merge -o "$name.h5" "$name.shards"/*.h5

@@ -3,7 +3,7 @@
 
 # 1. Whatever puts sward and its MPI on the PATH, for example:
 # module load gcc openmpi hdf5 fftw
-# PATH=$HOME/.local/bin:$PATH
+# export PATH=$HOME/.local/bin:$PATH
 
 # 2. What starts MPI ranks inside a job. `srun --mpi=list` shows what srun offers; (mpirun) works too.
 # shellcheck disable=SC2034  # common.sh uses it

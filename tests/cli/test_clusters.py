@@ -1,9 +1,12 @@
 """What other file systems, MPIs and launchers do, acted out on one machine."""
 
 import os
+import pty
 import re
 import shutil
 import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from results import (ENDLESS, ONE_STEP, PLANTS, assert_same, contents, files_in, messages, status,
@@ -101,6 +104,45 @@ def test_a_launcher_of_another_mpi_is_named(sward):
     assert not messages(sward(*run, env=four, ranks=2))
 
 
+def as_a_user(sward, *words, under=(), stdin=subprocess.DEVNULL, **variables):
+    """Without the tests' settings for MPI."""
+    plain = {k: v for k, v in sward.environment.items() if "_MCA_" not in k}
+    run = subprocess.run([*under, *sward.command(*words)], env={**plain, **variables}, stdin=stdin,
+                         cwd=sward.folder, text=True, capture_output=True, timeout=120)
+    assert run.returncode == 0 and run.stderr == "", run.stderr
+
+
+def test_a_lone_command_needs_no_temporary_folder(sward):
+    """So there is none that two could remove under each other."""
+    if re.search(r"Open MPI v[5-9]", sward("--version").stdout):
+        pytest.skip("only Open MPI 4 can do without")
+    as_a_user(sward, "run", sward.write("m.yaml", PLANTS), "--quiet", "--only", "field",
+              TMPDIR=sward.write("not a folder", ""))
+
+
+@pytest.mark.long
+def test_lone_commands_start_side_by_side(sward):
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: as_a_user(sward, "--version"), range(2000)))
+
+
+@pytest.mark.parametrize("server", [
+    {}, {"PMIX_RANK": "0", "PMIX_NAMESPACE": "slurm.pmix.77.0"},
+    {"PMI_RANK": "0", "PMI_SIZE": "1", "PMI_FD": "99"}], ids=["none", "pmix", "pmi2"])
+def test_the_one_task_of_a_step_runs_alone(sward, server):
+    as_a_user(sward, "--version", SLURM_JOB_ID="77", SLURM_JOBID="77", SLURM_NODELIST="localhost",
+              SLURM_STEP_ID="0", SLURM_STEP_NUM_TASKS="1", **server)
+
+
+def test_a_command_typed_in_a_step_of_several_tasks_runs_alone(sward):
+    ends = pty.openpty()
+    as_a_user(sward, "run", sward.write("m.yaml", PLANTS), "--quiet", "--only", "field",
+              under=["setsid", "--ctty", "--wait"], stdin=ends[1], SLURM_JOBID="77",
+              SLURM_NODELIST="localhost", SLURM_STEP_ID="0", SLURM_STEP_NUM_TASKS="4")
+    for end in ends:
+        os.close(end)
+
+
 def script(sward, name, text):
     (sward.folder / "bin").mkdir(exist_ok=True)
     sward.write(f"bin/{name}", f"#!/bin/sh\n{text}\n").chmod(0o755)
@@ -132,3 +174,23 @@ def test_the_merge_job_gets_the_options_that_concern_it(sward):
     merge = (sward.folder / "submitted").read_text().splitlines()[1].split()
     assert {"--account=ours", "--qos=low", "--dependency=afterok:7"} <= {*merge}
     assert not {"--array=0-3", "--ntasks=8"} & {*merge}
+
+
+def test_a_job_needs_nothing_from_the_environment_that_submits_it(sward):
+    scripts = shutil.copytree(sward.source / "jobscripts", sward.folder / "my $cripts")
+    sward.write("my $cripts/site.sh", f"export PATH={sward.program.parent}:$PATH; launcher=(env)")
+    env = script(sward, "sbatch", """while [ "$1" != /dev/stdin ]; do shift; done; shift
+        cat >job; env >inherited
+        env -i SLURM_JOB_ID=8 SLURM_JOB_END_TIME=9999999999 SLURM_ARRAY_TASK_ID=0 \\
+            SLURM_ARRAY_TASK_COUNT=1 SLURM_NTASKS=1 ASAN_OPTIONS=detect_leaks=0 \\
+            bash job "$@" >&2""")
+    env.update(SLURM_JOB_ID="7", SLURM_MEM_PER_NODE="1", SLURM_ARRAY_JOB_ID="6", SLURM_CONF="ours")
+    sward.program = scripts / "submit"
+    sward.write("-a.yaml", PLANTS)
+    sward("array", "./-a.yaml", "--only", "field", env=env)
+    assert status(sward.folder / "-a.h5") == "complete"
+    inherited = (sward.folder / "inherited").read_text()
+    assert re.findall("^SLURM_.*", inherited, re.MULTILINE) == ["SLURM_CONF=ours"]
+    for options in ([], ["--mem=100G"]):
+        sward(*options, "large-domain", "./-a.yaml", "--only", "field", "-o", "b.h5", env=env)
+        assert ("--mem-per-cpu" in (sward.folder / "job").read_text()) == (not options)

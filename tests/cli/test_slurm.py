@@ -35,12 +35,12 @@ class Cluster:
                               text=True, stdout=subprocess.PIPE, timeout=60,
                               env=self.environment).stdout
 
-    def submit(self, sward, *words, site=None):
+    def submit(self, sward, *words, site=None, under=()):
         scripts = shutil.copytree(sward.source / "jobscripts", sward.folder / "my scripts",
                                   dirs_exist_ok=True)
         if site:
             sward.write("my scripts/site.sh", site + "\n")
-        return self(sward, scripts / "submit", *words).split()
+        return self(sward, *under, scripts / "submit", *words).split()
 
     def await_state(self, sward, job, state, restarts=None):
         """Returns the fields of `scontrol show job`."""
@@ -112,6 +112,21 @@ def test_a_job_script_gives_the_result_of_a_plain_run(slurm, sward, script, sbat
     jobs = slurm.submit(sward, *sbatch_options, "--comment=ours", script, "m.yaml")
     assert slurm.await_state(sward, jobs[-1], "COMPLETED")["Comment"] == "ours"
     assert_same(contents(sward.folder / "m.h5"), contents(sward.folder / "plain.h5"))
+
+
+def test_a_job_takes_its_own_memory_and_needs_no_environment(slurm, sward):
+    sward.write("-a.yaml", PLANTS)
+    in_a_job = ["env", "SLURM_JOB_ID=1", "SLURM_MEM_PER_CPU=1"]
+    site = f"export PATH={sward.program.parent}:$PATH OMPI_MCA_pml=ob1; launcher=(srun --mpi=pmix)"
+    (job,) = slurm.submit(sward, "--ntasks=2", "--nodes=1", "--mem=1G", "--export=NONE", "moments",
+                          "./-a.yaml", site=site, under=in_a_job)
+    slurm.await_state(sward, job, "COMPLETED")
+    assert status(sward.folder / "-a.h5") == "complete"
+
+
+@pytest.mark.parametrize("mpi", ["none", "pmix", "pmi2"])
+def test_commands_run_one_after_another_in_a_step_of_one_task(slurm, sward, mpi):
+    slurm(sward, "srun", f"--mpi={mpi}", "sh", "-c", "sward --version && sward --version")
 
 
 def test_ranks_on_several_nodes_start_every_time(slurm, sward):
