@@ -10,7 +10,7 @@ sward_layer(patterns sward_theory sward_statistics sward_external::nlopt)
 sward_layer(inference sward_model)
 target_link_libraries(sward_inference PRIVATE Eigen3::Eigen)
 sward_layer(io sward_parallel sward_inference yaml-cpp::yaml-cpp hdf5::hdf5 hdf5::hdf5_hl TIFF::TIFF
-            sward_external::utf8proc)
+            Iconv::Iconv sward_external::utf8proc)
 # The shared library compiles this file itself, and must not get it a second time with the rest.
 set_source_files_properties(run/api.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 sward_layer(run sward_io sward_simulation sward_closures sward_patterns)

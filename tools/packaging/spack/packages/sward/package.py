@@ -1,5 +1,7 @@
 """The Spack package. docs/install.md says how to use it, and what of it has been checked."""
 
+from typing import List  # Spack also runs on Pythons before 3.9
+
 from spack.package import depends_on, variant, version
 
 try:
@@ -28,7 +30,8 @@ class Sward(CMakePackage):
     depends_on("eigen@3.4:")
     depends_on("fmt@9.1:")
     depends_on("highway@1:")
-    depends_on("libtiff")
+    depends_on("iconv")
+    depends_on("libtiff@4.3:+lerc+lzma+zstd")  # as GDAL may compress a map
     depends_on("nlohmann-json@3.9:")
     depends_on("random123")
     depends_on("nlopt~python")
@@ -40,5 +43,5 @@ class Sward(CMakePackage):
     depends_on("py-matplotlib", type="run", when="+plot")
     depends_on("py-xarray", type="run", when="+plot")
 
-    def cmake_args(self) -> list[str]:
+    def cmake_args(self) -> List[str]:
         return [self.define_from_variant("SWARD_LIBRARY", "library")]
