@@ -39,8 +39,58 @@ install_missing() {
   fi
   echo "These packages are missing, and could not be installed from here:" >&2
   echo "  ${missing[*]}" >&2
-  echo "Have them installed with apt-get, or see docs/install.md for building without root." >&2
   return 1
+}
+
+# conda_program: the first of micromamba, mamba and conda that is there. Often they are functions
+# of the user's shell, and only a variable tells where the program is.
+conda_program() {
+  local name
+  for name in "${MAMBA_EXE:-micromamba}" micromamba mamba "${CONDA_EXE:-conda}"; do
+    command -v "$name" && return
+  done
+  return 1
+}
+
+# use_conda: makes build-conda/ from environment.yml unless that is done, and builds with it.
+use_conda() {
+  local prefix=$PWD/build-conda program
+  if ! cmp -s environment.yml "$prefix/environment.yml"; then
+    if ! program=$(conda_program); then
+      echo "Without root, they can come from conda-forge: put micromamba, mamba or conda on the" >&2
+      echo "PATH, and run this again. docs/install.md says how to get one, or to use modules." >&2
+      return 1
+    fi
+    echo "Making the environment $prefix with $program" >&2
+    # CMake would keep the compiler and libraries that it has found before.
+    rm -rf "$prefix" build{,-sanitize}/{CMakeCache.txt,CMakeFiles}
+    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true \
+      "$program" env create --prefix "$prefix" --file environment.yml >&2 || exit
+    cp environment.yml "$prefix/"
+  fi
+  export PATH=$prefix/bin:$PATH CONDA_PREFIX=$prefix CMAKE_PREFIX_PATH=$prefix
+  export CC=$prefix/bin/gcc CXX=$prefix/bin/g++ HDF5_ROOT=$prefix MPI_HOME=$prefix
+}
+
+# provide HEADING...: from Debian if that can be done, else from conda-forge. SWARD_PACKAGES=conda
+# or =own decides instead.
+provide() {
+  local source=${SWARD_PACKAGES:-}
+  [[ -z $source && -f build-conda/environment.yml ]] && source=conda
+  case $source in
+    own) ;;
+    conda) use_conda ;;
+    "")
+      if command -v dpkg-query >/dev/null; then
+        install_missing "$@" || use_conda
+      else
+        # Without conda the build is still tried, as the libraries may be there under other names.
+        conda_program >/dev/null || install_missing "$@"
+        use_conda || true
+      fi
+      ;;
+    *) echo "SWARD_PACKAGES must be conda or own, not '$source'" >&2 && return 2 ;;
+  esac
 }
 
 # configure FOLDER [CMAKE OPTION...]: each folder compiles as one file, which is much quicker.

@@ -56,13 +56,35 @@ def test_the_first_command_works_in_a_fresh_clone(sward):
     assert (sward.folder / "clone/two-species.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_missing_packages_are_named_when_they_cannot_be_installed(sward):
+@pytest.fixture
+def without_root(sward):
+    """Runs a copy of tools/quickstart where one package is missing, and CMake only speaks."""
+    for name in ("tools/quickstart", "tools/common.sh", "tools/packages.txt", "environment.yml"):
+        (sward.folder / name).parent.mkdir(exist_ok=True)
+        shutil.copy(sward.source / name, sward.folder / name)
     tools = sward.folder / "bin"
     tools.mkdir()
-    for name in ("awk", "dirname"):
+    for name in ("awk", "cmp", "cp", "dirname", "mkdir", "rm"):
         (tools / name).symlink_to(shutil.which(name))
     sward.write("bin/dpkg-query", '#!/bin/sh\n[ "$4" = libhwy-dev ] || echo install ok installed'
                 ).chmod(0o755)
-    run = subprocess.run([sward.source / "tools/quickstart"], env={"PATH": str(tools)}, text=True,
-                         capture_output=True)
-    assert run.returncode == 1 and "\n  libhwy-dev\n" in run.stderr
+    sward.write("bin/cmake", '#!/bin/sh\necho "$CXX"; exit 9').chmod(0o755)
+    return lambda **env: subprocess.run([sward.folder / "tools/quickstart"], text=True,
+                                        env={"PATH": str(tools), **env}, capture_output=True)
+
+
+def test_missing_packages_are_named_when_they_cannot_be_installed(without_root):
+    run = without_root()
+    assert run.returncode == 1 and "\n  libhwy-dev\n" in run.stderr and "micromamba" in run.stderr
+    assert without_root(SWARD_PACKAGES="own").returncode == 9
+
+
+@pytest.mark.parametrize("program", ["micromamba", "mamba", "conda"])
+def test_conda_stands_in_for_apt_and_is_asked_once_for_each_list(sward, without_root, program):
+    sward.write(f"bin/{program}", '#!/bin/sh\nmkdir "$4"; echo >>asked').chmod(0o755)
+    for asked in (1, 1, 2):
+        if asked == 2:
+            sward.write("environment.yml", "another list")
+        run = without_root()
+        assert (run.returncode, run.stdout) == (9, f"{sward.folder}/build-conda/bin/g++\n")
+        assert len((sward.folder / "asked").read_text()) == asked

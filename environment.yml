@@ -1,0 +1,43 @@
+# What sward needs from conda-forge, for building and testing without root: see docs/install.md.
+name: sward
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  # build
+  - binutils
+  - c-compiler
+  - cxx-compiler
+  - cmake
+  - ninja
+  - openmpi
+  - hdf5=*=mpi_openmpi_*
+  - fftw=*=mpi_openmpi_*
+  - eigen
+  - fmt
+  - libboost-devel
+  - libhwy
+  - libiconv
+  - libtiff
+  - libutf8proc
+  - nlohmann_json
+  - nlopt
+  - yaml-cpp
+  # plot
+  - python
+  - h5netcdf
+  - h5py
+  - matplotlib-base
+  - xarray
+  # test
+  - gmock
+  - gtest
+  - make
+  - netcdf4
+  - pytest
+  - pyyaml
+  - r-base
+  - r-hdf5r
+  - r-spatstat.explore
+  - r-testthat
+  - time
