@@ -33,7 +33,6 @@ class Sward(CMakePackage):
     depends_on("iconv")
     depends_on("libtiff@4.3:+lerc+lzma+zstd")  # as GDAL may compress a map
     depends_on("nlohmann-json@3.9:")
-    depends_on("random123")
     depends_on("nlopt~python")
     depends_on("utf8proc")
     depends_on("yaml-cpp@0.7:")
