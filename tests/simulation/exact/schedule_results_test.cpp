@@ -169,6 +169,37 @@ time: {end: 300, every: 0.3})")) {
   }
 }
 
+TEST(ScheduleResults, OneIndividualsTiedDelaysTakeTurnsInTheFilesOrder) {
+  for (const Model& model : on_both_engines(R"(
+domain: {size: [1]}
+traits: {ticks: {}}
+species: {a: {immigration: 100}, b: {}}
+transitions:
+  tick: {from: a, after: 0.1, set: {ticks: ticks + 1}}
+  turn: {from: a, to: b, after: 0.7}
+time: {end: 2, every: 2}
+output: {totals: {seven: ticks == 7}})")) {
+    const RealizationRecord record = simulate_once(model);
+    EXPECT_GT(record.density[3], 50);
+    EXPECT_EQ(record.totals[3], record.density[3]) << model.title;
+  }
+}
+
+TEST(ScheduleResults, ASecondRoundOfDelaysSeesTheOutcomeOfTheFirst) {
+  for (const Model& model : on_both_engines(R"(
+domain: {size: [1]}
+traits: {ticks: {}}
+species: {a: {initial: {count: 5}}, b: {initial: {count: 5}}, c: {}}
+transitions:
+  leave: {from: a, after: 0.5, remove: true}
+  tick: {from: b, after: 0.5, set: {ticks: ticks + 1}}
+  turn: {from: b, to: c, after: 0.5, accept: n < 0.5}
+interactions: [{name: n, target: all, source: a, kernel: {shape: tophat, radius: 0.5}}]
+time: {end: 0.5, every: 0.5})")) {
+    EXPECT_THAT(simulate_once(model).density, ElementsAre(5, 5, 0, 0, 0, 5)) << model.title;
+  }
+}
+
 TEST(ScheduleResults, ANegativeDelayOrNumberOfYoungEndsTheRunWithItsKey) {
   for (const auto& [key, change] : std::vector<std::pair<std::string, std::string>>{
            {"transitions.end.after", "transitions={end: {from: a, after: normal(), remove: true}}"},
