@@ -330,7 +330,7 @@ def test_one_who_is_alone_counts_itself_as_exactly_one(sward, engine, test, rate
     found = run(sward, f"""
         domain: {{size: [1000, 1000]}}
         species:
-          p: {{death: {test}, initial: {{lattice: 100}}}}
+          p: {{death: {test}, initial: {{lattice: {{spacing: 100}}}}}}
         interactions:
           - {{name: n, target: p, source: p, strength: pi * 0.13^2, self: true,
               kernel: {{shape: tophat, radius: 0.13}}}}
