@@ -16,6 +16,7 @@ class Covariates {
   // The survey and the models must outlive it. See RingChoice for the models.
   Covariates(const Survey& survey, std::span<const Model> models);
 
+  // They begin with the neighbours of its own kind, as numbers and then as logarithms.
   const std::vector<std::string>& names(int kind) const { return names_[kind]; }
   const std::vector<double>& own_radii(int kind) const { return choice_.rings[kind].radii; }
 

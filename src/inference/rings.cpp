@@ -15,7 +15,6 @@ namespace {
 
 constexpr double kMostNeighbours = 150;  // within the widest radius, on average
 constexpr int kMostRadii = 9;
-constexpr int kFewKinds = 3;  // so few are all neighbours of each other, whatever the model
 constexpr std::size_t kMostApart = 6;  // more kinds of neighbours are pooled
 
 double nth_root(double value, double n) {
@@ -152,6 +151,11 @@ RingChoice::RingChoice(const Survey& survey, std::span<const Model> models)
   };
   for (int kind = 0; kind < survey.kind_count(); ++kind)
     of_kind[kind] = {add(survey.kinds[kind], {kind}, {})};
+  if (survey.kind_count() > kFewKinds) {
+    const auto narrowest =
+        std::ranges::min(rings, {}, [](const Rings& one) { return one.radii.back(); });
+    for (Rings& one : rings) one.radii = narrowest.radii;
+  }
   for (int kind = 0; kind < survey.kind_count(); ++kind) {
     const std::set<int> related = related_kinds(survey, model, kind);
     if (related.size() < kMostApart) {

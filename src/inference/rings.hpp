@@ -7,6 +7,9 @@
 
 namespace sward::inference {
 
+// So few kinds are all neighbours of each other, whatever the model. More share their radii.
+inline constexpr int kFewKinds = 3;
+
 // Some neighbours, and the radii within which they are summed.
 struct Rings {
   std::string name{};

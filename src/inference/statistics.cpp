@@ -122,7 +122,7 @@ void Statistics::tally_step(Scene& before, const Census& after, std::vector<Tall
     if (!is_judged) return;
     ++tally.count;
     ++tally.counts[period];
-    if (!subjects_[found->second].is_described) return;
+    if (!subjects_[found->second].is_described && survey_.kind_count() <= kFewKinds) return;
     add_scaled(tally.x,
                i == kNobody ? before.of_other(after, j, change.to, kNobody) : before.of_own(i), 1);
   };
@@ -220,6 +220,29 @@ void Statistics::describe(const Subject& subject, const Tally& tally, StatisticS
     add(tally.change_of_x[k], "mean change in ", names[k]);
 }
 
+// Many kinds with few changes each, and parameters in common, tell most together.
+void Statistics::describe_pooled(const std::vector<Tally>& all, StatisticSink& sink) const {
+  const std::vector<double>& radii = covariates_.own_radii(0);
+  for (const bool died : {false, true}) {
+    std::vector<double> sums(2 * radii.size());
+    double count = 0;
+    for (const auto& [change, s] : changed_) {
+      if ((died ? change.to : change.from) != kNobody || all[s].count == 0) continue;
+      count += all[s].count;
+      add_scaled(sums, std::span(all[s].x).first(sums.size()), 1);
+    }
+    const std::string group = died ? "any that died" : "any that appeared";
+    sink.add(
+        kCountGroup, count, [&] { return std::string(group); }, true);
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      sink.add(group, sums[k] / std::max(count, 1.0), [&] {
+        return fmt::format("mean {}own species within {:g}", k < radii.size() ? "" : "log of 1 + ",
+                           radii[k % radii.size()]);
+      });
+    }
+  }
+}
+
 std::vector<double> Statistics::measure(const std::vector<Series>& data,
                                         const std::vector<Tally>& all,
                                         std::vector<Statistic>* described) {
@@ -236,6 +259,7 @@ std::vector<double> Statistics::measure(const std::vector<Series>& data,
       sink.add(kCountGroup, tally.counts[period], dated, true);
     }
   }
+  if (survey_.has_ids && survey_.kind_count() > kFewKinds) describe_pooled(all, sink);
   for (std::size_t s = 0; s < all.size(); ++s) {
     Subject& subject = subjects_[s];
     if (!subject.is_described) continue;

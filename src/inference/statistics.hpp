@@ -53,6 +53,7 @@ class Statistics {
                       Tally& tally) const;
   void tally_company(const Subject& subject, const Census& after, Tally& tally) const;
   void describe(const Subject& subject, const Tally& tally, StatisticSink& sink) const;
+  void describe_pooled(const std::vector<Tally>& all, StatisticSink& sink) const;
   std::vector<double> measure(const std::vector<Series>& data, const std::vector<Tally>& all,
                               std::vector<Statistic>* described);
 

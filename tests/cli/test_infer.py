@@ -227,6 +227,19 @@ def test_reads_lists_labels_replicates_and_places_as_ids(sward):
     assert_like_binomial(sward, 2 * inner[80:].count("well"), 2 * fell)
 
 
+def test_pools_many_species_that_each_have_few_changes(sward):
+    """Each of 20 species has a close pair and a loner, and loses one of the pair."""
+    rows = [(year, f"{k}-{n}", 5 * k + x, f"s{k}") for year in (0, 1) for k in range(20)
+            for n, x in enumerate((0, 0.1, 3)) if year == 0 or n > 0]
+    sward.write("census.csv", table("year,tag,x,species", rows))
+    species = ", ".join(f"s{k}: {{death: d}}" for k in range(20))
+    text = sward("infer", sward.write("model.yaml", TURNOVER), *sets(
+        f"species={{{species}}}", "infer.estimate.m=null", "infer.simulations=300")).stdout
+    assert observed(sward, "counts")["any that died"] == 20
+    assert observed(sward, "any that died")["mean own species within 0.1"] == 1
+    assert "any that died: mean " in text
+
+
 def test_fits_counts_with_one_species_uncounted(sward):
     write_disease(sward)
     sward.write("census.csv", "time,species,count\n0.5,well,330\n1,well,270\n")

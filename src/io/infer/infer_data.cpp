@@ -45,6 +45,7 @@ bool holds_counts(const std::string& bytes, const DataTable& source) {
     TableOptions options = source.options;
     options.skip_bad_rows = true;
     options.where.clear();
+    if (column == "count") options.decimal_mark = '.';  // a doubtful 1,200 is for the real reading
     std::vector<std::string> unheard;
     try {
       read_table(bytes, source.path, {.numbers = {column}}, options, unheard);
