@@ -261,6 +261,8 @@ def test_a_yearly_cull_acts_once_in_each_interval_and_on_the_clock_of_the_first_
     d = np.geomspace(0.01, 0.49, 2000)
     assert_like_posterior(sward, "d", d,
                           125 * np.log(d) + 150 * np.log(1 - d) + 75 * np.log(1 - 2 * d))
+    medians = yaml.safe_load((sward.folder / "model-medians.yaml").read_text())
+    assert medians["time"] == {"start": 2, "end": 4}
 
 
 @pytest.mark.parametrize("overrides, message", [

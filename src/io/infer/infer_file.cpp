@@ -107,32 +107,38 @@ Node last_map(const InferSection& read, const DataReading& data, const Model& mo
   return table;
 }
 
+// Whether the last map can stand for the start of all that is seen, and the model has no other.
+bool goes_on_from_map(const inference::Survey& survey, const Model& model) {
+  const auto is_species = [&](const std::string& kind) {
+    return std::ranges::count(model.species, kind, &Species::name) > 0;
+  };
+  for (std::size_t s = 0; s < model.species.size(); ++s) {
+    const InitialPattern::Kind own = model.species[s].initial.kind;
+    const bool has_start = own != InitialPattern::Kind::none && own != InitialPattern::Kind::share;
+    if (has_start && survey.kind_of[s] != inference::kNobody) return false;
+  }
+  return survey.start != Start::model && std::ranges::all_of(survey.kinds, is_species);
+}
+
 // What the model lacks for a run comes from the data: it goes on from their end, for as long again.
 void prepare_forecast(Node& root, const InferSection& read, const DataReading& data,
                       const Model& model) {
   const inference::Survey& survey = read.problem.survey;
   const inference::Census& last = survey.replicates[0].back();
-  const auto has_start = [](const Species& one) {
-    return one.initial.kind != InitialPattern::Kind::none &&
-           one.initial.kind != InitialPattern::Kind::share;
-  };
-  const bool goes_on =
-      survey.start != Start::model && std::ranges::none_of(model.species, has_start);
+  const bool goes_on = goes_on_from_map(survey, model);
   for (int kind = 0; goes_on && kind < survey.kind_count(); ++kind) {
-    Node* species = child_of(root, "species").find(survey.kinds[kind]);
-    if (!species || std::ranges::count(last.kind, kind) == 0) continue;
+    if (std::ranges::count(last.kind, kind) == 0) continue;
     Node initial = last_map(read, data, model);
-    Node& given = child_of(*species, "initial");
+    Node& given = child_of(child_of(child_of(root, "species"), survey.kinds[kind]), "initial");
     if (const Node* traits = given.find("traits")) initial.children.push_back(*traits);
     given = std::move(initial);
   }
+  const bool is_dated = goes_on && inference::reads_clock(model);
   Node& time = child_of(root, "time");
-  if (!has_value(child_of(time, "end"))) {
-    const bool is_dated = goes_on && inference::reads_clock(model);
-    if (is_dated) set_scalar(child_of(time, "start"), yaml_number(last.time));
-    set_scalar(child_of(time, "end"),
-               yaml_number(is_dated ? last.time + model.time.duration() : model.time.end));
-  }
+  if (is_dated) set_scalar(child_of(time, "start"), yaml_number(last.time));
+  Node& end = child_of(time, "end");
+  if (!has_value(end) || (is_dated && parse_number(end.text).value_or(INFINITY) <= last.time))
+    set_scalar(end, yaml_number(is_dated ? last.time + model.time.duration() : model.time.end));
   child_of(root, "simulation").kind = Node::Kind::map;
 }
 
