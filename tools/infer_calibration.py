@@ -144,7 +144,7 @@ def main() -> None:
     parser.add_argument("bin", type=Path)
     parser.add_argument("kinds", nargs="*", default=list(KINDS))
     parser.add_argument("--sets", type=int, default=100)
-    parser.add_argument("--wrong-sets", type=int, default=30)
+    parser.add_argument("--wrong-sets", type=int, default=20)
     parser.add_argument("--simulations", type=int, default=700)
     options = parser.parse_args()
     sward = options.bin.resolve() / "sward"

@@ -59,7 +59,7 @@ void doubt_parameter(const Prior& prior, const std::vector<double>& shares, Sent
   const double strip = std::sqrt(covariance_of(shares, shares)) / 4;
   for (const double edge : {0.0, 1.0}) {
     const auto is_near = [&](double share) { return std::abs(share - edge) <= strip; };
-    if (double(std::ranges::count_if(shares, is_near)) < 0.025 * double(shares.size())) continue;
+    if (double(std::ranges::count_if(shares, is_near)) < 0.01 * double(shares.size())) continue;
     found.push_back(
         fmt::format("The posterior of {} reaches the {} edge of its range, {:g}. The range sets "
                     "that end of its "

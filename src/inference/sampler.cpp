@@ -84,7 +84,8 @@ class Walkers {
 Matrix draw_from(const LogDensity& density, const Matrix& guesses, Eigen::Index count,
                  formula::DrawSequence& random) {
   const Eigen::Index dimension = guesses.rows(),
-                     crowd = std::max<Eigen::Index>(100, 10 * dimension);
+                     crowd = std::max(std::clamp<Eigen::Index>(count / 8 * 2, 100, 250),
+                                      10 * dimension);
   const Eigen::Index sweeps = 6 * dimension + 2;  // in which a walker forgets where it was
   Walkers walkers(density, guesses, random);
   while (!walkers.is_cool()) {

@@ -301,13 +301,20 @@ def test_a_stand_with_sizes_on_a_map_is_fitted_and_another_is_flagged(sward, mon
 
 @pytest.mark.long
 @pytest.mark.parametrize("kind", ["plants", "epidemic", "stand"])
-def test_intervals_hold_the_truth_and_wrong_models_are_flagged(sward, monkeypatch, kind):
+def test_intervals_hold_the_truth_and_right_models_pass(sward, monkeypatch, kind):
     """A right method fails this about once in 50, mostly by flagging over 10 of 100 at 5%."""
     tool = calibration(sward, monkeypatch)
     right = tool.score(sward.program, tool.KINDS[kind], 100, 700)
     assert 0.90 <= right.coverage <= 0.98
     assert sum(right.flagged) <= 10
-    assert sum(tool.score(sward.program, tool.KINDS[kind], 20, 700, wrong=True).flagged) >= 18
+
+
+@pytest.mark.long
+def test_wrong_models_are_flagged(sward, monkeypatch):
+    """With the default number of simulations, since fewer leave out some of the statistics."""
+    tool = calibration(sward, monkeypatch)
+    for name, kind in tool.KINDS.items():
+        assert sum(tool.score(sward.program, kind, 20, 3000, wrong=True).flagged) >= 18, name
 
 
 @pytest.mark.long
