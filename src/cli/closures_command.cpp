@@ -5,7 +5,7 @@
 
 #include "cli/command_line.hpp"
 #include "model/errors.hpp"
-#include "model/features.hpp"
+#include "moments/classes/solver_model.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
 #include "report/closures_report.hpp"
@@ -33,8 +33,8 @@ ClosureComparison compare_closures(const Study& study, const CommandLine& line,
     comparison.cases = read_simulated_cases(study, *line.text("against"), warnings);
     for (auto& simulated : comparison.cases) {
       simulated.model.moments->steady = false;
-      require_support(simulated.model, Solver::closures);
-      check_moments(simulated.model);
+      const SolverModel solved(simulated.model, Solver::closures);
+      for (const Closure& closure : solved.moments->closures) check_closure(solved, closure);
     }
   });
   warn_once(world, warnings);

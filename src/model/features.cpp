@@ -49,11 +49,11 @@ Support support_for(Feature feature) {
     case Feature::uneven_strength:
       return {"a strength that varies with more than the time", {simulation, field}, kSimulate};
     case Feature::sum_in_rate:
-      return {"a formula of a named sum", {simulation, field}, kSimulate};
+      return {"a formula of a named sum", {simulation, field, moments, closures}, kSimulate};
     case Feature::sum_in_change:
       return {"a named sum that shapes a change", {simulation, field}, kSimulate};
     case Feature::named_sum:
-      return {"a named sum", {simulation, field}, kSimulate};
+      return {"a named sum", {simulation, field, moments, closures}, kSimulate};
     case Feature::establishment:
       return {"a base of establishment other than 1",
               {simulation, field, moments, theory, closures},
@@ -79,7 +79,7 @@ Support support_for(Feature feature) {
     case Feature::stretch:
       return {"a stretch that varies", {simulation, field}, kSimulate};
     case Feature::traits:
-      return {"traits", {simulation}, kSimulate};
+      return {"traits", {simulation}, "use the simulation section, or `moments.classes`"};
     case Feature::moving_transition:
       return {
           "a transition with a kernel", {simulation, field, moments, theory, closures}, kSimulate};
@@ -173,7 +173,8 @@ class FeatureList {
     }
     for (const Transition& step : model.transitions) add(step, "transitions." + step.name);
     for (int k = 0; k < std::ssize(model.interactions); ++k)
-      add(model.interactions[k], fmt::format("interactions.{}", written_as.empty() ? k : written_as[k]));
+      add(model.interactions[k],
+          fmt::format("interactions.{}", written_as.empty() ? k : written_as[k]));
     const auto& pairs = model.output.pairs;
     note(pairs && !pairs->bins.is_even_from_zero(), Feature::uneven_bins, "output.pairs.r_min");
   }
@@ -216,7 +217,7 @@ class FeatureList {
          key + ".shift");
     note(kernel.stretch && kernel.stretch->draws() > 0, Feature::drawn_move, key + ".stretch");
     note(kernel.shape == KernelShape::ring, Feature::ring, key + ".shape");
-note(!kernel.toward.empty(), Feature::toward, key + ".toward");
+    note(!kernel.toward.empty(), Feature::toward, key + ".toward");
     note(kernel.shift != Point{}, Feature::shift, key + ".shift");
     note(kernel.stretch.has_value(), Feature::stretch, key + ".stretch");
     add_sums(kernel.stretch, key + ".stretch");

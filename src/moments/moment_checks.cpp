@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "model/errors.hpp"
-#include "model/features.hpp"
+
 #include "moments/equations/initial_moments.hpp"
 #include "moments/moment_solver.hpp"
 #include "moments/spaces/grid_choice.hpp"
@@ -73,16 +73,22 @@ void check_points(const Model& model, const MomentSettings& settings) {
 }
 
 // A product of three pair densities has no value where they hold deltas.
-void check_deltas(const Model& model) {
-  const Processes processes(model);
+void check_deltas(const SolverModel& model) {
+  const Processes processes = model.processes();
+  const bool interacts = processes.has_interactions() || first_formula_of_sums(model) != nullptr;
   for (const Process& process : processes.list) {
-    if (model.domain.dimension > 1 || !processes.has_interactions()) break;
-    if (!process.is_birth() || process.dispersal < 0 || !is_ring(processes.displacement_kernels[process.dispersal])) continue;
-    throw InputError(fmt::format("species.{}.dispersal: power 3 has no value for a ring in one dimension, where it makes the pair density infinite; use power 1 or 2", model.species[process.from].name));
+    if (model.domain.dimension > 1 || !interacts) break;
+    if (!process.is_birth() || process.dispersal < 0 ||
+        !is_ring(processes.displacement_kernels[process.dispersal]))
+      continue;
+    throw InputError(
+        fmt::format("species.{}.dispersal: power 3 has no value for a ring in one dimension, where "
+                    "it makes the pair density infinite; use power 1 or 2",
+                    model.species[process.from].name));
   }
   processes.for_each_rate([&](const Rate& rate, int i) {
     const Species& species = model.species[i];
-    if (rate.influences.empty()) return;
+    if (rate.influences.empty() && !reads_sums(rate)) return;
     const bool families = processes.share_points(i, i);
     if (!families &&
         !(is_fixed(model.species[origin_of(model, i)].initial) && species.diffusion == 0))
@@ -95,16 +101,46 @@ void check_deltas(const Model& model) {
   });
 }
 
+void check_sums(const Model& model, const Closure& closure) {
+  for_each_rate_formula(model, [&](const Formula& formula, int species) {
+    if (!formula.uses(Variable::Kind::sum)) return;
+    const auto refuse = [&](const std::string& why) {
+      throw InputError(formula.key() + ": " + why);
+    };
+    if (formula.uses(Variable::Kind::map))
+      refuse(
+          "the moment equations cannot take a map and a named sum in one formula; use the "
+          "simulation or field section");
+    if (closure.expansion)
+      refuse(
+          "the closure `expansion` cannot take a formula of a named sum; use {power: 2} with "
+          "`moments.nonlinear: variance`");
+    const auto is_read = [&](const SumPart& part) {
+      return formula.uses({Variable::Kind::sum, part.sum});
+    };
+    if (averages_nonlinear_rates(model, closure) &&
+        std::ranges::count_if(sum_parts_of(model, species), is_read) > SumSpread::kMostSums) {
+      refuse(
+          fmt::format("`moments.nonlinear: variance` cannot take over {} named sums in one "
+                      "formula, where one with both signs counts twice; use `mean`",
+                      SumSpread::kMostSums));
+    }
+  });
+}
+
 // The arrays of the size of one covariance that a solve holds, counted for the worst case.
-double arrays_per_pair(const Model& model, const Closure& closure) {
+double arrays_per_pair(const SolverModel& model, const Closure& closure) {
   const Processes processes(model);
   const SpeciesPairs linked(model);
   const double pairs = linked.count();
   // Six of the integrator, the other form and a sum for each pair; scratch; kernels in both forms.
   double arrays = 8 * pairs + 5 + 2.0 * double(processes.all_kernels().size());
   processes.for_each_rate([&](const Rate& rate, int i) {
-    if (rate.influences.empty()) return;
     const auto species = double(linked.partners(i).size());
+    if (reads_sums(rate)) arrays += species * (2 + 5 * double(rate.formula->inputs().size()));
+    if (model.young[i].size() > 2 && rate.kind == Affects::birth) arrays += species;
+    if (rate.influences.empty()) return;
+    if (rate.influences.size() > kManyInfluences) arrays += 3 * species;
     if (!rate.is_linear() && averages_nonlinear_rates(model, closure)) {
       const double parts = rate.response == Response::hyperbolic ? 13 : 1;
       arrays += parts * (4 * double(rate.influences.size()) + 2 * species);
@@ -126,7 +162,11 @@ double arrays_per_pair(const Model& model, const Closure& closure) {
 }  // namespace
 
 void check_closure(const Model& model, const Closure& closure) {
-  require_support(model, Solver::moments);
+  check_closure(SolverModel(model), closure);
+}
+
+void check_closure(const SolverModel& model, const Closure& closure) {
+  check_sums(model, closure);
   const MomentSettings settings = model.moments.value_or(MomentSettings{});
   if (settings.steady && varies_in_time(model)) {
     throw InputError(
@@ -150,10 +190,12 @@ void check_closure(const Model& model, const Closure& closure) {
 
 void check_moments(const Model& model) {
   if (!model.moments) return;
-  for (const Closure& closure : model.moments->closures) check_closure(model, closure);
+  const SolverModel solved(model);
+  for (const Closure& closure : model.moments->closures) check_closure(solved, closure);
 }
 
-SolverForecast forecast_moments(const Model& model, const Closure& closure, int ranks) {
+SolverForecast forecast_moments(const Model& written, const Closure& closure, int ranks) {
+  const SolverModel model(written);
   check_closure(model, closure);
   SolverForecast forecast;
   if (closure.power == 0) {

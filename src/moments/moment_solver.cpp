@@ -5,9 +5,11 @@
 #include <cmath>
 
 #include "model/schedule.hpp"
+#include "moments/classes/class_error.hpp"
 #include "moments/solve/second_opinion.hpp"
 #include "moments/solve/trajectory.hpp"
 #include "moments/steady/steady_search.hpp"
+#include "moments/steady/uniform_state.hpp"
 
 namespace sward {
 namespace {
@@ -23,10 +25,10 @@ bool bins_outreach_given_box(const Model& model) {
   return false;
 }
 
-MomentRecord blank_record(const Model& model) {
+MomentRecord blank_record(const SolverModel& model) {
   MomentRecord record;
   static_cast<MomentCourse&>(record) = blank_pass(model);
-  record.steady_density.assign(model.species.size(), kNotComputed);
+  record.other_steady_density = record.steady_density = record.invasion_rate;
   return record;
 }
 
@@ -38,11 +40,12 @@ std::shared_ptr<const SteadyGuess> share_guess(const SteadySearch& search) {
 }  // namespace
 
 // First the passes in time, then one more for the lag fields if none could hand them out, then the
-// equilibrium, then the second opinion.
+// equilibrium, then the same with fewer classes, then the second opinion.
 class MomentSolver::Work {
  public:
-  Work(Model model, Closure closure, Communicator group)
+  Work(const Model& written, SolverModel model, Closure closure, Communicator group)
       : model_(std::move(model)),
+        fewer_classes_(with_fewer_classes(written, model_, Solver::moments)),
         closure_(std::move(closure)),
         group_(std::move(group)),
         refinement_(model_, closure_, true),
@@ -58,20 +61,27 @@ class MomentSolver::Work {
     } else if (steady_ && !steady_->finished()) {
       steady_->advance();
       update_record();
+    } else if (owes_fewer_classes()) {
+      advance_with_fewer_classes();
     } else if (!finished()) {
       advance_second_opinion();
     }
   }
 
-  void ask_second_opinion() { second_.emplace(model_, closure_); }
+  void ask_second_opinion() {
+    second_.emplace(model_, closure_);
+    pattern_warnings_ = pattern_warnings(model_);
+    if (steady_) steady_->look_for_another();
+  }
 
   bool is_solved() const {
     return !refinement_.next() && !owes_lag_fields_ && (!steady_ || steady_->finished());
   }
   // A breakdown has its own warning.
   bool finished() const {
-    return is_solved() && (!second_ || !std::isnan(record_.breakdown_time) ||
-                           opinions_heard_ == second_->closures.size());
+    return is_solved() && !owes_fewer_classes() &&
+           (!second_ || !std::isnan(record_.breakdown_time) ||
+            opinions_heard_ == second_->closures.size());
   }
 
   double progress() const {
@@ -91,19 +101,18 @@ class MomentSolver::Work {
   }
 
   void archive_to(Archive& header, SolverState* saved, const StateReader& read) {
-    const int version = header.require_version(3);
+    const int version = header.require_version(4);
     std::vector<Pass> passes = refinement_.passes();
     bool in_a_pass = trajectory_.has_value();
     header(passes, owes_lag_fields_, in_a_pass);
     if (version > 2) header(opinions_heard_, record_.gap_to_second_closure);
+    if (version > 3) header(class_levels_);
     if (steady_) steady_->archive_to(header);
     if (saved != nullptr) {
       if (in_a_pass) trajectory_->save(header, *saved);
       return;
     }
-    for (Pass& pass : passes) {
-      pass.pair_time_density.resize(record_.pair_time_density.size(), kNotComputed);  // version 1
-    }
+    for (Pass& pass : passes) fill_what_is_new(pass, record_);
     const bool as_planned = refinement_.replay(std::move(passes));
     update_record();
     if (!in_a_pass || !as_planned || finished()) return;
@@ -126,23 +135,54 @@ class MomentSolver::Work {
 
   PassPlan plan() const {
     if (refinement_.next()) return *refinement_.next();
+    if (is_solved() && owes_fewer_classes())
+      return {refinement_.coarsest().plan.grid, refinement_.coarsest().plan.step_tolerance};
     if (is_solved()) return {refinement_.coarsest().plan.grid, kSecondOpinionStepTolerance};
     PassPlan again = refinement_.passes().back().plan;
     again.is_last = true;
     return again;
   }
 
+  bool owes_fewer_classes() const { return class_levels_.size() < fewer_classes_.size(); }
+
   Trajectory& begin_pass() {
+    if (is_solved() && owes_fewer_classes())
+      return trajectory_.emplace(fewer_classes_[class_levels_.size()], closure_, plan(), group_);
     return is_solved() ? trajectory_.emplace(second_->model, second_->closures[opinions_heard_],
                                              plan(), group_)
                        : trajectory_.emplace(model_, closure_, plan(), group_);
+  }
+
+  // On the coarsest grid, whose error cancels. An equilibrium is one more row of densities.
+  void advance_with_fewer_classes() {
+    (trajectory_ ? *trajectory_ : begin_pass()).advance({});
+    if (!trajectory_->finished()) return;
+    Field densities = trajectory_->pass().density;
+    trajectory_.reset();
+    if (!std::isnan(record_.steady_density[0])) {
+      SteadySearch other(fewer_classes_[class_levels_.size()], closure_, group_);
+      other.advance();
+      std::ranges::copy(other.first_pass().density, std::back_inserter(densities));
+    }
+    class_levels_.push_back(std::move(densities));
+    update_record();
+  }
+
+  void add_class_error() {
+    std::vector<Field> levels{refinement_.coarsest().density};
+    if (!std::isnan(record_.steady_density[0]))
+      std::ranges::copy(steady_->first_pass().density, std::back_inserter(levels[0]));
+    levels.insert(levels.end(), class_levels_.begin(), class_levels_.end());
+    const double error = class_error(model_, levels);
+    record_.error_estimate += error;
+    std::ranges::copy(class_warnings(error, "moments"), std::back_inserter(record_.warnings));
   }
 
   // Both closures are taken on the same coarse grid, so that its error cancels.
   void advance_second_opinion() {
     (trajectory_ ? *trajectory_ : begin_pass()).advance({});
     if (!trajectory_->finished()) return;
-    const std::size_t species = model_.species.size();
+    const std::size_t species = model_.classes.size();
     double gap =
         trajectory_gap(trajectory_->pass().density, refinement_.coarsest().density, species);
     trajectory_.reset();
@@ -150,9 +190,8 @@ class MomentSolver::Work {
       SteadySearch other(second_->model, second_->closures[opinions_heard_], group_);
       other.continue_from(steady_->guess());
       other.advance();
-      const Field& found = other.guess().densities;
-      gap =
-          found.empty() ? 1 : std::max(gap, trajectory_gap(found, record_.steady_density, species));
+      const Field& found = other.first_pass().density;
+      gap = std::max(gap, trajectory_gap(found, record_.steady_density, species));
     }
     record_.gap_to_second_closure = std::fmax(record_.gap_to_second_closure, gap);
     ++opinions_heard_;
@@ -177,7 +216,8 @@ class MomentSolver::Work {
   void update_record() {
     if (refinement_.passes().empty()) return;
     Pass result = refinement_.result();
-    for (double* time : {&result.breakdown_time, &result.findings.negative_triplet_time, &result.findings.clipped_time, &result.findings.eased_time})
+    for (double* time : {&result.breakdown_time, &result.findings.negative_triplet_time,
+                         &result.findings.clipped_time, &result.findings.eased_time})
       *time += model_.time.start;
     static_cast<MomentCourse&>(record_) = result;
     record_.error_estimate = refinement_.error();
@@ -185,6 +225,7 @@ class MomentSolver::Work {
     record_.grid = result.plan.grid;
     record_.warnings = warnings(result);
     if (steady_ && steady_->finished()) steady_->report(record_);
+    if (is_solved() && !owes_fewer_classes()) add_class_error();
     if (record_.gap_to_second_closure > kGapWorthAWarning) {
       record_.warnings.push_back(disagreement_warning(record_.gap_to_second_closure));
     }
@@ -193,7 +234,8 @@ class MomentSolver::Work {
   std::vector<std::string> warnings(const Pass& result) const {
     std::vector<std::string> lines = describe(result.findings, model_, true);
     if (!std::isnan(result.breakdown_time)) {
-      lines.push_back(fmt::format("breaks down at t = {}: {}", describe_time(model_, result.breakdown_time, 5),
+      lines.push_back(fmt::format("breaks down at t = {}: {}",
+                                  describe_time(model_, result.breakdown_time, 5),
                                   result.breakdown_cause));
     }
     if (leaves_long_waves_undamped(model_, closure_) && !result.plan.grid.radial) {
@@ -206,12 +248,16 @@ class MomentSolver::Work {
           "output.pairs.r_max is over half of moments.extent: pairs that far apart count as "
           "uncorrelated");
     }
+    lines.insert(lines.end(), pattern_warnings_.begin(), pattern_warnings_.end());
     for (auto& line : habitat_warnings(model_)) lines.push_back(std::move(line));
     for (auto& line : refinement_.warnings()) lines.push_back(std::move(line));
     return lines;
   }
 
-  Model model_;
+  SolverModel model_;
+  std::vector<SolverModel> fewer_classes_;
+  std::vector<Field> class_levels_;  // the densities of those, as far as they are solved
+  std::vector<std::string> pattern_warnings_;
   Closure closure_;
   Communicator group_;
   Refinement refinement_;
@@ -224,8 +270,9 @@ class MomentSolver::Work {
 };
 
 MomentSolver::MomentSolver(const Model& model, const Closure& closure, const Communicator& group) {
-  check_closure(model, closure);
-  work_ = std::make_unique<Work>(model, closure, group);
+  SolverModel solved(model);
+  check_closure(solved, closure);
+  work_ = std::make_unique<Work>(model, std::move(solved), closure, group);
 }
 
 MomentSolver::~MomentSolver() = default;
@@ -255,8 +302,9 @@ MomentRecord solve_moments(const Model& model, const Closure& closure, const Com
   return solver.record();
 }
 
-MomentRecord solve_steady(const Model& model, const Closure& closure,
+MomentRecord solve_steady(const Model& written, const Closure& closure,
                           std::shared_ptr<const SteadyGuess>& guess, const Communicator& group) {
+  const SolverModel model(written);
   check_closure(model, closure);
   SteadySearch search(model, closure, group);
   if (guess) search.continue_from(*guess);

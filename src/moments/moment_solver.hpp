@@ -12,6 +12,8 @@ namespace sward {
 void check_moments(const Model& model);
 // The same for one closure, which need not be among the model's.
 void check_closure(const Model& model, const Closure& closure);
+struct SolverModel;
+void check_closure(const SolverModel& model, const Closure& closure);
 
 SolverForecast forecast_moments(const Model& model, const Closure& closure, int ranks);
 
@@ -26,7 +28,8 @@ class MomentSolver final : public Resumable {
   MomentSolver(const Model& model, const Closure& closure, const Communicator& group);
   ~MomentSolver();
 
-  // Optional, first of all: end with a rough solve of a second closure, and warn if it disagrees.
+  // Optional, first of all: end with a rough solve of a second closure, and warn if it disagrees,
+  // if the uniform state is unstable, or if there is a second stable equilibrium.
   void ask_second_opinion();
   // Optional, before the first step: look for the equilibrium near another case's. May be null.
   void continue_from(const std::shared_ptr<const SteadyGuess>& guess);

@@ -36,12 +36,15 @@ struct MomentCourse {
   std::vector<double> pair_time_density;  // [pair_time][species]
   std::vector<double> crowding;           // [pair_time][interaction]; NaN without targets
   std::vector<double> triplet_term;      // [pair_time][interaction][partner][r]; empty unless asked
+  std::vector<double> totals;            // [time][species][total]
+  std::vector<double> invasion_rate;     // [species], of an equilibrium; NaN for those present
   double breakdown_time = kNotComputed;  // NaN unless the closure crashed
   std::string breakdown_cause;           // also among the warnings
 };
 
 struct MomentRecord : MomentCourse {
-  std::vector<double> steady_density;  // [species]; NaN unless an equilibrium was found
+  std::vector<double> steady_density;        // [species]; NaN unless an equilibrium was found
+  std::vector<double> other_steady_density;  // [species]; NaN unless a second stable one was found
   SteadyOutcome steady = SteadyOutcome::not_asked;
   double steady_growth_rate = kNotComputed;     // of the least damped disturbance
   double error_estimate = kNotComputed;         // the largest relative error of a density
@@ -53,6 +56,7 @@ struct MomentRecord : MomentCourse {
 
 struct FieldRecord {
   std::vector<double> density;  // [time][species], the mean over the domain
+  std::vector<double> totals;   // [time][species][total]
   double error_estimate = kNotComputed;
   double breakdown_time = kNotComputed;
   GridShape grid;

@@ -28,6 +28,7 @@ void record_solve(Crew& crew, const Task& task, int dimension, const Record& rec
   std::copy_n(record.grid.points.begin(), axes, points.begin());
   std::copy_n(record.grid.extent.begin(), axes, extent.begin());
   row.values.insert(row.values.end(), {{"density", record.density},
+                                       {"totals", record.totals},
                                        {"error_estimate", as_column(record.error_estimate)},
                                        {"breakdown_time", as_column(record.breakdown_time)},
                                        {"points", points},
@@ -63,6 +64,8 @@ void record_moments(Crew& crew, const Task& task, const Model& model, const Mome
                  {"crowding", record.crowding},
                  {"triplet_term", record.triplet_term},
                  {"steady_density", record.steady_density},
+                 {"other_steady_density", record.other_steady_density},
+                 {"invasion_rate", record.invasion_rate},
                  {"steady_stable", as_column(stable)},
                  {"steady_growth_rate", as_column(record.steady_growth_rate)},
                  {"negative_triplet_time", as_column(record.negative_triplet_time)},

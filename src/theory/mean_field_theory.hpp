@@ -27,13 +27,6 @@ class UniformField {
   double density_scale() const { return density_scale_; }
 
  private:
-  struct Linearised {
-    double value = 0;
-    Densities slope;  // by source
-  };
-
-  Linearised linearise(const Rate& rate, const Densities& n, double q) const;
-
   Model model_;
   Processes processes_;
   LengthScales scales_;

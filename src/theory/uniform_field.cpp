@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "moments/equations/ripples.hpp"
 #include "theory/mean_field_theory.hpp"
 
 namespace sward {
@@ -30,41 +31,9 @@ Densities UniformField::change(const Densities& n) const {
   return gain;
 }
 
-UniformField::Linearised UniformField::linearise(const Rate& rate, const Densities& n,
-                                                 double q) const {
-  const double x = mean_field_effect(rate, n);
-  Linearised result{rate.clipped_at(x), Densities(n.size())};
-  for (const Influence& influence : rate.influences) {
-    result.slope[influence.source] += rate.slope_at(x) * influence.strength *
-                                      processes_.interaction_kernels[influence.kernel].transform(q);
-  }
-  return result;
-}
-
 std::vector<double> UniformField::ripple_matrix(const Densities& n, double q) const {
-  const std::size_t count = n.size();
-  std::vector<double> matrix(count * count);
-  const auto kept_by = [&](int kernel) {
-    return kernel < 0 ? 1 : processes_.displacement_kernels[kernel].transform(q);
-  };
-  for (const Process& process : processes_.list) {
-    const Linearised rate = linearise(process.rate, n, q);
-    const Linearised lives = process.establishment ? linearise(*process.establishment, n, q)
-                                                   : Linearised{1, Densities(count)};
-    const double own = n[process.from];
-    for (std::size_t k = 0; k < count; ++k) {
-      const double events = (int(k) == process.from ? rate.value : 0) + own * rate.slope[k];
-      if (!process.is_birth()) matrix[process.from * count + k] -= events;
-      if (process.to < 0) continue;
-      matrix[process.to * count + k] +=
-          lives.value * kept_by(process.dispersal) * events + own * rate.value * lives.slope[k];
-    }
-  }
-  for (std::size_t s = 0; s < count; ++s) {
-    const auto& [diffusion, jump_rate, jump_kernel] = processes_.movement[s];
-    matrix[s * count + s] -= diffusion * q * q + jump_rate * (1 - kept_by(jump_kernel));
-  }
-  return matrix;
+  return sward::ripple_matrix(
+      processes_, [&](const Rate& rate, int) { return tangent_of(rate, n); }, n, q);
 }
 
 }  // namespace sward

@@ -189,7 +189,7 @@ class LiteralEquations {
 };
 
 void expect_literal_slopes(const Model& model, const Closure& closure, std::array<int, 3> points) {
-  MomentEquations equations(model, closure,
+  MomentEquations equations(SolverModel(model), closure,
                             {model.domain.dimension, false, model.domain.size, points},
                             Communicator::self());
   Space& space = equations.space();
@@ -260,8 +260,8 @@ TEST(LiteralSum, InteractionsThatShareAKernel) {
 TEST(LiteralSum, TransformsAreSharedBetweenInteractions) {
   for (const auto& [closure, expected] :
        {std::pair(Closure{1}, 6U), std::pair(closure_411(), 12U)}) {
-    MomentEquations equations(shared_kernel_model(), closure, {2, false, {1, 1, 1}, {8, 8, 1}},
-                              Communicator::self());
+    MomentEquations equations(SolverModel(shared_kernel_model()), closure,
+                              {2, false, {1, 1, 1}, {8, 8, 1}}, Communicator::self());
     const Field state(equations.layout().size(), 1.0);
     Field slope(state.size());
     equations.derivative(state, slope);

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "field_models.hpp"
+#include "io/model_file/model_file.hpp"
 #include "moment_models.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
@@ -103,6 +104,36 @@ TEST(ParallelMoments, ResumeOnOtherRanksInTheMiddleOfRefinement) {
         [&](const MomentRecord& record) { expect_same_record(record, expected); });
     EXPECT_GT(stops, 4);
   }
+}
+
+TEST(ParallelMoments, ClassesAndSumsResumeOnOtherRanks) {
+  const Model model = parse_study(R"(
+domain: {size: [3, 2]}
+traits: {u: {range: [0, 1], initial: uniform(), at_birth: u + 0.3 * normal()}}
+species:
+  a: {birth: 1 + u, death: 0.2 + 0.01 * crowd^2, initial: {density: 5},
+      dispersal: &near {shape: gaussian, sigma: 0.4}}
+interactions: [{name: crowd, target: a, source: a, strength: 1 + source.u, kernel: *near}]
+time: {end: 0.4, every: 0.2}
+moments: {classes: {u: 5}, nonlinear: variance, points: [8, 6], tolerance: 1.0e-2}
+field: {classes: {u: 5}, points: [8, 6]}
+output: {totals: {crowd: crowd * u}})")
+                          .cases.at(0);
+  const auto expect_same_pieces = [](const auto& make) {
+    const auto alone = make(Communicator::self());
+    while (!alone->finished()) alone->advance();
+    const auto check = [&](const auto& record) {
+      EXPECT_EQ(record.density, alone->record().density);
+      EXPECT_EQ(record.totals, alone->record().totals);
+      EXPECT_EQ(record.error_estimate, alone->record().error_estimate);
+    };
+    EXPECT_GT(run_in_pieces(3, make, check), 4);
+  };
+  expect_same_pieces([&](const Communicator& group) {
+    return std::make_unique<MomentSolver>(model, closure_411(), group);
+  });
+  expect_same_pieces(
+      [&](const Communicator& group) { return std::make_unique<FieldSolver>(model, group); });
 }
 
 TEST(ParallelMoments, TheFieldIsTheSameWhenResumedOnOtherRanks) {

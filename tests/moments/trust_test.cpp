@@ -95,7 +95,7 @@ TEST(NonlinearVariance, IsExactAmongRandomNeighbours) {
     model.interactions = {{0, 0, Affects::birth, -1, -0.1, tophat_of(0.1), true},
                           {0, 0, Affects::birth, -1, -0.06, tophat_of(0.1)}};
     model.moments->nonlinear = MomentSettings::Nonlinear::variance;
-    MomentEquations equations(model, closure_411(), {1, true, {2, 1, 1}, {64, 1, 1}},
+    MomentEquations equations(SolverModel(model), closure_411(), {1, true, {2, 1, 1}, {64, 1, 1}},
                               Communicator::self());
     const Field state = equations.uncorrelated_state(Field{15});
     Field slope(state.size());
@@ -158,7 +158,7 @@ TEST(UnlinkedSpecies, StoreNoCovarianceAndSolveAsIfAlone) {
     many.species[s].offspring = s;
     many.interactions.push_back({s, s, Affects::death, -1, 0.02, gaussian_of(0.3)});
   }
-  EXPECT_EQ(SpeciesPairs(many).count(), 6);
+  EXPECT_EQ(SpeciesPairs(SolverModel(many)).count(), 6);
   const MomentRecord record = solve_moments(many, closure_411());
   const double n = solve_moments(alone, closure_411()).density.back();
   EXPECT_NEAR(record.density.back(), n, 1e-9);

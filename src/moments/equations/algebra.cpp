@@ -41,6 +41,7 @@ void put_block(std::span<const Expression::Product> terms, bool adds, double* re
   constexpr std::size_t kInRegisters = 32;
   for (; at + kInRegisters <= end; at += kInRegisters)
     sum_in_registers<kInRegisters>(terms, adds, result, at);
+  for (; at + 8 <= end; at += 8) sum_in_registers<8>(terms, adds, result, at);
   for (; at < end; ++at) sum_in_registers<1>(terms, adds, result, at);
 }
 
@@ -48,8 +49,12 @@ void put_block(std::span<const Expression::Product> terms, bool adds, double* re
 
 void Expression::include(std::vector<Product>& sum, const Product& term) {
   if (term.coefficient == 0) return;
-  for (Product& known : sum) {
-    if (known.count == term.count && known.factors == term.factors) {
+  // Classes give long sums of terms that all differ.
+  constexpr std::size_t kLongestSearched = 16;
+  for (Product& known : std::span(sum).first(sum.size() <= kLongestSearched ? sum.size() : 0)) {
+    const auto& [a, b, c] = known.factors;
+    if (known.count == term.count && a == term.factors[0] && b == term.factors[1] &&
+        c == term.factors[2]) {
       known.coefficient += term.coefficient;
       return;
     }
@@ -75,6 +80,11 @@ void Expression::add_in_modes(double coefficient, View first) {
 
 void Expression::add_in_modes(double coefficient, View first, View second) {
   include(modal_, {coefficient, 2, {first.data(), second.data()}});
+}
+
+void Expression::add_in_modes(double coefficient, const std::vector<Product>& terms) {
+  for (const Product& term : terms)
+    include(modal_, {coefficient * term.coefficient, term.count, term.factors});
 }
 
 // Terms are appended even if their coefficients are 0 by now: a rank without nodes merges
@@ -156,6 +166,25 @@ void Algebra::evaluate(const Expression& sum, bool modal, std::span<double> resu
 View Algebra::evaluate(const Expression& sum, bool modal) {
   const auto result = array(modal);
   evaluate(sum, modal, result);
+  return result;
+}
+
+View Algebra::sum_in_modes(std::span<const Expression::Product> terms) {
+  const auto values = array(true);
+  put_block(terms, false, values.data(), 0, values.size());
+  return values;
+}
+
+Expression Algebra::shortened(const Expression& sum) {
+  Expression result;
+  result.either_ = sum.either_;
+  for (const bool modal : {false, true}) {
+    const auto& terms = modal ? sum.modal_ : sum.nodal_;
+    if (terms.empty()) continue;
+    const auto values = array(modal);
+    put_block(terms, false, values.data(), 0, values.size());
+    (modal ? result.modal_ : result.nodal_).push_back({1, 1, {values.data()}});
+  }
   return result;
 }
 

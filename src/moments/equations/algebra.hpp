@@ -33,6 +33,7 @@ class Expression {
   void add_at_nodes(double coefficient, View first, View second);
   void add_in_modes(double coefficient, View first);
   void add_in_modes(double coefficient, View first, View second);
+  void add_in_modes(double coefficient, const std::vector<Product>& terms);
   void add(double coefficient, const Expression& other);
 
   bool empty() const { return either_.empty() && nodal_.empty() && modal_.empty(); }
@@ -70,6 +71,9 @@ class Algebra {
   void evaluate(const std::vector<Assignment>& assignments);
   void evaluate(const Expression& sum, bool modal, std::span<double> result);
   View evaluate(const Expression& sum, bool modal);
+  View sum_in_modes(std::span<const Expression::Product> terms);
+  // The same sum with one term at most in each form, and without a transform.
+  Expression shortened(const Expression& sum);
   // Adds the missing form.
   DualView complete(View values, bool modal);
   // `spectrum` * `sum`, for a sum of products of at most two modes.

@@ -1,13 +1,21 @@
 #pragma once
 
+#include "moments/classes/solver_model.hpp"
 #include "moments/equations/dynamics.hpp"
+#include "moments/equations/feeders.hpp"
 #include "moments/equations/neighbourhood.hpp"
 #include "moments/equations/varying_rates.hpp"
+#include "moments/sums/named_sums.hpp"
 
 namespace sward {
 
 // Whether `nonlinear: variance` applies. The mean field ignores it, and the expansion has its own.
 bool averages_nonlinear_rates(const Model& model, const Closure& closure);
+
+// To which the formula of its base is clipped.
+inline Interval range_of_base(const Rate& rate) {
+  return {0, rate.kind == Affects::establishment ? 1 : HUGE_VAL};
+}
 
 // The moment equations of docs/equations.md on any space. The state is the densities N_i, in the
 // expansion also the mean field's densities, and then the covariances c_ij = C_ij - N_i N_j in the
@@ -15,7 +23,7 @@ bool averages_nonlinear_rates(const Model& model, const Closure& closure);
 // otherwise at the nodes.
 class MomentEquations final : public Dynamics {
  public:
-  MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
+  MomentEquations(const SolverModel& model, const Closure& closure, const GridShape& shape,
                   const Communicator& group);
 
   const Communicator& group() const override { return space_->group(); }
@@ -43,16 +51,25 @@ class MomentEquations final : public Dynamics {
   // The rest describe the state last given to look_at() or derivative(), which must still exist.
   void look_at(View state);
   Neighbourhood& neighbourhood() { return neighbourhood_; }
-  // The mean of x over the focal individuals.
-  double mean_effect(const Rate& rate, const Focal& focal);
+  NamedSums& named_sums() { return sums_; }
+  // The rate of a species in the mean field as a linear one: its value now as the base, and its
+  // slopes as the strengths.
+  Rate tangent(const Rate& rate, int species);
   // The integral of kernel * T, as its limit for a distant partner and the rest at the nodes.
-  std::pair<double, View> triplet_term(int target, const Influence& influence, int partner);
+  std::pair<double, View> triplet_term(int target, std::span<const Influence> influences,
+                                       int partner);
 
  private:
   double flux(const Rate& rate, const Focal& focal);
   Expression pair_flux(const Rate& rate, const Focal& focal, int partner);
+  // The same with the number in place of a base that reads named sums.
+  double flux_without_sums(const Rate& rate, const Focal& focal);
+  Expression pair_flux_without_sums(const Rate& rate, const Focal& focal, int partner,
+                                    PartnerTerm term);
   void add_loss(const Process& process, std::span<double> slope);
-  void add_births(const Process& process, std::span<double> slope);
+  struct Young;
+  void add_births(std::span<const Process> brood, std::span<double> slope);
+  Young established(const Process& process, const Young& landed, std::optional<Focal>& focal);
   void add_movement(int species);
   void add_arrivals(int species, std::span<double> slope);
   void add_to_pair(int i, int j, double sign, const Expression& flux);
@@ -73,6 +90,7 @@ class MomentEquations final : public Dynamics {
 
   Processes processes_;
   SpeciesPairs pairs_;
+  Feeders feeders_;
   bool singular_term_;
   bool expansion_;
   double rare_density_;
@@ -80,6 +98,7 @@ class MomentEquations final : public Dynamics {
   StateLayout layout_;
   Algebra algebra_;
   Neighbourhood neighbourhood_;
+  NamedSums sums_;
   std::vector<Dual> displacements_;
   Dual delta_;
   std::map<int, Dual> between_siblings_;  // m * m, by the index of m, where there are litters
@@ -88,6 +107,9 @@ class MomentEquations final : public Dynamics {
   Field stiff_rates_;
   // With `nonlinear: variance`: exponential rates whose sum, times the base, stands for a rate.
   std::map<const Rate*, std::vector<Rate>> averaged_;
+  // Their kernels and masses, by the sign and by the kernels and scaled strengths in W.
+  std::map<std::pair<double, std::vector<std::pair<int, double>>>, std::pair<int, double>>
+      averaged_kernels_;
   Field corrections_;  // in the expansion, N less the mean field
   std::vector<Expression> pair_slopes_;
 };

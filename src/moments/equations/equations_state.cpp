@@ -41,10 +41,11 @@ bool averages_nonlinear_rates(const Model& model, const Closure& closure) {
          model.moments->nonlinear == MomentSettings::Nonlinear::variance;
 }
 
-MomentEquations::MomentEquations(const Model& model, const Closure& closure, const GridShape& shape,
-                                 const Communicator& group)
-    : processes_(model),
+MomentEquations::MomentEquations(const SolverModel& model, const Closure& closure,
+                                 const GridShape& shape, const Communicator& group)
+    : processes_(model.processes()),
       pairs_(model),
+      feeders_(model, processes_),
       singular_term_(closure.singular_term),
       expansion_(closure.expansion),
       rare_density_(rare_density_of(model, closure)),
@@ -55,6 +56,8 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
               pairs_kept_in_modes(processes_, pairs_)),
       algebra_(*space_),
       neighbourhood_(*space_, algebra_, processes_, pairs_, closure, rare_density_),
+      sums_(model, processes_, *space_, algebra_, neighbourhood_,
+            averages_nonlinear_rates(model, closure)),
       corrections_(pairs_.with_maps()) {
   if (averages_nonlinear_rates(model, closure)) {
     processes_.for_each_rate([&](const Rate& rate, int) {
@@ -66,7 +69,9 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
   }
   if (has_births_in_place(processes_)) delta_ = space_->delta();
   for (const Process& process : processes_.list) {
-    if (process.litter < 2 || process.dispersal < 0 || between_siblings_.contains(process.dispersal)) continue;
+    if (!process.is_birth() || !model.species[process.from].litter || process.dispersal < 0 ||
+        between_siblings_.contains(process.dispersal))
+      continue;
     Field modes = displacements_[process.dispersal].modes;
     for (double& mode : modes) mode *= mode;
     between_siblings_[process.dispersal] = space_->from_modes(std::move(modes));
@@ -85,7 +90,7 @@ MomentEquations::MomentEquations(const Model& model, const Closure& closure, con
           habitat_covariance(model.maps[maps[a]], model.maps[maps[b]], model.domain, *space_));
     }
   }
-  varying_.emplace(model, processes_,
+  varying_.emplace(model, processes_, sums_,
                    maps.empty() ? -1 : neighbourhood_.add_kernel(space_->delta()));
 }
 
@@ -125,13 +130,13 @@ double MomentEquations::largest_feeder(View state, int species) const {
   return largest;
 }
 
-// Errors are relative, so that a dying species is followed for as long as it takes. One that is
-// fed by others may start from nothing, so a millionth of its feeder is added. A covariance is
+// Errors are relative, so that a dying species is followed for as long as it takes. A covariance is
 // judged against itself, a tenth of its peak, and N_i N_j.
 void MomentEquations::error_scales(View state, std::span<double> scales) const {
   constexpr double kNeverZero = 1e-300;
+  const Field floors = feeders_.floors(state);
   for (int k = 0; k < int(layout_.numbers()); ++k) {
-    scales[k] = std::abs(state[k]) + 1e-6 * largest_feeder(state, k % species_count()) + kNeverZero;
+    scales[k] = std::abs(state[k]) + floors[k % species_count()] + kNeverZero;
   }
   // A node near a singular origin holds a huge value and no mass, so the peak is that of the mass.
   const Field& weights = space_->weights();

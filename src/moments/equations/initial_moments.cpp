@@ -85,11 +85,19 @@ Field initial_state(const Model& model, const MomentEquations& equations) {
   if (equations.space().shape().dimension == 0) return state;
   // Shares are random labels, so each takes its part of the whole pattern's covariance.
   Field wholes(densities.size());
-  for (int i = 0; i < equations.species_count(); ++i) wholes[origin_of(model, i)] += densities[i];
+  std::vector<bool> is_shared(densities.size());
+  for (int i = 0; i < equations.species_count(); ++i) {
+    wholes[origin_of(model, i)] += densities[i];
+    if (origin_of(model, i) != i) is_shared[origin_of(model, i)] = true;
+  }
+  std::map<std::pair<int, int>, Field> patterns;  // those that several pairs need
   for (const auto& [i, j] : equations.pairs().list()) {
     if (j >= equations.species_count() || densities[i] == 0 || densities[j] == 0) continue;
     const int a = origin_of(model, i), b = origin_of(model, j);
-    Field c = initial_covariance(model, a, b, wholes, equations.space());
+    const auto [known, is_new] = patterns.try_emplace({a, b});
+    if (is_new) known->second = initial_covariance(model, a, b, wholes, equations.space());
+    Field c = known->second;
+    if (!is_shared[a] && !is_shared[b]) patterns.erase(known);
     for (double& value : c) value *= densities[i] / wholes[a] * (densities[j] / wholes[b]);
     equations.layout().set_nodes(state, equations.pairs().index(i, j), c);
   }

@@ -38,7 +38,8 @@ Neighbourhood::Neighbourhood(Space& space, Algebra& algebra, const Processes& pr
       zero_{Field(space.node_count()), Field(space.mode_count())},
       individuals_(processes.species_count()) {
   for (const Kernel& kernel : processes.interaction_kernels) add_kernel(space.sample(kernel));
-  for (Focal& focal : individuals_) focal.with.resize(pairs.with_maps());
+  for (int i = 0; i < std::ssize(individuals_); ++i)
+    individuals_[i] = {0, std::vector<Focal::Covariance>(pairs.with_maps()), i};
 }
 
 int Neighbourhood::add_kernel(Dual kernel) {
@@ -57,7 +58,7 @@ bool Neighbourhood::sharing_saves_transforms(const Processes& processes) const {
     for (const int j : pairs_.partners(i)) {
       ++summed;
       for (const auto& influence : rate.influences) {
-        shared.emplace(influence.kernel, pairs_.index(j, influence.source));
+        shared.insert(key_of(influence.kernel, pairs_.index(j, influence.source)));
       }
     }
   });
@@ -84,8 +85,8 @@ void Neighbourhood::set_densities(View densities) {
   for (std::size_t i = 0; i < densities.size(); ++i) individuals_[i].density = densities[i];
 }
 
-Focal Neighbourhood::newcomers(double density, const std::vector<View>& covariances) {
-  Focal focal{density, {}};
+Focal Neighbourhood::newcomers(int species, double density, const std::vector<View>& covariances) {
+  Focal focal{density, {}, species};
   for (const View nodes : covariances) focal.with.push_back({nodes, next_key_++});
   return focal;
 }
@@ -101,13 +102,13 @@ void Neighbourhood::add_covariance(Expression& sum, double coefficient, const Fo
 }
 
 double Neighbourhood::overlap(int kernel, const Focal::Covariance& covariance) {
-  const auto [entry, is_new] = overlaps_.try_emplace({kernel, covariance.key});
+  const auto [entry, is_new] = overlaps_.try_emplace(key_of(kernel, covariance.key));
   if (is_new) entry->second = space_.integral(kernels_[kernel].nodes, covariance.nodes);
   return entry->second;
 }
 
 View Neighbourhood::weighted_modes(int kernel, const Focal::Covariance& covariance) {
-  const auto [entry, is_new] = weighted_modes_.try_emplace({kernel, covariance.key});
+  const auto [entry, is_new] = weighted_modes_.try_emplace(key_of(kernel, covariance.key));
   if (is_new) {
     Expression product;
     product.add_at_nodes(1, kernels_[kernel].nodes, covariance.nodes);
@@ -117,7 +118,7 @@ View Neighbourhood::weighted_modes(int kernel, const Focal::Covariance& covarian
 }
 
 View Neighbourhood::smoothed(int kernel, int pair) {
-  const auto [entry, is_new] = smoothed_.try_emplace({kernel, pair});
+  const auto [entry, is_new] = smoothed_.try_emplace(key_of(kernel, pair));
   if (is_new) {
     Expression convolution;
     convolution.add_in_modes(1, kernels_[kernel].modes, covariances_[pair].modes);
@@ -148,6 +149,19 @@ double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
                                overlap(influence.kernel, focal.with[influence.source]));
 }
 
+double Neighbourhood::mean_effect(std::span<const Influence> influences, const Focal& focal) {
+  double effect = 0;
+  for (const Influence& influence : influences) {
+    if (influence.strength == 0 || is_map(influence.source)) continue;
+    // A closure can give fewer than no neighbours, which a nonlinear response cannot take.
+    const double count = focal.density > 0
+                             ? crowd(focal, influence) / influence.strength / focal.density
+                             : densities_[influence.source];
+    effect += influence.strength * std::max(count, 0.0);
+  }
+  return effect;
+}
+
 // With t the coefficients of the expansion, the integral of w T less its limit is
 //     t_ij N_k c_ij  +  t_ij_ik c_ij (integral of w c_ik) / N_i
 //   + t_jk N_i (w * c_jk)  +  t_ik_jk ((w c_ik) * c_jk) / N_k
@@ -155,41 +169,60 @@ double Neighbourhood::crowd(const Focal& focal, const Influence& influence) {
 Expression Neighbourhood::excess(const Focal& focal, std::span<const Influence> influences,
                                  int partner, PartnerTerm partner_term) {
   const View c_ij = focal.with[partner].nodes;
-  const double n_i = focal.density;
-  const double n_j = densities_[partner];
   Expression sum;
   Expression bracket;
+  double felt = 0;
   for (const auto& [k, index, strength, interaction, consumes] : influences) {
     const ClosureCoefficients& t = is_map(k) || is_map(partner) ? map_closure_ : closure_;
-    const Dual& w = kernels_[index];
-    const double n_k = densities_[k];
-    const View c_jk = covariance(partner, k).modes;
+    felt += strength * (t.ij * densities_[k] +
+                        t.ij_ik * overlap(index, focal.with[k]) * per_individual(focal.density));
     // A partner that is consumed ends the pair by its own death, and a map has no self-pairs.
-    if (k == partner && partner_term != PartnerTerm::left_out && !consumes && !is_map(k)) {
-      sum.add(strength * n_i * n_j, w);
-      if (partner_term == PartnerTerm::exact) sum.add_at_nodes(strength, w.nodes, c_ij);
-    }
-    const double felt = t.ij * n_k + t.ij_ik * overlap(index, focal.with[k]) * per_individual(n_i);
-    add_covariance(sum, strength * felt, focal, partner);
-    sum.add_in_modes(strength * t.jk * n_i, w.modes, c_jk);
-
-    const double shared = strength * t.ij_jk * per_individual(n_j);
-    if (share_smoothed_ && shared != 0) {
-      sum.add_at_nodes(shared, c_ij, smoothed(index, pairs_.index(partner, k)));
-    } else {
-      bracket.add_in_modes(shared, w.modes, c_jk);
-    }
-    if (is_map(k) || (t.ik_jk == 0 && t.ij_ik_jk == 0)) continue;
-    const View weighted = weighted_modes(index, focal.with[k]);
-    const double commonest = std::max({n_i, n_j, n_k});
-    const double easing = commonest < rare_density_ ? commonest / rare_density_ : 1;
-    sum.add_in_modes(strength * t.ik_jk * per_individual(n_k), weighted, c_jk);
-    bracket.add_in_modes(strength * t.ij_ik_jk * easing * per_individual(n_i) *
-                             per_individual(n_j) * per_individual(n_k),
-                         weighted, c_jk);
+    if (k != partner || partner_term == PartnerTerm::left_out || consumes || is_map(k)) continue;
+    sum.add(strength * focal.density * densities_[partner], kernels_[index]);
+    if (partner_term == PartnerTerm::exact) sum.add_at_nodes(strength, kernels_[index].nodes, c_ij);
   }
+  add_covariance(sum, felt, focal, partner);
+  const auto maps =
+      std::ranges::find_if(influences, [&](const Influence& one) { return is_map(one.source); });
+  add_convolutions(is_map(partner) ? map_closure_ : closure_, focal, {influences.begin(), maps},
+                   partner, sum, bracket);
+  add_convolutions(map_closure_, focal, {maps, influences.end()}, partner, sum, bracket);
   if (!bracket.empty()) sum.add_at_nodes(1, c_ij, algebra_.evaluate(bracket, false));
   return sum;
+}
+
+// The last two lines of that, for influences that are all of species or all of maps.
+void Neighbourhood::add_convolutions(const ClosureCoefficients& t, const Focal& focal,
+                                     std::span<const Influence> influences, int partner,
+                                     Expression& sum, Expression& bracket) {
+  const double n_i = focal.density, n_j = densities_[partner];
+  const bool are_many = influences.size() > kManyInfluences;
+  const double shared = t.ij_jk * per_individual(n_j);
+  const bool is_smoothed = share_smoothed_ && !are_many;
+  for (auto* terms : {&plain_, &weighted_, &eased_}) terms->clear();
+  for (const auto& [k, index, strength, interaction, consumes] : influences) {
+    const double* c_jk = covariance(partner, k).modes.data();
+    plain_.push_back({strength, 2, {kernels_[index].modes.data(), c_jk}});
+    if (is_smoothed && strength * shared != 0) {
+      sum.add_at_nodes(strength * shared, focal.with[partner].nodes,
+                       smoothed(index, pairs_.index(partner, k)));
+    }
+    if (is_map(k) || (t.ik_jk == 0 && t.ij_ik_jk == 0)) continue;
+    weighted_.push_back({strength * per_individual(densities_[k]),
+                         2,
+                         {weighted_modes(index, focal.with[k]).data(), c_jk}});
+    if (t.ij_ik_jk == 0 || std::max(n_i, n_j) >= rare_density_) continue;
+    eased_.push_back(weighted_.back());
+    eased_.back().coefficient *= std::min(1.0, std::max({n_i, n_j, densities_[k]}) / rare_density_);
+  }
+  for (auto* terms : {&plain_, &weighted_, &eased_}) {
+    if (are_many && !terms->empty()) *terms = {{1, 1, {algebra_.sum_in_modes(*terms).data()}}};
+  }
+  sum.add_in_modes(t.jk * n_i, plain_);
+  sum.add_in_modes(t.ik_jk, weighted_);
+  bracket.add_in_modes(is_smoothed ? 0 : shared, plain_);
+  bracket.add_in_modes(t.ij_ik_jk * per_individual(n_i) * per_individual(n_j),
+                       eased_.empty() ? weighted_ : eased_);
 }
 
 }  // namespace sward

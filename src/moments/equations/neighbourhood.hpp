@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <unordered_map>
 
 #include "model/processes.hpp"
 #include "moments/equations/algebra.hpp"
@@ -25,10 +25,15 @@ struct Focal {
 
   double density = 0;
   std::vector<Covariance> with;  // by species; set only for the linked ones
+  int species = 0;               // whose rates and named sums they have
 };
 
 // What a pair's partner adds by being a neighbour itself.
 enum class PartnerTerm { exact, uncorrelated, left_out };
+
+// With more in one rate, as with classes, their convolutions are added up once for all the terms of
+// the closure, which takes a few arrays.
+inline constexpr std::size_t kManyInfluences = 4;
 
 // The sums over neighbours in one state, under one closure. Each transform and integral is worked
 // out once, whichever interactions share it.
@@ -47,7 +52,7 @@ class Neighbourhood {
     return pairs_.index(i, j) < 0 ? DualView(zero_) : covariances_[pairs_.index(i, j)];
   }
   const Focal& individuals(int species) const { return individuals_[species]; }
-  Focal newcomers(double density, const std::vector<View>& covariances);
+  Focal newcomers(int species, double density, const std::vector<View>& covariances);
   // Adds coefficient * the covariance of the focal ones with a species.
   void add_covariance(Expression& sum, double coefficient, const Focal& focal, int species) const;
 
@@ -63,13 +68,19 @@ class Neighbourhood {
   double variance(std::span<const Influence> influences);
   // strength * integral of w C_ik: the focal density times the mean effect on one of them.
   double crowd(const Focal& focal, const Influence& influence);
+  // The mean of their sum over the focal individuals, without the maps.
+  double mean_effect(std::span<const Influence> influences, const Focal& focal);
   // The sum over influences of strength * (integral of w(y) T_ijk(x, y) dy + [j = k] w(x) C_ij(x)),
-  // less its limit for large x, which is N_j * crowd.
+  // less its limit for large x, which is N_j * crowd. Those of maps must come last.
   Expression excess(const Focal& focal, std::span<const Influence> influences, int partner,
                     PartnerTerm partner_term);
 
  private:
-  using Key = std::pair<int, int>;  // kernel and covariance
+  using Key = std::uint64_t;
+  static Key key_of(int kernel, int covariance) { return Key(covariance) << 32 | unsigned(kernel); }
+  void add_convolutions(const ClosureCoefficients& t, const Focal& focal,
+                        std::span<const Influence> influences, int partner, Expression& sum,
+                        Expression& bracket);
   View weighted_modes(int kernel, const Focal::Covariance& covariance);
   View smoothed(int kernel, int pair);
   bool sharing_saves_transforms(const Processes& processes) const;
@@ -89,9 +100,10 @@ class Neighbourhood {
   std::vector<DualView> covariances_;
   std::vector<Focal> individuals_;
   int next_key_ = 0;
-  std::map<Key, double> overlaps_;
-  std::map<Key, View> weighted_modes_;
-  std::map<Key, View> smoothed_;
+  std::vector<Expression::Product> plain_, weighted_, eased_;  // scratch
+  std::unordered_map<Key, double> overlaps_;
+  std::unordered_map<Key, View> weighted_modes_;
+  std::unordered_map<Key, View> smoothed_;
 };
 
 }  // namespace sward

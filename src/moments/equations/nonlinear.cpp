@@ -33,49 +33,44 @@ std::vector<ScaledStrengths> as_exponentials(Response response) {
 // n). That is the response to the mean, with e^W - 1 for the kernel. W sums one source's
 // interactions.
 void MomentEquations::average_over_neighbours(const Rate& rate) {
-  std::map<int, Field> effects;  // W, by source
-  for (const Influence& influence : rate.influences) {
-    const Field& w = neighbourhood_.kernel(influence.kernel).nodes;
-    Field& effect = effects.try_emplace(influence.source, w.size()).first->second;
-    for (std::size_t node = 0; node < w.size(); ++node)
-      effect[node] += influence.strength * w[node];
-  }
-  const Field ones(space_->node_count(), 1.0);
+  std::map<int, std::vector<std::pair<int, double>>>
+      effects;  // the kernels and strengths in W, by source
+  for (const Influence& one : rate.influences)
+    effects[one.source].emplace_back(one.kernel, one.strength);
+  const auto make_kernel = [&](double sign, const std::vector<std::pair<int, double>>& effect) {
+    Field nodes(space_->node_count());
+    for (const auto& [kernel, strength] : effect) {
+      const Field& w = neighbourhood_.kernel(kernel).nodes;
+      for (std::size_t node = 0; node < w.size(); ++node) nodes[node] += strength * w[node];
+    }
+    for (double& value : nodes) value = std::max(0.0, sign * std::expm1(value));
+    const double mass = space_->integral(nodes, Field(nodes.size(), 1.0));
+    if (mass == 0) return std::pair(-1, mass);
+    for (double& value : nodes) value /= mass;
+    return std::pair(neighbourhood_.add_kernel(space_->from_nodes(std::move(nodes))), mass);
+  };
   for (const auto& [scale, weight] : as_exponentials(rate.response)) {
     Rate part{rate.kind, Response::exponential, weight, scale * rate.self};
-    for (const auto& [source, effect] : effects) {
+    for (auto [source, effect] : effects) {
+      for (auto& term : effect) term.second *= scale;
       for (const double sign : {1.0, -1.0}) {  // a kernel has one sign
-        Field nodes = effect;
-        for (double& value : nodes) value = std::max(0.0, sign * std::expm1(scale * value));
-        const double mass = space_->integral(nodes, ones);
-        if (mass == 0) continue;
-        for (double& value : nodes) value /= mass;
-        part.influences.push_back(
-            {source, neighbourhood_.add_kernel(space_->from_nodes(std::move(nodes))), sign * mass});
+        const auto [known, is_new] = averaged_kernels_.try_emplace({sign, effect});
+        if (is_new) known->second = make_kernel(sign, effect);
+        const auto [kernel, mass] = known->second;
+        if (kernel >= 0) part.influences.push_back({source, kernel, sign * mass});
       }
     }
     averaged_[&rate].push_back(std::move(part));
   }
 }
 
-double MomentEquations::mean_effect(const Rate& rate, const Focal& focal) {
-  double effect = 0;
-  for (const Influence& influence : rate.influences) {
-    if (influence.strength == 0 || neighbourhood_.is_map(influence.source)) continue;
-    // A closure can give fewer than no neighbours, which a nonlinear response cannot take.
-    const double count = focal.density > 0 ? neighbourhood_.crowd(focal, influence) /
-                                                 influence.strength / focal.density
-                                           : neighbourhood_.densities()[influence.source];
-    effect += influence.strength * std::max(count, 0.0);
-  }
-  return effect;
-}
-
 double MomentEquations::nonlinear_flux(const Rate& rate, const Focal& focal) {
   const auto parts = averaged_.find(&rate);
-  if (parts == averaged_.end()) return focal.density * rate.at(mean_effect(rate, focal));
+  if (parts == averaged_.end())
+    return focal.density * rate.at(neighbourhood_.mean_effect(rate.influences, focal));
   double mean = 0;
-  for (const Rate& part : parts->second) mean += part.at(mean_effect(part, focal));
+  for (const Rate& part : parts->second)
+    mean += part.at(neighbourhood_.mean_effect(part.influences, focal));
   return focal.density * rate.base * mean;
 }
 
@@ -97,7 +92,7 @@ Expression MomentEquations::nonlinear_pair_flux(const Rate& rate, const Focal& f
 // The partner is either part of x, or gives the factor 1 + strength * kernel, which is e^W.
 View MomentEquations::respond_in_pairs(const Rate& rate, const Focal& focal, int partner,
                                        PartnerTerm term, bool partner_is_factor) {
-  const double mean = mean_effect(rate, focal);
+  const double mean = neighbourhood_.mean_effect(rate.influences, focal);
   double ceiling = 0;
   Expression by_partner;
   for (const Influence& influence : rate.influences) {
@@ -106,7 +101,7 @@ View MomentEquations::respond_in_pairs(const Rate& rate, const Focal& focal, int
     }
     if (influence.strength < 0) continue;
     ceiling += 4 * (influence.strength * neighbourhood_.peak(influence.kernel) +
-                    mean_effect({.influences = {influence}}, focal));
+                    neighbourhood_.mean_effect({&influence, 1}, focal));
   }
   const double apart = focal.density * neighbourhood_.densities()[partner];
   const double mean_rate = rate.at(mean);

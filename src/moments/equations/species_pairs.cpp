@@ -8,7 +8,7 @@
 
 namespace sward {
 
-SpeciesPairs::SpeciesPairs(const Model& model) {
+SpeciesPairs::SpeciesPairs(const SolverModel& model) {
   const int species = static_cast<int>(model.species.size());
   const int all = species + static_cast<int>(maps_in_rates(model).size());
   std::vector<int> group(all);
@@ -16,9 +16,13 @@ SpeciesPairs::SpeciesPairs(const Model& model) {
   const auto link = [&](int i, int j) {
     std::ranges::replace(group, int{group[i]}, int{group[j]});
   };
-  for (const Interaction& term : model.interactions) {
-    for (const int i : term.targets()) link(i, term.source);
-    for (const int k : term.sources()) link(k, term.source);
+  for (const Interaction& term : model.written_interactions) {
+    const int first = model.classes[term.source][0];
+    for (const int i : term.targets()) link(model.classes[i][0], first);
+    for (const int k : term.sources()) link(model.classes[k][0], first);
+  }
+  for (const auto& classes : model.classes) {
+    for (const int k : classes) link(k, classes[0]);
   }
   for (int map = species; map < all; ++map) link(map, species);
   for_each_rate_formula(model, [&](const Formula& formula, int i) {

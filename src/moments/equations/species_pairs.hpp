@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/model.hpp"
+#include "moments/classes/solver_model.hpp"
 
 namespace sward {
 
@@ -12,7 +12,7 @@ namespace sward {
 // rates read are numbered after the species.
 class SpeciesPairs {
  public:
-  explicit SpeciesPairs(const Model& model);
+  explicit SpeciesPairs(const SolverModel& model);
 
   // c_ij = c_ji, so each pair is listed once, with i <= j.
   const std::vector<std::pair<int, int>>& list() const { return list_; }

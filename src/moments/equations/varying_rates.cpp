@@ -18,6 +18,14 @@ bool varies_in_time(const Model& model) {
   return varies;
 }
 
+const Formula* first_formula_of_sums(const Model& model) {
+  const Formula* found = nullptr;
+  for_each_rate_formula(model, [&](const Formula& formula, int) {
+    if (found == nullptr && formula.uses(Variable::Kind::sum)) found = &formula;
+  });
+  return found;
+}
+
 const Formula* strength_that_defeats_variance(const Model& model) {
   const Formula* found = nullptr;
   Processes(model).for_each_rate([&](const Rate& rate, int) {
@@ -29,8 +37,13 @@ const Formula* strength_that_defeats_variance(const Model& model) {
   return found;
 }
 
-VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_kernel)
-    : processes_(processes), clock_(model), interactions_(model.interactions), volume_(model.domain.volume()) {
+VaryingRates::VaryingRates(const Model& model, Processes& processes, NamedSums& sums,
+                           int point_kernel)
+    : processes_(processes),
+      clock_(model),
+      sums_(sums),
+      interactions_(model.interactions),
+      volume_(model.domain.volume()) {
   for (const int map : maps_in_rates(model)) {
     habitats_.push_back(
         {map, model.maps[map].mean(), MapScales(model.maps[map], model.domain).deviation});
@@ -39,7 +52,12 @@ VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_k
     const auto varies = [&](const Influence& one) {
       return interactions_[one.interaction].strength_formula.has_value();
     };
-    if (!rate.formula && std::ranges::none_of(rate.influences, varies)) return;
+    if (reads_sums(rate)) {
+      if (rate.influences.empty()) rate.response = Response::linear;
+      rate.base = rate.is_linear() ? 0 : 1;
+    }
+    if ((!rate.formula || reads_sums(rate)) && std::ranges::none_of(rate.influences, varies))
+      return;
     add_habitats(rate, point_kernel);
     varying_.emplace_back(&rate, species);
   };
@@ -49,7 +67,10 @@ VaryingRates::VaryingRates(const Model& model, Processes& processes, int point_k
   }
   for (const Species& own : model.species)
     arrivals_.push_back({.base = own.immigration, .formula = own.immigration_formula});
-  for (int i = 0; i < processes.species_count(); ++i) follow(arrivals_[i], i);
+  for (int i = 0; i < processes.species_count(); ++i) {
+    follow(arrivals_[i], i);
+    for (SumPart& part : sums.parts(i)) follow(part.terms, i);
+  }
   for_each_rate_formula(model, [&](const Formula& formula, int species) {
     if (changes_within_steps(formula)) add_timed(model, formula, species);
   });
@@ -88,8 +109,8 @@ void VaryingRates::add_habitats(Rate& rate, int point_kernel) {
 Field VaryingRates::inputs_at(const Formula& formula, double time, int raised) const {
   Field values;
   for (const Variable input : formula.inputs()) {
-    if (input.kind == Variable::Kind::time) {
-      values.push_back(time);
+    if (input.kind != Variable::Kind::map) {
+      values.push_back(input.kind == Variable::Kind::time ? time : 0);
       continue;
     }
     const auto habitat = std::ranges::find(habitats_, input.index, &Habitat::map);
@@ -108,7 +129,7 @@ double VaryingRates::value_at(const Formula& formula, double time, int raised) c
 }
 
 void VaryingRates::update(Rate& rate, int species, double time) const {
-  const double mean = rate.formula ? value_at(*rate.formula, time) : rate.base;
+  const double mean = rate.formula && !reads_sums(rate) ? value_at(*rate.formula, time) : rate.base;
   rate.base = std::clamp(mean, 0.0, rate.kind == Affects::establishment ? 1 : HUGE_VAL);
   rate.self = 0;
   for (Influence& influence : rate.influences) {
@@ -130,7 +151,8 @@ void VaryingRates::update(Rate& rate, int species, double time) const {
 }
 
 void VaryingRates::set_time(double elapsed) {
-  for (const auto& [rate, species] : varying_) update(*rate, species, clock_.at(elapsed));
+  time_ = clock_.at(elapsed);
+  for (const auto& [rate, species] : varying_) update(*rate, species, time_);
   for (int i = 0; i < processes_.species_count(); ++i)
     processes_.immigration[i] = arrivals_[i].base;
 }
@@ -150,7 +172,15 @@ double VaryingRates::telling_integral(const Timed& timed, View densities, double
 // Simpson's rule on three samples must agree with that on five, and no pulse may lie between them.
 bool VaryingRates::is_resolved(const Timed& timed, int raised, Interval times, View densities,
                                double tolerance) const {
-  const Field inputs = inputs_at(timed.formula, times.low, raised);
+  Field inputs = inputs_at(timed.formula, times.low, raised);
+  for (std::size_t k = 0; k < inputs.size(); ++k) {
+    for (const SumPart& part : sums_.parts(timed.species)) {
+      if (timed.formula.inputs()[k] != Variable{Variable::Kind::sum, part.sum}) continue;
+      inputs[k] += part.terms.self;
+      for (const Influence& one : part.terms.influences)
+        inputs[k] += one.strength * densities[one.source];
+    }
+  }
   // The slope along a map is not clipped.
   const TimeCourse course(timed.formula, inputs, raised < 0 ? timed.range : kWholeLine);
   QuarterSamples f{};
@@ -163,8 +193,9 @@ bool VaryingRates::is_resolved(const Timed& timed, int raised, Interval times, V
   return !course.hides_pulse(times, f, {.area = allowed, .pieces = 16});
 }
 
-double VaryingRates::resolved_step(double elapsed, double step, View densities, double tolerance) const {
- const double time = clock_.at(elapsed);
+double VaryingRates::resolved_step(double elapsed, double step, View densities,
+                                   double tolerance) const {
+  const double time = clock_.at(elapsed);
   // A jump is pinned down no further than the time's own rounding allows.
   const double shortest = 1e-15 * std::max({std::abs(time), elapsed, 1e-6 * step});
   const auto resolves_all = [&] {
@@ -172,7 +203,8 @@ double VaryingRates::resolved_step(double elapsed, double step, View densities, 
       for (int raised = -1; raised < std::ssize(habitats_); ++raised) {
         if (raised >= 0 && !timed.formula.uses({Variable::Kind::map, habitats_[raised].map}))
           continue;
-        if (!is_resolved(timed, raised, {time, clock_.at(elapsed + step)}, densities, tolerance)) return false;
+        if (!is_resolved(timed, raised, {time, clock_.at(elapsed + step)}, densities, tolerance))
+          return false;
       }
     }
     return true;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/formula/ranges.hpp"
 #include "model/processes.hpp"
 #include "moments/field/field_plan.hpp"
-#include "model/formula/ranges.hpp"
 
 namespace sward {
 namespace {
@@ -25,12 +25,12 @@ double second_difference(double phase) {
 
 }  // namespace
 
-FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
+FieldEquations::FieldEquations(const SolverModel& model, const GridShape& shape,
                                const Communicator& group)
     : model_(model),
-      feeds_(Processes(model).feeds),
+      feeds_(model.processes().feeds),
       typical_rate_(typical_field_rate(model)),
- clock_(model),
+      clock_(model),
       grid_(model.domain, shape, varies_in_space(model), group),
       layout_(grid_.space(), 1, diffusing_species(model)),
       algebra_(grid_.space()),
@@ -38,6 +38,9 @@ FieldEquations::FieldEquations(const Model& model, const GridShape& shape,
       laplacian_(grid_.space().sum_over_axes(second_difference)),
       uniform_(grid_.space().from_nodes(grid_.inside())) {
   list_events();
+  for (const auto& of_class : model.totals) {
+    for (const Formula& total : of_class) totals_.emplace_back(total, kWholeLine, model, grid_);
+  }
   for (int i = 0; i < layout_.functions(); ++i) {
     if (!layout_.is_modal(i)) continue;
     stiff_rates_.resize(layout_.size());
@@ -75,9 +78,11 @@ void FieldEquations::add_event(Event event, const std::optional<KernelSpec>& ker
   const bool neighbours_raise_it =
       event.rate.response == Response::linear && !event.rate.interactions.empty();
   if (event.rate.base == 0 && !neighbours_raise_it) return;
-  if (event.is_birth) {
-    const FieldLaw chance = rates_.add_law(event.to, Affects::establishment);
-    if (!chance.is_constant() || chance.base < 1) event.chance = chance;
+  for (const auto& [to, share] : model_.young[event.from]) {
+    if (!event.is_birth || establishment_.contains(to)) continue;
+    const FieldLaw chance = rates_.add_law(to, Affects::establishment);
+    establishment_[to] =
+        chance.is_constant() && chance.base >= 1 ? std::nullopt : std::optional(chance);
   }
   if (kernel) {
     const auto known = std::ranges::find(displacements_, *kernel, &FieldDisplacement::spec);
@@ -113,7 +118,7 @@ void FieldEquations::add_flows(const Event& event, std::vector<Expression>& slop
 
   if (!event.is_birth) slopes[event.from].add(-1, events);
   // Those whose change is refused, wherever it would have taken them, stay as they were.
-  if (!event.is_birth && event.chance) {
+  if (event.chance) {
     const auto refused = algebra_.array(false);
     std::ranges::transform(chance, refused.begin(), [](double p) { return 1 - p; });
     if (event.move) event.move->gather(refused, stretch, refused);
@@ -129,10 +134,27 @@ void FieldEquations::add_flows(const Event& event, std::vector<Expression>& slop
     events = {};
     events.add_at_nodes(1, arrivals);
   }
-  if (event.chance) {
-    slopes[event.to].add_at_nodes(event.litter, algebra_.evaluate(events, false), chance);
+  if (event.is_birth) {
+    add_young(event, events, slopes);
+  } else if (event.chance) {
+    slopes[event.to].add_at_nodes(1, algebra_.evaluate(events, false), chance);
   } else {
-    slopes[event.to].add(event.litter, events);
+    slopes[event.to].add(1, events);
+  }
+}
+
+void FieldEquations::add_young(const Event& event, const Expression& landed,
+                               std::vector<Expression>& slopes) {
+  std::optional<View> at_nodes;
+  for (const auto& [to, share] : model_.young[event.from]) {
+    const auto& chance = establishment_.at(to);
+    if (!chance) {
+      slopes[to].add(event.litter * share, landed);
+      continue;
+    }
+    if (!at_nodes) at_nodes = algebra_.evaluate(landed, false);
+    if (!establishment_now_.contains(to)) establishment_now_[to] = rates_.values(*chance);
+    slopes[to].add_at_nodes(event.litter * share, *at_nodes, establishment_now_[to]);
   }
 }
 
@@ -155,6 +177,7 @@ void FieldEquations::derivative(View state, std::span<double> slope) {
   algebra_.release();
   elapsed_ = state[0];
   densities_.clear();
+  establishment_now_.clear();
   for (int i = 0; i < species; ++i) densities_.push_back(density_of(state, i));
   rates_.look_at(clock_.at(elapsed_), densities_);
 
@@ -227,6 +250,22 @@ Field FieldEquations::means(View state) {
   return averages;
 }
 
+Field FieldEquations::totals() {
+  const std::size_t count = model_.output.totals.size();
+  Field sums(model_.classes.size() * count);
+  for (std::size_t k = 0; k < sums.size(); ++k) {
+    for (const int i : model_.classes[k / count]) {
+      const View values = totals_[i * count + k % count].at(clock_.at(elapsed_), rates_.sums_of(i));
+      Field product(values.size());
+      // A formula need not have a value where nobody is.
+      std::ranges::transform(density(i), values, product.begin(),
+                             [](double n, double value) { return n == 0 ? 0 : n * value; });
+      sums[k] += grid_.mean(product);
+    }
+  }
+  return sums;
+}
+
 // Diffusion is integrated exactly, so a step may span much of what an absorbing wall takes.
 bool FieldEquations::has_smooth_means() const {
   const bool absorbs = std::ranges::count(model_.domain.edges, Edge::absorbing) > 0;
@@ -238,7 +277,8 @@ double FieldEquations::resolved_step(double length) {
   Field peaks;
   for (const DualView& n : densities_) peaks.push_back(grid_.space().largest(n.nodes));
   // A jump is pinned down no further than the time's own rounding allows.
-  const double shortest = 1e-11 * std::max(std::abs(clock_.at(elapsed_)), 1e-3 * model_.time.duration());
+  const double shortest =
+      1e-11 * std::max(std::abs(clock_.at(elapsed_)), 1e-3 * model_.time.duration());
   while (length > shortest && !rates_.is_resolved(clock_.at(elapsed_ + length), peaks)) length /= 2;
   return length;
 }

@@ -40,6 +40,8 @@ std::vector<Point> sample_offsets(const Formula& formula, const Model& model, co
       const int cells = model.maps[input.index].cells()[axis];
       count = std::max(count, std::min(most, cells / std::gcd(cells, points)));
     }
+    // A cell at 0 then has a half at each end of the domain. Only a total meets this.
+    if (!grid.is_centred() && formula.reads_place()) count += count % 2;
     std::vector<Point> finer;
     for (Point offset : offsets) {
       for (int k = 0; k < count; ++k) {
@@ -76,12 +78,15 @@ class FieldFormula::Inputs {
       const auto [kind, index] = variables_[k];
       data_[k].resize(cells_.size());
       for (std::size_t i = 0; i < cells_.size(); ++i) {
-        const Point& x = places_[i];
-        if (kind == InputKind::place) data_[k][i] = x[index] + offset[index];
+        Point x = places_[i];
+        for (int axis = 0; axis < 3; ++axis) {
+          x[axis] += offset[axis];
+          if (x[axis] < 0) x[axis] += owner_.model_.domain.size[axis];
+        }
+        if (kind == InputKind::place) data_[k][i] = x[index];
         if (kind == InputKind::sum) data_[k][i] = sums_[k][cells_[i]];
         if (kind != InputKind::map) continue;
-        data_[k][i] = owner_.model_.maps[index].grid.at(
-            {x[0] + offset[0], x[1] + offset[1], x[2] + offset[2]}, owner_.model_.domain);
+        data_[k][i] = owner_.model_.maps[index].grid.at(x, owner_.model_.domain);
       }
     }
   }

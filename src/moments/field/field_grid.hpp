@@ -18,6 +18,7 @@ class FieldGrid {
 
   const Domain& domain() const { return domain_; }
   const GridShape& shape() const { return shape_; }
+  bool is_centred() const { return offset_ > 0; }
   GridSpace& space() { return space_; }
   const GridSpace& space() const { return space_; }
   const Communicator& group() const { return space_.group(); }

@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "model/rates.hpp"
+#include "moments/equations/model_clock.hpp"
 #include "moments/field/field_kernel.hpp"
 #include "parallel/failure.hpp"
-#include "moments/equations/model_clock.hpp"
 
 namespace sward {
 namespace {
@@ -147,7 +147,6 @@ View FieldRates::felt(int interaction) {
   const auto values = algebra_.array(false);
   algebra_.evaluate(sum, false, values);
   const View factor = term.formula < 0 ? grid_.inside() : formula_values(term.formula);
-  // Rounding must not change the sign of a sum, of which a formula may take the root.
   for (std::size_t k = 0; k < values.size(); ++k) {
     values[k] = term.strength * factor[k] * std::max(values[k], 0.0);
   }
@@ -160,8 +159,7 @@ std::span<double> FieldRates::effect(std::span<const int> interactions, int spec
   for (const int k : interactions) {
     const Interaction& interaction = model_.interactions[k];
     const Term& term = terms_[k];
-    if (term.formula >= 0 || interaction.affects == Affects::sum ||
-        interaction.targets().size() > 1) {
+    if (term.formula >= 0 || (interaction.targets().size() > 1 && interactions.size() <= 2)) {
       sum.add_at_nodes(1, felt(k));
     } else {
       // These wait in their modes, and all share one transform.
@@ -186,7 +184,15 @@ SumsAtNodes FieldRates::sums_of(int species) {
       const Interaction& one = model_.interactions[k];
       if (one.sum == sum && one.strength != 0 && one.has_target(species)) parts.push_back(k);
     }
-    return sums_[{species, sum}] = effect(parts, species);
+    const auto values = effect(parts, species);
+    // Rounding must not change the sign of a sum, of which a formula may take the root.
+    Interval range{0, 0};
+    for (const int k : parts)
+      (model_.interactions[k].strength > 0 ? range.high : range.low) =
+          std::copysign(HUGE_VAL, model_.interactions[k].strength);
+    for (double& value : values) value = std::clamp(value, range.low, range.high);
+    grid_.crop(values);
+    return sums_[{species, sum}] = values;
   };
 }
 

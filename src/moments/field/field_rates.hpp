@@ -36,6 +36,7 @@ class FieldRates {
   void look_at(double time, std::span<const DualView> densities);
   View formula_values(int formula);
   View values(const FieldLaw& law);
+  SumsAtNodes sums_of(int species);
   // Takes from each source what the interactions that consume it do.
   void add_consumption(std::vector<Expression>& slopes);
 
@@ -65,7 +66,6 @@ class FieldRates {
   void add_convolution(Expression& sum, double factor, const Term& term, const DualView& density);
   View felt(int interaction);
   std::span<double> effect(std::span<const int> interactions, int species);
-  SumsAtNodes sums_of(int species);
 
   const Model& model_;
   FieldGrid& grid_;

@@ -19,7 +19,7 @@ class FieldSolver final : public Resumable {
   FieldSolver(const Model& model, const Communicator& group);
   ~FieldSolver();
 
-  // Optional, before the first step: start from this density instead of the initial patterns.
+  // Optional, before the first step and without traits: start from this density instead.
   void start_from(const std::function<double(int species, const Point&)>& density);
 
   // Takes one step. Whole fields are handed out if there is a sink.

@@ -14,6 +14,7 @@ class History {
   double at(double time, int index) const;
   // When in the last step a value that ends below 0 passed through it.
   double zero_crossing(int index) const;
+  double last_step() const { return times_.size() > 1 ? times_[0] - times_[1] : 0; }
 
   friend void archive(Archive& members, History& history) {
     members(history.times_, history.values_, history.slopes_);

@@ -34,6 +34,7 @@ inline void archive(Archive& members, Pass& pass) {
           pass.pair_density, pass.crowding, pass.triplet_term, pass.breakdown_time,
           pass.breakdown_cause, pass.findings, pass.evaluations);
   if (members.version() >= 2) members(pass.pair_time_density);
+  if (members.version() >= 4) members(pass.totals, pass.invasion_rate);
 }
 
 }  // namespace sward

@@ -41,11 +41,19 @@ bool lacks_bins(const Pass& pass) {
          std::ranges::any_of(pass.pair_density, [](double value) { return std::isnan(value); });
 }
 
+// A narrow box can hold down pair densities that would grow without end in a wider one.
+bool loses_a_rate(const Pass& narrow, const Pass& wide) {
+  return !std::ranges::equal(
+      narrow.invasion_rate, wide.invasion_rate,
+      [](double before, double now) { return std::isnan(before) || !std::isnan(now); });
+}
+
 }  // namespace
 
-Refinement::Refinement(const Model& model, const Closure& closure, bool in_time)
+Refinement::Refinement(const SolverModel& model, const Closure& closure, bool in_time)
     : grids_(model, closure),
       tolerance_(model.moments.value_or(MomentSettings{}).tolerance),
+      typical_rate_(Processes(model).typical_rate),
       sample_times_(in_time ? since_start(model, sample_times(model)) : Field{0}),
       pair_times_(since_start(model, pair_times(model))),
       bins_(model.output.pairs ? model.output.pairs->bins.count : 1) {
@@ -227,7 +235,7 @@ void Refinement::settle_box() {
           ? tolerance_ / 4
           : std::max(tolerance_ / 2, grids_.is_rough() ? kRoughGridError : 0);
   if (box_error_ > allowed || pair_gap > kPairLeeway * tolerance_ ||
-      lacks_bins(passes_[levels_[0]])) {
+      lacks_bins(passes_[levels_[0]]) || loses_a_rate(passes_[levels_[0]], passes_.back())) {
     levels_ = {passes_.size() - 1};
     box_error_ *= shrinking;  // until the wider box is tested, the gaps are taken to go on falling
     try_wider_box();
@@ -277,7 +285,9 @@ void Refinement::judge_levels() {
     densities_.error =
         std::max(densities_.error, largest_gap(limit, fine.density, density_scales(coarse, fine)));
   }
-  densities_.error = std::max(densities_.error, breakdown_gap(coarse, fine) / kPairLeeway);
+  rates_ = extrapolate(series(&Pass::invasion_rate), steps, rate_scales(coarse, fine), rough);
+  densities_.error =
+      std::max({densities_.error, rates_.error, breakdown_gap(coarse, fine) / kPairLeeway});
   pairs_ = extrapolate(series(&Pass::pair_density), steps, pair_scales(coarse, fine), rough);
 }
 
@@ -289,9 +299,11 @@ std::vector<View> Refinement::series(Field Pass::*member) const {
 }
 
 std::pair<double, double> Refinement::gaps(const Pass& coarse, const Pass& fine) const {
-  return {std::max(largest_gap(coarse.density, fine.density, density_scales(coarse, fine)),
-                   breakdown_gap(coarse, fine) / kPairLeeway),
-          largest_gap(coarse.pair_density, fine.pair_density, pair_scales(coarse, fine))};
+  return {
+      std::max({largest_gap(coarse.density, fine.density, density_scales(coarse, fine)),
+                largest_gap(coarse.invasion_rate, fine.invasion_rate, rate_scales(coarse, fine)),
+                breakdown_gap(coarse, fine) / kPairLeeway}),
+      largest_gap(coarse.pair_density, fine.pair_density, pair_scales(coarse, fine))};
 }
 
 Field Refinement::density_scales(const Pass& coarse, const Pass& fine) const {
@@ -301,6 +313,16 @@ Field Refinement::density_scales(const Pass& coarse, const Pass& fine) const {
     if (sample_times_[k / species] > judged_until(coarse, fine)) break;
     if (std::isnan(coarse.density[k]) && std::isnan(fine.density[k])) continue;
     scales[k] = std::fmax(fine.density[k], 1e-80);
+  }
+  return scales;
+}
+
+Field Refinement::rate_scales(const Pass& coarse, const Pass& fine) const {
+  Field scales = fine.invasion_rate;
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    scales[k] = std::isnan(coarse.invasion_rate[k] + scales[k])
+                    ? kNotComputed
+                    : std::max(std::abs(scales[k]), typical_rate_);
   }
   return scales;
 }
@@ -327,6 +349,8 @@ Pass Refinement::result() const {
   best.density = densities_.apply(series(&Pass::density));
   best.pair_time_density = densities_.apply(series(&Pass::pair_time_density));
   best.crowding = densities_.apply(series(&Pass::crowding));
+  best.totals = densities_.apply(series(&Pass::totals));
+  best.invasion_rate = rates_.apply(series(&Pass::invasion_rate));
   best.pair_density = pairs_.apply(series(&Pass::pair_density));
   best.triplet_term = pairs_.apply(series(&Pass::triplet_term));
   if (levels_.size() > 1) blank_unresolved_bins(best);
@@ -344,7 +368,7 @@ void Refinement::blank_unresolved_bins(Pass& best) const {
     const double time = pair_times_[pair / species / species];
     if (time == 0) continue;
     const double* n = &best.pair_time_density[pair / species / species * species];
-const double apart = n[pair / species % species] * n[pair % species];
+    const double apart = n[pair / species % species] * n[pair % species];
     const double fullest = *std::max_element(&fine[first], &fine[first] + bins_);
     for (std::size_t k = first; k < first + bins_; ++k) {
       const bool unsure = std::abs(fine[k] - coarse[k]) > 0.1 * std::max(std::abs(fine[k]), apart);

@@ -11,7 +11,7 @@ namespace sward {
 // it is given, so giving them again restores it.
 class Refinement {
  public:
-  Refinement(const Model& model, const Closure& closure, bool in_time);
+  Refinement(const SolverModel& model, const Closure& closure, bool in_time);
 
   // None when it is done.
   const std::optional<PassPlan>& next() const { return next_; }
@@ -49,15 +49,17 @@ class Refinement {
   double time_on(const GridShape& grid) const;
   double time_beyond(GridShape grid) const;
   bool can_afford(const GridShape& grid, double share) const;
-  // The largest relative gaps in density and in pair density.
+  // The largest relative gaps in density or invasion rate, and in pair density.
   std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;
   Field density_scales(const Pass& coarse, const Pass& fine) const;
   Field pair_scales(const Pass& coarse, const Pass& fine) const;
+  Field rate_scales(const Pass& coarse, const Pass& fine) const;
   void blank_unresolved_bins(Pass& best) const;
   std::vector<View> series(Field Pass::*member) const;
 
   GridChoice grids_;
   double tolerance_;
+  double typical_rate_;
   Field sample_times_;
   Field pair_times_;
   std::size_t bins_;
@@ -73,6 +75,7 @@ class Refinement {
   double box_pair_error_ = 0;
   Extrapolation densities_;
   Extrapolation pairs_;
+  Extrapolation rates_;
 };
 
 }  // namespace sward

@@ -15,6 +15,7 @@ double trajectory_gap(View densities, View reference, std::size_t species) {
     double gap = 0;
     double total = 0;
     for (std::size_t k = s; k < reference.size(); k += species) {
+      if (std::isnan(reference[k])) continue;
       gap += std::abs(densities[k] - reference[k]);
       total += reference[k];
     }
@@ -25,20 +26,21 @@ double trajectory_gap(View densities, View reference, std::size_t species) {
 
 // The symmetric closure is right for weak correlations, and (4, 1, 1) is made for strong ones. The
 // second opinion also takes the variance of nonlinear rates, whose neglect no closure would reveal.
-SecondOpinions::SecondOpinions(const Model& given, const Closure& first) : model(given) {
+SecondOpinions::SecondOpinions(const SolverModel& given, const Closure& first) : model(given) {
   model.output = {};
   if (!model.moments) model.moments.emplace();
   if (!strength_that_defeats_variance(model))
     model.moments->nonlinear = MomentSettings::Nonlinear::variance;
   const Processes processes(model);
+  const bool has_sums = first_formula_of_sums(model) != nullptr;
   const bool reads_maps = !maps_in_rates(model).empty();
-  if (first.power == 0 || !(processes.has_interactions() || reads_maps)) return;
+  if (first.power == 0 || !(processes.has_interactions() || reads_maps || has_sums)) return;
   // Closures treat a map much alike, so they would agree however strong it is.
-  if (reads_maps && !first.expansion)
+  if (reads_maps && !first.expansion && !has_sums)
     closures.push_back({.power = 1, .singular_term = false, .expansion = true});
   bool neglects_variance = false;
   processes.for_each_rate([&](const Rate& rate, int) {
-    if (rate.is_linear() || rate.influences.empty()) return;
+    if ((rate.is_linear() || rate.influences.empty()) && !reads_sums(rate)) return;
     neglects_variance =
         averages_nonlinear_rates(model, {2}) && !averages_nonlinear_rates(given, first);
   });

@@ -6,7 +6,10 @@
 namespace sward {
 
 // A pass in time with every array at its full size and nothing computed.
-Pass blank_pass(const Model& model);
+Pass blank_pass(const SolverModel& model);
+
+// Gives a pass that an earlier version saved the arrays that it lacks.
+void fill_what_is_new(Pass& saved, const MomentCourse& blank);
 
 // The first step that is tried.
 StepClock starting_clock(const Processes& processes);
@@ -15,7 +18,7 @@ StepClock starting_clock(const Processes& processes);
 // collective. The model must outlive it.
 class Trajectory {
  public:
-  Trajectory(const Model& model, const Closure& closure, const PassPlan& plan,
+  Trajectory(const SolverModel& model, const Closure& closure, const PassPlan& plan,
              const Communicator& group);
 
   // Before the first step.
@@ -36,14 +39,23 @@ class Trajectory {
   bool step();
   void record_densities();
   void check_densities();
+  void check_expansion();
   void explain_failure();
-  void measure();
+
+  // trajectory_measure.cpp
+  void measure_totals(View densities);
+  void measure_pairs();
+  void measure_interaction(int index);
+  Field covariance_of_species(int first, int second);
+  bool share_points(int first, int second) const;
   Field bin_means(View nodes, double limit, bool atom) const;
 
-  const Model& model_;
+  const SolverModel& model_;
   MomentEquations equations_;
   Watch watch_;
   bool varies_in_time_;
+  bool totals_read_state_;
+  Field mean_field_peaks_;  // only in the expansion
   std::optional<Integrator> integrator_;
   History history_;
   Field sample_times_;

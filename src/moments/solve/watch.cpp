@@ -54,11 +54,13 @@ void archive(Archive& members, Findings& findings) {
   members(findings.negative_triplet_time, findings.clipped_time, findings.clipped_species,
           findings.clipped_rate, findings.eased_time, findings.eased_species, findings.last_time,
           findings.last_lowest_triplet);
+  if (members.version() >= 4) members(findings.stepped_key);
 }
 
 std::vector<std::string> describe(const Findings& findings, const Model& model, bool in_time) {
   const auto when = [&](double time) {
-    return in_time ? "from t = " + describe_time(model, time, 4) : std::string("at the equilibrium");
+    return in_time ? "from t = " + describe_time(model, time, 4)
+                   : std::string("at the equilibrium");
   };
   std::vector<std::string> warnings;
   if (!std::isnan(findings.negative_triplet_time)) {
@@ -79,11 +81,16 @@ std::vector<std::string> describe(const Findings& findings, const Model& model, 
         "1 / N^3 is eased, and the error estimate does not cover that",
         when(findings.eased_time), model.species[findings.eased_species].name));
   }
+  if (!findings.stepped_key.empty()) {
+    warnings.push_back(findings.stepped_key +
+                       " has a step within the spread of its named sums, which the equations "
+                       "average poorly; make it smooth, or use the simulation");
+  }
   return warnings;
 }
 
-Watch::Watch(MomentEquations& equations, const Closure& closure)
-    : equations_(equations), closure_(closure_terms(closure)) {
+Watch::Watch(const SolverModel& model, MomentEquations& equations, const Closure& closure)
+    : model_(model), equations_(equations), closure_(closure_terms(closure)) {
   const Space& space = equations.space();
   for (int k = 0; k < std::ssize(equations.processes().interaction_kernels); ++k) {
     const Field& w = equations.neighbourhood().kernel(k).nodes;
@@ -102,13 +109,27 @@ Watch::Watch(MomentEquations& equations, const Closure& closure)
   probes_ = 1 + static_cast<int>(reach / probe_step_);
 }
 
-// g at the probes, for each pair; empty if a species is absent.
+// Those that are present, up to three of each species: all their triplets would cost more than the
+// equations do.
+std::vector<bool> Watch::commonest_classes() const {
+  const Field& n = equations_.neighbourhood().densities();
+  std::vector<bool> chosen(n.size());
+  for (std::vector<int> classes : model_.classes) {
+    std::ranges::stable_sort(classes, std::greater(), [&](int k) { return n[k]; });
+    classes.resize(std::min<std::size_t>(classes.size(), 3));
+    for (const int k : classes) chosen[k] = n[k] > 0;
+  }
+  return chosen;
+}
+
+// g at the probes, for each pair; empty unless both are among those.
 std::vector<Field> Watch::correlation_profiles() const {
   const Neighbourhood& state = equations_.neighbourhood();
+  const auto watched = commonest_classes();
   std::vector<Field> profiles;
   for (const auto& [i, j] : equations_.pairs().list()) {
     Field& g = profiles.emplace_back();
-    if (!(state.densities()[i] > 0 && state.densities()[j] > 0)) continue;
+    if (!watched[i] || !watched[j]) continue;
     g = equations_.space().profile(state.covariance(i, j).nodes, probe_step_, probes_);
     // Far from the clusters of a rare species, N^2 is less than the error of c.
     double noise = 0;
@@ -122,11 +143,18 @@ std::vector<Field> Watch::correlation_profiles() const {
 
 // Over the triplets that the equations use, and triangles with sides up to twice the interactions.
 double Watch::lowest_triplet() const {
+  const auto watched = commonest_classes();
   std::set<std::pair<int, int>> interacting;
-  equations_.processes().for_each_rate([&](const Rate& rate, int species) {
+  const auto note = [&](const Rate& rate, int species) {
+    if (!watched[species]) return;
     for (const Influence& influence : rate.influences) {
-      if (influence.source < equations_.species_count())
-        interacting.emplace(species, influence.source);
+      if (watched[influence.source]) interacting.emplace(species, influence.source);
+    }
+  };
+  equations_.processes().for_each_rate([&](const Rate& rate, int species) {
+    note(rate, species);
+    for (const SumPart& part : equations_.named_sums().parts(species)) {
+      if (reads_sums(rate)) note(part.terms, species);
     }
   });
   if (interacting.empty() || probes_ == 0) return 1;
@@ -151,7 +179,7 @@ double Watch::lowest_triplet() const {
 // Whether the mean rate is used up by one neighbour at its closest, or by two standard deviations
 // of the sum over randomly placed ones.
 bool Watch::would_be_clipped(const Rate& rate, int species) const {
-  const Neighbourhood& state = equations_.neighbourhood();
+  Neighbourhood& state = equations_.neighbourhood();
   const bool anyone = state.densities()[species] > 0 || rate.kind == Affects::establishment;
   if (!rate.is_linear() || rate.influences.empty() || !anyone) return false;
   double closest = 0;
@@ -161,8 +189,12 @@ bool Watch::would_be_clipped(const Rate& rate, int species) const {
     closest = std::max(closest, -strength * state.peak(kernel));
     variance += strength * strength * state.densities()[source] * squared_integrals_[kernel];
   }
-  const double mean = rate.at(equations_.mean_effect(rate, state.individuals(species)));
-  return closest > 0 && mean < std::max(closest, 2 * std::sqrt(variance));
+  if (closest == 0) return false;
+  const Focal& focal = state.individuals(species);
+  double mean = rate.at(state.mean_effect(rate.influences, focal));
+  if (reads_sums(rate))
+    mean += equations_.named_sums().mean(*rate.formula, range_of_base(rate), focal);
+  return mean < std::max(closest, 2 * std::sqrt(variance));
 }
 
 void Watch::inspect(double time, Findings& findings) {
@@ -183,6 +215,11 @@ void Watch::inspect(double time, Findings& findings) {
       findings.clipped_rate = rate.kind;
     }
     const double density = equations_.neighbourhood().densities()[species];
+    if (findings.stepped_key.empty() && reads_sums(rate) && density > 0 &&
+        equations_.named_sums().has_step_nearby(*rate.formula,
+                                                equations_.neighbourhood().individuals(species))) {
+      findings.stepped_key = rate.formula->key();
+    }
     const bool eased = density > 0 && density < equations_.rare_density() &&
                        !rate.influences.empty() &&
                        equations_.largest_feeder(equations_.neighbourhood().densities(), species) <

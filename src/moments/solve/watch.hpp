@@ -19,6 +19,7 @@ struct Findings {
   // The lowest T / N^3 at the step before, to find when it crosses 0.
   double last_time = 0;
   double last_lowest_triplet = 0;
+  std::string stepped_key;  // of a formula that has jumped within the spread of its sums
 };
 
 void archive(Archive& members, Findings& findings);
@@ -28,16 +29,18 @@ std::vector<std::string> describe(const Findings& findings, const Model& model, 
 
 class Watch {
  public:
-  Watch(MomentEquations& equations, const Closure& closure);
+  Watch(const SolverModel& model, MomentEquations& equations, const Closure& closure);
 
   // Looks at the state that the equations last saw. Collective.
   void inspect(double time, Findings& findings);
 
  private:
+  std::vector<bool> commonest_classes() const;
   std::vector<Field> correlation_profiles() const;
   double lowest_triplet() const;
   bool would_be_clipped(const Rate& rate, int species) const;
 
+  const SolverModel& model_;
   MomentEquations& equations_;
   std::vector<ClosureTerm> closure_;
   Field squared_integrals_;  // of each interaction kernel

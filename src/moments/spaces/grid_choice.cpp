@@ -51,7 +51,7 @@ double diffusion_length(const Processes& processes, int species) {
   return std::sqrt(2 * processes.movement[species].diffusion / processes.typical_rate);
 }
 
-GridChoice::GridChoice(const Model& model, const Closure& closure)
+GridChoice::GridChoice(const SolverModel& model, const Closure& closure)
     : settings_(model.moments.value_or(MomentSettings{})),
       domain_(model.domain),
       pairs_(SpeciesPairs(model).count()) {
@@ -74,7 +74,8 @@ bool GridChoice::prefers_radial(const Model& model) const {
         double(start.count) * allowed < 1)
       return false;
   }
-  const bool slow = domain_.dimension == 3 || (domain_.dimension == 2 && rough_);
+  const bool slow =
+      domain_.dimension == 3 || (domain_.dimension == 2 && (rough_ || !settings_.classes.empty()));
   return slow && stands_for_domain({.radial = true, .extent = {span_}});
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/processes.hpp"
+#include "moments/classes/solver_model.hpp"
 #include "moments/records.hpp"
 
 namespace sward {
@@ -21,7 +21,7 @@ inline double radial_nodes(const GridShape& grid) { return 3.2 * grid.points[0] 
 // Which grids a solve of one closure tries.
 class GridChoice {
  public:
-  GridChoice(const Model& model, const Closure& closure);
+  GridChoice(const SolverModel& model, const Closure& closure);
 
   // The coarsest that resolves the kernels, in the smallest box that may do.
   const GridShape& first() const { return first_; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/mean_field.hpp"
 #include "moments/solve/trajectory.hpp"
 #include "moments/steady/krylov.hpp"
 
@@ -49,32 +50,15 @@ std::optional<Field> correct(MomentEquations& equations, Field state, View wante
   return std::nullopt;
 }
 
-// The closures divide by N, so at N = 0 there is no Jacobian: a few invaders are let in instead,
-// until they have formed their own clusters. NaN if the closure crashes on them.
-double invasion_rate(MomentEquations& equations, const Field& equilibrium) {
-  constexpr double kFewInvaders = 1e-40;
-  const int species = equations.species_count();
-  Field state = equilibrium;
-  std::replace(state.begin(), state.begin() + int(equations.layout().numbers()), 0.0, kFewInvaders);
-  if (std::equal(state.begin(), state.begin() + species, equilibrium.begin())) return -HUGE_VAL;
-  Integrator integrator(equations, std::move(state), starting_clock(equations.processes()), 1e-5);
-  if (!follow(integrator, species, 40 / equations.processes().typical_rate)) return kNotComputed;
-  double fastest = -HUGE_VAL;
-  for (int i = 0; i < species; ++i) {
-    if (equilibrium[i] != 0) continue;
-    fastest = std::fmax(fastest, integrator.slope()[i] / std::abs(integrator.state()[i]));
-  }
-  return fastest;
-}
-
 }  // namespace
 
 bool follow(Integrator& integrator, int species, double until) {
   const std::uint64_t most = integrator.clock().evaluations + 100'000;
   while (integrator.clock().time < until) {
     if (integrator.clock().evaluations > most || !integrator.step(until)) return false;
-    if (*std::min_element(integrator.state().begin(), integrator.state().begin() + species) < 0)
-      return false;
+    const View n = View(integrator.state()).first(species);
+    // The rarest classes may start a little below 0.
+    if (!n.empty() && std::ranges::min(n) < -1e-9 * std::ranges::max(n)) return false;
   }
   return true;
 }
@@ -147,6 +131,12 @@ std::optional<Field> relax(MomentEquations& equations, Field state, double typic
   return lasted ? std::optional(integrator.state()) : std::nullopt;
 }
 
+std::optional<Field> mean_field_equilibrium(const Model& model, MomentEquations& mean_field) {
+  std::uint64_t cheap = 0;
+  const auto state = relax(mean_field, initial_densities(model), 10, cheap);
+  return state ? find_equilibrium(mean_field, *state, false, cheap) : std::nullopt;
+}
+
 double growth_rate_at(MomentEquations& equations, const Field& equilibrium) {
   // Unequal, so that it excites the differences between species too.
   Field disturbance(equilibrium.size());
@@ -154,12 +144,10 @@ double growth_rate_at(MomentEquations& equations, const Field& equilibrium) {
   for (int i = 0; i < equations.species_count(); ++i) {
     if (equilibrium[i] > 0) disturbance[i] = 1.0 / (1 + i * i), anyone = true;
   }
-  const double invasion = invasion_rate(equations, equilibrium);
-  if (!anyone || std::isnan(invasion)) return invasion;
+  if (!anyone) return -HUGE_VAL;
   Linearisation linear(equations, equations.layout().numbers(), equilibrium,
                        equations.processes().typical_rate);
-  const double residents = linear.leading_growth_rate(std::move(disturbance));
-  return invasion > residents ? invasion : residents;
+  return linear.leading_growth_rate(std::move(disturbance));
 }
 
 }  // namespace sward

@@ -7,7 +7,8 @@
 // that it takes to `evaluations`.
 namespace sward {
 
-// Steps on to a time. Returns false if a density falls below 0 or the steps become too short.
+// Steps on to a time. Returns false if the steps become too short, or one of the first `species`
+// values falls below 0.
 bool follow(Integrator& integrator, int species, double until);
 
 // Newton's method, damped as an implicit time step that grows as the changes fall. A species that
@@ -24,7 +25,10 @@ std::optional<Field> follow_branch(MomentEquations& equations, View densities,
 std::optional<Field> relax(MomentEquations& equations, Field state, double typical_times,
                            std::uint64_t& evaluations);
 
-// Of the least damped disturbance, which may be an invasion by an absent species.
+// The one that the initial densities lead to, for equations without nodes.
+std::optional<Field> mean_field_equilibrium(const Model& model, MomentEquations& mean_field);
+
+// Of the least damped disturbance of those who are present.
 double growth_rate_at(MomentEquations& equations, const Field& equilibrium);
 
 }  // namespace sward

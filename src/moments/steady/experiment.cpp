@@ -11,7 +11,7 @@
 namespace sward {
 namespace {
 
-GridShape experiment_grid(const Model& model, const Closure& closure) {
+GridShape experiment_grid(const SolverModel& model, const Closure& closure) {
   check_closure(model, closure);
   // The mean field gets nodes too, so that it can be compared with the rest.
   const GridChoice grids(model, {.power = std::max(closure.power, 1)});
@@ -28,9 +28,10 @@ Field plus_constant(View values, double constant) {
 
 MomentExperiment::MomentExperiment(const Model& model, const Closure& closure)
     : model_(model),
-      grid_(experiment_grid(model, closure)),
-      equations_(model, closure, closure.power > 0 ? grid_ : GridShape{}, Communicator::self()),
-      distances_(MomentEquations(model, closure, grid_, Communicator::self()).space().distances()) {
+      grid_(experiment_grid(model_, closure)),
+      equations_(model_, closure, closure.power > 0 ? grid_ : GridShape{}, Communicator::self()),
+      distances_(
+          MomentEquations(model_, closure, grid_, Communicator::self()).space().distances()) {
   restart(initial_state(model_, equations_));
 }
 
@@ -90,9 +91,9 @@ std::vector<double> MomentExperiment::pair_density(int species, int neighbour) {
 std::vector<double> MomentExperiment::triplet_term(int interaction, int partner) {
   const Interaction& given = model_.interactions.at(interaction);
   equations_.look_at(integrator_->state());
-  const auto [limit, rest] = equations_.triplet_term(
-      given.target, {given.source, equations_.processes().kernel_of_interaction[interaction], 1},
-      partner);
+  const Influence source{given.source, equations_.processes().kernel_of_interaction[interaction],
+                         1};
+  const auto [limit, rest] = equations_.triplet_term(given.target, {&source, 1}, partner);
   return at_nodes(rest, limit);
 }
 

@@ -39,7 +39,7 @@ class MomentExperiment {
   void restart(Field state);
   Field at_nodes(View rest, double limit) const;
 
-  Model model_;
+  SolverModel model_;
   GridShape grid_;
   MomentEquations equations_;
   Field distances_;

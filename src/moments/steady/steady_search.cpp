@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "moments/equations/initial_moments.hpp"
 #include "moments/steady/equilibrium.hpp"
@@ -52,8 +53,8 @@ Field state_from_guess(const MomentEquations& equations, const SteadyGuess& gues
 }
 
 // Whether a species is there at the start, arrives, or comes from one that is.
-std::vector<bool> species_that_appear(const Model& model) {
-  const Processes processes(model);
+std::vector<bool> species_that_appear(const SolverModel& model) {
+  const Processes processes = model.processes();
   const Field start = initial_densities(model);
   std::vector<bool> appears(start.size());
   for (std::size_t i = 0; i < start.size(); ++i) {
@@ -78,22 +79,34 @@ bool has_negative_variance(MomentEquations& equations, const Field& state) {
   return equations.group().any(negative);
 }
 
-bool has_lost_a_species(const Model& model, const Field& state) {
+bool has_lost_a_species(const SolverModel& model, const Field& state) {
   const auto appears = species_that_appear(model);
-  for (std::size_t i = 0; i < appears.size(); ++i) {
-    if (appears[i] && state[i] == 0) return true;
-  }
-  return false;
+  return std::ranges::any_of(model.classes, [&](const std::vector<int>& classes) {
+    return std::ranges::any_of(classes, [&](int k) { return appears[k]; }) &&
+           std::ranges::all_of(classes, [&](int k) { return state[k] == 0; });
+  });
+}
+
+// The equilibrium to which a state leads.
+std::optional<Field> equilibrium_from(MomentEquations& equations, Field state,
+                                      std::uint64_t& evaluations) {
+  const auto relaxed = relax(equations, std::move(state), 10, evaluations);
+  return relaxed ? find_equilibrium(equations, *relaxed, false, evaluations) : std::nullopt;
+}
+
+bool are_other_densities(const Field& a, const Field& b) {
+  return !std::ranges::equal(
+      a, b, [](double x, double y) { return std::abs(x - y) <= 0.05 * std::max(x, y); });
 }
 
 }  // namespace
 
 bool leaves_long_waves_undamped(const Model& model, const Closure& closure) {
-  return Processes(model).has_interactions() && closure.power == 2 &&
-         std::abs(ClosureCoefficients(closure).jk) < 1e-12;
+  return (Processes(model).has_interactions() || first_formula_of_sums(model) != nullptr) &&
+         closure.power == 2 && std::abs(ClosureCoefficients(closure).jk) < 1e-12;
 }
 
-SteadySearch::SteadySearch(const Model& model, Closure closure, Communicator group)
+SteadySearch::SteadySearch(const SolverModel& model, Closure closure, Communicator group)
     : model_(model),
       closure_(std::move(closure)),
       group_(std::move(group)),
@@ -116,65 +129,129 @@ void SteadySearch::continue_from(const SteadyGuess& guess) {
 void SteadySearch::archive_to(Archive& header) {
   std::vector<Pass> passes = refinement_.passes();
   header(passes, guess_.densities, guess_.radii, guess_.means, growth_rate_);
+  if (header.version() >= 4) header(other_densities_, fills_box_);
+  for (Pass& pass : passes) pass.invasion_rate.resize(model_.classes.size(), kNotComputed);
   if (refinement_.passes().empty()) refinement_.replay(std::move(passes));
 }
 
-std::optional<Field> SteadySearch::from_mean_field(MomentEquations& equations,
-                                                   std::uint64_t& evaluations) const {
-  MomentEquations mean_field(model_, Closure{}, GridShape{}, group_);
-  std::uint64_t cheap = 0;
-  auto state = relax(mean_field, initial_densities(model_), 10, cheap);
-  if (state) state = find_equilibrium(mean_field, *state, false, cheap);
-  return state ? follow_branch(equations, *state, evaluations) : std::nullopt;
+// None for a root that is no equilibrium of any population.
+std::optional<SteadySearch::Found> SteadySearch::judged(MomentEquations& equations,
+                                                        std::optional<Field> state,
+                                                        std::uint64_t& evaluations) const {
+  if (!state) return std::nullopt;
+  Found found{*state, rare_growth(model_, equations, *state, evaluations),
+              growth_rate_at(equations, *state)};
+  for (const auto& invader : found.invaders) {
+    if (!invader) continue;
+    if (std::isnan(invader->early)) {
+      found.growth_rate = kNotComputed;
+      break;
+    }
+    found.growth_rate = std::max(found.growth_rate,
+                                 std::isnan(invader->settled) ? invader->early : invader->settled);
+  }
+  // Long implicit steps can lead to N = 0 where the equations would go through it.
+  if (std::isnan(found.growth_rate) && has_lost_a_species(model_, *state)) return std::nullopt;
+  if (!(found.growth_rate < neutral_band()) && has_negative_variance(equations, *state))
+    return std::nullopt;
+  return found;
 }
 
 // Takes the first stable equilibrium: near the guess, where the initial pattern leads, or near the
 // mean field's. Failing that, the unstable one that is least so.
-std::optional<Field> SteadySearch::search(MomentEquations& equations, std::uint64_t& evaluations) {
-  const bool own_guess = !refinement_.passes().empty();
-  const double known_growth = growth_rate_;
-  std::optional<Field> best;
-  const auto is_final = [&](std::optional<Field> found, double stable_below) {
+std::optional<SteadySearch::Found> SteadySearch::search(MomentEquations& equations,
+                                                        std::uint64_t& evaluations) const {
+  std::optional<Found> best;
+  const auto is_final = [&](std::optional<Field> state, double stable_below) {
+    // One that is known to be unstable is often met again, and invaders are costly.
+    if (state && best &&
+        !are_other_densities(model_.by_species(*state), model_.by_species(best->state)) &&
+        best->growth_rate > neutral_band())
+      return false;
+    auto found = judged(equations, std::move(state), evaluations);
     if (!found) return false;
-    const double growth = growth_rate_at(equations, *found);
-    // Long implicit steps can lead to N = 0 where the equations would go through it.
-    if (std::isnan(growth) && has_lost_a_species(model_, *found)) return false;
-    if (!(growth < neutral_band()) && has_negative_variance(equations, *found)) return false;
+    const double growth = found->growth_rate;
     const bool neutral = std::abs(growth) < neutral_band();
     if (neutral && stable_below < 0) return false;  // one of many: the initial pattern decides
-    if (!best || growth < growth_rate_ || std::isnan(growth_rate_))
-      best = std::move(found), growth_rate_ = growth;
+    if (!best || growth < best->growth_rate || std::isnan(best->growth_rate))
+      best = std::move(found);
     return growth < stable_below;
   };
   if (!guess_.densities.empty()) {
-    auto found =
+    auto state =
         find_equilibrium(equations, state_from_guess(equations, guess_), true, evaluations);
     // A finer grid is asked again about stability only where the answer is close.
-    if (own_guess && found && std::abs(known_growth) > 0.02 * typical_rate_) return found;
-    if (is_final(std::move(found), -neutral_band())) return best;
+    if (!refinement_.passes().empty() && state && std::abs(growth_rate_) > 0.02 * typical_rate_) {
+      return Found{*state, rare_growth(model_, equations, *state, evaluations), growth_rate_};
+    }
+    if (is_final(std::move(state), -neutral_band())) return best;
   }
-  const auto relaxed = relax(equations, initial_state(model_, equations), 10, evaluations);
-  if (relaxed &&
-      is_final(find_equilibrium(equations, *relaxed, false, evaluations), neutral_band())) {
+  if (is_final(equilibrium_from(equations, initial_state(model_, equations), evaluations),
+               neutral_band()))
     return best;
-  }
-  is_final(from_mean_field(equations, evaluations), neutral_band());
+  MomentEquations mean_field(model_, Closure{}, GridShape{}, group_);
+  if (const auto densities = mean_field_equilibrium(model_, mean_field))
+    is_final(follow_branch(equations, *densities, evaluations), neutral_band());
   return best;
+}
+
+// Where the initial pattern leads, if the first came from another case. And if a species was lost,
+// where that pattern leads without each of the survivors in turn.
+void SteadySearch::find_another(MomentEquations& equations, const Field& first) {
+  const Field known = model_.by_species(first);
+  std::set<std::vector<int>> left_out;
+  if (!guess_.densities.empty()) left_out.emplace();
+  const bool has_lost = has_lost_a_species(model_, first);
+  for (int s = 0; has_lost && s < model_.written_count(); ++s) {
+    std::vector<int> classes;
+    for (int k = 0; k < equations.species_count(); ++k) {
+      const auto feeds_it = [&](int own) {
+        return own == k || equations.processes().feeds[own][k];
+      };
+      if (std::ranges::any_of(model_.classes[s], feeds_it)) classes.push_back(k);
+    }
+    if (known[s] > 0) left_out.insert(classes);
+  }
+  std::uint64_t evaluations = 0;
+  for (const auto& classes : left_out) {
+    Field start = initial_state(model_, equations);
+    for (const int k : classes) equations.remove_species(start, k);
+    auto state = equilibrium_from(equations, std::move(start), evaluations);
+    if (!state) continue;
+    const Field densities = model_.by_species(*state);
+    if (!are_other_densities(densities, known) ||
+        (!classes.empty() && std::ranges::max(densities) == 0))
+      continue;
+    const auto found = judged(equations, std::move(state), evaluations);
+    if (!found || !(found->growth_rate < -neutral_band())) continue;
+    other_densities_ = densities;
+    return;
+  }
 }
 
 void SteadySearch::advance() {
   Pass pass;
   pass.plan = *refinement_.next();
+  pass.density.assign(model_.classes.size(), kNotComputed);
+  pass.invasion_rate = pass.density;
   MomentEquations equations(model_, closure_, pass.plan.grid, group_);
-  if (const auto state = search(equations, pass.evaluations)) {
-    equations.look_at(*state);
-    Watch(equations, closure_).inspect(0, pass.findings);
-    guess_ = guess_from_state(equations, *state);
-    pass.density = guess_.densities;
+  if (const auto found = search(equations, pass.evaluations)) {
+    growth_rate_ = found->growth_rate;
+    if (looks_for_another_ && refinement_.passes().empty() && growth_rate_ < -neutral_band())
+      find_another(equations, found->state);
+    equations.look_at(found->state);
+    Watch(model_, equations, closure_).inspect(0, pass.findings);
+    guess_ = guess_from_state(equations, found->state);
+    pass.density = model_.by_species(guess_.densities);
+    fills_box_.clear();
+    for (int s = 0; s < model_.written_count(); ++s) {
+      const RareGrowth rare = found->invaders[s].value_or(RareGrowth{});
+      pass.invasion_rate[s] = rare.settled;
+      if (rare.fills_box && std::abs(rare.settled) > neutral_band()) fills_box_.push_back(s);
+    }
   } else {
     guess_ = {};
     growth_rate_ = kNotComputed;
-    pass.density.assign(model_.species.size(), kNotComputed);
   }
   pass.evaluations *= 2;  // keeping the Krylov vectors orthogonal costs about as much again
   refinement_.add(std::move(pass));
@@ -191,6 +268,35 @@ void SteadySearch::report(MomentRecord& record) const {
   }
   const Pass result = refinement_.result();
   record.steady_density = result.density;
+  record.invasion_rate = result.invasion_rate;
+  std::vector<std::string> invaders, others;
+  for (int s = 0; s < model_.written_count(); ++s) {
+    const std::string name = "'" + model_.species[model_.classes[s][0]].name + "'";
+    if (result.invasion_rate[s] > neutral_band()) invaders.push_back(name);
+    if (!other_densities_.empty() && other_densities_[s] > 0) others.push_back(name);
+    if (std::ranges::count(fills_box_, s) > 0) {
+      warnings.push_back("the clusters of " + name +
+                         " grow without end while it is rare, so the size of its invasion rate "
+                         "depends on the closure");
+    }
+    if (result.density[s] != 0 || !std::isnan(result.invasion_rate[s])) continue;
+    warnings.push_back(name +
+                       " has no invasion rate: under this closure its pair densities do not settle "
+                       "while it is rare");
+  }
+  const auto is_number = [](double rate) { return !std::isnan(rate); };
+  if (closure_.power == 3 && std::ranges::any_of(result.invasion_rate, is_number)) {
+    warnings.emplace_back(
+        "power 3 keeps a rare species from clustering, so its invasion rate leaves out its own "
+        "kin; power 2 does not");
+  }
+  if (!other_densities_.empty()) {
+    record.other_steady_density = other_densities_;
+    warnings.push_back(
+        fmt::format("there are two stable states, so the start and the order of a sweep decide; "
+                    "the other, in other_steady_density, holds {}",
+                    others.empty() ? "nobody" : fmt::format("{}", fmt::join(others, ", "))));
+  }
   record.steady_growth_rate = growth_rate_;
   record.steady = growth_rate_ < neutral_band() ? SteadyOutcome::stable : SteadyOutcome::unstable;
   record.error_estimate = std::fmax(record.error_estimate, refinement_.error());
@@ -199,6 +305,9 @@ void SteadySearch::report(MomentRecord& record) const {
     warnings.emplace_back("the equilibrium could not be shown to be stable");
   } else if (std::abs(growth_rate_) < neutral_band()) {
     warnings.emplace_back("the equilibrium is only neutrally stable, so it depends on the start");
+  } else if (growth_rate_ > 0 && !invaders.empty()) {
+    warnings.push_back(
+        fmt::format("the equilibrium is unstable: {} can invade", fmt::join(invaders, ", ")));
   } else if (growth_rate_ > 0) {
     warnings.push_back(
         fmt::format("the equilibrium is unstable: a disturbance or an invader grows at rate {:.3g}",

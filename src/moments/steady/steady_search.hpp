@@ -1,10 +1,12 @@
 #pragma once
 
 #include "moments/solve/refinement.hpp"
+#include "moments/steady/invasion.hpp"
 
 namespace sward {
 
-// The densities, and each covariance averaged over shells: it fits any grid and number of ranks.
+// The densities of the classes, and each covariance averaged over shells: it fits any grid and
+// number of ranks.
 struct SteadyGuess {
   Field densities;
   Field radii;               // the shells' outer edges
@@ -14,9 +16,11 @@ struct SteadyGuess {
 // Finds the equilibrium of one closure on ever better grids. The model must outlive it.
 class SteadySearch {
  public:
-  SteadySearch(const Model& model, Closure closure, Communicator group);
+  SteadySearch(const SolverModel& model, Closure closure, Communicator group);
 
   void continue_from(const SteadyGuess& guess);
+  // Before the first step: also look for a second stable equilibrium.
+  void look_for_another() { looks_for_another_ = true; }
   void archive_to(Archive& header);
 
   // Solves on one grid. Collective.
@@ -32,14 +36,23 @@ class SteadySearch {
   void report(MomentRecord& record) const;
   // Empty unless an equilibrium was found.
   const SteadyGuess& guess() const { return guess_; }
+  // After the first step: what that gave.
+  const Pass& first_pass() const { return refinement_.passes().front(); }
 
  private:
-  std::optional<Field> search(MomentEquations& equations, std::uint64_t& evaluations);
-  std::optional<Field> from_mean_field(MomentEquations& equations,
-                                       std::uint64_t& evaluations) const;
+  struct Found {
+    Field state;
+    std::vector<std::optional<RareGrowth>> invaders;
+    double growth_rate = kNotComputed;  // of the least damped disturbance or invader
+  };
+
+  std::optional<Found> judged(MomentEquations& equations, std::optional<Field> state,
+                              std::uint64_t& evaluations) const;
+  std::optional<Found> search(MomentEquations& equations, std::uint64_t& evaluations) const;
+  void find_another(MomentEquations& equations, const Field& first);
   double neutral_band() const { return 1e-4 * typical_rate_; }
 
-  const Model& model_;
+  const SolverModel& model_;
   Closure closure_;
   Communicator group_;
   Refinement refinement_;
@@ -47,6 +60,9 @@ class SteadySearch {
   double typical_rate_;
   SteadyGuess guess_;
   double growth_rate_ = kNotComputed;
+  bool looks_for_another_ = false;
+  std::vector<int> fills_box_;  // the species whose rare pairs do
+  Field other_densities_;       // by species; empty unless a second stable equilibrium was found
 };
 
 // Whether nothing in the closure damps the longest waves of the covariance, as in power 2 with

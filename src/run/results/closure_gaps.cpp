@@ -40,6 +40,19 @@ void write_closure_gaps(const h5::File& result, std::uint64_t case_index,
   result.dataset(kGapDataset).write(h5::Selection::at({case_index}), gaps);
 }
 
+std::string describe_gap(const h5::File& result, std::uint64_t case_index, std::uint64_t closure) {
+  const double gap = result.dataset(kGapDataset).read(h5::Selection::at({case_index, closure}))[0];
+  if (std::isnan(gap)) return "-";
+  const auto densities = result.dataset("moments/density");
+  const std::uint64_t last = densities.shape()[2] - 1;
+  const auto simulated =
+      result.dataset("summary/density").read(h5::Selection::at({case_index, last}));
+  if (std::isnan(simulated[0])) return fmt::format("{:.1f}%", 100 * gap);
+  const double final_gap = trajectory_gap(
+      densities.read(h5::Selection::at({case_index, closure, last})), simulated, simulated.size());
+  return fmt::format("{:.1f}% ({:.1f}% at the end)", 100 * gap, 100 * final_gap);
+}
+
 void warn_of_gaps(const h5::File& result) {
   if (!result.has(kGapDataset)) return;
   const auto labels = result.dataset("moments/closure").read_texts();

@@ -6,6 +6,7 @@
 
 #include "io/model_file/limits.hpp"
 #include "io/model_file/sections.hpp"
+#include "io/text/text_input.hpp"
 
 namespace sward::model_file {
 namespace {
@@ -90,8 +91,24 @@ std::optional<std::array<int, 3>> read_grid_points(const CaseReading& reading, c
   return points;
 }
 
+// The traits are read later, in the order in which they stand.
+std::vector<TraitClasses> read_classes(const CaseReading& reading, const Entry& entry) {
+  std::vector<TraitClasses> classes;
+  if (!entry.has_entries()) return classes;
+  std::vector<std::string> names;
+  for (const Node& trait : reading.root["traits"].node().children) names.push_back(trait.key);
+  for (const Entry& member : entry.members(kMostTraits, "numbers of classes")) {
+    const auto found = std::ranges::find(names, member.key());
+    if (found == names.end()) member.complain("this is no trait" + suggestion(member.key(), names));
+    classes.push_back(
+        {static_cast<int>(found - names.begin()), static_cast<int>(member.whole(2, 1000))});
+  }
+  return classes;
+}
+
 MomentSettings read_moments(const CaseReading& reading, const Entry& entry) {
-  entry.section({"closures", "solver", "extent", "points", "tolerance", "steady", "nonlinear"});
+  entry.section(
+      {"closures", "solver", "extent", "points", "tolerance", "steady", "nonlinear", "classes"});
   MomentSettings moments;
   std::set<std::string> labels;
   const auto closures = entry["closures"].or_else("[mean_field, {power: 2, weights: [4, 1, 1]}]");
@@ -115,13 +132,14 @@ MomentSettings read_moments(const CaseReading& reading, const Entry& entry) {
   moments.tolerance =
       entry["tolerance"].or_else("1e-5").number({1e-14, 0.5, "a number from 1e-14 to 0.5"});
   moments.steady = entry["steady"].or_else("false").flag();
+  moments.classes = read_classes(reading, entry["classes"]);
   return moments;
 }
 
 FieldSettings read_field(const CaseReading& reading, const Entry& entry) {
-  entry.section({"points", "nonlocal"});
+  entry.section({"points", "nonlocal", "classes"});
   return {read_grid_points(reading, entry["points"], false),
-          entry["nonlocal"].or_else("true").flag()};
+          entry["nonlocal"].or_else("true").flag(), read_classes(reading, entry["classes"])};
 }
 
 }  // namespace
