@@ -10,6 +10,7 @@
 
 #include "report/case_table.hpp"
 #include "report/ensemble_tables.hpp"
+#include "run/results/closure_gaps.hpp"
 #include "run/results/derived.hpp"
 #include "run/results/result_state.hpp"
 #include "run/results/summary.hpp"
@@ -154,6 +155,9 @@ class DensityTables {
       cells.push_back(!done               ? "-"
                       : std::isnan(value) ? "none"
                                           : number_text(scale * value) + remark);
+      if (!done || value != 0 || scale != 1 || !result_.has("moments/invasion_rate")) continue;
+      const double rate = at("moments/invasion_rate")[cells.size() - 1];
+      if (!std::isnan(rate)) cells.back() = fmt::format("0 (invasion rate {:.4g})", rate);
     }
     return cells;
   }
@@ -172,9 +176,7 @@ class DensityTables {
     std::vector<Column> columns;
     for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
       const auto cells = [=, this](std::uint64_t index) {
-        const double gap = result_.dataset("moments/gap_to_simulation")
-                               .read(h5::Selection::at({index, closure}))[0];
-        return TableRow{std::isnan(gap) ? "-" : fmt::format("{:.1f}%", 100 * gap)};
+        return TableRow{describe_gap(result_, index, closure)};
       };
       columns.push_back({closures_[closure], cells});
     }

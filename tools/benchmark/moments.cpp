@@ -65,8 +65,8 @@ Model competitors(int species, const KernelSpec& kernel) {
 void measure_slope(int points, int species, const Communicator& group) {
   const double megabytes_before = peak_megabytes();
   const Model model = competitors(species, {KernelShape::gaussian, 0.3});
-  MomentEquations equations(model, {2, {4, 1, 1}}, {2, false, {10, 10, 1}, {points, points, 1}},
-                            group);
+  MomentEquations equations(SolverModel(model), {2, {4, 1, 1}},
+                            {2, false, {10, 10, 1}, {points, points, 1}}, group);
   Integrator integrator(equations, initial_state(model, equations),
                         starting_clock(equations.processes()), 1e-5);
   const std::uint64_t transforms = equations.transforms();

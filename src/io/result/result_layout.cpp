@@ -105,7 +105,8 @@ GroupSpec summary_group(const Model& model) {
 }
 
 std::vector<DatasetSpec> solver_facts() {
-  return {{"error_estimate", "largest relative error of a density", {}},
+  return {{"totals", "sum over the individuals, per unit volume", {"time", "species", "total"}},
+          {"error_estimate", "largest relative error of a density", {}},
           {"breakdown_time", "time at which the solution broke down", {}},
           {"points", "grid points", {"axis"}},
           {"extent", "grid length", {"axis"}}};
@@ -121,6 +122,8 @@ GroupSpec moments_group(const Model& model, bool simulated) {
                        {measurements(model, HeldIn::moments),
                         pair_correlations(model),
                         {{"steady_density", "density at equilibrium", {"species"}},
+                         {"other_steady_density", "density at a second stable one", {"species"}},
+                         {"invasion_rate", "growth rate when rare at equilibrium", {"species"}},
                          {"steady_stable", "1 if the equilibrium is stable, 0 if not", {}},
                          {"steady_growth_rate", "growth rate of the least damped disturbance", {}},
                          {"negative_triplet_time", "first time of a negative triplet density", {}}},

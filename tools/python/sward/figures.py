@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .drawing import (analysis, closures, datasets, density, diversity, grids, individuals,
-                      inference, landscape, life_lines, pairs, sweep, traits)
+                      inference, invasion, landscape, life_lines, pairs, sweep, traits)
 from .drawing.sheet import Panel, compose
 from .drawing.snapshot import Snapshot
 from .drawing.style import STYLE
@@ -60,6 +60,8 @@ KINDS: dict[str, Callable[[View], list[Panel]]] = {
     "landscape": landscape.panels,
     "sweep": sweep.panels,
     "heatmap": sweep.heat_map_panels,
+    "invasion": invasion.rate_panels,
+    "coexistence": invasion.coexistence_panels,
     "phase": density.phase_panels,
     "lag": grids.lag_panels,
     "field": grids.field_panels,
@@ -77,7 +79,7 @@ def _result_figure(path: Path, choice: Choice) -> Figure:
         if choice.of or choice.pool:
             panels = datasets.chosen_panels(view)
             return compose(panels, view.heading(one_case=choice.case is not None))
-        all_cases = kind in ("sweep", "heatmap") or (
+        all_cases = kind in ("sweep", "heatmap", "invasion", "coexistence") or (
             kind in ("phase", "outcomes") and choice.case is None)
         return compose(KINDS[kind](view), view.heading(one_case=not all_cases))
 

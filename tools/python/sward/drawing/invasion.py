@@ -1,6 +1,7 @@
 """Who can invade, over two swept keys: pairwise invasibility, and the region of coexistence."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -45,7 +46,7 @@ def _cells(plane: list[Factor], values: np.ndarray) -> np.ndarray:
 
 
 def _paint(plane: list[Factor], cells: np.ndarray, title: str, axes: Axes, key: Key,
-           **style: object) -> QuadMesh:
+           **style: Any) -> QuadMesh:
     edges = []
     for name, factor in zip("xy", plane):
         levels = np.array(factor.levels())
@@ -62,7 +63,7 @@ def _paint(plane: list[Factor], cells: np.ndarray, title: str, axes: Axes, key: 
 
 
 def _draw_rates(plane: list[Factor], cells: np.ndarray, title: str, axes: Axes, key: Key) -> None:
-    top = np.nanmax(abs(cells)) or 1
+    top = float(np.nanmax(abs(cells))) or 1.0
     mesh = _paint(plane, cells, title, axes, key, cmap="RdBu", vmin=-top, vmax=top)
     add_color_bar(axes, mesh, "invasion rate")
     if np.nanmin(cells) < NEUTRAL * top < np.nanmax(cells):
