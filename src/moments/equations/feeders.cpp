@@ -13,6 +13,7 @@ std::vector<std::vector<int>> neighbours_needed(const Model& model, const Proces
   const Rate& rate = process.rate;
   if (process.is_birth() || (!reads_sums(rate) && rate.at(0) > 0)) return {};
   std::vector<int> direct;
+  direct.reserve(rate.influences.size());
   for (const Influence& one : rate.influences) direct.push_back(one.source);
   if (!reads_sums(rate)) return {direct};
   std::vector<std::vector<int>> needs;
