@@ -158,8 +158,8 @@ std::vector<std::string> reconcile(Survey& survey, const Model& model) {
       compare_maps(survey, can, series[k - 1], series[k], gone, odd);
   }
   std::vector<std::string> found;
- found.reserve(odd.changes.size());
- for (const auto& [change, count] : odd.changes) {
+  found.reserve(odd.changes.size());
+  for (const auto& [change, count] : odd.changes) {
     found.push_back(
         fmt::format("The data have {} {}, which the model cannot make. The fit passes over that.",
                     count, change.text(survey)));

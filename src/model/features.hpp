@@ -1,8 +1,8 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
-#include <span>
 
 #include "model/model.hpp"
 

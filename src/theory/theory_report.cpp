@@ -74,7 +74,8 @@ void report_free_bugs(const Model& model, TheoryReport& /*report*/, TheorySectio
   const RadialBins bins = bins_on_torus(model, 2 * bugs.cluster_width(end));
   TheoryTable course{"course", {"time", "density", "size_variance"}};
   for (const double time : sample_times(model))
-    course.rows.push_back({time, bugs.density(time - model.time.start), bugs.count_variance(time - model.time.start)});
+    course.rows.push_back({time, bugs.density(time - model.time.start),
+                           bugs.count_variance(time - model.time.start)});
   section.facts = {{"density", "density", bugs.density(end)},
                    {"size_variance", "variance of the size", bugs.count_variance(end)},
                    {"cluster_width", "cluster width", bugs.cluster_width(end)}};

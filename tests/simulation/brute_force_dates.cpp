@@ -143,8 +143,8 @@ void BruteForce::run_until(double end) {
       if (dates_[k].empty() || !has_come(dates_[k].front())) continue;
       dates_[k].pop_front();
       act(k);
-}
-end_delays();
+    }
+    end_delays();
     if (time_ == end) return;
     step_towards(next_date(end));
   }

@@ -29,7 +29,8 @@ WrittenModel random_written_model(std::uint64_t seed);
 // Such a mixture with a random choice of schedules, delays, mates and directions added.
 WrittenModel random_dated_model(std::uint64_t seed);
 
-// All three kinds, with a quarter as many of the last, and without those that the simulation refuses.
+// All three kinds, with a quarter as many of the last, and without those that the simulation
+// refuses.
 std::vector<WrittenModel> simulated_written_models(int random_count);
 
 std::vector<Model> parsed_written_models(int random_count);

@@ -31,7 +31,8 @@ std::vector<double> since_start(const Model& model, std::vector<double> times) {
 
 std::string describe_time(const Model& model, double time, int digits) {
   const double lost = std::log10(std::abs(time) / (time - model.time.start));
-  return fmt::format("{:.{}g}", time, digits + (lost > 0 ? int(std::ceil(std::min(lost, 10.0))) : 0));
+  return fmt::format("{:.{}g}", time,
+                     digits + (lost > 0 ? int(std::ceil(std::min(lost, 10.0))) : 0));
 }
 
 bool changes_within_steps(const Formula& formula) {

@@ -17,14 +17,16 @@ using DistanceWeight = std::function<double(double)>;
 // Whether its values at the nodes would miss a shell of it, or all of its spread.
 bool slips_between_nodes(const Kernel& kernel, int dimension, const Point& steps) {
   const double step = std::ranges::max(steps);
-  return has_thin_shell(kernel, step) || (kernel_scale(kernel, dimension) < 0.6 * step && kernel.radius_beyond(kNeglectedMass) < 20 * step);
+  return has_thin_shell(kernel, step) || (kernel_scale(kernel, dimension) < 0.6 * step &&
+                                          kernel.radius_beyond(kNeglectedMass) < 20 * step);
 }
 
 // Sharing a point between two nodes adds to the variance along an axis. Points that are first drawn
 // in by this factor end up with their own variance, and so spread a density at the right speed.
 double variance_keeping_factor(const std::vector<PointMass>& points, int axis, double step) {
   double wanted = 0, factor = 0;
-  for (const auto& [place, mass] : points) wanted += mass * place[axis] * place[axis] / (step * step);
+  for (const auto& [place, mass] : points)
+    wanted += mass * place[axis] * place[axis] / (step * step);
   for (double part = 0.5; part > 1e-12; part /= 2) {
     double variance = 0;
     for (const auto& [place, mass] : points) {
@@ -104,11 +106,13 @@ class KernelWalk {
   Field deposit(const Kernel& kernel, const Point& step, const DistanceWeight& weight) {
     const auto points = shell_points(kernel, dimension_, std::ranges::max(step));
     Point factor{};
-    for (int axis = 0; axis < dimension_; ++axis) factor[axis] = variance_keeping_factor(points, axis, step[axis]);
+    for (int axis = 0; axis < dimension_; ++axis)
+      factor[axis] = variance_keeping_factor(points, axis, step[axis]);
     for (const auto& [x, mass] : points) {
       Point lag{};
       for (int axis = 0; axis < dimension_; ++axis) lag[axis] = factor[axis] * x[axis] / step[axis];
-      add_between_nodes({}, lag, mass / cell_volume_ * (weight ? weight(std::hypot(x[0], x[1], x[2])) : 1));
+      add_between_nodes({}, lag,
+                        mass / cell_volume_ * (weight ? weight(std::hypot(x[0], x[1], x[2])) : 1));
     }
     return nodes_;
   }
@@ -189,7 +193,8 @@ Field sample_displacement(FieldGrid& grid, const Kernel& kernel, double stretch,
     if (domain.edges[axis] == Edge::reflecting) volume *= 2;  // the other half is folded onto it
   }
   if (kernel.is_global()) return Field(grid.space().node_count(), 1 / volume);
-  if (!domain.has_walls() && stretch == 1 && shift == Point{} && !slips_between_nodes(kernel, domain.dimension, grid.space().step()))
+  if (!domain.has_walls() && stretch == 1 && shift == Point{} &&
+      !slips_between_nodes(kernel, domain.dimension, grid.space().step()))
     return grid.space().sample(kernel).nodes;
   KernelWalk walk(grid, open, shift);
   return stretch > 0 ? walk.sample(kernel, stretch, {}) : walk.point_mass();
@@ -202,7 +207,9 @@ Field sample_interaction(FieldGrid& grid, const Kernel& kernel, const DistanceWe
     for (double& node : nodes) node = (weight ? weight(node) : 1) / domain.volume();
     return nodes;
   }
-  if (!domain.has_walls() && !weight && !slips_between_nodes(kernel, domain.dimension, grid.space().step())) return grid.space().sample(kernel).nodes;
+  if (!domain.has_walls() && !weight &&
+      !slips_between_nodes(kernel, domain.dimension, grid.space().step()))
+    return grid.space().sample(kernel).nodes;
   return KernelWalk(grid, {!domain.wraps(0), !domain.wraps(1), !domain.wraps(2)}, {})
       .sample(kernel, 1, weight);
 }

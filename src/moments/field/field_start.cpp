@@ -35,7 +35,8 @@ Field field_of_pattern(const Model& model, const InitialPattern& pattern, FieldG
   Field density = pattern.within ? confined_shares(*pattern.within, grid) : grid.inside();
   if (pattern.density_formula) {
     FieldFormula formula(*pattern.density_formula, {0, HUGE_VAL}, model, grid);
-    std::ranges::transform(density, formula.at(model.time.start), density.begin(), std::multiplies());
+    std::ranges::transform(density, formula.at(model.time.start), density.begin(),
+                           std::multiplies());
     fail_together(grid.group(), [&] {
       if (const auto fault = formula.take_fault(); !fault.empty()) throw RunError(fault);
     });

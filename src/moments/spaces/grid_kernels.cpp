@@ -71,7 +71,8 @@ Field GridSpace::sum_images(const Kernel& kernel, double reach) const {
 Dual GridSpace::sample(const Kernel& kernel) {
   if (const double step = std::ranges::max(step_); has_thin_shell(kernel, step)) {
     return from_nodes(deposit([&](const auto& add) {
-      for (const auto& [place, mass] : shell_points(kernel, shape_.dimension, step)) add(place, mass);
+      for (const auto& [place, mass] : shell_points(kernel, shape_.dimension, step))
+        add(place, mass);
     }));
   }
   const double reach = jump_radius(kernel).value_or(kernel.radius_beyond(kUnsampledMass));
@@ -89,7 +90,8 @@ Dual GridSpace::sample(const Kernel& kernel) {
 
 // Exact modes, however singular the kernel. Only a step or a shell is better known at the nodes.
 Dual GridSpace::displacement(const Kernel& kernel) {
-  if (has_large_jump(kernel) || has_thin_shell(kernel, std::ranges::max(step_))) return {sample(kernel).nodes, exact_modes(kernel)};
+  if (has_large_jump(kernel) || has_thin_shell(kernel, std::ranges::max(step_)))
+    return {sample(kernel).nodes, exact_modes(kernel)};
   return from_modes(exact_modes(kernel));
 }
 

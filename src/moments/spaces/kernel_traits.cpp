@@ -1,8 +1,8 @@
 #include "moments/spaces/kernel_traits.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
-#include <algorithm>
 
 namespace sward {
 namespace {
@@ -45,12 +45,14 @@ bool has_thin_shell(const Kernel& kernel, double step) {
   peaks.push_back(kernel.range() * (1 - 1e-12));
   return std::ranges::any_of(peaks, [&](double r) {
     const double beside = std::max(kernel.value(std::max(r - width, 0.0)), kernel.value(r + width));
-    return kernel.value(r) > 2 * beside && kernel.mass_within(r + width) - kernel.mass_within(r - width) > 1e-3;
+    return kernel.value(r) > 2 * beside &&
+           kernel.mass_within(r + width) - kernel.mass_within(r - width) > 1e-3;
   });
 }
 
 bool is_rough(const Kernel& kernel) {
-  return is_ring(kernel) || is_pointed(kernel) || !kernel.breakpoints().empty() || height_near_end(kernel, 0.9) > 1e-2;
+  return is_ring(kernel) || is_pointed(kernel) || !kernel.breakpoints().empty() ||
+         height_near_end(kernel, 0.9) > 1e-2;
 }
 
 }  // namespace sward

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "moments/spaces/quadrature.hpp"
 #include "moments/spaces/kernel_traits.hpp"
+#include "moments/spaces/quadrature.hpp"
 
 namespace sward {
 namespace {
@@ -42,7 +42,8 @@ std::vector<double> panel_edges(const GridShape& shape, const std::vector<Kernel
   for (const auto& kernel : kernels) {
     constexpr std::size_t kMostKinks = 64;  // a finer table is as a rule smooth enough
     const auto kinks = kernel.breakpoints();
-    if (kinks.size() <= kMostKinks || has_thin_shell(kernel, widest / kPanelNodes)) breaks.insert(breaks.end(), kinks.begin(), kinks.end());
+    if (kinks.size() <= kMostKinks || has_thin_shell(kernel, widest / kPanelNodes))
+      breaks.insert(breaks.end(), kinks.begin(), kinks.end());
     breaks.push_back(kernel.range());
     if (is_ring(kernel)) breaks.push_back(kInsideOfRing * kernel.range());
     concentrated = concentrated || kernel.is_singular();
@@ -99,8 +100,11 @@ class RadialSpace final : public Space {
 
   Dual sample(const Kernel& kernel) override {
     Field nodes = distances_;
-    const auto on_ring = [&](double r) { return r > kInsideOfRing * kernel.range() && r < kernel.range(); };
-    for (double& value : nodes) value = is_ring(kernel) ? double(on_ring(value)) : kernel.value(value);
+    const auto on_ring = [&](double r) {
+      return r > kInsideOfRing * kernel.range() && r < kernel.range();
+    };
+    for (double& value : nodes)
+      value = is_ring(kernel) ? double(on_ring(value)) : kernel.value(value);
     const double mass = integral(nodes, Field(nodes.size(), 1.0));
     if (!(mass > 0)) return delta();  // so narrow that it misses every node
     const double scale = kernel.mass_within(edges_.back()) / mass;

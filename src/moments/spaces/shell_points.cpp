@@ -11,7 +11,8 @@ constexpr double kMostShells = 512;
 constexpr double kMostShellPoints = 1e6;
 
 // Evenly in the angle around the last axis and, in space, in the height along it.
-void add_sphere(std::vector<PointMass>& points, int dimension, double radius, double mass, double step) {
+void add_sphere(std::vector<PointMass>& points, int dimension, double radius, double mass,
+                double step) {
   const double affordable = std::pow(kMostShellPoints * mass, 1.0 / std::max(dimension - 1, 1));
   const int quarter = static_cast<int>(std::max(8.0, std::min(8 * radius / step, affordable / 4)));
   const int turns = dimension > 1 ? 4 * quarter : 2, heights = dimension > 2 ? 2 * quarter : 1;
@@ -20,7 +21,9 @@ void add_sphere(std::vector<PointMass>& points, int dimension, double radius, do
     const double flat = radius * std::sqrt(1 - height * height);
     for (int turn = 0; turn < turns; ++turn) {
       const double angle = 2 * std::numbers::pi * (turn + 0.5) / turns;
-      points.push_back({{flat * std::sin(angle), dimension > 1 ? flat * std::cos(angle) : 0, radius * height}, mass / turns / heights});
+      points.push_back(
+          {{flat * std::sin(angle), dimension > 1 ? flat * std::cos(angle) : 0, radius * height},
+           mass / turns / heights});
     }
   }
 }
