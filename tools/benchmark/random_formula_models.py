@@ -11,12 +11,16 @@ def named(draw: Draw, name: str, source: str = "all", strength: str = "1") -> Ya
             "strength": f"({strength}) / {draw.density}"}
 
 
+def one_of(draw: Draw, *parts: Yaml) -> Yaml:
+    return draw.choice(parts)
+
+
 def ages(draw: Draw) -> Yaml:
     span = draw.between(1, 4)
     young = {"death": 0.3, "initial": draw.crowd(), **draw.movement()}
     adult = {"birth": 2, "offspring": "young", "dispersal": draw.kernel(), "death": draw.choice(
         [f"0.1 + 1e6 * (t - born > {span})", f"0.05 * exp((t - born) / {span})", "0.4"])}
-    maturing = draw.choice([{"after": 0.5}, {"after": "gamma(4) / 8"}, {"rate": "4 * (t - born)"}])
+    maturing = one_of(draw, {"after": 0.5}, {"after": "gamma(4) / 8"}, {"rate": "4 * (t - born)"})
     return {"traits": {"born": {"initial": "t - uniform() / 2", "at_birth": "t"}},
             "species": {"young": young, "adult": adult},
             "transitions": {"maturing": {"from": "young", "to": "adult", **maturing}},
@@ -26,8 +30,8 @@ def ages(draw: Draw) -> Yaml:
 def sizes(draw: Draw) -> Yaml:
     shade = draw.choice(["source.size * (source.size > target.size)", "source.size / target.size",
                          "2 / (1 + exp(target.size - source.size))"])
-    growth = draw.choice([{"rate": "2 * exp(-shade / 2)", "set": {"size": "size + 0.2"}},
-                          {"rate": 1, "set": {"size": "size + 0.4 / (1 + shade)"}}])
+    growth = one_of(draw, {"rate": "2 * exp(-shade / 2)", "set": {"size": "size + 0.2"}},
+                    {"rate": 1, "set": {"size": "size + 0.4 / (1 + shade)"}})
     return {"traits": {"size": {"range": [1, 20], "initial": "1 + uniform()", "at_birth": 1}},
             "species": {"tree": {"birth": "0.2 * size", "death": "0.1 + 0.6 * shade / (2 + shade)",
                                  "dispersal": draw.kernel(), "initial": draw.crowd()}},
@@ -36,7 +40,7 @@ def sizes(draw: Draw) -> Yaml:
 
 
 def habitat(draw: Draw) -> Yaml:
-    animal = {**draw.plant(1, draw.crowd()), "birth": "exp(0.3 * soil)"}
+    animal: Yaml = {**draw.plant(1, draw.crowd()), "birth": "exp(0.3 * soil)"}
     choice = draw.choice(["1 / (1 + exp(-soil))", "exp(-crowd / 2)", "(soil > 0) / (1 + crowd)"])
     soil = {"kernel": {"shape": "gaussian", "sigma": draw.side / 20},
             "points": [64] * draw.dimension}
@@ -60,10 +64,10 @@ def janzen_connell(draw: Draw) -> Yaml:
 
 
 def crowding(draw: Draw) -> Yaml:
-    rates = draw.choice([{"birth": "2 / (1 + crowd)", "death": 1},
-                         {"birth": 1, "death": "0.5 + 0.5 * crowd^2"},
-                         {"birth": "3 * crowd / (0.5 + crowd)", "death": "0.5 + 1.5 * crowd"},
-                         {"birth": "(1.5 + sin(2 * pi * t)) * exp(-crowd)", "death": 0.5}])
+    rates = one_of(draw, {"birth": "2 / (1 + crowd)", "death": 1},
+                   {"birth": 1, "death": "0.5 + 0.5 * crowd^2"},
+                   {"birth": "3 * crowd / (0.5 + crowd)", "death": "0.5 + 1.5 * crowd"},
+                   {"birth": "(1.5 + sin(2 * pi * t)) * exp(-crowd)", "death": 0.5})
     return {"species": {"plant": {**draw.plant(1, draw.crowd()), **rates}},
             "interactions": [named(draw, "crowd")]}
 

@@ -20,7 +20,9 @@ Stepper::Stepper(const World& world, const WindowRules& rules, Segments& segment
       aimer_(window_, layout_, segments, ranks, space_, questions_, window_.horizon),
       sums_(window_, layout_, segments, space_.members),
       judge_(window_, segments, sums_),
-      committer_(window_, layout_, segments, space_) {}
+      committer_(window_, layout_, segments, space_) {
+  if (!rules.mate_kernels.empty()) matchmaker_.emplace(window_, segments, questions_);
+}
 
 // docs/method.md tells the same story, and docs/glossary.md explains its words.
 bool Stepper::decide_lives(RandomKey key, const RealizationClock& clock, const Date& date,
@@ -59,12 +61,12 @@ void Stepper::cut() {
                      ranks_.group().any(proposer_.take_first_frozen() <= horizon.tick());
   if (has_delays_left_) window_.date_tick = std::max(window_.date_tick, horizon.tick() + 1);
   late_parents_.reset();
-  if (window_.rules.mate_kernels.empty()) return;
+  if (!matchmaker_) return;
   const auto late =
-      static_cast<Tick>(ranks_.group().min(std::int64_t{matchmaker_.first_late_tick()}));
+      static_cast<Tick>(ranks_.group().min(std::int64_t{matchmaker_->first_late_tick()}));
   if (late > horizon.tick()) return;
   horizon.cut(late);
-  late_parents_ = matchmaker_.late_parents(late);
+  late_parents_ = matchmaker_->late_parents(late);
 }
 
 // Before anything of the window has been drawn. It ends ahead of a steep rise of any formula in
@@ -113,7 +115,7 @@ void Stepper::open(RandomKey key) {
   ranks_.ghosts.clear();
   ranks_.followers.clear();
   aimer_.open();
-  matchmaker_.open();
+  if (matchmaker_) matchmaker_->open();
   if (window_.rules.diffuses) {
     window_.motion.begin(key, window_.start_time, window_.length);
     s.start.assign(s.size(), 0);
@@ -164,8 +166,8 @@ bool Stepper::propose_by_pairs() {
         return false;
       proposer_.adopt(std::span<const Proposal>(adopted_));
     } else {
-      if (rules.mate_kernels.empty()) return true;
-      const std::span<const Sequel> suits = matchmaker_.court();
+      if (!matchmaker_) return true;
+      const std::span<const Sequel> suits = matchmaker_->court();
       timer_.book(Phase::aim);
       const std::uint64_t all = ranks_.group().sum(std::uint64_t{suits.size()});
       if (all == 0) break;
@@ -178,7 +180,7 @@ bool Stepper::propose_by_pairs() {
     timer_.book(Phase::propose);
     place(first_new);
   }
-  matchmaker_.close();
+  matchmaker_->close();
   return true;
 }
 

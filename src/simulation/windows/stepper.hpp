@@ -75,7 +75,7 @@ class Stepper {
   NeighbourSums sums_;
   TrialJudge judge_;
   Committer committer_;
-  Matchmaker matchmaker_{window_, segments_, questions_};
+  std::optional<Matchmaker> matchmaker_;  // if there are mates
   Chronicle chronicle_{window_, segments_};
   std::optional<std::vector<std::uint64_t>> late_parents_;
   bool has_delays_left_ = false;

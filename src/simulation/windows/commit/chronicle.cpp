@@ -72,17 +72,18 @@ void Chronicle::write(Tick last, double end, EventLog& log) {
 void Chronicle::add(Row row, Tick tick, const EventLog::Event& event, EventLog& log) {
   if (!window_.rules.diffuses) return log.add(event, segments_, row);
   if (!log.wants(event.kind)) return;
-  paths_.ask(waiting_.size(), window_.motion, segments_, row, tick);
+  if (!paths_) paths_.emplace();
+  paths_->ask(waiting_.size(), window_.motion, segments_, row, tick);
   waiting_.emplace_back(row, event);
   if (waiting_.size() == kBatch) flush(log);
 }
 
 void Chronicle::flush(EventLog& log) {
-  if (!waiting_.empty()) paths_.trace(window_.motion, waiting_.size());
+  if (!waiting_.empty()) paths_->trace(window_.motion, waiting_.size());
   for (std::size_t i = 0; i < waiting_.size(); ++i) {
     const Row row = waiting_[i].first;
     log.add(waiting_[i].second, segments_, row,
-            paths_.place(window_.torus, i, segments_.position_of(row)));
+            paths_->place(window_.torus, i, segments_.position_of(row)));
   }
   waiting_.clear();
 }

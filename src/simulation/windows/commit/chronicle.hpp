@@ -42,7 +42,7 @@ class Chronicle {
   Column<std::uint64_t> killers_;  // by row
   // Events that wait for the places of their diffusing rows.
   std::vector<std::pair<Row, EventLog::Event>> waiting_;
-  Paths paths_;
+  std::optional<Paths> paths_;  // made when first needed
 };
 
 }  // namespace sward::engine
