@@ -118,9 +118,18 @@ schedule:                             # what happens to many at once, in this or
   release: {at: [3], species: deer, add: {count: 5}}          # an initial pattern
 
 time: {start: 0, end: 5}              # the clock's first value; default 0
-simulation: {realizations: 4}
+simulation:
+  realizations: 4
+  stop: count.tree == 0                         # tested at each sample; default none
+  paired: false                                 # true: all cases draw the same random numbers
 
 output:
   totals: {biomass: size, east: x > 2}          # summed over each species, per unit volume
   histograms: {size: {bins: 19}}                # over the trait's range; default 40 bins
   pairs: {r_min: 0.01, r_max: 1, spacing: log}  # bins of equal ratio; default linear from 0
+  outcomes: {largest: greatest(size)}           # worked out at the end or at the stop
+  grids:
+    stems: {of: 1, points: [4, 4], at: [1, 5]}  # a formula summed in each cell; or `every`
+  snapshots: {sums: true}                       # with each named sum; default false
+  crowding: true                                # default: with `pairs`, or where it is cheap
+  events: {realizations: 1, kinds: [birth]}     # the log; default all kinds
