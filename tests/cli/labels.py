@@ -34,6 +34,11 @@ def _outline(text, renderer):
     return Path(Affine2D().rotate_deg(angle).transform(corners) + (box.min + box.max) / 2)
 
 
+def _meet(one, other):
+    # Matplotlib can take edges on one line for crossing, however far apart they are.
+    return one.get_extents().overlaps(other.get_extents()) and one.intersects_path(other)
+
+
 def label_faults(figure, monkeypatch):
     texts, renderer = _drawn_texts(figure, monkeypatch)
     outlines = [(text.get_text(), _outline(text, renderer)) for text in texts]
@@ -41,4 +46,4 @@ def label_faults(figure, monkeypatch):
     faults = [f"cut off: {words!r}" for words, outline in outlines
               if not all(page.contains(*corner) for corner in outline.vertices)]
     return faults + [f"{first!r} runs into {second!r}" for (first, one), (second, other)
-                     in itertools.combinations(outlines, 2) if one.intersects_path(other)]
+                     in itertools.combinations(outlines, 2) if _meet(one, other)]

@@ -123,7 +123,8 @@ def test_replicates_are_pooled_by_their_pairs(sward):
 
 def test_copies_of_a_plot_give_its_fit_with_narrower_intervals(sward):
     random = np.random.default_rng(1)
-    points = (100 * random.random((60, 1)) + random.laplace(0, 0.2, (60, 5))).ravel() % 100
+    # In pairs, as larger clusters are at the closure's limit, where there are no intervals.
+    points = (100 * random.random((150, 1)) + random.laplace(0, 0.2, (150, 2))).ravel() % 100
     write_table(sward, "copies.csv", "x,plot", [(x, plot) for plot in range(4) for x in points])
     options = ["fit", "copies.csv", "--window", "0,100", "--periodic", "--json", "--overwrite"]
     one, four = (json.loads(sward(*options, *more, "--simulations", 0).stdout)

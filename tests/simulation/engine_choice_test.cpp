@@ -51,7 +51,7 @@ TEST(EngineChoice, WindowsRefuseWhatWouldStallThem) {
 
 TEST(EngineChoice, LargeRunsKeepTheirParallelPath) {
   for (const char* rates :
-       {"death: 0.001 * near^2", "birth: 2 / (1 + everyone), death: 1", "death: 1e6 * (x > 40)",
+       {"death: 0.001 * near^2", "birth: 2 / (1 + near + wider), death: 1", "death: 1e6 * (x > 40)",
         "birth: 2 * (t - born > 1), death: 1", "death: 1e9 * (size > 5) * (t > 1) * (t < 1 + 1e-9)",
         "death: 0.001 * exp(0.1 * (t - born))", "birth: 2 * (near < 5), death: 1",
         "birth: 2e4 * (x < 20), death: 1e4 * (t - born > 1e-4)",
@@ -60,9 +60,18 @@ TEST(EngineChoice, LargeRunsKeepTheirParallelPath) {
   }
 }
 
+TEST(EngineChoice, APlainSumSuitsWindowsAndAGlobalOneTheQueueAtAnySize) {
+  for (const char* size : {"[50, 50]", "[5000, 5000]"}) {
+    EXPECT_EQ(choose_engine(plants("death: 0.001 * near^2", size)).engine, EngineKind::windows);
+    EXPECT_EQ(choose_engine(plants("birth: 2 / (1 + everyone), death: 1", size)).engine,
+              EngineKind::queue);
+  }
+}
+
 TEST(EngineChoice, SmallRunsGoToTheQueueWhereWindowsWouldBeShort) {
-  for (const char* rates : {"death: 0.001 * near^2", "death: 1e6 * (t > 5), diffusion: 1",
-                            "birth: 1e6 * (t - born > 1) * (t - born < 1 + 1e-6), death: 1"}) {
+  for (const char* rates :
+       {"birth: 2 / (1 + near + wider), death: 1", "death: 1e6 * (t > 5), diffusion: 1",
+        "birth: 1e6 * (t - born > 1) * (t - born < 1 + 1e-6), death: 1"}) {
     EXPECT_TRUE(takes(EngineKind::windows, plants(rates))) << rates;
     EXPECT_EQ(choose_engine(plants(rates)).engine, EngineKind::queue) << rates;
   }

@@ -83,6 +83,7 @@ void Recorder::record_ending(const Census& census, RealizationRecord& record) co
   record.fingerprint = fingerprint(ranks_.group(), census.alive());
   std::ranges::copy(census.absent_since(), record.extinction_time.begin());
   std::vector<const Formula*> formulas;
+  formulas.reserve(model_.output.outcomes.size());
   for (const auto& outcome : model_.output.outcomes) formulas.push_back(&outcome.formula);
   const Overview overview(setting_, census, formulas);
   for (std::size_t k = 0; k < formulas.size(); ++k)

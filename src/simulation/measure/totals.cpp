@@ -58,7 +58,7 @@ void measure_grid(const Setting& setting, const Census& census, const OutputSett
   ExactSums sums(densities.size());
   for (const auto& [cell, value] : terms) sums.add(cell, std::ldexp(value, -octave));
   const double volume =
-      setting.rules.model.domain.volume() / double(densities.size() / census.population.size());
+      setting.rules.model.domain.volume() / grid.points[0] / grid.points[1] / grid.points[2];
   std::ranges::transform(sums.totals(setting.ranks.group()), densities.begin(),
                          [&](double sum) { return std::ldexp(sum, octave) / volume; });
 }

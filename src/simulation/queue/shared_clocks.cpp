@@ -89,7 +89,7 @@ RandomBits SharedClocks::next_bits(Group& group) {
 
 SharedClocks::Candidate SharedClocks::draw(double u) {
   // A rate may have fallen far below its bound.
-  constexpr int kMostMisses = 128;
+  constexpr int kMissesBeforeRenewal = 128;
   const std::size_t species = groups_.size() == 1 ? 0 : rates_by_species_.pick(u);
   Group& group = groups_[species];
   const RandomBits bits = next_bits(group);
@@ -102,7 +102,7 @@ SharedClocks::Candidate SharedClocks::draw(double u) {
   if (height < group.ranges[k].low) return {row, &action, false};
   const bool has_looked = action.rate.response != nullptr || !action.rate.named.empty();
   if (rates_.passes(action, row, height, group.ranges[k].high)) return {row, &action, has_looked};
-  if (group.ages && ++group.misses >= kMostMisses) {
+  if (group.ages && ++group.misses >= kMissesBeforeRenewal) {
     group.until = epoch_.now;
     renew_ended();
   }

@@ -59,6 +59,7 @@ class EntryAct {
 
   void let() {
     std::vector<const Formula*> formulas;
+    formulas.reserve(entry_.let.size());
     for (const Assignment& one : entry_.let) formulas.push_back(&one.value);
     const Overview before = overview(formulas);
     std::vector<double> values = run_.clock.environment;

@@ -28,14 +28,14 @@ GroupEvent::GroupEvent(Realization& run, Team& ranks, Population& everyone, Rand
       members_(std::move(members)),
       population_(count_species(run.rules.model, ranks.group(), everyone)),
       needs_mate_(population_.size()),
-      surroundings_(
-          survey(formulas = with_dispersal(run.rules, std::move(formulas), breeding), breeding)),
+      surroundings_(survey(with_dispersal(run.rules, formulas, breeding), breeding)),
       shaper_(
           run.rules, run.world, nullptr, key_, [this](Tick) { return time_; }, everyone),
       counts_(run.rules.slots.count) {
   const std::size_t names = run.rules.model.sums.size();
   const std::vector<std::uint64_t> found =
-      surroundings_.named_sums(members_.size(), describer(members_), formulas);
+      surroundings_.named_sums(members_.size(), describer(members_),
+                               with_dispersal(run.rules, std::move(formulas), breeding));
   if (!found.empty()) sums_.resize(everyone.size() * names);
   for (std::size_t k = 0; k * names < found.size(); ++k)
     std::copy_n(&found[k * names], names, &sums_[members_[k] * names]);

@@ -88,8 +88,8 @@ void ShotField::list_steps() {
   for (std::uint32_t axis = 0, stride = 1; axis < 3; stride *= grid_.buckets(int(axis++))) {
     const std::uint32_t buckets = grid_.buckets(int(axis));
     const double width = grid_.width(int(axis));
-    const auto each_way = static_cast<std::uint32_t>(
-        std::min((kernel.range() + stray) / width + 1, double(buckets / 2)));
+    const auto each_way =
+        static_cast<std::uint32_t>(std::min((kernel.range() + stray) / width + 1, buckets / 2.0));
     // No bucket is met twice, also where the reach goes round.
     for (std::uint32_t k = 0; k < std::min(2 * each_way + 1, buckets); ++k)
       gaps[axis].push_back(

@@ -4,6 +4,7 @@ import itertools
 import textwrap
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,7 +19,7 @@ from .style import COLORS, GREY, plain
 MOST_PAIRS = 3
 MOST_GROUPS = 6
 MOST_ROWS = 14
-DATA = {"color": COLORS[5], "marker": "o", "markersize": 3, "linestyle": ""}
+DATA: dict[str, Any] = {"color": COLORS[5], "marker": "o", "markersize": 3, "linestyle": ""}
 
 
 def _scaled(draws: xr.DataArray) -> np.ndarray:
@@ -46,7 +47,7 @@ def _draw_marginal(draws: xr.DataArray, axes: Axes, key: Key) -> None:
 
 
 def _correlation(pair: tuple[xr.DataArray, xr.DataArray]) -> float:
-    return float(np.corrcoef(*map(_scaled, pair))[0, 1])
+    return float(np.corrcoef(_scaled(pair[0]), _scaled(pair[1]))[0, 1])
 
 
 def _draw_pair(pair: tuple[xr.DataArray, xr.DataArray], axes: Axes, key: Key) -> None:

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import (AutoLocator, FixedLocator, FormatStrFormatter, LogLocator,
+                               NullFormatter, ScalarFormatter)
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from .fonts import cover_all_scripts
@@ -112,6 +113,9 @@ def _fit_labels(axes: Axes, width: float, height: float) -> tuple[float, float]:
         # Or else a common power of ten runs into the label of a narrow panel.
         axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
     low, high = sorted(axes.get_xlim())
+    if isinstance(axes.xaxis.get_major_locator(), AutoLocator) and axes.get_aspect() == "auto":
+        # Or else a panel that grows for its labels gets more of them.
+        axes.xaxis.set_major_locator(FixedLocator(axes.get_xticks()))
     labels = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
     axis_inches = text_inches
     if axes.get_aspect() == 1:
@@ -130,6 +134,8 @@ def compose(panels: list[Panel], heading: str, reusing: Figure | None = None) ->
     width, height = LONE_PANEL_INCHES if count == 1 else PANEL_INCHES
     figure = reusing or Figure(layout="constrained")
     figure.clear()
+    if reusing is None:  # how many ticks there are depends on the room
+        figure.set_size_inches(width * columns, height * rows)
     grid = figure.add_gridspec(rows, columns)
     key = Key()
     for index, panel in enumerate(panels):
