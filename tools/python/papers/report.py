@@ -40,7 +40,6 @@ def table(name: str, finding: Finding) -> str:
     size = ""
     if finding.result:
         size = f", {finding.result.simulation.sizes['realization']} realizations of each case"
-        size += f", random stream {finding.result.attrs['random_stream_version']}"
     return "\n".join([*lines, "", f"From `inputs/papers/{name}.yaml`{size}.", ""])
 
 
