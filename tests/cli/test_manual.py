@@ -1,30 +1,28 @@
-"""The example models, the tutorial and the published experiments work as the manual says."""
+"""The manual's pages, the example models and the published experiments work as they say."""
 
 import math
 import re
+import shutil
 import subprocess
-import sys
 
+import numpy as np
 import pytest
 import xarray as xr
 from conftest import SOURCE
-from python_package import FOLDER, package
+from manual_pages import PAGES, blocks, follow, script
+from PIL import Image, TiffImagePlugin
+from python_package import package
 
 MODELS = sorted((SOURCE / "inputs").rglob("*.yaml"))
 
-# Stand-ins that run a job at once on this machine; test_slurm.py has the real scheduler.
-SBATCH = ('#!/bin/bash\nwhile [[ $1 == --* ]]; do shift; done\n'
-          'SLURM_JOB_ID=1 bash "$@" >&2 && echo 1\n')
-SRUN = '#!/bin/bash\nshift\nexec mpirun -n 2 "$@"\n'
+# From the first block with these words on, a page is followed only by the long tests.
+COSTLY = {"README.md": "mpirun", "closures.md": "closure-weights", "commands.md": "--time",
+          "inference.md": "sward infer", "install.md": "cmake", "invasion.md": "sward run",
+          "maps.md": "gdalwarp", "plots.md": ".gif", "r.md": "R CMD"}
 
 
-def blocks(page, language):
-    text = (SOURCE / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(f"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-
-
-def call(sward, *words, **environment):
-    done = subprocess.run(words, cwd=sward.folder, env={**sward.environment, **environment},
+def call(sward, *words):
+    done = subprocess.run(words, cwd=sward.folder, env=sward.environment,
                           stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=3000)
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -52,17 +50,87 @@ def test_every_input_passes_check(sward, model):
     assert "The model is valid" in sward("check", model).stdout
 
 
-def test_the_tutorial_runs_and_shows_what_it_says(sward):
-    for name, text in zip(("meadow", "island", "height", "pest"), blocks("tutorial.md", "yaml"),
-                          strict=True):
-        sward.write(f"{name}.yaml", text)
-    (sward.folder / "slurm").mkdir()
-    sward.write("slurm/sbatch", SBATCH).chmod(0o755)
-    sward.write("slurm/srun", SRUN).chmod(0o755)
-    call(sward, "bash", "-euc", "".join(blocks("tutorial.md", "sh")), SWARD=str(SOURCE),
-         PATH=f"{sward.folder / 'slurm'}:{sward.environment['PATH']}")
-    printed = call(sward, sys.executable, "-c", "".join(blocks("tutorial.md", "python")),
-                   PYTHONPATH=str(FOLDER))
+@pytest.fixture(scope="module")
+def first_job(module_sward):
+    module_sward("run", SOURCE / "inputs/two-species.yaml", "--set", "simulation.realizations=2")
+    return module_sward.folder / "two-species.h5"
+
+
+def write_layers(sward):
+    """The files that maps.md takes its reader to have."""
+    def write(name, cells, step, west, north, keys):
+        tags = TiffImagePlugin.ImageFileDirectory_v2()
+        tags[33550], tags[33922] = (step, step, 0.0), (0.0, 0.0, 0.0, west, north, 0.0)
+        tags[34735] = (1, 1, 0, 2, *keys)
+        Image.fromarray(cells.astype(np.uint8)).save(sward.folder / name, tiffinfo=tags)
+
+    utm, degrees = (1024, 0, 1, 1, 3072, 0, 1, 32617), (1024, 0, 1, 2, 2048, 0, 1, 4326)
+    write("national-elevation.tif", np.ones((100, 100)), 30.0, 625000.0, 1013000.0, utm)
+    write("satellite.tif", np.ones((200, 200, 3)), 10.0, 625000.0, 1013000.0, utm)
+    write("soil-in-degrees.tif", np.ones((10, 10)), 1e-3, -79.85, 9.16, degrees)
+    sward.write("stems-in-utm.csv", "x,y\n625800,1011800\n626700,1012200\n")
+
+
+def pages():
+    for page in PAGES:
+        listed = blocks(page)
+        if page in COSTLY:
+            yield pytest.param(page, listed, True, id=f"{page}-whole", marks=pytest.mark.long)
+            listed = listed[:[COSTLY[page] in text for _, text in listed].index(True)]
+        if listed:
+            yield pytest.param(page, listed, page not in COSTLY, id=page)
+
+
+@pytest.mark.parametrize("page, listed, is_whole", list(pages()))
+def test_a_page_runs_and_shows_what_it_says(sward, first_job, page, listed, is_whole):
+    if any("gdalwarp" in text for _, text in listed) and not shutil.which("gdalwarp"):
+        pytest.skip("needs gdal-bin")
+    shutil.copy(first_job, sward.folder)
+    if page == "maps.md":
+        write_layers(sward)
+    printed = follow(sward, listed)
+    print(printed)
+    if is_whole and page in CLAIMS:
+        CLAIMS[page](sward, printed)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_something_runs_every_block(page):
+    script(blocks(page))
+
+
+@pytest.mark.parametrize("block", [("bash", "sward run m.yaml\n"), ("", "x = 1\n"),
+                                   ("text", "sward run m.yaml\n"), ("yaml", "# unused.yaml\n")])
+def test_a_block_that_nothing_runs_is_found(block):
+    with pytest.raises(AssertionError):
+        script([block])
+
+
+@pytest.mark.parametrize("block", [
+    ("sh", "sward run absent.yaml && true\n"), ("python", "1 / 0\n"),
+    ("yaml", "domain: {size: [1]}\nspeces: {}\n"),
+    ("yaml", "domain: {size: [1]}\nspecies: {a: {death: t == 1}}\ntime: {end: 2}\nsimulation:\n")])
+def test_a_block_that_fails_is_found(sward, block):
+    with pytest.raises(AssertionError):
+        follow(sward, [block])
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_paths_lead_somewhere(page):
+    text = PAGES[page].read_text(encoding="utf-8")
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
+        path = PAGES[page].parent / (target or page)
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                              for heading in headings], target
+    folders = "inputs|jobscripts|src|tests|tools"
+    for path in re.findall(rf"`(?:\S+ )?((?:{folders})/[a-z\d_/.-]*)[` ]", text):
+        assert (SOURCE / path).exists(), path
+
+
+def check_tutorial(sward, printed):
     assert "average_density_sem" in printed and "still have descendants" in printed
     assert {path.stem for path in sward.folder.glob("*.png")} == {
         "meadow", "sweep", "many", "island", "height", "heights", "pest", "presence", "design"}
@@ -78,9 +146,8 @@ def test_the_tutorial_runs_and_shows_what_it_says(sward):
     assert nothing == 0 and edge_first > max(others)
 
 
-def test_the_worked_census_runs_and_shows_what_it_says(sward):
-    printed = call(sward, "bash", "-euc", "".join(blocks("data.md", "sh")[:3]), SWARD=str(SOURCE))
-    rows, used = blocks("data.md", "text")[:2]
+def check_data(sward, printed):
+    rows, used = [text for language, text in blocks("data.md") if language == "text"][:2]
     census = (SOURCE / "inputs/census.csv").read_text().splitlines()
     assert set(rows.splitlines()) <= set(census) and used in printed
     oaks = {tuple(row[5:7]) for row in (line.split(",") for line in census)
@@ -92,12 +159,25 @@ def test_the_worked_census_runs_and_shows_what_it_says(sward):
     assert start * 300 * 200 == pytest.approx(len(oaks))
 
 
-def test_the_python_example_of_the_plots_page_runs(sward):
-    sward("run", SOURCE / "inputs/two-species.yaml", "--set", "simulation.realizations=2")
-    printed = call(sward, sys.executable, "-c", "".join(blocks("plots.md", "python")),
-                   PYTHONPATH=str(FOLDER))
+def check_python(sward, printed):
     assert printed.startswith("complete") and (sward.folder / "disperser.pdf").exists()
     assert (sward.folder / "model-2.h5").exists() and (sward.folder / "meadow.png").exists()
+
+
+def check_inference(sward, _):
+    for name, truth in {"b": 0.04, "d": 0.02, "a": 1.4, "reach": 5}.items():
+        low, high = np.quantile(average(sward.folder / "oaks.h5", "posterior", name),
+                                [0.005, 0.995])
+        assert low < truth < high
+    assert (sward.folder / "forecast.png").exists()
+
+
+def check_r(_, printed):
+    assert "density_sem" in printed
+
+
+CLAIMS = {"tutorial.md": check_tutorial, "data.md": check_data, "python.md": check_python,
+          "inference.md": check_inference, "r.md": check_r}
 
 
 def test_one_experiment_is_reproduced(sward):
@@ -168,12 +248,6 @@ def test_the_examples_with_traits_show_what_they_say(sward):
         # Prey die of crowding too, and a meal is the first transition.
         runs = result.simulation.isel(case=0, time=-1)
         assert (runs.deaths[:, 0] > runs.transitions[:, 0]).all() and runs.transitions[:, 0].all()
-
-
-@pytest.mark.parametrize("page", ["schedule.md", "traits.md", "formulas.md"])
-def test_the_models_of_a_page_run(sward, page):
-    for text in blocks(page, "yaml"):
-        assert "warning" not in sward("run", sward.write("m.yaml", text), "--overwrite").stderr
 
 
 @pytest.mark.long
