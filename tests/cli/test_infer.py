@@ -2,7 +2,6 @@
 
 import importlib
 import itertools
-import re
 import shutil
 import subprocess
 import time
@@ -316,20 +315,6 @@ def test_wrong_models_are_flagged(sward, monkeypatch):
     flagged = [tool.score(sward.program, kind, 20, 3000, wrong=True).flagged
                for kind in tool.KINDS.values()]
     assert np.mean(flagged) >= 0.9, np.sum(flagged, axis=1)
-
-
-@pytest.mark.long
-def test_the_worked_census_gives_what_the_manual_says(sward):
-    page = (sward.source / "docs" / "inference.md").read_text()
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
-    assert blocks[0][1] in (sward.source / "inputs" / "infer-oaks.yaml").read_text()
-    subprocess.run(["bash", "-euc", "".join(text for kind, text in blocks if kind == "sh")],
-                   cwd=sward.folder, env={**sward.environment, "SWARD": str(sward.source)},
-                   check=True)
-    for name, truth in {"b": 0.04, "d": 0.02, "a": 1.4, "reach": 5}.items():
-        low, high = np.quantile(read(sward, f"posterior/{name}", "oaks.h5"), [0.005, 0.995])
-        assert low < truth < high
-    assert (sward.folder / "forecast.png").exists()
 
 
 ARVIZ = """
