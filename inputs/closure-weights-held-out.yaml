@@ -25,7 +25,7 @@ moments:
     - {power: 2, weights: [1, 1, 1]}
     - {power: 2, weights: [4, 1, 1]}
     - {power: 2, weights: [1, 3, 8]}
-    - {terms: [0.799, 0.126, 0.08, 0.636]}
+    - {terms: [0.806, 0.018, 0.152, 0.649]}
     - kirkwood
   tolerance: 1.0e-4
 
