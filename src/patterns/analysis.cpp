@@ -1,5 +1,6 @@
 #include "patterns/analysis.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "parallel/failure.hpp"
