@@ -72,4 +72,8 @@ void FailureMark::set(const std::filesystem::path& result) const noexcept {
   replace_letters(result, offset_, kRunning, kFailed);
 }
 
+void FailureMark::set_stopped(const std::filesystem::path& result) const noexcept {
+  replace_letters(result, offset_, kRunning, {'s', 't', 'o', 'p', 'p', 'e', 'd'});
+}
+
 }  // namespace sward

@@ -14,6 +14,8 @@ class FailureMark {
 
   // If it can, and if the status is still "running".
   void set(const std::filesystem::path& result) const noexcept;
+  // The same, to "stopped".
+  void set_stopped(const std::filesystem::path& result) const noexcept;
 
  private:
   std::int64_t offset_ = -1;

@@ -70,6 +70,7 @@ ResultLock::ResultLock(const ResultPaths& paths) : path_(paths.lock()) {
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
   sign_lock(descriptor_);
+  note_transient(path_);
   if (effective_) remove_stale_drafts(paths);
 }
 
@@ -94,6 +95,7 @@ bool ResultLock::try_to_take(const ResultPaths& paths) {
 
 ResultLock::~ResultLock() {
   if (descriptor_ < 0) return;
+  forget_transient(path_);
   ::unlink(path_.c_str());
   ::close(descriptor_);
 }
