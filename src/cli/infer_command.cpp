@@ -8,6 +8,7 @@
 #include "run/inference/run_inference.hpp"
 #include "run/machine/durations.hpp"
 #include "run/machine/stop_signals.hpp"
+#include "run/machine/watchdog.hpp"
 
 namespace sward::cli {
 
@@ -29,8 +30,9 @@ int infer_command(const Arguments& arguments, const Communicator& world) {
                    "Fits the parameters named under `infer` to maps or counts, by simulation.");
   add_run_options(line);
   if (!line.parse(arguments, world)) return 0;
-  if (world.rank() == 0) StopSignals::watch(line.text("stop-file").value_or(""));
-  const RunRequest request{line.files()[0], run_options_of(line), command_text("infer", arguments)};
+  const RunRequest request(line.files()[0], run_options_of(line), command_text("infer", arguments),
+                           world);
+  const Watchdog watchdog(world, line.text("stop-file").value_or(""), request.deadline);
   const InferFile input = read_infer_file(world, request.model_file, line.texts("set"));
   warn_once(world, input.study.warnings);
   warn_once(world, input.warnings);
@@ -39,6 +41,7 @@ int infer_command(const Arguments& arguments, const Communicator& world) {
     for (const auto& text : lines) std::fputs(speaks ? (text + "\n").c_str() : "", stderr);
   }
   const InferOutcome outcome = run_inference(input, request, world);
+  Watchdog::leave_with(outcome.stopped ? kExitStopped : 0, kStoppedInReport);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));
   on_first_rank(world, [&] {
     const std::string name = outcome.result;
@@ -46,9 +49,7 @@ int infer_command(const Arguments& arguments, const Communicator& world) {
       const auto text = fmt::format(
           "sward: stopped {} with {} of {} simulations done; run it again with --resume to "
           "continue {}\n",
-          signal == 0 ? "before the time limit"
-                      : fmt::format("by {}", StopSignals::name_of(signal)),
-          outcome.simulations_done, input.problem.simulations, name);
+          StopSignals::cause(signal), outcome.simulations_done, input.problem.simulations, name);
       std::fputs(text.c_str(), stderr);
       return;
     }

@@ -81,7 +81,9 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   const cli::Arguments words(argv + 1, argv + argc);
   // Before MPI starts, which on a large cluster takes long enough for a signal to arrive, and to
   // the very end: SLURM may send SIGTERM to the last ranks once the first has left with exit 75.
-  const bool stops_cleanly = !words.empty() && (words.front() == "run" || words.front() == "infer");
+  const bool stops_cleanly =
+      !words.empty() &&
+      (words.front() == "run" || words.front() == "infer" || words.front() == "merge");
   if (stops_cleanly) StopSignals::install_handlers();
   return with_mpi([&](int) {
     if (stops_cleanly) StopSignals::install_handlers();  // MPICH's ch3 has taken SIGUSR1

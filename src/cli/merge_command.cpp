@@ -5,6 +5,7 @@
 #include "model/errors.hpp"
 #include "parallel/failure.hpp"
 #include "report/result_table.hpp"
+#include "run/machine/watchdog.hpp"
 #include "run/results/merge.hpp"
 
 namespace sward::cli {
@@ -16,6 +17,8 @@ int merge_command(const Arguments& arguments, const Communicator& world) {
   if (!line.parse(arguments, world, 1, SIZE_MAX)) return 0;
   if (!line.has("output"))
     throw InputError("-o is missing; usage: sward merge -o ALL.h5 SHARD.h5...");
+  const Watchdog watchdog(world);
+  Watchdog::leave_with(kExitStopped, "before the merge had ended; the shards are unchanged");
   on_first_rank(world, [&] {
     const std::string output = *line.text("output");
     merge_shards(line.files(), output, line.has("overwrite"), command_text("merge", arguments));

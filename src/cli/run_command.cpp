@@ -6,6 +6,7 @@
 #include "report/result_table.hpp"
 #include "report/run_status.hpp"
 #include "run/machine/stop_signals.hpp"
+#include "run/machine/watchdog.hpp"
 
 namespace sward::cli {
 
@@ -14,13 +15,18 @@ int run_command(const Arguments& arguments, const Communicator& world) {
                    "Runs every section of a model file: simulation, moments and field.");
   add_run_options(line);
   if (!line.parse(arguments, world)) return 0;
-  if (world.rank() == 0) StopSignals::watch(line.text("stop-file").value_or(""));
-  const RunRequest request{line.files()[0], run_options_of(line), command_text("run", arguments)};
+  const RunRequest request(line.files()[0], run_options_of(line), command_text("run", arguments),
+                           world);
+  const Watchdog watchdog(world, line.text("stop-file").value_or(""), request.deadline);
   const Study study = load_study(line, world);
   for (const auto& usage : study.table_usage) {
     if (world.rank() == 0 && !request.options.quiet) std::fputs((usage + "\n").c_str(), stderr);
   }
   const RunOutcome outcome = run_study(study, request, world);
+  Watchdog::leave_with(!outcome.failure.empty() ? 1
+                       : outcome.stopped        ? kExitStopped
+                                                : 0,
+                       kStoppedInReport);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));
   on_first_rank(world, [&] {
     const bool quiet = request.options.quiet;

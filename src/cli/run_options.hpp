@@ -5,7 +5,8 @@
 
 namespace sward::cli {
 
-inline constexpr int kExitStopped = 75;  // EX_TEMPFAIL
+inline constexpr const char* kStoppedInReport =
+    "in its closing report; the result is whole, and `sward show` describes it";
 
 // Those that `run` and `infer` share.
 void add_run_options(CommandLine& line);

@@ -6,7 +6,9 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <mutex>
 #include <random>
+#include <set>
 
 #include "io/checkpoint/checksum.hpp"
 #include "model/errors.hpp"
@@ -15,6 +17,13 @@
 
 namespace sward {
 namespace {
+
+std::mutex transients_mutex;
+std::set<std::filesystem::path> transients;
+
+bool is_draft(const std::filesystem::directory_entry& entry) {
+  return entry.path().extension().string().starts_with(".partial");
+}
 
 void throw_if_set(const std::error_code& error, const std::string& name, const char* action) {
   if (error) throw RunError(fmt::format("{}: cannot {}: {}", name, action, error.message()));
@@ -108,10 +117,34 @@ void remove_stale_drafts(const ResultPaths& paths) {
   }
   for (const auto& folder : {paths.checkpoints(), paths.parts()}) {
     for (const auto& entry : fs::recursive_directory_iterator(folder, none)) {
-      if (entry.path().extension().string().starts_with(".partial")) stale.push_back(entry);
+      if (is_draft(entry)) stale.push_back(entry);
     }
   }
   for (const auto& path : stale) fs::remove(path, none);
+}
+
+bool holds_draft(const std::filesystem::path& folder) {
+  std::error_code gone;
+  for (std::filesystem::directory_iterator entry(folder, gone); !gone && entry != end(entry);
+       entry.increment(gone)) {
+    if (is_draft(*entry)) return true;
+  }
+  return false;
+}
+
+void note_transient(const std::filesystem::path& path) {
+  const std::scoped_lock lock(transients_mutex);
+  transients.insert(path);
+}
+
+void forget_transient(const std::filesystem::path& path) {
+  const std::scoped_lock lock(transients_mutex);
+  transients.erase(path);
+}
+
+void remove_transients_for_good() {
+  transients_mutex.lock();
+  for (const auto& path : transients) ::unlink(path.c_str());
 }
 
 Draft::Draft(std::filesystem::path target) : target_(std::move(target)) {
@@ -119,11 +152,13 @@ Draft::Draft(std::filesystem::path target) : target_(std::move(target)) {
   path_ = target_.parent_path() /
           fmt::format("{}-{:08x}{:08x}", draft_prefix(target_), random(), random());
   if (target_.has_parent_path()) make_folders(target_.parent_path());
+  note_transient(path_);
 }
 
 Draft::~Draft() {
   std::error_code ignored;
   if (!path_.empty()) std::filesystem::remove(path_, ignored);
+  forget_transient(path_);
 }
 
 void Draft::start_as_copy_of(const std::filesystem::path& source) const {
@@ -143,6 +178,7 @@ void Draft::start_as_copy_of(const std::filesystem::path& source) const {
 
 void Draft::publish(Sync when, const std::filesystem::path& previous) {
   sync_file(path_, when);
+  forget_transient(path_);
   std::error_code error;
   if (!previous.empty() && std::filesystem::exists(target_, error)) {
     std::filesystem::rename(target_, previous, error);

@@ -41,6 +41,14 @@ void remove_path(const std::filesystem::path& path);
 // Removes the drafts that killed jobs left. Only for the holder of the result's lock.
 void remove_stale_drafts(const ResultPaths& paths);
 
+bool holds_draft(const std::filesystem::path& folder);
+
+// Drafts and locks are transient: a process that ends at once should not leave them.
+void note_transient(const std::filesystem::path& path);
+void forget_transient(const std::filesystem::path& path);
+// For any thread, just before the process ends. Whoever then turns to a draft waits for that end.
+void remove_transients_for_good();
+
 // A file that is written aside and takes its name only when whole. Each draft has a new name, as
 // an NFS client may still take an old one for the file that it once stood for.
 class Draft {

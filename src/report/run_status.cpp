@@ -29,8 +29,7 @@ std::string closing_report(const h5::File& result, const RunOutcome& outcome, bo
   if (outcome.stopped) {
     return fmt::format(
         "{}sward: stopped {} with {} done; run it again with --resume to continue {}\n", report,
-        signal == 0 ? "before the time limit" : fmt::format("by {}", StopSignals::name_of(signal)),
-        describe_done(result), name);
+        StopSignals::cause(signal), describe_done(result), name);
   }
   if (quiet || !outcome.failure.empty()) return report;
   if (outcome.was_complete) return name + " is already complete\n";

@@ -46,7 +46,7 @@ RunStatus run(const std::filesystem::path& model_file, const RunOptions& options
   if (world.rank() == 0) {
     for (const auto& warning : study.warnings) print_warning(warning);
   }
-  const RunOutcome outcome = run_study(study, {model_file, options, "sward::run"}, world);
+  const RunOutcome outcome = run_study(study, {model_file, options, "sward::run", world}, world);
   if (!outcome.failure.empty()) throw RunError(outcome.failure);
   return outcome.stopped ? RunStatus::stopped : RunStatus::complete;
 }

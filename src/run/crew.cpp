@@ -10,6 +10,7 @@
 
 #include "parallel/process_clock.hpp"
 #include "run/machine/stop_signals.hpp"
+#include "run/machine/watchdog.hpp"
 #include "run/timing/expected_work.hpp"
 
 namespace sward {
@@ -57,6 +58,7 @@ Crew::Crew(const RunContext& run, const SectionWork& work)
     for (const auto job : work.pending.jobs) pending += work_of(job);
     progress_.begin(all, pending, work.pending.checkpointed > 0);
   }
+  note_stake();
   const auto leaders = run.world.split(leads() ? 0 : 1);
   if (!leads()) return;
   board_.emplace(leaders, board_jobs(work),
@@ -87,13 +89,22 @@ double Crew::work_of(std::uint64_t job) const {
 
 std::optional<std::uint64_t> Crew::next_job() {
   work_done_ += std::exchange(work_in_hand_, 0);
+  // A long job that has ended does not wait for the first step of the next.
+  if (leads()) writer_->commit_if_due(process_seconds());
   std::uint64_t place = leads() && !stopped_ ? board_->next().value_or(kNoJob) : kNoJob;
   group_.broadcast_bytes(&place, sizeof place);
   if (place == kNoJob) return std::nullopt;
   work_in_hand_ = work_of(work_.pending.jobs[place]);
   may_have_checkpoint_ = place < work_.pending.checkpointed;
   step_start_ = last_save_ = process_seconds();
+  note_stake();
   return work_.pending.jobs[place];
+}
+
+// A rank that leaves takes all others with it, and what other groups have saved is not known here.
+void Crew::note_stake() const {
+  if (work_.plan.groups == 1) return Watchdog::at_stake(last_save_, step_start_ - last_save_);
+  Watchdog::at_stake(began_, run_.options.checkpoint_every);
 }
 
 Checkpoint Crew::checkpoint_of(const Task& task) const {
@@ -118,6 +129,7 @@ Crew::Order Crew::order_after_step(const Steps& steps) {
   const double now = process_seconds();
   longest_step_ = std::max(longest_step_, now - step_start_);
   step_start_ = now;
+  note_stake();
   Order order = must_stop(now, steps) ? Order::stop : Order::go_on;
   if (leads()) {
     board_->poll(now, [&] { return work_done_ + work_in_hand_ * steps.progress(); });
@@ -143,10 +155,13 @@ bool Crew::drive(const Task& task, const Steps& steps) {
     const Order order = order_after_step(steps);
     if (order == Order::go_on || steps.finished()) continue;
     const double start = process_seconds();
+    Watchdog::at_stake(-INFINITY, INFINITY);
     steps.save(checkpoint_of(task));
     may_have_checkpoint_ = true;
     step_start_ = last_save_ = process_seconds();
     save_seconds_ = last_save_ - start;
+    Watchdog::all_saved();
+    note_stake();
     if (order == Order::stop) return false;
   }
   return true;
@@ -206,6 +221,7 @@ SectionOutcome Crew::finish() {
   print_repeated_warnings();
   const auto& world = run_.world;
   if (world.size() > 1) world.sleepy_barrier();
+  Watchdog::all_saved();
   const auto first = world.min(std::int64_t{failure_.empty() ? world.size() - 1 : world.rank()});
   world.broadcast(failure_, static_cast<int>(first));
   return {world.any(stopped_), failure_};

@@ -9,6 +9,7 @@
 #include "io/checkpoint/checkpoint.hpp"
 #include "io/result/result_writer.hpp"
 #include "parallel/job_board.hpp"
+#include "parallel/process_clock.hpp"
 #include "run/context.hpp"
 #include "run/machine/progress.hpp"
 
@@ -55,6 +56,7 @@ class Crew {
   Checkpoint checkpoint_of(const Task& task) const;
   void print_note(const std::string& note);
   void print_repeated_warnings();
+  void note_stake() const;
   Order order_after_step(const Steps& steps);
   bool must_stop(double now, const Steps& steps);
 
@@ -73,6 +75,7 @@ class Crew {
   // On rank 0: the cases that gave each warning, by realization or closure and text.
   std::map<std::pair<std::uint64_t, std::string>, std::vector<std::uint64_t>> warned_cases_;
 
+  double began_ = process_seconds();
   double step_start_ = 0;
   double longest_step_ = 0;
   double last_save_ = 0;

@@ -16,6 +16,7 @@
 #include "run/machine/durations.hpp"
 #include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
+#include "run/machine/watchdog.hpp"
 #include "run/results/closure_gaps.hpp"
 #include "run/results/lost_parts.hpp"
 #include "run/results/result_claim.hpp"
@@ -80,6 +81,7 @@ class StudyRun {
     claim();
     RunOutcome outcome{paths_.result, claim_.found == ResultClaim::Found::complete};
     if (outcome.was_complete) return outcome;
+    Watchdog::guard(paths_, claim_.failure_mark);
     try {
       reopen_incomplete_tasks();
       find_pending_jobs();
@@ -181,17 +183,10 @@ class StudyRun {
     }
   }
 
-  // Leaves time to close the result, and for the launcher to start and end.
+  // Leaves time to close the result.
   double deadline() const {
-    double limit = options_.wall_time.value_or(std::numeric_limits<double>::infinity());
-    double margin = 0;
-    if (!options_.wall_time && world_.rank() == 0) {
-      if (const auto left = slurm_seconds_left()) limit = process_seconds() + *left;
-      margin = 3;  // SLURM counts in whole seconds
-    }
-    margin += std::clamp(0.05 * limit, 0.2, 120.0) +
-              result_bytes(study_, identity_.sections) / kClosingBytesPerSecond;
-    return world_.min(limit - std::min(margin, limit / 2));
+    const double closing = result_bytes(study_, identity_.sections) / kClosingBytesPerSecond;
+    return request_.deadline - std::min(closing, request_.deadline / 2);
   }
 
   void announce(const SectionWork& work) const {
@@ -289,6 +284,18 @@ class StudyRun {
 };
 
 }  // namespace
+
+RunRequest::RunRequest(std::filesystem::path model, RunOptions given, std::string words,
+                       const Communicator& world)
+    : model_file(std::move(model)), options(std::move(given)), command(std::move(words)) {
+  double limit = options.wall_time.value_or(INFINITY), margin = 0;
+  if (!options.wall_time && world.rank() == 0) {
+    if (const auto left = slurm_seconds_left()) limit = process_seconds() + *left;
+    margin = 3;  // SLURM counts in whole seconds
+  }
+  margin += std::clamp(0.05 * limit, 0.2, 120.0);
+  deadline = world.min(limit - std::min(margin, limit / 2));
+}
 
 std::vector<Section> chosen_sections(const Study& study, const std::string& only) {
   auto sections = sections_of(study.cases.front());

@@ -13,9 +13,15 @@
 namespace sward {
 
 struct RunRequest {
+  // Collective.
+  RunRequest(std::filesystem::path model, RunOptions given, std::string words,
+             const Communicator& world);
+
   std::filesystem::path model_file;
   RunOptions options;
   std::string command;  // for the result's attribute
+  // By process_seconds(). It leaves the launcher time to start and end before the time limit.
+  double deadline;
 };
 
 struct RunOutcome {

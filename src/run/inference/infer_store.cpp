@@ -7,6 +7,7 @@
 #include "inference/findings.hpp"
 #include "io/infer/infer_result.hpp"
 #include "run/machine/progress.hpp"
+#include "run/machine/watchdog.hpp"
 #include "run/results/result_claim.hpp"
 #include "run/results/result_state.hpp"
 #include "simulation/realization.hpp"
@@ -82,7 +83,10 @@ void InferStore::write(const inference::Runs& runs, const char* status,
   write_runs(file, input_.problem, statistics_, runs);
   if (more) more(file);
   file.close();
+  const bool is_running = std::string_view(status) == "running";
+  const auto mark = is_running ? FailureMark::start_running(draft.path(), result()) : FailureMark();
   draft.publish(Sync::after_first_second);
+  Watchdog::guard(paths_, mark);
 }
 
 void InferStore::save(const inference::Runs& runs, const char* status) const {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 #include "inference/findings.hpp"
 #include "inference/statistics.hpp"
@@ -15,9 +16,10 @@
 #include "parallel/process_clock.hpp"
 #include "run/inference/infer_store.hpp"
 #include "run/inference/survey_simulator.hpp"
-#include "run/machine/durations.hpp"
+
 #include "run/machine/progress.hpp"
 #include "run/machine/stop_signals.hpp"
+#include "run/machine/watchdog.hpp"
 
 namespace sward {
 namespace {
@@ -58,15 +60,6 @@ void check_infer_options(const RunOptions& options, const Communicator& world) {
   }
 }
 
-// Leaves time to save, and for the launcher to start and end.
-double infer_deadline(const RunOptions& options, const Communicator& world) {
-  double limit = options.wall_time.value_or(INFINITY);
-  if (!options.wall_time && world.rank() == 0) {
-    if (const auto left = slurm_seconds_left()) limit = process_seconds() + *left - 3;
-  }
-  return world.min(limit - std::min(std::clamp(0.05 * limit, 0.5, 120.0), limit / 2));
-}
-
 // Rank 0 keeps the runs, and places each round while the others sleep.
 class InferenceRun {
  public:
@@ -74,7 +67,7 @@ class InferenceRun {
       : input_(input),
         request_(request),
         world_(world),
-        deadline_(infer_deadline(request.options, world)),
+
         progress_("inference", request.options.quiet || world.rank() != 0) {}
 
   InferOutcome run() {
@@ -117,7 +110,9 @@ class InferenceRun {
     std::fputs(line.c_str(), stderr);
   }
 
-  bool must_stop() const { return StopSignals::received() != 0 || process_seconds() >= deadline_; }
+  bool must_stop() const {
+    return StopSignals::received() != 0 || process_seconds() >= request_.deadline;
+  }
 
   void pause() {
     if (board_) board_->poll(process_seconds(), [] { return 0.0; });
@@ -163,6 +158,7 @@ class InferenceRun {
     }
     world_.broadcast(jobs);
     world_.broadcast(shares);
+    Watchdog::at_stake(process_seconds(), request_.options.checkpoint_every);
     board_.emplace(world_, JobBoard::Jobs{jobs.size(), [&](std::uint64_t) { return jobs.size(); }},
                    JobBoard::Listener{[this](const std::string& note) { keep(note); },
                                       [this](double) { progress_.update(double(kept_)); }});
@@ -177,12 +173,15 @@ class InferenceRun {
     } catch (const StopOrdered&) {
       board_->order_stop();
     }
-    board_->finish(0, [this] {
+    board_->finish(0, [this, is_saved = false]() mutable {
       if (must_stop()) board_->order_stop();
+      // Another rank may be in a step that outlasts the stop.
+      if (board_->stop_ordered() && !std::exchange(is_saved, true)) save();
     });
     const bool stopped = board_->stop_ordered();
     board_.reset();
-    if (world_.size() > 1) world_.sleepy_barrier();
+    on_first_rank(world_, [&] { save(); });
+    Watchdog::all_saved();
     return !world_.any(stopped);
   }
 
@@ -210,7 +209,11 @@ class InferenceRun {
     runs_.outcomes[report.run] = report.outcome;
     std::ranges::copy(report.values, &runs_.values[report.run * statistics_.described().size()]);
     ++kept_;
-    if (process_seconds() < last_save_ + request_.options.checkpoint_every) return;
+    if (process_seconds() >= last_save_ + request_.options.checkpoint_every) save();
+  }
+
+  void save() {
+    if (std::exchange(saved_, kept_) == kept_) return;
     store_->save(runs_, "running");
     last_save_ = process_seconds();
   }
@@ -244,7 +247,7 @@ class InferenceRun {
   const inference::Problem& problem_ = input_.problem;
   const RunRequest& request_;
   Communicator world_;
-  double deadline_;
+
   Progress progress_;
   inference::Statistics statistics_{problem_.survey, input_.references};
   SurveySimulator simulator_{problem_, [this] { pause(); }};
@@ -255,7 +258,7 @@ class InferenceRun {
                  problem_.seed, [this] { pause(); }};
   std::optional<InferStore> store_;
   inference::Runs runs_;
-  std::size_t kept_ = 0;
+  std::size_t kept_ = 0, saved_ = 0;
   double last_save_ = process_seconds();
 };
 

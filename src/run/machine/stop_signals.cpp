@@ -1,12 +1,8 @@
 #include "run/machine/stop_signals.hpp"
 
-#include <unistd.h>
-
 #include <atomic>
 #include <cstdint>
 #include <ctime>
-
-#include "parallel/process_clock.hpp"
 
 namespace sward {
 namespace {
@@ -14,8 +10,6 @@ namespace {
 std::atomic<int> last_stop_signal{0};
 std::atomic<std::int64_t> first_interrupt_ms{0};
 int stop_signal_users = 0;
-std::string stop_file;
-double next_look_for_stop_file = 0;
 
 void note_stop_signal(int signal) {
   last_stop_signal = signal;
@@ -53,21 +47,15 @@ StopSignals::~StopSignals() {
   for (std::size_t k = 0; k < kHandled.size(); ++k) sigaction(kHandled[k], &before_[k], nullptr);
 }
 
-void StopSignals::watch(const std::string& file) { stop_file = file; }
+void StopSignals::note_stop_file() { last_stop_signal = kStopFile; }
 
-int StopSignals::received() {
-  constexpr double kSecondsBetweenLooks = 0.5;
-  if (!stop_file.empty() && process_seconds() >= next_look_for_stop_file) {
-    next_look_for_stop_file = process_seconds() + kSecondsBetweenLooks;
-    if (::access(stop_file.c_str(), F_OK) == 0) last_stop_signal = kStopFile;
-  }
-  return last_stop_signal.load(std::memory_order_relaxed);
-}
+int StopSignals::received() { return last_stop_signal.load(std::memory_order_relaxed); }
 
-const char* StopSignals::name_of(int signal) {
-  if (signal == kStopFile) return "its --stop-file";
-  if (signal == SIGUSR1) return "SIGUSR1";
-  return signal == SIGTERM ? "SIGTERM" : "SIGINT";
+std::string StopSignals::cause(int signal) {
+  if (signal == 0) return "before the time limit";
+  if (signal == kStopFile) return "by its --stop-file";
+  if (signal == SIGUSR1) return "by SIGUSR1";
+  return signal == SIGTERM ? "by SIGTERM" : "by SIGINT";
 }
 
 }  // namespace sward

@@ -18,13 +18,13 @@ class StopSignals {
 
   // The same for the rest of the process.
   static void install_handlers();
-  // From now on, this file asks for a stop once it exists.
-  static void watch(const std::string& file);
+  static void note_stop_file();
 
   // The number of the last one that this process got, or kStopFile, or 0.
   static constexpr int kStopFile = 1000;
   static int received();
-  static const char* name_of(int signal);
+  // Completes "stopped ...", given that number.
+  static std::string cause(int signal);
 
  private:
   static constexpr std::array kHandled{SIGUSR1, SIGTERM, SIGINT, SIGXFSZ, SIGPIPE};
