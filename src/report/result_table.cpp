@@ -61,7 +61,7 @@ class DensityTables {
     if (std::ranges::any_of(steady, [](double value) { return !std::isnan(value); })) {
       all += table("Density at equilibrium", at_equilibrium());
     }
-    if (result_.has("moments/gap_to_simulation")) {
+    if (result_.has(kGapDataset)) {
       all += table("Gap to the simulation, over all times and of the worst species", gaps(), false);
     }
     if (!summaries_.empty()) all += outcome_tables(any_, summaries_);
@@ -83,9 +83,7 @@ class DensityTables {
 
   TableRow solved(const std::string& section, const h5::Shape& job, bool averaged,
                   double scale) const {
-    const auto at = [&](const char* name) {
-      return result_.dataset(section + name).read(h5::Selection::at(job));
-    };
+    const auto at = [&](const char* name) { return rows_.at(section + name, job); };
     TableRow cells(species_.size(), "-");
     if (at("/done")[0] != 1) return cells;
     const auto density = at("/density");
@@ -145,9 +143,7 @@ class DensityTables {
   }
 
   TableRow steady(const h5::Shape& job, double scale) const {
-    const auto at = [&](const char* name) {
-      return result_.dataset(name).read(h5::Selection::at(job));
-    };
+    const auto at = [&](const char* name) { return rows_.at(name, job); };
     const bool done = at("moments/done")[0] == 1;
     const char* remark = at("moments/steady_stable")[0] == 0 ? " (unstable)" : "";
     TableRow cells;
@@ -176,7 +172,7 @@ class DensityTables {
     std::vector<Column> columns;
     for (std::uint64_t closure = 0; closure < closures_.size(); ++closure) {
       const auto cells = [=, this](std::uint64_t index) {
-        return TableRow{describe_gap(result_, index, closure)};
+        return TableRow{describe_gap(rows_, index, closure)};
       };
       columns.push_back({closures_[closure], cells});
     }
@@ -191,6 +187,7 @@ class DensityTables {
   }
 
   const h5::File& result_;
+  mutable CaseRows rows_{result_};
   h5::Group any_;  // all sections have the same cases, times and species
   std::vector<double> times_;
   std::vector<std::string> species_;

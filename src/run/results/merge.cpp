@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
 #include "io/result/event_log.hpp"
@@ -55,32 +56,45 @@ std::vector<std::string> shard_problems(const std::vector<std::string>& shards) 
   return problems;
 }
 
+// Small rows go in blocks, with the others of a block put back as they were.
+template <class T>
+void copy_done_rows(const h5::Dataset& source, const h5::Dataset& target, std::uint64_t cases,
+                    std::span<const std::uint64_t> done) {
+  constexpr std::uint64_t kValuesAtOnce = 1 << 12;
+  const std::uint64_t members = done.size() / cases,
+                      width = h5::element_count(source.shape()) / done.size();
+  const std::uint64_t rows = std::max<std::uint64_t>(kValuesAtOnce / width, 1);
+  for (std::uint64_t first = 0, count = 0; first < done.size(); first += count) {
+    // Whole cases, or a part of one.
+    h5::Selection box{{first / members}, {std::min(rows, done.size() - first) / members}};
+    if (rows < members)
+      box = {{first / members, first % members}, {1, std::min(rows, members - first % members)}};
+    count = rows < members ? box.count[1] : box.count[0] * members;
+    const auto flags = done.subspan(first, count);
+    const auto finished = std::uint64_t(std::ranges::count(flags, 1));
+    if (finished == 0) continue;
+    std::vector<T> values = source.read<T>(box);
+    const auto before = finished < count ? target.read<T>(box) : std::vector<T>{};
+    for (std::uint64_t row = 0; row < count; ++row) {
+      if (flags[row] != 1) std::copy_n(&before[row * width], width, &values[row * width]);
+    }
+    target.write(box, values);
+  }
+}
+
 void copy_finished_rows(const h5::Group& from, const h5::Group& into) {
   const auto done = from.dataset("done");
   const auto job_axes = done.dimensions();
-  std::vector<h5::Selection> rows;
   const auto flags = done.read<std::uint64_t>();
-  const auto members = done.shape().back();
-  for (std::uint64_t row = 0; row < flags.size(); ++row) {
-    if (flags[row] != 1) continue;
-    rows.push_back(h5::Selection::at(
-        job_axes.size() == 1 ? h5::Shape{row} : h5::Shape{row / members, row % members}));
-  }
   for (const auto& name : from.near_datasets()) {
     if (!into.has(name)) continue;  // an earlier version wrote the first shard
     const auto source = from.dataset(name);
     auto axes = source.dimensions();
     axes.resize(job_axes.size());
     if (axes != job_axes || source.type() == h5::Type::text) continue;
-    const auto target = into.dataset(name);
-    const bool real = source.type() == h5::Type::real;
-    for (const auto& row : rows) {
-      if (real) {
-        target.write(row, source.read(row));
-      } else {
-        target.write(row, source.read<std::uint64_t>(row));
-      }
-    }
+    const auto copy =
+        source.type() == h5::Type::real ? copy_done_rows<double> : copy_done_rows<std::uint64_t>;
+    copy(source, into.dataset(name), done.shape()[0], flags);
   }
 }
 

@@ -190,7 +190,9 @@ void write_summary(const h5::File& result, const Communicator& group) {
   std::erase_if(averaged, [&](const auto& name) { return !stored.has(name + "_sem"); });
   const auto from = starts_of_averages(result);
   const bool averages_pairs = stored.has("average_pair_correlation"),
-             has_closures = result.has("moments");
+             has_gaps = result.has(kGapDataset);
+  CaseRows solved(result);
+  std::vector<double> gaps;
   FinishedRows finished(result);
   SummaryWriter writer(stored);
   const Share share(counts.shape()[0], group);
@@ -206,10 +208,13 @@ void write_summary(const h5::File& result, const Communicator& group) {
       writer.put({"average_pair_correlation", slice.index}, index,
                  unless_stopped_early(finished, g));
     }
-    if (has_closures) write_closure_gaps(result, index, finished.mean_of({"density"}).mean);
+    if (has_gaps)
+      std::ranges::copy(closure_gaps(solved, index, finished.mean_of({"density"}).mean),
+                        std::back_inserter(gaps));
   }
   writer.flush();
   counts.write({{share.first}, {realizations.size()}}, realizations);
+  if (has_gaps) result.dataset(kGapDataset).write({{share.first}, {realizations.size()}}, gaps);
 }
 
 }  // namespace sward
