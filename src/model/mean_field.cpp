@@ -6,6 +6,7 @@
 
 #include "model/formula/ranges.hpp"
 #include "model/lattice.hpp"
+#include "model/mean_delays.hpp"
 #include "model/schedule.hpp"
 
 namespace sward {
@@ -79,16 +80,13 @@ Model with_means(Model model) {
     if (species.immigration_formula)
       species.immigration = rough_mean(model, *species.immigration_formula, model.time.whole());
   }
-  for (Transition& change : model.transitions) {
-    if (!change.after) continue;
-    const double delay = rough_mean(model, *change.after, model.time.whole(), {}, 256);
-    change.rate = 1 / std::max(delay, 1e-4 * model.time.duration());
-  }
   return model;
 }
 
-// Roughly what an entry does to the densities. Returns the events, per unit volume.
-double act_in_the_mean(const Model& model, const ScheduleEntry& entry, double time, Densities& n) {
+// Roughly what an entry does to the densities. Returns the events, per unit volume, and adds
+// to the density of the young.
+double act_in_the_mean(const Model& model, const ScheduleEntry& entry, double time, Densities& n,
+                       double& all_young) {
   const Densities before = n;
   const double volume = model.domain.volume();
   double events = 0;
@@ -108,12 +106,16 @@ double act_in_the_mean(const Model& model, const ScheduleEntry& entry, double ti
       n[offspring] +=
           young * std::min(survival.clipped_at(mean_field_effect(survival, before)), 1.0);
       events += young;
+      all_young += young;
     }
     if (entry.remove || entry.to >= 0) n[s] -= chosen;
     if (entry.to >= 0) n[entry.to] += chosen;
-    if (entry.add)
-      n[s] += entry.add->density_formula ? mean(*entry.add->density_formula)
-                                         : expected_density(*entry.add, model.domain);
+    if (entry.add) {
+      const double added = entry.add->density_formula ? mean(*entry.add->density_formula)
+                                                      : expected_density(*entry.add, model.domain);
+      n[s] += added;
+      events += added;
+    }
     events += chosen;
   }
   return events;
@@ -138,11 +140,17 @@ class MeanCalendar {
     for (std::size_t k = 0; k < times_.size(); ++k) {
       if (times_[k] > time) continue;
       const ScheduleEntry& entry = model_.schedule[k];
-      events += act_in_the_mean(model_, entry, time, n);
+      double young = 0;
+      events += act_in_the_mean(model_, entry, time, n, young);
+      most_young = std::max(most_young, young);
+      highest = std::max(highest, std::accumulate(n.begin(), n.end(), 0.0));
       times_[k] = entry.rate ? time + gaps_[k] : next_time(entry, model_.time, time);
     }
     return events;
   }
+
+  // Densities so far; the last is of everyone, after any entry.
+  double most_young = 0, highest = 0;
 
  private:
   const Model& model_;
@@ -184,7 +192,8 @@ MeanFieldFlows::MeanFieldFlows(const Processes& processes, const Densities& n)
 
 MeanFieldCourse::MeanFieldCourse(const Model& model) {
   constexpr double kChangePerStep = 0.05, kMostIndividuals = 1e30;
-  const Model typical = with_means(model);
+  Model typical = with_means(model);
+  MeanDelays delays(typical);
   const double volume = model.domain.volume(), end = model.time.duration();
   Densities n = initial_densities(typical);
   for (double& density : n) {
@@ -198,14 +207,17 @@ MeanFieldCourse::MeanFieldCourse(const Model& model) {
   set_mean_rates(typical, n, 256, processes);
   for (const Process& process : processes.list)
     typical_rate = std::max(typical_rate, process.rate.at(0));
+  typical_rate = std::max(typical_rate, delays.fastest());
   if (typical_rate == 0) typical_rate = processes.typical_rate;
   const double most_steps = 1e7 / (double(n.size()) * double(model.interactions.size()) +
                                    (model.sums.empty() && model.schedule.empty() ? 2e3 : 1e4));
   MeanCalendar calendar(typical);
+  Densities kept(n.size(), 1);
+  double dated_events = delays.pass(0, kept, n);
   for (double time = 0; time < end;) {
     if (!model.sums.empty()) set_mean_rates(typical, n, 8, processes);
     const auto [gain, loss] = MeanFieldFlows(processes, n);
-    double events = 0, fastest = 10 / end;
+    double events = 0, fastest = std::max(10 / end, delays.fastest());
     for (std::size_t s = 0; s < n.size(); ++s) {
       events += volume * (gain[s] + (loss[s] + processes.movement[s].jump_rate) * n[s]);
       if (n[s] * volume > std::min(0.5, 1e-3 * peak_individuals))
@@ -215,14 +227,28 @@ MeanFieldCourse::MeanFieldCourse(const Model& model) {
                          double(steps.size()) < most_steps;
     const double date = calendar.next(), stop = std::min(date - model.time.start, end);
     const double step = std::min(kChangePerStep / fastest, stop - time);
-    for (std::size_t s = 0; goes_on && s < n.size(); ++s)
+    if (!goes_on) {
+      if (time > 0) events += volume * dated_events / time;
+      steps.push_back({end, std::isfinite(events) ? events : 0, headcount()});
+      // What each entry would do to that state.
+      if (peak_individuals < kMostIndividuals) calendar.act_until(model.time.end, n);
+      break;
+    }
+    for (std::size_t s = 0; s < n.size(); ++s) {
       n[s] = (n[s] + step * gain[s]) / (1 + step * loss[s]);
-    time = !goes_on ? end : step < stop - time ? time + step : stop;
-    if (goes_on && time >= date - model.time.start)
-      events += volume * calendar.act_until(date, n) / step;
-    if (step > 0) steps.push_back({time, std::isfinite(events) ? events : 0, headcount()});
+      kept[s] = 1 / (1 + step * loss[s]);
+    }
+    time = step < stop - time ? time + step : stop;
     peak_individuals = std::max(peak_individuals, headcount());
+    double dated = delays.pass(time, kept, n);
+    if (time >= date - model.time.start) dated += calendar.act_until(date, n);
+    dated_events += dated;
+    events += volume * dated / step;
+    if (step > 0) steps.push_back({time, std::isfinite(events) ? events : 0, headcount()});
+    peak_individuals = std::max(peak_individuals, volume * calendar.highest);
   }
+  peak_individuals = std::max(peak_individuals, volume * calendar.highest);
+  most_young = volume * calendar.most_young;
 }
 
 }  // namespace sward

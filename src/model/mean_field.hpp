@@ -34,6 +34,7 @@ struct MeanFieldCourse {
   };
   std::vector<double> initial_counts;  // by species
   double initial_individuals = 0, peak_individuals = 0;
+  double most_young = 0;    // that one entry of the schedule makes, before they establish
   double typical_rate = 0;  // as in Processes
   std::vector<Step> steps;
 };

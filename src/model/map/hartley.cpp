@@ -170,9 +170,9 @@ class HartleyTransform::Axis {
     }
   }
 
- private:
   static constexpr std::size_t kBundle = 16;
 
+ private:
   void transform(std::span<double* const> starts) {
     const std::size_t pairs = (starts.size() + 1) / 2;
     const auto first = starts.first(pairs), second = starts.subspan(pairs);
@@ -209,6 +209,17 @@ HartleyTransform::HartleyTransform(const MapCells& cells) {
     axes_.push_back(std::make_unique<Axis>(length, stride, cell_count(cells) / length));
     stride *= length;
   }
+}
+
+double HartleyTransform::work_bytes(const MapCells& cells) {
+  double numbers = 0;
+  for (const std::size_t length : cells) {
+    const std::size_t padded = fourier::small_factors(length) ? length : std::bit_ceil(2 * length);
+    const std::size_t pairs = (std::min(Axis::kBundle, cell_count(cells) / length) + 1) / 2;
+    // The lines and their spare, the roots, the filter and the chirp.
+    numbers += double(padded * (2 * pairs + 2) + length);
+  }
+  return 16 * numbers;
 }
 
 HartleyTransform::~HartleyTransform() = default;

@@ -31,6 +31,8 @@ class HartleyTransform {
 
   // In place. All workers have finished when it returns.
   void apply(double* values, const MapWorkers& workers = {});
+  // What one takes on each worker.
+  static double work_bytes(const MapCells& cells);
 
  private:
   class Axis;
