@@ -20,7 +20,7 @@ int check_command(const Arguments& arguments, const Communicator& world) {
   const double trial = line.number("trial-seconds").value_or(3);
   if (trial <= 0) line.reject("trial-seconds", "a number above 0");
   const bool timed = line.has("time") || line.has("trial-seconds");
-  if (check_only_infer(line, world)) return 0;
+  if (check_only_infer(line, static_cast<int>(ranks), timed ? trial : 0, world)) return 0;
   const Study study = load_study(line, world);
   const std::string report = forecast_report(
       study, static_cast<int>(ranks), static_cast<int>(per_realization), timed ? trial : 0, world);

@@ -12,14 +12,16 @@
 
 namespace sward::cli {
 
-bool check_only_infer(const CommandLine& line, const Communicator& world) {
+bool check_only_infer(const CommandLine& line, int ranks, double trial_seconds,
+                      const Communicator& world) {
   const InferUse use = infer_use_of(world, line.files()[0], line.texts("set"));
   if (!use.has_infer) return false;
   const InferFile input = read_infer_file(world, line.files()[0], line.texts("set"));
   warn_once(world, use.has_time ? std::vector<std::string>{} : input.study.warnings);
   warn_once(world, input.warnings);
   if (world.rank() == 0) {
-    fmt::print("{}{}{}", use.has_time ? "" : input.input + "\n", infer_forecast(input),
+    fmt::print("{}{}{}", use.has_time ? "" : input.input + "\n",
+               infer_forecast(input, ranks, trial_seconds),
                use.has_time ? "" : "# The model is valid, for `sward infer`.\n");
   }
   return !use.has_time;

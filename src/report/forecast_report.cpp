@@ -24,7 +24,31 @@ namespace {
 
 // What HDF5, MPI-IO and the buffers for writing add to a process that has only read its model.
 constexpr double kOutputOverheadBytes = 6 << 20;
-constexpr double kDiskBytesPerSecond = 2e8;  // assumed
+constexpr double kDiskBytesPerSecond = 2e8, kSecondsPerPart = 2e-3;  // assumed
+// For the lists of jobs, and for what the closing table holds and prints.
+constexpr double kListBytesPerJob = 32, kTableBytesPerCase = 600, kTableBytesPerCell = 100;
+
+double table_bytes(const Study& study) {
+  const Model& model = study.cases.front();
+  const std::size_t columns =
+      study.swept.size() + 5 + (model.moments ? model.moments->closures.size() : 0);
+  return double(study.cases.size()) *
+         (kTableBytesPerCase + kTableBytesPerCell * double(model.species.size() * columns +
+                                                           model.output.outcomes.size()));
+}
+
+// The files of snapshots and logs.
+double part_count(const Model& model) {
+  if (!model.simulation) return 0;
+  const auto& output = model.output;
+  const auto first = [&](std::uint64_t number) {
+    return double(std::min(number, model.simulation->realizations));
+  };
+  return (output.snapshots
+              ? first(output.snapshots->realizations) * double(snapshot_times(model).size())
+              : 0) +
+         (output.events ? first(output.events->realizations) : 0);
+}
 
 // Of snapshots, lag fields and whole fields, at the largest sizes expected.
 double part_bytes(const Model& model, const StartingSnapshots& starts) {
@@ -89,6 +113,11 @@ std::string describe_grids(const Study& study) {
   return text;
 }
 
+// Of this process once it has read the model, before any trial.
+struct Footprint {
+  double now = resident_bytes(), most = most_resident_bytes() + kOutputOverheadBytes;
+};
+
 struct RunTime {
   double trial_seconds = 0;
   double seconds = 0;  // of the sections so far; NaN if that of any is unknown
@@ -109,11 +138,14 @@ std::string time_limit_for(double seconds) {
 }
 
 std::string section_report(const Study& study, const StartingSnapshots& starts, Section section,
-                           PlanRequest request, RunTime& time, const Communicator& world) {
+                           PlanRequest request, const Footprint& read, RunTime& time,
+                           const Communicator& world) {
   const JobList list(study, section);
   request.jobs = std::max<std::uint64_t>(list.demanding_jobs_of({}), 1);
+  const double before = processor_seconds();
   const SectionPlan plan = plan_section(study, starts, section, request, world);
   const Demand& demand = plan.demand;
+  time.seconds += (processor_seconds() - before) * world.size() / request.ranks;
   std::string text = fmt::format("{}: {}\n", name_of(section),
                                  describe_plan(plan, section, list.task_count(), request.ranks));
   if (list.size() > 1 && (study.cases.size() > 1 || section == Section::moments)) {
@@ -126,11 +158,13 @@ std::string section_report(const Study& study, const StartingSnapshots& starts, 
   }
   if (!plan.note.empty()) text += "  " + plan.note + "\n";
   for (const auto& line : split(demand.description, '\n')) text += "  " + line + "\n";
-  const double program =
-      resident_bytes() + kOutputOverheadBytes + file_map_bytes_to_add(study, request.ranks, world);
-  text += fmt::format("  memory per rank: {} ({} at the start)\n",
-                      describe_bytes(program + demand.peak_bytes),
-                      describe_bytes(program + demand.first_bytes));
+  const double program = read.now + kOutputOverheadBytes +
+                         file_map_bytes_to_add(study, request.ranks, world) +
+                         kListBytesPerJob * double(list.size());
+  text += fmt::format(
+      "  memory per rank: {} ({} at the start)\n",
+      describe_bytes(std::max(read.most, program + demand.peak_bytes + table_bytes(study))),
+      describe_bytes(std::max(read.most, program + demand.first_bytes)));
   if (time.trial_seconds > 0) {
     const auto forecast = forecast_time(study, starts, section, plan, time.trial_seconds, world);
     time.seconds += forecast.known ? forecast.seconds : std::numeric_limits<double>::quiet_NaN();
@@ -153,18 +187,23 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
   std::string text = fmt::format("The model is valid: {}, planned for {}.\n",
                                  counted(study.cases.size(), "case"), counted(ranks, "rank"));
   text += describe_map_memory(study);
-  RunTime time{trial_seconds};
+  const Footprint read;
+  RunTime time{trial_seconds, processor_seconds()};
   for (const Section section : sections) {
     // The machine that will run it is not this one.
     const PlanRequest request{1, ranks, section == Section::simulation ? ranks_per_realization : 0,
                               [](int) { return std::numeric_limits<double>::infinity(); }};
-    text += section_report(study, starts, section, request, time, world);
+    text += section_report(study, starts, section, request, read, time, world);
   }
   if (sections.empty()) {
     text += "It has no simulation, moments or field section for 'sward run'.\n";
   } else {
     double parts = map_bytes_on_disk(study);
-    for (const Model& model : study.cases) parts += part_bytes(model, starts);
+    double files = 0;
+    for (const Model& model : study.cases) {
+      parts += part_bytes(model, starts);
+      files += part_count(model);
+    }
     text += fmt::format("output size on disk: {}", describe_bytes(result_bytes(study, sections)));
     if (parts > 0)
       text += fmt::format(", and up to {} of snapshots and fields", describe_bytes(parts));
@@ -174,8 +213,8 @@ std::string forecast_report(const Study& study, int ranks, int ranks_per_realiza
     text += fmt::format("memory that a run may use on this machine: {}\n",
                         describe_bytes(MemoryBudget(world).per_rank(1)));
     if (trial_seconds > 0 && !std::isnan(time.seconds)) {
-      const double seconds =
-          time.seconds + (2 * result_bytes(study, sections) + parts) / kDiskBytesPerSecond;
+      const double seconds = time.seconds + kSecondsPerPart * files +
+                             (2 * result_bytes(study, sections) + parts) / kDiskBytesPerSecond;
       text += fmt::format("run time on {} like this one: about {}; ask SLURM for --time={}\n",
                           counted(ranks, "core"), roughly(seconds), time_limit_for(seconds));
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "inference/findings.hpp"
 #include "inference/statistics.hpp"
@@ -10,6 +11,9 @@
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 #include "report/text_layout.hpp"
+#include "run/inference/infer_forecast.hpp"
+#include "run/machine/durations.hpp"
+#include "run/machine/memory.hpp"
 #include "run/machine/progress.hpp"
 
 namespace sward::cli {
@@ -60,21 +64,39 @@ void show_infer_result(const std::string& name, const std::optional<std::string>
   fmt::print("\n");
 }
 
-std::string infer_forecast(const InferFile& input) {
+std::string infer_forecast(const InferFile& input, int ranks, double trial_seconds) {
   const inference::Problem& problem = input.problem;
   const inference::Survey& survey = problem.survey;
   std::size_t censuses = 0;
   for (const inference::Series& series : survey.replicates) censuses += series.size();
-  std::string text = fmt::format(
-      "# infer: {} in {}; {} of {}, starting from {}\n",
-      counted(censuses, survey.has_places ? "map" : "count"),
-      counted(survey.replicates.size(), "replicate"), counted(problem.simulations, "simulation"),
-      counted(inference::Statistics(survey, input.references).described().size(), "statistic"),
-      describe_start(survey.start));
+  const std::size_t statistics = inference::Statistics(survey, input.references).described().size();
+  std::string text = fmt::format("# infer: {} in {}; {} of {}, starting from {}\n",
+                                 counted(censuses, survey.has_places ? "map" : "count"),
+                                 counted(survey.replicates.size(), "replicate"),
+                                 counted(problem.simulations, "simulation"),
+                                 counted(statistics, "statistic"), describe_start(survey.start));
   for (const auto& lines : {input.study.table_usage, input.notes}) {
     for (const std::string& line : lines) text += "#   " + line + "\n";
   }
-  return text;
+  text +=
+      fmt::format("#   memory per rank: {}, with a simulation at infer.limits.individuals\n",
+                  describe_bytes(most_resident_bytes() + infer_bytes_per_rank(input, statistics)));
+  if (trial_seconds <= 0) return text;
+  const std::vector<double> tried = time_simulations(input, trial_seconds);
+  if (tried.empty())
+    return text +
+           "#   time: unknown, as one simulation outlasted the trial; give it more "
+           "--trial-seconds\n";
+  const double rounds = std::ceil(double(problem.simulations) / ranks);
+  const auto [least, most] = std::ranges::minmax(tried);
+  return text +
+         fmt::format(
+             "#   time: unknown, as it depends on where in the ranges the fit goes. On {} the "
+             "simulations take {} at the mean pace of {} tried, and {} to {} at the extremes\n",
+             counted(ranks, "core"),
+             describe_duration(rounds * std::accumulate(tried.begin(), tried.end(), 0.0) /
+                               double(tried.size())),
+             tried.size(), describe_duration(rounds * least), describe_duration(rounds * most));
 }
 
 }  // namespace sward::cli

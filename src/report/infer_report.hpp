@@ -16,6 +16,7 @@ std::string infer_table(const h5::File& result, const std::string& name);
 void show_infer_result(const std::string& name, const std::optional<std::string>& group);
 
 // What a fit would do, as comments for `sward check`.
-std::string infer_forecast(const InferFile& input);
+// With the time on so many ranks, if `trial_seconds` is above 0.
+std::string infer_forecast(const InferFile& input, int ranks, double trial_seconds);
 
 }  // namespace sward::cli

@@ -10,11 +10,13 @@
 #include "model/features.hpp"
 #include "model/mean_field.hpp"
 #include "model/records.hpp"
+#include "model/schedule.hpp"
 #include "moments/field/field_solver.hpp"
 #include "moments/moment_solver.hpp"
 #include "parallel/failure.hpp"
 #include "run/machine/map_memory.hpp"
 #include "run/machine/progress.hpp"
+#include "run/machine/side_memory.hpp"
 #include "simulation/realization.hpp"
 
 namespace sward {
@@ -73,6 +75,7 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
   if (section == Section::simulation) {
     if (on_queue) model.simulation->engine = EngineKind::queue;
     auto forecast = forecast_simulation(model, ranks);
+    forecast.peak_bytes_per_rank += side_bytes_per_rank(model, forecast, ranks);
     if (on_queue) forecast.choice.reason = "the cases are paired, and some of them need it";
     engine = static_cast<std::uint64_t>(forecast.choice.engine);
     keep_larger(largest,
@@ -102,8 +105,9 @@ class SmallCases {
       return false;
     if (seen_++ < kAlwaysForecast) return false;
     require_support(model, Solver::simulation);
-    const double peak = MeanFieldCourse(model).peak_individuals;
-    engine = static_cast<std::uint64_t>(choose_engine(model, peak).engine);
+    const MeanFieldCourse course(model);
+    engine = static_cast<std::uint64_t>(choose_engine(model, course.peak_individuals).engine);
+    const double peak = course.peak_individuals + course.most_young;
     return peak <= std::min(kFewIndividuals, std::exchange(largest_, std::max(largest_, peak)));
   }
 
@@ -159,7 +163,9 @@ double record_bytes(const Model& model) {
   constexpr double kCopies = 4;
   // The summary takes other datasets a slice at a time, but the densities whole.
   constexpr double kCopiesOfDensity = 10;
-  double values = 0;
+  // The recorder, the layout and the summary each list the times.
+  constexpr double kCopiesOfTimes = 30;
+  double values = kCopiesOfTimes * double(sample_times(model).size());
   for (const auto& dataset : RecordLayout(model).datasets)
     values += (dataset.name == "density" ? kCopiesOfDensity : kCopies) * double(dataset.size);
   // A buffer that grows may take twice what it holds.

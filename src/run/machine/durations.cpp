@@ -71,4 +71,6 @@ std::optional<double> slurm_seconds_left() {
   return unsigned_number(job) ? ask_squeue(job) : std::nullopt;
 }
 
+double processor_seconds() { return double(std::clock()) / CLOCKS_PER_SEC; }
+
 }  // namespace sward

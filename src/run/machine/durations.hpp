@@ -14,4 +14,7 @@ std::string describe_duration(double seconds);
 // The time left to the SLURM job that this process belongs to, if it has a limit.
 std::optional<double> slurm_seconds_left();
 
+// That this process has had so far. Other users of a login node do not lengthen it.
+double processor_seconds();
+
 }  // namespace sward

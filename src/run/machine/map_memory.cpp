@@ -5,6 +5,7 @@
 #include <set>
 #include <thread>
 
+#include "model/map/hartley.hpp"
 #include "parallel/shared_numbers.hpp"
 #include "run/machine/memory.hpp"
 
@@ -31,13 +32,15 @@ std::vector<MapGrid> grids_from_files(const Study& study) {
 }  // namespace
 
 double random_map_bytes_per_rank(const Model& model, int ranks_per_job) {
-  double bytes = 0;
+  double bytes = 0, setting_up = 0;
   for (const MapSpec& map : model.maps) {
     if (!map.random) continue;
     bytes += share_of_numbers(MapGrid::storage_size(map.cells()), ranks_per_job) +
-             share_of_numbers(cell_count(map.cells()), ranks_per_job);
+             share_of_numbers(cell_count(map.cells()), ranks_per_job) +
+             HartleyTransform::work_bytes(map.cells());
+    setting_up = std::max(setting_up, HartleyTransform::work_bytes(map.cells()));
   }
-  return bytes;
+  return bytes + setting_up;
 }
 
 double file_map_bytes_to_add(const Study& study, int ranks, const Communicator& world) {

@@ -83,6 +83,8 @@ double MemoryBudget::per_rank(int working_ranks) const {
 
 double resident_bytes() { return proc_bytes("/proc/self/status", "VmRSS:", 0) - shared_bytes(); }
 
+double most_resident_bytes() { return proc_bytes("/proc/self/status", "VmHWM:", 0); }
+
 double free_address_space() {
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kNoMemoryLimit;

@@ -25,6 +25,8 @@ class MemoryBudget {
 
 // What this process holds now, without what it shares with other ranks.
 double resident_bytes();
+// The most so far, shared or not.
+double most_resident_bytes();
 
 // What `ulimit -v` still allows this process; infinite without a limit.
 double free_address_space();
