@@ -23,10 +23,8 @@ int run_command(const Arguments& arguments, const Communicator& world) {
     if (world.rank() == 0 && !request.options.quiet) std::fputs((usage + "\n").c_str(), stderr);
   }
   const RunOutcome outcome = run_study(study, request, world);
-  Watchdog::leave_with(!outcome.failure.empty() ? 1
-                       : outcome.stopped        ? kExitStopped
-                                                : 0,
-                       kStoppedInReport);
+  const int exit_code = outcome.stopped ? kExitStopped : 0;
+  Watchdog::leave_with(outcome.failure.empty() ? exit_code : 1, kStoppedInReport);
   const auto signal = static_cast<int>(world.max(std::int64_t{StopSignals::received()}));
   on_first_rank(world, [&] {
     const bool quiet = request.options.quiet;
@@ -38,7 +36,7 @@ int run_command(const Arguments& arguments, const Communicator& world) {
     throw RunError(fmt::format("{}. What was computed is kept in {}", outcome.failure,
                                outcome.result.string()));
   }
-  return outcome.stopped ? kExitStopped : 0;
+  return exit_code;
 }
 
 }  // namespace sward::cli

@@ -107,14 +107,22 @@ void remove_path(const std::filesystem::path& path) {
   throw_if_set(error, path, "remove");
 }
 
-void remove_stale_drafts(const ResultPaths& paths) {
+void remove_drafts_of(const std::filesystem::path& target) {
   namespace fs = std::filesystem;
   std::vector<fs::path> stale;
   std::error_code none;
-  for (const auto& entry : fs::directory_iterator(fs::absolute(paths.result).parent_path(), none)) {
-    const std::string name = entry.path().filename();
-    if (is_draft_of(paths.result, name) || is_draft_of(paths.xdmf(), name)) stale.push_back(entry);
+  for (const auto& entry : fs::directory_iterator(fs::absolute(target).parent_path(), none)) {
+    if (is_draft_of(target, entry.path().filename())) stale.push_back(entry);
   }
+  for (const auto& path : stale) fs::remove(path, none);
+}
+
+void remove_stale_drafts(const ResultPaths& paths) {
+  namespace fs = std::filesystem;
+  remove_drafts_of(paths.result);
+  remove_drafts_of(paths.xdmf());
+  std::vector<fs::path> stale;
+  std::error_code none;
   for (const auto& folder : {paths.checkpoints(), paths.parts()}) {
     for (const auto& entry : fs::recursive_directory_iterator(folder, none)) {
       if (is_draft(entry)) stale.push_back(entry);

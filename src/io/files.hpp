@@ -40,6 +40,7 @@ void remove_path(const std::filesystem::path& path);
 
 // Removes the drafts that killed jobs left. Only for the holder of the result's lock.
 void remove_stale_drafts(const ResultPaths& paths);
+void remove_drafts_of(const std::filesystem::path& target);
 
 bool holds_draft(const std::filesystem::path& folder);
 

@@ -32,6 +32,7 @@ InferStore::InferStore(const InferFile& input, std::span<const inference::Statis
       throw InputError(output.string() + ": is an input of this fit; choose another name with -o");
     }
   }
+  if (lock_.is_effective()) remove_drafts_of(model());
   resumes_ = options.resume && exists(result());
   if (!resumes_ && !options.overwrite && exists(result())) {
     throw InputError(result().string() +

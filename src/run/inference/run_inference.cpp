@@ -16,7 +16,6 @@
 #include "parallel/process_clock.hpp"
 #include "run/inference/infer_store.hpp"
 #include "run/inference/survey_simulator.hpp"
-
 #include "run/machine/progress.hpp"
 #include "run/machine/stop_signals.hpp"
 #include "run/machine/watchdog.hpp"
@@ -67,7 +66,6 @@ class InferenceRun {
       : input_(input),
         request_(request),
         world_(world),
-
         progress_("inference", request.options.quiet || world.rank() != 0) {}
 
   InferOutcome run() {
@@ -247,7 +245,6 @@ class InferenceRun {
   const inference::Problem& problem_ = input_.problem;
   const RunRequest& request_;
   Communicator world_;
-
   Progress progress_;
   inference::Statistics statistics_{problem_.survey, input_.references};
   SurveySimulator simulator_{problem_, [this] { pause(); }};
