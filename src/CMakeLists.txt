@@ -13,7 +13,8 @@ sward_layer(io sward_parallel sward_inference yaml-cpp::yaml-cpp hdf5::hdf5 hdf5
             Iconv::Iconv sward_external::utf8proc)
 # The shared library compiles this file itself, and must not get it a second time with the rest.
 set_source_files_properties(run/api.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-sward_layer(run sward_io sward_simulation sward_closures sward_patterns)
+find_package(Threads REQUIRED)
+sward_layer(run sward_io sward_simulation sward_closures sward_patterns Threads::Threads)
 sward_stamp_version(sward_run)
 sward_layer(report sward_run nlohmann_json::nlohmann_json)
 
