@@ -76,6 +76,9 @@ class _Log:
             sys.stderr.write(line)
         sys.stderr.flush()
 
+    def has_error(self) -> bool:
+        return bool(self._error)
+
     def message(self, exit_code: int) -> str:
         if not self._error:  # the launcher failed, or the program was killed
             return f"sward ended with exit code {exit_code}\n{''.join(self._shown[-30:])}".strip()
@@ -123,6 +126,7 @@ def call(arguments: list[str], ranks: int) -> None:
             raise
         finally:
             process.terminate()
-    if process.returncode not in (0, EXIT_STOPPED):
+    # A run that was stopped while it started has no result, and an earlier one may lie there.
+    if process.returncode != 0 and (process.returncode != EXIT_STOPPED or log.has_error()):
         error = InputError if process.returncode == EXIT_BAD_INPUT else RunError
         raise error(log.message(process.returncode))

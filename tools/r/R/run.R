@@ -42,7 +42,8 @@ call_sward <- function(arguments, ranks) {
     }
   }
   status <- close(log)
-  if (status %in% c(0, exit_stopped * 256)) return(invisible())
+  # A run that was stopped while it started has no result, and an earlier one may lie there.
+  if (status == 0 || (status == exit_stopped * 256 && length(error) == 0)) return(invisible())
   # mpirun adds remarks of its own, between rules.
   own <- error[cumsum(grepl("^-{20,}$", error)) == 0]
   refuse(if (length(own) == 0) "sward failed" else sub("^sward: ", "", paste(own, collapse = "\n")))
