@@ -13,6 +13,7 @@ int MPI_Init(int* count, char*** words) {
   int (*real)(int*, char***) = dlsym(RTLD_NEXT, "MPI_Init");
   const int outcome = real(count, words);
   if (acts_as("mpi-takes-usr1")) signal(SIGUSR1, SIG_IGN);
+  if (acts_as("signal-at-start")) raise(atoi(getenv("SHIM_SIGNAL")));
   return outcome;
 }
 
@@ -26,6 +27,10 @@ static long changes = 0;
 // Files change only by calls such as these, so a kill before one of them stands for any moment.
 static void count_change(void) {
   if (acts_as("kill") && ++changes == atol(getenv("SHIM_KILL_AT"))) raise(SIGKILL);
+  if (acts_as("stall") && ++changes == atol(getenv("SHIM_KILL_AT"))) {
+    raise(SIGTERM);
+    for (;;) pause();
+  }
 }
 
 ssize_t pwrite(int descriptor, const void* bytes, size_t count, off_t offset) {
@@ -53,6 +58,10 @@ int unlink(const char* name) {
 int rename(const char* from, const char* to) {
   int (*real)(const char*, const char*) = dlsym(RTLD_NEXT, "rename");
   if (acts_as("log-renames")) fprintf(stderr, "renamed %s\n", from);
+  if (acts_as("stop-in-a-slow-checkpoint") && strstr(to, ".checkpoints") && access("stop", F_OK)) {
+    fclose(fopen("stop", "w"));
+    sleep(2);
+  }
   count_change();
   const int outcome = real(from, to);
   count_change();
