@@ -24,6 +24,23 @@ CASES = {
                 "species.a.initial={count: 50, within: {center: [30, 30], radius: 0.3}}"],
     "a sweep of growing cost": ["simulation.realizations=4", "domain.size=[3,3]",
                                 "sweep={species.a.birth: [0.3, 0.4, 0.6, 0.8, 1.0]}"],
+    "sums among those who diffuse": [
+        SIMULATE, "domain.size=[30,30]", "time.end=10", "species.a.dispersal=null",
+        "species.a.diffusion=0.01", "species.a.birth=0.4 / (1 + crowd / 170)",
+        "interactions.0={name: crowd, target: a, source: a,"
+        " kernel: {shape: gaussian, sigma: 0.04}}"],
+    "seasons, on the queue": ["simulation.engine=queue", "time.end=20",
+                              "domain.size=[20,20]", "species.a.birth=0.1 * exp(3 * cos(t))"],
+    "a late sowing": [SIMULATE, "interactions.0.strength=1e-5", "species.a.birth=0.2",
+                      "schedule={seed: {every: 1, first: 196, species: a, young: 1}}"],
+    "lifespans and a log": [SIMULATE, "time.end=100", "output={events: {}}",
+                            "transitions={old: {from: a, after: 8, remove: true}}"],
+    "a design of small cases": [
+        SIMULATE, "domain.size=[0.5,0.5]", "time={end: 10, every: 10}",
+        "sweep={design: latin, count: 20000, ranges: {species.a.birth: [0.3, 0.5]}}"],
+    "classes": ["traits={size: {range: [0, 1], initial: uniform()}}", "species.a.death=0.2 * size",
+                "moments={closures: [kirkwood], classes: {size: 4}, points: [64, 64]}",
+                "time.end=20"],
     "moments on a given grid": ["moments={closures: [mean_field, kirkwood], points: [768, 768]}"],
     "moments, refined as needed": ["moments={closures: [kirkwood], tolerance: 1.0e-7}",
                                    "moments.solver=grid",
@@ -68,6 +85,9 @@ def run(bin_dir: Path, scratch: Path) -> Iterator[tuple[str, str]]:
         model = [str(scratch / "plant.yaml"), *(f"--set={setting}" for setting in settings)]
         report = subprocess.run([sward, "check", *model, "--trial-seconds=0.5"], check=True,
                                 text=True, capture_output=True).stdout
+        if unknown := re.search(r"time: (unknown.*)", report):
+            yield f"forecast: {name}", unknown[1]
+            continue
         forecast = seconds_in(re.findall(r"run time .* about (.*);", report)[0])
         took, shown = watch([sward, "run", *model, "-o", str(scratch / "r.h5"), "--overwrite"])
         ratios = [left / (took - when) for when, left in shown if 0.1 < when / took < 0.9]
