@@ -2,6 +2,8 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
 
 set(HDF5_PREFER_PARALLEL ON)
+# With conda-forge's HDF5, CMake would warn at every later run that this has changed.
+unset(HDF5_IS_PARALLEL CACHE)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 if(NOT (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))  # the second since HDF5 2
   message(FATAL_ERROR "sward needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
