@@ -9,6 +9,8 @@ export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
 
 # After `sbatch --export=NONE`, srun would keep from the ranks what site.sh sets.
 export SLURM_EXPORT_ENV=ALL
+# A job without an environment has none, and Open MPI 5 then does not start.
+export HOME=${HOME:-~}
 
 launcher=()
 # shellcheck source=jobscripts/site.sh
