@@ -66,10 +66,11 @@ def test_a_killed_run_leaves_no_files_of_mpi(sward):
 
 
 @pytest.mark.parametrize("name, io", [
-    ("a" * 240 + ".h5", "ompio"), ("run-12:30.h5", "romio321"), ("ufs:x/a b%d.h5", "romio321"),
+    ("a" * 240 + ".h5", "ompio"), ("run-12:30.h5", "^ompio"), ("ufs:x/a b%d.h5", "^ompio"),
     ("run-12:30.h5", "ompio")], ids=["long", "colon", "colon in a folder", "colon with ompio"])
 def test_any_name_works_on_several_ranks(sward, expected, name, io):
-    if io == "romio321" and re.search(r"Open MPI v[6-9]", sward("--version").stdout):
+    """All but ompio leaves ROMIO, whose name changes with its version."""
+    if io == "^ompio" and re.search(r"Open MPI v[6-9]", sward("--version").stdout):
         pytest.skip("Open MPI 6 has no such ROMIO")
     (sward.folder / name).parent.mkdir(exist_ok=True)
     run = ["run", sward.write("m.yaml", PLANTS), "-o", name, "--ranks-per-realization", 2]
