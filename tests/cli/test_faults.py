@@ -150,7 +150,8 @@ def test_a_write_that_fails_on_one_rank_ends_all_with_one_message(sward, per_rea
     process = endless_run(sward, "--checkpoint-every", "00:00:00.05", "--ranks-per-realization",
                           per_realization, ranks=3)
     wait_until((sward.folder / "m.h5.checkpoints").exists, process)
-    resource.prlimit(sward.processes(process)[-1], resource.RLIMIT_FSIZE, (8000, 8000))
+    # Below the place of the status, which depends on the version of HDF5.
+    resource.prlimit(sward.processes(process)[-1], resource.RLIMIT_FSIZE, (100, 100))
     (message,) = messages(sward.finish(process, expect=1, timeout=30))
     assert "m.h5.checkpoints" in message and "cannot write" in message
     # A rank that cannot write cannot mark the result either, but the others of its group can.
