@@ -16,7 +16,7 @@ from python_package import FOLDER
 PAGES = {path.name: path for path in (SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md")))}
 BLOCK = re.compile(r"^```(\w*)\n((?s:.*?))^```|(?<=\n\n)((?:    .*\n)+)", re.MULTILINE)
 INTERPRETERS = {"python": shlex.quote(sys.executable), "r": "Rscript"}
-PROJECT = ("CMakeLists.txt", "README.md", "include", "inputs", "jobscripts", "src", "tools")
+PROJECT = ("CMakeLists.txt", "README.md", "docs", "include", "inputs", "jobscripts", "src", "tools")
 
 # For what a test cannot call. test_slurm.py has the real scheduler, test_install.py runs
 # tools/quickstart, and test_builds.py the steps of the container.

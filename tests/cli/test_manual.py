@@ -172,12 +172,17 @@ def check_inference(sward, _):
     assert (sward.folder / "forecast.png").exists()
 
 
+def check_install(sward, printed):
+    assert "disperser" in printed and (sward.folder / "contained.h5").exists()
+    assert "sward" in call(sward, sward.folder / ".local/bin/sward", "--version")
+
+
 def check_r(_, printed):
     assert "density_sem" in printed
 
 
 CLAIMS = {"tutorial.md": check_tutorial, "data.md": check_data, "python.md": check_python,
-          "inference.md": check_inference, "r.md": check_r}
+          "inference.md": check_inference, "install.md": check_install, "r.md": check_r}
 
 
 def test_one_experiment_is_reproduced(sward):
