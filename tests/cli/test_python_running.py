@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -105,7 +106,10 @@ def test_a_notebook_sees_a_bar_and_can_interrupt_and_resume(sward, monkeypatch):
             package.run(sward.write("endless.yaml", ENDLESS), 1 + resume, resume=resume)
         assert status("endless.h5") == "stopped"
         said = "".join(shown)
-        assert "\rsimulation [" in said and "\033" not in said and "stopped by" in said
+        # From version 5 on, mpirun holds text back until a line ends.
+        has_lines = resume and re.search(r"Open MPI v[5-9]", sward("--version").stdout)
+        assert ("\nsimulation: " if has_lines else "\rsimulation [") in said
+        assert "\033" not in said and "stopped by" in said
     assert "going on from" in said
 
 
