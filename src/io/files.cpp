@@ -216,6 +216,12 @@ void SharedDraft::fill(const std::function<void(const h5::File&)>& write) const 
   fail_together(group_, [&] { write(*file_); });
 }
 
+void SharedDraft::start_sync(Sync when) const {
+  if (when == Sync::after_first_second && process_seconds() < 1) return;
+  with_descriptor(path_,
+                  [](int file) { return ::sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE); });
+}
+
 void SharedDraft::publish(Sync when, const std::filesystem::path& previous) {
   file_->close();
   // Each node holds its own unwritten pages.

@@ -77,6 +77,8 @@ class SharedDraft {
 
   // `write` must not communicate.
   void fill(const std::function<void(const h5::File&)>& write) const;
+  // Sends what is written so far on its way to the disk, so that publishing need not wait.
+  void start_sync(Sync when) const;
   void publish(Sync when, const std::filesystem::path& previous = {});
 
  private:

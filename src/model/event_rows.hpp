@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -25,20 +26,30 @@ inline std::vector<std::string> event_kind_names(const Model& model) {
   return names;
 }
 
-// Consecutive rows of a realization's log, in order of time, and at one time of cause and effect.
+// Leaves new elements unset, as they are written next.
+template <class T>
+struct UnsetAllocator : std::allocator<T> {
+  template <class U>
+  void construct(U* /*element*/) {}
+};
+
+// Rows of a realization's log, in order of time, and at one time of cause and effect.
 // A resumed realization gives just those that had not been taken when its state was saved.
 struct EventRows {
+  template <class T>
+  using Values = std::vector<T, UnsetAllocator<T>>;
+
   std::size_t size() const { return time.size(); }
 
-  std::vector<double> time;
-  std::vector<std::uint64_t> id;
-  std::vector<std::int32_t> kind;  // indexes event_kind_names()
+  Values<double> time;
+  Values<std::uint64_t> id;
+  Values<std::int32_t> kind;  // indexes event_kind_names()
   // The individual after the event. For one who is gone, the species is -1.
-  std::vector<std::int32_t> species;
-  std::vector<double> position;             // [row][axis], as a snapshot has it
-  std::vector<std::vector<double>> traits;  // [trait][row]
-  std::vector<std::uint64_t> parent;        // of a young; otherwise 0
-  std::vector<std::uint64_t> source;        // the mate, infector, killer or eater; otherwise 0
+  Values<std::int32_t> species;
+  Values<double> position;             // [row][axis], as a snapshot has it
+  std::vector<Values<double>> traits;  // [trait][row]
+  Values<std::uint64_t> parent;        // of a young; otherwise 0
+  Values<std::uint64_t> source;        // the mate, infector, killer or eater; otherwise 0
 };
 
 }  // namespace sward

@@ -153,7 +153,7 @@ class RealizationRunner {
     return {[this] { return simulator_->finished(); },
             [this, sink = snapshot_sink(task)] {
               simulator_->advance(sink);
-              if (log_) log_->add(simulator_->take_events());
+              if (log_) log_->add([this](EventRows& rows) { simulator_->take_events(rows); });
             },
             [this] { return share_done(); },
             [this] {

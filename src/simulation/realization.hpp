@@ -103,9 +103,9 @@ class Simulator {
   // taken if there is a sink.
   void advance(const SnapshotSink& snapshots = {});
   bool finished() const;
-  // The logged events up to the clock's time that have not been taken yet. The ranks get
+  // Appends the logged events up to the clock's time that have not been taken yet. The ranks get
   // consecutive slices of them.
-  EventRows take_events();
+  void take_events(EventRows& rows);
 
   const RealizationRecord& record() const;
   RealizationClock clock() const;

@@ -141,7 +141,7 @@ void Simulator::advance(const SnapshotSink& snapshots) {
 
 bool Simulator::finished() const { return parts_->engine->finished(); }
 
-EventRows Simulator::take_events() { return parts_->run.log.take(parts_->engine->team()); }
+void Simulator::take_events(EventRows& rows) { parts_->run.log.take(parts_->engine->team(), rows); }
 
 const RealizationRecord& Simulator::record() const { return parts_->run.record; }
 RealizationClock Simulator::clock() const { return parts_->run.clock; }

@@ -84,9 +84,10 @@ void Dataset::transfer(const Selection& selection, Type type, std::size_t size, 
     H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
   }
   const auto in_memory = dataspace(box.count);
-  const hid_t native = type == Type::real    ? H5T_NATIVE_DOUBLE
-                       : type == Type::int32 ? H5T_NATIVE_INT32
-                                             : H5T_NATIVE_UINT64;
+  const hid_t native = type == Type::real     ? H5T_NATIVE_DOUBLE
+                       : type == Type::uint64 ? H5T_NATIVE_UINT64
+                       : type == Type::int64  ? H5T_NATIVE_INT64
+                                              : H5T_NATIVE_INT32;
   if (from != nullptr) {
     checked(H5Dwrite(id(), native, in_memory, in_file, conversion_buffer_for(size), from), "write");
   } else {
@@ -126,6 +127,21 @@ void Dataset::write(const Selection& selection, std::span<const std::uint64_t> v
 
 void Dataset::write(const Selection& selection, std::span<const std::int32_t> values) const {
   transfer(selection, Type::int32, values.size(), values.data(), nullptr);
+}
+
+void Dataset::copy_rows(const Dataset& from, std::uint64_t first) const {
+  constexpr std::uint64_t kValuesAtOnce = 1 << 16;  // they stay in the cache
+  const std::uint64_t rows = from.shape_.at(0);
+  if (rows == 0) return;
+  const std::uint64_t width = element_count(from.shape_) / rows,
+                      most = std::min(rows, kValuesAtOnce / width + 1);
+  const Type held_as = type();
+  std::vector<std::uint64_t> buffer(most * width);
+  for (std::uint64_t row = 0; row < rows; row += most) {
+    const std::uint64_t count = std::min(most, rows - row);
+    from.transfer({{row}, {count}}, held_as, count * width, nullptr, buffer.data());
+    transfer({{first + row}, {count}}, held_as, count * width, buffer.data(), nullptr);
+  }
 }
 
 void Dataset::write_texts(const std::vector<std::string>& values) const {

@@ -86,6 +86,8 @@ class Dataset : public Object {
   void write(const Selection& selection, std::span<const std::uint64_t> values) const;
   void write(const Selection& selection, std::span<const std::int32_t> values) const;
   void write_texts(const std::vector<std::string>& values) const;
+  // All rows of a dataset of numbers like this one, to those from `first` on.
+  void copy_rows(const Dataset& from, std::uint64_t first) const;
 
  private:
   friend class Group;

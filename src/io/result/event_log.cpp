@@ -1,6 +1,8 @@
 #include "io/result/event_log.hpp"
 
 #include <fmt/format.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -17,7 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kLinkedFolder = "linked_folder";
-constexpr std::uint64_t kLogRowsCopiedAtOnce = 1 << 16;
 
 // Its name is FIRST-END.h5, by the rows that it holds.
 struct Segment {
@@ -90,18 +91,17 @@ void lay_out_segment(const h5::Group& log, const Model& model, std::uint64_t row
   add("source", "identity of the mate, infector, killer or eater, or 0", h5::Type::uint64);
 }
 
-// Calls `visit` with a dataset's name, and its column in each of the sets of rows.
-template <class Visit, class... Rows>
-void for_each_column(const Model& model, Visit visit, Rows&... rows) {
-  visit("time", rows.time...);
-  visit("id", rows.id...);
-  visit("kind", rows.kind...);
-  visit("species", rows.species...);
-  visit("position", rows.position...);
-  for (std::size_t k = 0; k < model.traits.size(); ++k)
-    visit(model.traits[k].name, rows.traits[k]...);
-  visit("parent", rows.parent...);
-  visit("source", rows.source...);
+// Calls `visit` with each dataset's name and column.
+template <class Visit>
+void for_each_column(const Model& model, EventRows& rows, Visit visit) {
+  visit("time", rows.time);
+  visit("id", rows.id);
+  visit("kind", rows.kind);
+  visit("species", rows.species);
+  visit("position", rows.position);
+  for (std::size_t k = 0; k < model.traits.size(); ++k) visit(model.traits[k].name, rows.traits[k]);
+  visit("parent", rows.parent);
+  visit("source", rows.source);
 }
 
 // `add` makes each dataset, and is given the same one of `sample`.
@@ -120,14 +120,6 @@ h5::Group lay_out_like(const h5::Group& sample, std::uint64_t rows, const h5::Fi
   return log;
 }
 
-template <class T>
-void copy_rows(const h5::Dataset& from, const h5::Dataset& to, std::uint64_t first) {
-  for (std::uint64_t row = 0; row < from.shape()[0]; row += kLogRowsCopiedAtOnce) {
-    const auto count = std::min(kLogRowsCopiedAtOnce, from.shape()[0] - row);
-    to.write({{first + row}, {count}}, from.read<T>({{row}, {count}}));
-  }
-}
-
 h5::Group lay_out_copy(const h5::Group& sample, std::uint64_t rows, const h5::File& result,
                        const std::string& place) {
   return lay_out_like(sample, rows, result, place,
@@ -139,12 +131,8 @@ h5::Group lay_out_copy(const h5::Group& sample, std::uint64_t rows, const h5::Fi
 
 void copy_segment(const h5::Group& segment, const h5::Group& log, std::uint64_t first) {
   for (const auto& name : segment.children()) {
-    if (name == "event" || name == "axis") continue;
-    const auto from = segment.dataset(name), to = log.dataset(name);
-    const h5::Type type = from.type();
-    (type == h5::Type::real    ? copy_rows<double>
-     : type == h5::Type::int32 ? copy_rows<std::int32_t>
-                               : copy_rows<std::uint64_t>)(from, to, first);
+    if (name != "event" && name != "axis")
+      log.dataset(name).copy_rows(segment.dataset(name), first);
   }
 }
 
@@ -189,30 +177,48 @@ bool LogWriter::go_on_after(std::uint64_t rows) {
   return !group_.any(!is_whole);
 }
 
-void LogWriter::add(const EventRows& rows) {
-  const std::uint64_t count = rows.size(), first = added_ - written_ + group_.sum_before(count);
+// A full buffer is set aside at once, so that it is never moved and takes few page faults.
+void LogWriter::make_room() {
+  const auto rows = static_cast<std::size_t>(kLogBufferBytes / log_row_bytes(model_));
+  if (held_.size() < rows / 32 || held_.time.capacity() >= rows) return;
+  const std::size_t held = held_.size(), page = ::sysconf(_SC_PAGESIZE);
+  for_each_column(model_, held_, [&](const auto&, auto& column) {
+    column.reserve(column.size() / held * rows);
+    void* start = column.data();
+    std::size_t bytes = column.capacity() * sizeof column[0];
+    if (std::align(page, 0, start, bytes)) ::madvise(start, bytes, MADV_HUGEPAGE);
+  });
+}
+
+void LogWriter::add(const std::function<void(EventRows&)>& append) {
+  make_room();
+  const std::size_t before = held_.size();
+  append(held_);
+  const std::uint64_t count = held_.size() - before,
+                      first = added_ - written_ + group_.sum_before(count);
   if (count > 0) {
     if (places_.empty() || places_.back().start[0] + places_.back().count[0] != first)
       places_.push_back({{first}, {0}});
     places_.back().count[0] += count;
-    for_each_column(
-        model_,
-        [](const auto&, auto& held, const auto& more) {
-          held.insert(held.end(), more.begin(), more.end());
-        },
-        held_, rows);
   }
   constexpr double kBytesOfAPlace = 128;
-  const double bytes =
-      double(held_.size()) * log_row_bytes(model_) + double(places_.size()) * kBytesOfAPlace;
+  // With as many again as this step brought.
+  const double bytes = double(held_.size() + count) * log_row_bytes(model_) +
+                       double(places_.size()) * kBytesOfAPlace;
   std::array<std::uint64_t, 2> rows_and_full_ranks{count, bytes > kLogBufferBytes ? 1U : 0U};
   group_.sum_each(std::span<std::uint64_t>(rows_and_full_ranks));
   added_ += rows_and_full_ranks[0];
   if (rows_and_full_ranks[1] > 0) write_segment();
 }
 
+void LogWriter::publish_segment() {
+  if (last_segment_) last_segment_->publish(Sync::after_first_second);
+  last_segment_.reset();
+}
+
 void LogWriter::write_segment() {
-  SharedDraft draft(
+  publish_segment();
+  const SharedDraft& draft = last_segment_.emplace(
       folder_ / fmt::format("{}-{}.h5", written_, added_), group_,
       [&](const h5::File& file) { lay_out_segment(file, model_, added_ - written_); });
   draft.fill([&](const h5::File& file) {
@@ -227,20 +233,22 @@ void LogWriter::write_segment() {
       }
       column.clear();
     };
-    for_each_column(model_, write, held_);
+    for_each_column(model_, held_, write);
   });
-  draft.publish(Sync::after_first_second);
+  draft.start_sync(Sync::after_first_second);
   places_.clear();
   written_ = added_;
 }
 
 std::uint64_t LogWriter::flush() {
   if (added_ > written_) write_segment();
+  publish_segment();
   return written_;
 }
 
 void LogWriter::finish(const fs::path& place) {
   if (added_ > written_ || added_ == 0) write_segment();
+  publish_segment();
   on_first_rank(group_, [&] {
     if (!std::ofstream(end_mark(folder_, written_)))
       throw RunError(folder_.string() + ": cannot write; is the disk full?");

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -25,22 +26,25 @@ class LogWriter {
 
   // Keeps the first `rows` of the folder, and drops the rest. False if some of them are lost.
   bool go_on_after(std::uint64_t rows);
-  // Each rank brings a slice of the next rows, in the order of the ranks.
-  void add(const EventRows& rows);
+  // On each rank `append` adds a slice of the next rows, in the order of the ranks.
+  void add(const std::function<void(EventRows&)>& append);
   // Returns the number of rows so far, which are then all on the disk.
   std::uint64_t flush();
   // Moves the folder there.
   void finish(const std::filesystem::path& place);
 
  private:
+  void make_room();
   void write_segment();
+  void publish_segment();
 
   std::filesystem::path folder_;
   const Model& model_;
   Communicator group_;
   std::uint64_t written_ = 0, added_ = 0;  // by all ranks
   EventRows held_;
-  std::vector<h5::Selection> places_;  // of the held rows, in the next segment
+  std::vector<h5::Selection> places_;        // of the held rows, in the next segment
+  std::optional<SharedDraft> last_segment_;  // on its way to the disk, while the run goes on
 };
 
 // Whether the folder has every segment of a finished log.

@@ -124,7 +124,7 @@ class Course {
       const double wall = process_seconds(), own = processor_seconds(),
                    sampled = seconds_in_samples(*simulator_);
       simulator_->advance();
-      if (model_.output.events) simulator_->take_events();
+      if (EventRows dropped; model_.output.events) simulator_->take_events(dropped);
       const double now = processor_seconds();
       sampling_ +=
           (now - own) * (seconds_in_samples(*simulator_) - sampled) / (process_seconds() - wall);

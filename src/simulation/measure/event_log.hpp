@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/event_rows.hpp"
+#include "simulation/numerics/ordered_bits.hpp"
 #include "simulation/rules/population.hpp"
 #include "simulation/space/team.hpp"
 
@@ -25,7 +26,23 @@ class EventLog {
     std::uint64_t order = 0;  // within its stage, among those of one time; else by id
   };
   // With the species and the traits of a row. Nothing happens unless its kind is wanted.
-  void add(const Event& event, const Population& population, Row row, const Position& place);
+  void add(const Event& event, const Population& population, Row row, const Position& place) {
+    if (!wants(event.kind)) return;
+    times_.push_back(ordered_bits(event.time));
+    words_.resize(words_.size() + width_);
+    std::uint64_t* words = words_.end() - width_;
+    words[kStage] = stage_;
+    words[kOrder] = event.order;
+    words[kId] = event.id;
+    words[kKindAndSpecies] =
+        std::uint64_t(event.kind) << 32 | (event.is_gone ? UINT32_MAX : population.species[row]);
+    words[kParent] = event.parent;
+    words[kSource] = event.source;
+    // Unused axes fall into the column's slack.
+    for (int axis = 0; axis < 3; ++axis) words[kPosition + axis] = place[axis];
+    words += kPosition + population.dimension;
+    for (std::size_t k = 0; k < population.traits; ++k) words[k] = population.trait_words(k)[row];
+  }
   void add(const Event& event, const Population& population, Row row) {
     if (is_on_) add(event, population, row, population.position_of(row));
   }
@@ -33,29 +50,29 @@ class EventLog {
   void next_stage() { ++stage_; }
 
   // Those so far will not come again, whenever the run stops.
-  void settle() { settled_ = words_.size(); }
-  // Collective. This rank's slice of everyone's settled events, in order.
-  EventRows take(Team& ranks);
+  void settle() { settled_ = times_.size(); }
+  // Collective. Appends this rank's slice of everyone's settled events, in order.
+  void take(Team& ranks, EventRows& rows);
 
  private:
-  // The words of an event. They are sorted by the first four.
-  enum Word { kTime, kStage, kOrder, kId, kKindAndSpecies, kParent, kSource, kPosition };
+  // The words of an event. Events are sorted by their time, and then by the first three.
+  enum Word { kStage, kOrder, kId, kKindAndSpecies, kParent, kSource, kPosition };
   using Key = std::array<std::uint64_t, 4>;
 
-  std::size_t size() const { return settled_ / width_; }
   const std::uint64_t* row(std::size_t i) const { return &words_[i * width_]; }
-  Key key(std::size_t i) const {
-    return {row(i)[kTime], row(i)[kStage], row(i)[kOrder], row(i)[kId]};
-  }
+  Key key(std::size_t i) const { return {times_[i], row(i)[kStage], row(i)[kOrder], row(i)[kId]}; }
   void spread(Team& ranks);
-  std::vector<std::size_t> in_order() const;
+  void sort(std::span<std::uint64_t> events, std::size_t part_of_key);
+  template <int Axes>
+  void append_in_order(EventRows& rows) const;
 
   const Model& model_;
   const std::size_t width_;
   bool is_on_ = false;
   std::uint64_t stage_ = 0;
-  Column<std::uint64_t> words_;
-  std::size_t settled_ = 0;  // of the words; all, in a team of several ranks
+  Column<std::uint64_t> times_, words_;
+  std::size_t settled_ = 0;  // of the events; all, in a team of several ranks
+  Column<std::uint64_t> order_, half_sorted_;
 };
 
 }  // namespace sward::engine

@@ -13,18 +13,24 @@ std::uint64_t Chronicle::killer_by_event(const Condition& kill) const {
 }
 
 void Chronicle::note_kills(std::span<const Condition> kills, std::size_t arrows) {
-  blames_.resize(kills.size());
-  for (std::size_t k = 0; k < kills.size(); ++k)
-    blames_[k] = {kills[k],
-                  k < arrows ? segments_.ids()[kills[k].witness] : killer_by_event(kills[k])};
+  kills_.resize(kills.size());
+  std::ranges::copy(kills, kills_.begin());
+  killers_by_event_.clear();
+  for (const Condition& kill : kills.subspan(arrows))
+    killers_by_event_.push_back(killer_by_event(kill));
 }
 
 void Chronicle::find_killers() {
   const Segments& s = segments_;
   killers_.assign(s.size(), 0);
-  for (const auto& [kill, killer] : blames_) {
-    if (kill.tick == s.fate[kill.subject].maybe && kill.tick <= s.fate[kill.witness].maybe)
-      killers_[kill.subject] = std::max(killers_[kill.subject], killer);
+  const std::size_t arrows = kills_.size() - killers_by_event_.size();
+  const std::uint64_t* ids = s.ids().data();
+  for (std::size_t k = 0; k < kills_.size(); ++k) {
+    const auto [subject, witness, tick] = kills_[k];
+    const std::uint64_t killer = k < arrows ? ids[witness] : killers_by_event_[k - arrows];
+    const std::uint64_t is_fatal =
+        int{tick == s.fate[subject].maybe} & int{tick <= s.fate[witness].maybe};
+    killers_[subject] = std::max(killers_[subject], killer * is_fatal);
   }
 }
 
@@ -37,40 +43,64 @@ double Chronicle::time_of_end(Row row) const {
   return window_.time_at(end);
 }
 
+std::uint64_t Chronicle::order_of(Row row, Tick tick, bool is_end) const {
+  return std::uint64_t{tick} << 9 | (segments_.has_links ? segments_.links[row] << 1 : 0) |
+         int{is_end};
+}
+
+[[gnu::flatten]] void Chronicle::write_starts(std::span<const Row> rows, double end,
+                                              EventLog& log) {
+  const Segments& s = segments_;
+  for (const Row row : rows) {
+    const Tick start = s.start[row];
+    const EventKind& kind = window_.rules.shared.kind(s.species[row], s.cause[row]);
+    const double time = kind.delay >= 0 ? std::max(s.circumstance({Variable::Kind::due_time})[row],
+                                                   window_.start_time)
+                                        : window_.time_at(start);
+    add(row, start,
+        {std::min(time, end), kind.logged, s.ids()[row], kind.removes,
+         kind.cause == kBirth ? s.actor_id[row] : 0, s.source_id[row], order_of(row, start, false)},
+        log);
+  }
+}
+
+[[gnu::flatten]] void Chronicle::write_ends(std::span<const Row> rows, double end, EventLog& log) {
+  const Segments& s = segments_;
+  for (const Row row : rows) {
+    if (s.start[row] > 0 && window_.rules.shared.kind(s.species[row], s.cause[row]).removes)
+      continue;
+    const Tick finish = s.fate[row].maybe;
+    add(row, finish,
+        {std::min(time_of_end(row), end), kLoggedDeath, s.ids()[row], true, 0, killers_[row],
+         order_of(row, finish, true)},
+        log);
+  }
+}
+
+// Which rows start or end is random, so they are listed without branches.
 void Chronicle::write(Tick last, double end, EventLog& log) {
   const Segments& s = segments_;
-  const Rules& rules = window_.rules.shared;
   find_killers();
   log.next_stage();
-  for (Row row = 0; row < s.size(); ++row) {
-    const Tick start = s.start[row], finish = s.fate[row].maybe;
-    if (s.role[row] != Role::resident || finish == 0 || start > last) continue;
-    const auto order = [&](Tick tick, int is_end) {
-      return std::uint64_t{tick} << 9 | (s.has_links ? s.links[row] << 1 : 0) | is_end;
-    };
-    if (start > 0) {
-      const EventKind& kind = rules.kind(s.species[row], s.cause[row]);
-      const double time =
-          kind.delay >= 0
-              ? std::max(s.circumstance({Variable::Kind::due_time})[row], window_.start_time)
-              : window_.time_at(start);
-      add(row, start,
-          {std::min(time, end), kind.logged, s.ids()[row], kind.removes,
-           kind.cause == kBirth ? s.actor_id[row] : 0, s.source_id[row], order(start, 0)},
-          log);
-      if (kind.removes) continue;
+  Batch<Row> starting, ending;
+  for (Row row = 0; row < s.size();) {
+    std::size_t starts = 0, ends = 0;
+    for (const Row stop = row + std::min<Row>(kBatch, s.size() - row); row < stop; ++row) {
+      const Tick start = s.start[row], finish = s.fate[row].maybe;
+      const int lived = int{s.role[row] == Role::resident} & int{finish > 0} & int{start <= last};
+      starting[starts] = ending[ends] = row;
+      starts += lived & int{start > 0};
+      ends += lived & int{finish <= last} & int{s.handover[row] != finish} &
+              int{killers_[row] != kGoesOn};
     }
-    if (finish <= last && s.handover[row] != finish && killers_[row] != kGoesOn)
-      add(row, finish,
-          {std::min(time_of_end(row), end), kLoggedDeath, s.ids()[row], true, 0, killers_[row],
-           order(finish, 1)},
-          log);
+    write_starts({starting.data(), starts}, end, log);
+    write_ends({ending.data(), ends}, end, log);
   }
   flush(log);
 }
 
-void Chronicle::add(Row row, Tick tick, const EventLog::Event& event, EventLog& log) {
-  if (!window_.rules.diffuses) return log.add(event, segments_, row);
+[[gnu::noinline]] void Chronicle::ask_for_place(Row row, Tick tick, const EventLog::Event& event,
+                                                EventLog& log) {
   if (!log.wants(event.kind)) return;
   if (!paths_) paths_.emplace();
   paths_->ask(waiting_.size(), window_.motion, segments_, row, tick);

@@ -23,23 +23,26 @@ class Chronicle {
                      const Communicator& group, std::vector<double>& absent_since) const;
 
  private:
-  struct Blame {
-    Condition kill;
-    std::uint64_t killer;
-  };
   // In place of a killer: the life goes on in another segment.
   static constexpr std::uint64_t kGoesOn = UINT64_MAX;
 
   std::uint64_t killer_by_event(const Condition& kill) const;
   void find_killers();
   double time_of_end(Row row) const;
-  void add(Row row, Tick tick, const EventLog::Event& event, EventLog& log);
+  std::uint64_t order_of(Row row, Tick tick, bool is_end) const;
+  void write_starts(std::span<const Row> rows, double end, EventLog& log);
+  void write_ends(std::span<const Row> rows, double end, EventLog& log);
+  void add(Row row, Tick tick, const EventLog::Event& event, EventLog& log) {
+    window_.rules.diffuses ? ask_for_place(row, tick, event, log) : log.add(event, segments_, row);
+  }
+  void ask_for_place(Row row, Tick tick, const EventLog::Event& event, EventLog& log);
   void flush(EventLog& log);
 
   const Window& window_;
   const Segments& segments_;
-  Column<Blame> blames_;
-  Column<std::uint64_t> killers_;  // by row
+  Column<Condition> kills_;
+  Column<std::uint64_t> killers_by_event_;  // of the last of those
+  Column<std::uint64_t> killers_;           // by row
   // Events that wait for the places of their diffusing rows.
   std::vector<std::pair<Row, EventLog::Event>> waiting_;
   std::optional<Paths> paths_;  // made when first needed
