@@ -16,6 +16,7 @@ EXIT_STOPPED = 75
 @dataclass(frozen=True)
 class TimedRun:
     seconds: float
+    cpu_seconds: float
     peak_bytes: int  # meaningful on one rank only, and never below this script's own
     most_individuals: float
     fingerprint: int
@@ -56,7 +57,7 @@ class Runner:
             raise subprocess.CalledProcessError(process.returncode, command)
         with h5py.File(result) as file:
             group = file["simulation"]
-            return TimedRun(seconds, usage.ru_maxrss * 1024,
+            return TimedRun(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024,
                             float(group["density"][0, 0].sum(axis=-1).max()) * volume,
                             int(group["fingerprint"][0, 0]), group["engine"].asstr()[0],
                             dict(group.attrs))
