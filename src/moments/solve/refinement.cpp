@@ -4,18 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
-
-#include "model/schedule.hpp"
 
 namespace sward {
 namespace {
 
 // The cap on one pass, in right-hand sides times stored values.
 constexpr double kMostWork = 2e8;
-// Pair densities aim at this multiple of the tolerance, for this share of the work.
-constexpr double kPairLeeway = 100;
+// The share of that work which pair densities may ask for.
 constexpr double kPairWorkShare = 0.1;
 // Tightening the time steps' tolerance by this factor about halves them.
 constexpr double kTimeTightening = 16;
@@ -23,40 +19,13 @@ constexpr double kTimeTightening = 16;
 constexpr double kTighterPass = 1.6;
 // About what is left at the cap with rough kernels.
 constexpr double kRoughGridError = 5e-6;
-constexpr double kUnknownError = std::numeric_limits<double>::infinity();
-
-// Near a breakdown nothing converges, so only times well before it are judged.
-double judged_until(const Pass& coarse, const Pass& fine) {
-  return std::fmin(kUnknownError, 0.8 * std::fmin(coarse.breakdown_time, fine.breakdown_time));
-}
-
-double breakdown_gap(const Pass& coarse, const Pass& fine) {
-  if (std::isnan(coarse.breakdown_time) && std::isnan(fine.breakdown_time)) return 0;
-  if (coarse.breakdown_time == fine.breakdown_time) return 0;
-  return std::fmin(kUnknownError, std::abs(coarse.breakdown_time / fine.breakdown_time - 1));
-}
-
-bool lacks_bins(const Pass& pass) {
-  return std::isnan(pass.breakdown_time) &&
-         std::ranges::any_of(pass.pair_density, [](double value) { return std::isnan(value); });
-}
-
-// A narrow box can hold down pair densities that would grow without end in a wider one.
-bool loses_a_rate(const Pass& narrow, const Pass& wide) {
-  return !std::ranges::equal(
-      narrow.invasion_rate, wide.invasion_rate,
-      [](double before, double now) { return std::isnan(before) || !std::isnan(now); });
-}
 
 }  // namespace
 
 Refinement::Refinement(const SolverModel& model, const Closure& closure, bool in_time)
     : grids_(model, closure),
       tolerance_(model.moments.value_or(MomentSettings{}).tolerance),
-      typical_rate_(Processes(model).typical_rate),
-      sample_times_(in_time ? since_start(model, sample_times(model)) : Field{0}),
-      pair_times_(since_start(model, pair_times(model))),
-      bins_(model.output.pairs ? model.output.pairs->bins.count : 1) {
+      judge_(model, in_time) {
   // The mean field costs nothing, and is what everything else is compared with.
   const double step_tolerance = closure.power == 0 ? std::min(1e-9, tolerance_) : tolerance_;
   if (in_time) first_step_tolerance_ = std::clamp(step_tolerance, 1e-12, 1e-3);
@@ -148,8 +117,8 @@ Refinement::Effort Refinement::effort(const PassProgress& begun) const {
 double Refinement::time_beyond(GridShape grid) const {
   const double fall = grids_.is_rough() ? 4 : 100;
   const bool known = levels_.size() > 1;
-  double excess = known ? densities_.error / allowed_grid_error() : fall;
-  double pair_excess = known ? pairs_.error / (kPairLeeway * tolerance_) : 0;
+  double excess = known ? verdict_.densities.error / allowed_grid_error() : fall;
+  double pair_excess = known ? verdict_.pairs.error / (kPairLeeway * tolerance_) : 0;
   for (double time = 0;;) {
     grid = grids_.finer(grid);
     if (passes_.empty() ? !grids_.is_small_enough(grid) : !can_afford(grid, 1)) return time;
@@ -182,7 +151,7 @@ void Refinement::settle_time_step() {
   levels_ = {last};
   if (passes_[last].plan.step_tolerance > 0) {
     const double gap =
-        last == first_pass_ ? kUnknownError : gaps(passes_[last - 1], passes_[last]).first;
+        last == first_pass_ ? kUnknownError : judge_.gaps(passes_[last - 1], passes_[last]).first;
     // The second pass should be kTimeTightening times as accurate; we assume half that. Time steps
     // may use an eighth of the tolerance, the box a quarter, and the grid the rest.
     time_error_ = gap / (kTimeTightening / 2);
@@ -224,7 +193,7 @@ void Refinement::try_wider_box() {
 // The error of the narrower box is at most twice its gap to one twice as wide, provided that the
 // error falls at least as 1 / width.
 void Refinement::settle_box() {
-  const auto [gap, pair_gap] = gaps(passes_[levels_[0]], passes_.back());
+  const auto [gap, pair_gap] = judge_.gaps(passes_[levels_[0]], passes_.back());
   const double shrinking = std::fmin(1.0, gap / std::exchange(box_gap_, gap));
   box_error_ = 2 * gap;
   box_pair_error_ = pair_gap;
@@ -261,127 +230,33 @@ void Refinement::try_finer_step() {
     return;
   }
   const GridShape finer = grids_.finer(grid);
-  if (levels_.size() < 2 || (densities_.error > allowed_grid_error() && can_afford(finer, 1)) ||
-      (pairs_.error > kPairLeeway * tolerance_ && can_afford(finer, kPairWorkShare))) {
+  if (levels_.size() < 2 ||
+      (verdict_.densities.error > allowed_grid_error() && can_afford(finer, 1)) ||
+      (verdict_.pairs.error > kPairLeeway * tolerance_ && can_afford(finer, kPairWorkShare))) {
     plan(finer);
   }
 }
 
 void Refinement::judge_levels() {
-  const bool given = grids_.given(passes_.back().plan.grid).has_value();
-  if (given) levels_.erase(levels_.begin(), levels_.end() - 2);
-  const Pass& fine = passes_.back();
-  const Pass& coarse = passes_[levels_[levels_.size() - 2]];
-  Field steps;
-  for (const std::size_t level : levels_) steps.push_back(1.0 / passes_[level].plan.grid.points[0]);
-  const bool rough = grids_.is_rough();
-  densities_ = extrapolate(series(&Pass::density), steps, density_scales(coarse, fine), rough);
-  // How a kernel's edge cuts the cells is irregular, and no series in the grid step shows that.
-  if (rough && !fine.plan.grid.radial) densities_.error *= 2;
-  if (grids_.has_steps() && fine.plan.grid.radial) {
-    // Errors fall steadily until the modes tell the edges of two kernels apart, and then drop at
-    // once. So the limit may lie anywhere between the finest result and its extrapolation.
-    const Field limit = densities_.apply(series(&Pass::density));
-    densities_.error =
-        std::max(densities_.error, largest_gap(limit, fine.density, density_scales(coarse, fine)));
-  }
-  rates_ = extrapolate(series(&Pass::invasion_rate), steps, rate_scales(coarse, fine), rough);
-  densities_.error =
-      std::max({densities_.error, rates_.error, breakdown_gap(coarse, fine) / kPairLeeway});
-  pairs_ = extrapolate(series(&Pass::pair_density), steps, pair_scales(coarse, fine), rough);
+  if (grids_.given(passes_.back().plan.grid)) levels_.erase(levels_.begin(), levels_.end() - 2);
+  verdict_ = judge_.verdict_on(levels(), grids_);
 }
 
-std::vector<View> Refinement::series(Field Pass::*member) const {
-  std::vector<View> results;
-  results.reserve(levels_.size());
-  for (const std::size_t level : levels_) results.emplace_back(passes_[level].*member);
-  return results;
-}
-
-std::pair<double, double> Refinement::gaps(const Pass& coarse, const Pass& fine) const {
-  return {
-      std::max({largest_gap(coarse.density, fine.density, density_scales(coarse, fine)),
-                largest_gap(coarse.invasion_rate, fine.invasion_rate, rate_scales(coarse, fine)),
-                breakdown_gap(coarse, fine) / kPairLeeway}),
-      largest_gap(coarse.pair_density, fine.pair_density, pair_scales(coarse, fine))};
-}
-
-Field Refinement::density_scales(const Pass& coarse, const Pass& fine) const {
-  const std::size_t species = fine.density.size() / sample_times_.size();
-  Field scales(fine.density.size(), kNotComputed);
-  for (std::size_t k = 0; k < scales.size(); ++k) {
-    if (sample_times_[k / species] > judged_until(coarse, fine)) break;
-    if (std::isnan(coarse.density[k]) && std::isnan(fine.density[k])) continue;
-    scales[k] = std::fmax(fine.density[k], 1e-80);
-  }
-  return scales;
-}
-
-Field Refinement::rate_scales(const Pass& coarse, const Pass& fine) const {
-  Field scales = fine.invasion_rate;
-  for (std::size_t k = 0; k < scales.size(); ++k) {
-    scales[k] = std::isnan(coarse.invasion_rate[k] + scales[k])
-                    ? kNotComputed
-                    : std::max(std::abs(scales[k]), typical_rate_);
-  }
-  return scales;
-}
-
-// Each bin is judged against itself and a hundredth of the fullest. The start may hold deltas.
-Field Refinement::pair_scales(const Pass& coarse, const Pass& fine) const {
-  const Field& values = fine.pair_density;
-  Field scales(values.size(), kNotComputed);
-  for (std::size_t first = 0; first < scales.size(); first += bins_) {
-    const double time = pair_times_[first / (values.size() / pair_times_.size())];
-    if (time == 0 || time > judged_until(coarse, fine)) continue;
-    const double fullest = *std::max_element(&values[first], &values[first] + bins_);
-    for (std::size_t k = first; k < first + bins_; ++k) {
-      if (std::isnan(coarse.pair_density[k])) continue;
-      scales[k] = std::abs(values[k]) + 0.01 * std::abs(fullest) + 1e-80;
-    }
-  }
-  return scales;
+Levels Refinement::levels() const {
+  Levels chosen;
+  chosen.reserve(levels_.size());
+  for (const std::size_t level : levels_) chosen.push_back(&passes_[level]);
+  return chosen;
 }
 
 Pass Refinement::result() const {
-  if (levels_.empty()) return passes_.back();
-  Pass best = passes_[levels_.back()];
-  best.density = densities_.apply(series(&Pass::density));
-  best.pair_time_density = densities_.apply(series(&Pass::pair_time_density));
-  best.crowding = densities_.apply(series(&Pass::crowding));
-  best.totals = densities_.apply(series(&Pass::totals));
-  best.invasion_rate = rates_.apply(series(&Pass::invasion_rate));
-  best.pair_density = pairs_.apply(series(&Pass::pair_density));
-  best.triplet_term = pairs_.apply(series(&Pass::triplet_term));
-  if (levels_.size() > 1) blank_unresolved_bins(best);
-  return best;
-}
-
-// The error estimate does not cover bins below a hundredth of the fullest. Such a bin is given up
-// if the last two grids differ by over a tenth of both it and N_i N_j.
-void Refinement::blank_unresolved_bins(Pass& best) const {
-  const Field& coarse = passes_[levels_[levels_.size() - 2]].pair_density;
-  const Field& fine = passes_[levels_.back()].pair_density;
-  const std::size_t species = best.density.size() / sample_times_.size();
-  for (std::size_t first = 0; first < fine.size(); first += bins_) {
-    const std::size_t pair = first / bins_;
-    const double time = pair_times_[pair / species / species];
-    if (time == 0) continue;
-    const double* n = &best.pair_time_density[pair / species / species * species];
-    const double apart = n[pair / species % species] * n[pair % species];
-    const double fullest = *std::max_element(&fine[first], &fine[first] + bins_);
-    for (std::size_t k = first; k < first + bins_; ++k) {
-      const bool unsure = std::abs(fine[k] - coarse[k]) > 0.1 * std::max(std::abs(fine[k]), apart);
-      if (unsure && apart < 0.01 * fullest && fine[k] < 0.01 * fullest)
-        best.pair_density[k] = kNotComputed;
-    }
-  }
+  return levels_.empty() ? passes_.back() : judge_.best_of(levels(), verdict_);
 }
 
 double Refinement::error() const {
   if (next_ && levels_.size() < 2) return kNotComputed;
   if (!grids_.resolves(passes_[levels_.back()].plan.grid)) return kUnknownError;
-  return time_error_ + box_error_ + densities_.error;
+  return time_error_ + box_error_ + verdict_.densities.error;
 }
 
 std::vector<std::string> Refinement::warnings() const {
@@ -400,17 +275,17 @@ std::vector<std::string> Refinement::warnings() const {
   std::vector<std::string> lines;
   if (error() > tolerance_) {
     std::string cause = fmt::format("on {}; {}", describe(grid), remedy);
-    if (box_error_ > densities_.error) {
+    if (box_error_ > verdict_.densities.error) {
       cause =
           fmt::format("the answer still depends on the box at {}, the cap on cost", describe(grid));
     }
-    if (time_error_ > std::max(box_error_, densities_.error)) {
+    if (time_error_ > std::max(box_error_, verdict_.densities.error)) {
       cause = "the densities are that sensitive to the time steps";
     }
     lines.push_back(fmt::format("the estimated error {:.1e} is above the tolerance {:.1e}: {}",
                                 error(), tolerance_, cause));
   }
-  const double pair_error = pairs_.error + box_pair_error_;
+  const double pair_error = verdict_.pairs.error + box_pair_error_;
   if (pair_error > std::max(0.01, kPairLeeway * tolerance_)) {
     lines.push_back(fmt::format("some pair densities are uncertain by {:.2g}% on {}",
                                 100 * pair_error, describe(grid)));

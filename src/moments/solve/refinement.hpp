@@ -1,8 +1,6 @@
 #pragma once
 
-#include "moments/solve/extrapolation.hpp"
-#include "moments/solve/pass.hpp"
-#include "moments/spaces/grid_choice.hpp"
+#include "moments/solve/pass_judge.hpp"
 
 namespace sward {
 
@@ -49,20 +47,11 @@ class Refinement {
   double time_on(const GridShape& grid) const;
   double time_beyond(GridShape grid) const;
   bool can_afford(const GridShape& grid, double share) const;
-  // The largest relative gaps in density or invasion rate, and in pair density.
-  std::pair<double, double> gaps(const Pass& coarse, const Pass& fine) const;
-  Field density_scales(const Pass& coarse, const Pass& fine) const;
-  Field pair_scales(const Pass& coarse, const Pass& fine) const;
-  Field rate_scales(const Pass& coarse, const Pass& fine) const;
-  void blank_unresolved_bins(Pass& best) const;
-  std::vector<View> series(Field Pass::*member) const;
+  Levels levels() const;
 
   GridChoice grids_;
   double tolerance_;
-  double typical_rate_;
-  Field sample_times_;
-  Field pair_times_;
-  std::size_t bins_;
+  PassJudge judge_;
   double first_step_tolerance_ = 0;
   std::size_t first_pass_ = 0;  // of the present solver
   Stage stage_ = Stage::time_step;
@@ -73,9 +62,7 @@ class Refinement {
   double box_gap_ = 0;  // between the last two boxes
   double box_error_ = 0;
   double box_pair_error_ = 0;
-  Extrapolation densities_;
-  Extrapolation pairs_;
-  Extrapolation rates_;
+  Verdict verdict_;
 };
 
 }  // namespace sward
