@@ -1,13 +1,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "io/hdf5/hdf5.hpp"
 #include "io/model_file/design.hpp"
 #include "io/model_file/sections.hpp"
 #include "io/table/cell_number.hpp"
 #include "io/table/decimal_marks.hpp"
-#include "io/table/records.hpp"
+#include "io/table/sample.hpp"
 #include "io/text/text_output.hpp"
 #include "model/errors.hpp"
 
@@ -44,26 +45,25 @@ class DesignTable {
     return is_path ? heading : "";
   }
 
-  // The row and the separator that give the most paths, and then the fewest other cells.
+  // The row and the separator that give the most paths, and then the fewest other cells. A single
+  // column counts as parted by commas.
   void find_header() {
-    constexpr int kMostLinesAbove = 50;
-    std::pair<std::ptrdiff_t, std::ptrdiff_t> best{0, 0};
-    for (const char separator : {',', ';', '\t', '|', ' '}) {
-      table::RecordReader reader(text_, separator);
-      table::Record row;
-      for (int k = 0; k < kMostLinesAbove && reader.next(row); ++k) {
+    std::tuple<std::ptrdiff_t, std::ptrdiff_t, bool> best{};
+    for (const table::Sample& sample : table::take_samples(text_, name_)) {
+      for (const table::Record& row : sample.rows) {
         const auto paths = std::ranges::count_if(
             row.cells, [&](const table::Cell& cell) { return !path_of(cell.text()).empty(); });
         // Spaces also part the words of a remark.
-        if (separator == ' ' && paths + 1 < std::ssize(row.cells)) continue;
-        const std::pair score{paths, paths - std::ptrdiff_t(row.filled())};
+        if (sample.separator == ' ' && paths + 1 < std::ssize(row.cells)) continue;
+        const std::tuple score{paths, paths - std::ptrdiff_t(row.filled()),
+                               sample.separator == ','};
         if (paths == 0 || score <= best) continue;
         best = score;
         header_ = row;
-        separator_ = separator;
+        separator_ = sample.separator;
       }
     }
-    if (best.first > 0) return;
+    if (!header_.cells.empty()) return;
     throw InputError(
         name_ + ": found no header that names paths, such as species.plant.birth, or parameters");
   }
