@@ -48,6 +48,10 @@ int copy_bytes(int from, int into) {
   return static_cast<int>(copied);
 }
 
+bool is_due(Sync when) {
+  return when == Sync::always || (when == Sync::after_first_second && process_seconds() >= 1);
+}
+
 // What the names of a file's drafts begin with; short enough to leave room for the rest.
 std::string draft_prefix(const std::filesystem::path& target) {
   const std::string name = target.filename();
@@ -63,7 +67,7 @@ bool is_draft_of(const std::filesystem::path& target, const std::string& name) {
 }  // namespace
 
 void sync_file(const std::filesystem::path& path, Sync when) {
-  if (when == Sync::after_first_second && process_seconds() < 1) return;
+  if (!is_due(when)) return;
   const int error = with_descriptor(path, ::fsync);
   if (error != EINVAL) throw_if_set({error, std::generic_category()}, path, "write");
 }
@@ -217,7 +221,7 @@ void SharedDraft::fill(const std::function<void(const h5::File&)>& write) const 
 }
 
 void SharedDraft::start_sync(Sync when) const {
-  if (when == Sync::after_first_second && process_seconds() < 1) return;
+  if (!is_due(when)) return;
   with_descriptor(path_,
                   [](int file) { return ::sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE); });
 }

@@ -26,7 +26,7 @@ struct ResultPaths {
 
 // Whether to wait until data has reached the disk. A kill loses nothing either way; a power cut
 // does, but the first second of a process is quicker to repeat than to secure.
-enum class Sync { always, after_first_second };
+enum class Sync { always, after_first_second, never };
 
 void sync_file(const std::filesystem::path& path, Sync when);
 // Makes sure of disk space for the first `bytes` of a file, without changing its length.

@@ -79,6 +79,23 @@ def test_a_log_replays_to_the_last_snapshot_and_to_the_counts(epidemic):
     assert counts["cull"] == last.scheduled.sel(entry="cull") and log.id.max() < 2**63
 
 
+def test_a_log_larger_than_its_buffer_is_whole_and_in_order(sward):
+    """All start at one time, and most then die of one delay, so that long runs of times tie."""
+    sward("run", sward.write("m.yaml", """
+domain: {size: [1]}
+species: {p: {death: 0.3, initial: {count: 500000}}, q: {death: 50}}
+transitions: {ageing: {from: p, to: q, after: 1}}
+time: {start: -0.5, end: 1.5, every: 2}
+simulation: {realizations: 1, engine: windows}
+output: {events: {}}
+"""))
+    log = logs(sward.folder / "m.h5")
+    assert len(log) * 48 > 32 << 20 and log.time.is_monotonic_increasing
+    ids = {kind: log.id[log.kind == kind].to_numpy() for kind in ("start", "ageing", "death")}
+    assert all((ids[kind][1:] > ids[kind][:-1]).all() for kind in ("start", "ageing"))
+    assert len(ids["start"]) == 500000 and np.array_equal(np.sort(ids["death"]), ids["start"])
+
+
 def test_every_infector_was_infectious_and_in_range(epidemic):
     now, size = {}, np.array([12, 6])
     for row in epidemic[1].events(realization=0).itertuples():

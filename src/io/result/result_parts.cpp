@@ -1,10 +1,13 @@
 #include "io/result/result_parts.hpp"
-#include "io/result/event_log.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>
+
+#include "io/result/event_log.hpp"
+#include "io/result/sealed_part.hpp"
+#include "model/errors.hpp"
 
 namespace sward {
 namespace {
@@ -40,11 +43,21 @@ void PartStore::Part::fill(const std::function<void(const h5::Group&)>& write) c
   draft_.fill([&](const h5::File& file) { write(file.group(group_)); });
 }
 
+void PartStore::Part::publish() {
+  draft_.publish(to_seal_.empty() ? Sync::after_first_second : Sync::never);
+  if (!to_seal_.empty()) seal(to_seal_);
+}
+
 PartStore::Part PartStore::start(const std::string& place, const Communicator& group,
-                                 const std::function<void(const h5::Group&)>& lay_out) const {
-  return {SharedDraft(folder_ / (place + ".h5"), group,
-                      [&](const h5::File& file) { lay_out(file.make_group(place)); }),
-          place};
+                                 const std::function<void(const h5::Group&)>& lay_out,
+                                 std::uint64_t bytes) const {
+  const auto path = folder_ / (place + ".h5");
+  const bool is_sealed = group.size() == 1 && bytes <= kMostSealedBytes;
+  const auto lay_out_file = [&](const h5::File& file) {
+    if (is_sealed) promise_seal(file);
+    lay_out(file.make_group(place));
+  };
+  return {SharedDraft(path, group, lay_out_file), place, is_sealed ? path : ""};
 }
 
 std::vector<std::filesystem::path> PartStore::list() const {
@@ -59,6 +72,13 @@ std::vector<std::filesystem::path> PartStore::list() const {
   }
   std::sort(parts.begin(), parts.end());
   return parts;
+}
+
+void PartStore::drop_damaged() const {
+  for (const auto& part : list()) {
+    if (*part.lexically_relative(folder_).begin() == "snapshots" && has_broken_seal(part))
+      remove_path(part);
+  }
 }
 
 bool PartStore::is_linked() const {
@@ -104,6 +124,7 @@ void PartStore::edit_result(Sync when, const std::function<void(const h5::File&)
     std::ofstream(paths_.parts() / kLinkNotice)
         << paths_.result.filename().string()
         << " links to the files in this folder. Keep the folder beside it, under this name.\n";
+    if (std::filesystem::exists(folder_ / "snapshots")) sync_sealed_parts(folder_);
   }
   Draft draft(paths_.result);
   draft.start_as_copy_of(paths_.result);

@@ -20,20 +20,23 @@ class PartStore {
   class Part {
    public:
     void fill(const std::function<void(const h5::Group&)>& write) const;
-    void publish() { draft_.publish(Sync::after_first_second); }
+    void publish();
 
    private:
     friend class PartStore;
-    Part(SharedDraft draft, std::string group)
-        : draft_(std::move(draft)), group_(std::move(group)) {}
+    Part(SharedDraft draft, std::string group, std::filesystem::path to_seal)
+        : draft_(std::move(draft)), group_(std::move(group)), to_seal_(std::move(to_seal)) {}
 
     SharedDraft draft_;
     std::string group_;
+    std::filesystem::path to_seal_;  // empty if it waits for the disk instead
   };
 
-  // Collective. `place` is its path in the result; rank 0 calls `lay_out`.
+  // Collective. `place` is its path in the result; rank 0 calls `lay_out`. A snapshot gives
+  // the bytes of its values, since a small one is sealed.
   Part start(const std::string& place, const Communicator& group,
-             const std::function<void(const h5::Group&)>& lay_out) const;
+             const std::function<void(const h5::Group&)>& lay_out,
+             std::uint64_t bytes = UINT64_MAX) const;
 
   // Where a log lies while it grows, and once it is finished.
   std::filesystem::path unfinished_log(const std::string& job) const {
@@ -46,6 +49,9 @@ class PartStore {
   // On the calling rank alone, while no other writes.
   void edit_result(Sync when, const std::function<void(const h5::File&)>& change,
                    const std::function<void(const Draft&)>& finish = {}) const;
+
+  // Before resuming: removes the snapshots that a power cut has damaged, which then count as lost.
+  void drop_damaged() const;
 
   // Whether the part is in the folder, or can be read from the result.
   bool holds(const h5::File& result, const std::string& place) const;

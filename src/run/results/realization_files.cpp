@@ -92,9 +92,10 @@ void write_snapshot(const PartStore& parts, const SnapshotKey& key, const Model&
                     const IndividualSource& individuals, const Communicator& group) {
   const std::uint64_t total = group.sum(individuals.count);
   std::uint64_t row = group.sum_before(individuals.count);
-  auto part = parts.start(key.path(), group, [&](const h5::Group& snapshot) {
-    lay_out_snapshot(snapshot, model, time, total);
-  });
+  auto part = parts.start(
+      key.path(), group,
+      [&](const h5::Group& snapshot) { lay_out_snapshot(snapshot, model, time, total); },
+      8 * total * individuals.blank.width());
   part.fill([&](const h5::Group& snapshot) {
     individuals.read_all(
         [&](const Individuals& piece) {

@@ -124,6 +124,7 @@ ResultClaim claim_result(const ResultPaths& paths, const Study& study,
     const bool complete = inspect_for_resuming(paths, identity, claim.owner);
     claim.found = complete ? ResultClaim::Found::complete : ResultClaim::Found::unfinished;
     if (complete) return claim;
+    PartStore(paths, claim.owner).drop_damaged();
     PartStore(paths, claim.owner)
         .edit_result(
             Sync::always, [&](const h5::File& result) { stamp_run(result, command, ranks); },
