@@ -16,6 +16,8 @@ namespace {
 
 constexpr double kSecondOpinionStepTolerance = 1e-3;
 
+struct StepDropped {};
+
 bool bins_outreach_given_box(const Model& model) {
   if (!model.output.pairs || !model.moments || !model.moments->extent) return false;
   for (int axis = 0; axis < model.domain.dimension; ++axis) {
@@ -59,7 +61,7 @@ class MomentSolver::Work {
     if (refinement_.next() || owes_lag_fields_) {
       advance_in_time(owes_lag_fields_ ? sink : LagFieldSink{});
     } else if (steady_ && !steady_->finished()) {
-      steady_->advance();
+      steady_->advance(pause_);
       update_record();
     } else if (owes_fewer_classes()) {
       advance_with_fewer_classes();
@@ -72,6 +74,12 @@ class MomentSolver::Work {
     second_.emplace(model_, closure_);
     pattern_warnings_ = pattern_warnings(model_);
     if (steady_) steady_->look_for_another();
+  }
+
+  void drop_long_steps_if(std::function<bool()> must_stop) {
+    pause_ = [this, must_stop = std::move(must_stop)] {
+      if (group_.any(must_stop())) throw StepDropped{};
+    };
   }
 
   bool is_solved() const {
@@ -161,7 +169,7 @@ class MomentSolver::Work {
     trajectory_.reset();
     if (!std::isnan(record_.steady_density[0])) {
       SteadySearch other(fewer_classes_[class_levels_.size()], closure_, group_);
-      other.advance();
+      other.advance(pause_);
       std::ranges::copy(other.first_pass().density, std::back_inserter(densities));
     }
     class_levels_.push_back(std::move(densities));
@@ -189,7 +197,7 @@ class MomentSolver::Work {
     if (record_.steady == SteadyOutcome::stable) {
       SteadySearch other(second_->model, second_->closures[opinions_heard_], group_);
       other.continue_from(steady_->guess());
-      other.advance();
+      other.advance(pause_);
       const Field& found = other.first_pass().density;
       gap = std::max(gap, trajectory_gap(found, record_.steady_density, species));
     }
@@ -265,6 +273,7 @@ class MomentSolver::Work {
   std::uint64_t opinions_heard_ = 0;
   std::optional<Trajectory> trajectory_;
   std::optional<SteadySearch> steady_;
+  std::function<void()> pause_;
   bool owes_lag_fields_;
   MomentRecord record_;
 };
@@ -287,7 +296,18 @@ void MomentSolver::continue_from(const std::shared_ptr<const SteadyGuess>& guess
   if (guess && work_->steady()) work_->steady()->continue_from(*guess);
 }
 
-void MomentSolver::advance(const LagFieldSink& lag_fields) { work_->advance(lag_fields); }
+void MomentSolver::drop_long_steps_if(std::function<bool()> must_stop) {
+  work_->drop_long_steps_if(std::move(must_stop));
+}
+
+void MomentSolver::advance(const LagFieldSink& lag_fields) {
+  try {
+    work_->advance(lag_fields);
+  } catch (const StepDropped&) {
+    return;  // the next call takes it again
+  }
+}
+
 bool MomentSolver::finished() const { return work_->finished(); }
 double MomentSolver::progress() const { return work_->progress(); }
 const MomentRecord& MomentSolver::record() const { return work_->record(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "model/model.hpp"
@@ -33,6 +34,10 @@ class MomentSolver final : public Resumable {
   void ask_second_opinion();
   // Optional, before the first step: look for the equilibrium near another case's. May be null.
   void continue_from(const std::shared_ptr<const SteadyGuess>& guess);
+
+  // Optional: a step towards an equilibrium may be long, and is dropped once this says so on any
+  // rank.
+  void drop_long_steps_if(std::function<bool()> must_stop);
 
   // Takes one step. Lag fields are handed out if the model asks for them and there is a sink; the
   // mean field has none.

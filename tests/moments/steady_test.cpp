@@ -27,6 +27,30 @@ TEST(MomentSteady, BothSolversFindTheUpperRoot) {
   }
 }
 
+TEST(MomentSteady, DroppedStepsChangeNothing) {
+  Model model = plant_model(1, gaussian_of(0.5), gaussian_of(0.5));
+  model.moments = {.tolerance = 1e-3, .steady = true};
+  const auto solved = [&](const std::function<bool()>& must_stop) {
+    MomentSolver solver(model, closure_411(), Communicator::self());
+    solver.ask_second_opinion();
+    solver.drop_long_steps_if(must_stop);
+    while (!solver.finished()) solver.advance();
+    return solver.record();
+  };
+  std::uint64_t looks = 0;
+  const MomentRecord whole = solved([&] { return ++looks == 0; });
+  ASSERT_GT(looks, 100U);
+  // Once at each of these places, so that the search and the second opinion both meet it.
+  for (const std::uint64_t at : {std::uint64_t{1}, looks / 3, 2 * looks / 3, looks}) {
+    std::uint64_t so_far = 0;
+    const MomentRecord record = solved([&] { return ++so_far == at; });
+    EXPECT_GT(so_far, looks);
+    EXPECT_EQ(record.steady_density, whole.steady_density);
+    EXPECT_EQ(record.steady_growth_rate, whole.steady_growth_rate);
+    EXPECT_EQ(record.gap_to_second_closure, whole.gap_to_second_closure);
+  }
+}
+
 TEST(MomentSteady, SaysWhenThereIsNone) {
   Model model = plant_model(2, bessel_of(9.42478), bessel_of(9.42478));
   model.moments->solver = MomentSettings::Solver::radial;

@@ -40,6 +40,7 @@ void MomentEquations::look_at(View state) {
 }
 
 void MomentEquations::derivative(View state, std::span<double> slope) {
+  if (pause) pause();
   look_at(state);
   const int species = species_count();
   if (expansion_) {

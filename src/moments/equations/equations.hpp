@@ -31,6 +31,8 @@ class MomentEquations final : public Dynamics {
   void derivative(View state, std::span<double> slope) override;
   const Field& stiff_rates() const override { return stiff_rates_; }
   void error_scales(View state, std::span<double> scales) const override;
+  // If set, it is called before each derivative, and may throw.
+  std::function<void()> pause;
 
   const Processes& processes() const { return processes_; }
   int species_count() const { return processes_.species_count(); }

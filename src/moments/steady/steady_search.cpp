@@ -230,12 +230,13 @@ void SteadySearch::find_another(MomentEquations& equations, const Field& first) 
   }
 }
 
-void SteadySearch::advance() {
+void SteadySearch::advance(const std::function<void()>& pause) {
   Pass pass;
   pass.plan = *refinement_.next();
   pass.density.assign(model_.classes.size(), kNotComputed);
   pass.invasion_rate = pass.density;
   MomentEquations equations(model_, closure_, pass.plan.grid, group_);
+  equations.pause = pause;
   if (const auto found = search(equations, pass.evaluations)) {
     growth_rate_ = found->growth_rate;
     if (looks_for_another_ && refinement_.passes().empty() && growth_rate_ < -neutral_band())

@@ -23,8 +23,9 @@ class SteadySearch {
   void look_for_another() { looks_for_another_ = true; }
   void archive_to(Archive& header);
 
-  // Solves on one grid. Collective.
-  void advance();
+  // Solves on one grid. Collective. It calls `pause` all along; if that throws, the next call
+  // begins this grid again.
+  void advance(const std::function<void()>& pause = {});
   bool finished() const { return hopeless_ || !refinement_.next(); }
   double progress() const {
     if (finished()) return 1;
