@@ -8,6 +8,7 @@
 #include "moments/solve/second_opinion.hpp"
 #include "run/context.hpp"
 #include "run/crew.hpp"
+#include "run/machine/stop_signals.hpp"
 #include "run/results/derived.hpp"
 #include "run/results/map_files.hpp"
 #include "run/results/solver_files.hpp"
@@ -104,6 +105,7 @@ void solve_closure_along(const std::vector<Task>& tasks, const RunContext& run,
     MomentSolver solver(model, closure, crew.group());
     solver.ask_second_opinion();
     solver.continue_from(guess);
+    solver.drop_long_steps_if([] { return StopSignals::received() != 0; });
     GridWriter grids(run.parts(),
                      {"moments/lag_fields/" + std::to_string(task.case_index) + "/" +
                           std::to_string(task.member),
