@@ -9,7 +9,7 @@ from timed_run import Runner
 TURNS = 7
 ENGINES = {"suite/logistic": ("windows", "queue"), "suite/sis": ("windows", "queue"),
            "suite/sir": ("windows", "queue"), "suite/bugs": ("windows",),
-           "studies/delays": ("windows", "queue"), "studies/mating": ("queue",),
+           "studies/delays": ("windows",), "studies/mating": ("queue",),
            "studies/growth": ("queue",)}
 
 
