@@ -8,6 +8,8 @@
 #include <numbers>
 
 #include "model/formula/builder.hpp"
+#include "model/formula/foreign_habits.hpp"
+#include "model/formula/named_functions.hpp"
 
 namespace sward {
 namespace formula {
@@ -17,89 +19,6 @@ struct NamedOperation {
   std::string_view name;
   Operation operation;
 };
-
-struct Function {
-  using Arguments = std::array<int, 3>;
-
-  std::string_view name;
-  int arguments;
-  int (*build)(Builder&, const Arguments&);
-  bool is_random = false;
-  std::string_view usage{};  // of one without arguments
-};
-
-template <Operation kOperation>
-constexpr Function plain(std::string_view name) {
-  return {name, operands(kOperation), [](Builder& b, const Function::Arguments& x) {
-            return b.step(kOperation, x[0], x[1], x[2]);
-          }};
-}
-
-template <Operation kOperation>
-constexpr Function variate(std::string_view name) {
-  return {name, 1,
-          [](Builder& b, const Function::Arguments& x) {
-            return b.step(kOperation, x[0], b.draw(Variable::Kind::uniform, "a random number"));
-          },
-          true};
-}
-
-// The other side of a right triangle whose hypotenuse is 1.
-int other_side(Builder& b, int side) {
-  const int one = b.constant(1), less = b.step(Operation::subtract, one, side);
-  return b.step(Operation::sqrt,
-                b.step(Operation::multiply, less, b.step(Operation::add, one, side)));
-}
-
-constexpr auto kFunctions = std::to_array<Function>({
-    plain<Operation::exp>("exp"),
-    plain<Operation::log>("log"),
-    plain<Operation::sqrt>("sqrt"),
-    plain<Operation::abs>("abs"),
-    plain<Operation::sin>("sin"),
-    plain<Operation::cos>("cos"),
-    {"tan", 1,
-     [](Builder& b, const Function::Arguments& x) {
-       const int sine = b.step(Operation::sin, x[0]);
-       return b.step(Operation::divide, sine, b.step(Operation::cos, x[0]));
-     }},
-    {"asin", 1,
-     [](Builder& b, const Function::Arguments& x) {
-       return b.step(Operation::atan2, x[0], other_side(b, x[0]));
-     }},
-    {"acos", 1,
-     [](Builder& b, const Function::Arguments& x) {
-       return b.step(Operation::atan2, other_side(b, x[0]), x[0]);
-     }},
-    {"atan", 1,
-     [](Builder& b, const Function::Arguments& x) {
-       return b.step(Operation::atan2, x[0], b.constant(1));
-     }},
-    plain<Operation::atan2>("atan2"),
-    plain<Operation::tanh>("tanh"),
-    plain<Operation::floor>("floor"),
-    plain<Operation::min>("min"),
-    plain<Operation::max>("max"),
-    plain<Operation::choose>("if"),
-    {"uniform", 0,
-     [](Builder& b, const Function::Arguments&) {
-       return b.draw(Variable::Kind::uniform, "uniform()");
-     },
-     true, "low + (high - low) * uniform()"},
-    {"normal", 0,
-     [](Builder& b, const Function::Arguments&) {
-       return b.draw(Variable::Kind::normal, "normal()");
-     },
-     true, "mean + sd * normal()"},
-    {"exponential", 0,
-     [](Builder& b, const Function::Arguments&) {
-       return b.step(Operation::negate,
-                     b.step(Operation::log, b.draw(Variable::Kind::uniform, "a random number")));
-     },
-     true, "mean * exponential()"},
-    variate<Operation::gamma>("gamma"),
-    variate<Operation::poisson>("poisson"),
-});
 
 // In the order of Reduction.
 constexpr std::array<std::string_view, 3> kReductions{"total", "least", "greatest"};
@@ -112,79 +31,10 @@ constexpr std::array<NamedOperation, 6> kComparisons{{{"==", Operation::equal},
                                                       {"<", Operation::less},
                                                       {">", Operation::less}}};
 
-// What people bring from other languages and from typeset pages, and what to write instead.
-struct Habit {
-  std::string_view written, instead;
-};
-
-constexpr std::string_view kBoth = "a product, such as (a > 0) * (b > 0)";
-constexpr std::string_view kEither = "max(a > 0, b > 0)";
-constexpr Habit kForeignSigns[]{{"**", "^"},
-                                {"&", kBoth},
-                                {"|", "abs(a), or max(a > 0, b > 0) for `or`"},
-                                {"=<", "<="},
-                                {"=>", ">="},
-                                {"<>", "!="},
-                                {"~=", "!="},
-                                {"=", "=="},
-                                {"!", "a == 0"},
-                                {"%", "a - b * floor(a / b) for a remainder, and 0.05 for 5%"},
-                                {"?", "if(condition, a, b)"},
-                                {"[", "("},
-                                {"]", ")"},
-                                {"{", "("},
-                                {"}", ")"},
-                                {";", "a comma"},
-                                {"\u2212", "-"},
-                                {"\u2013", "-"},
-                                {"\u2014", "-"},
-                                {"\u00D7", "*"},
-                                {"\u00B7", "*"},
-                                {"\u22C5", "*"},
-                                {"\u00F7", "/"},
-                                {"\u00B2", "^2"},
-                                {"\u00B3", "^3"},
-                                {"\u2264", "<="},
-                                {"\u2265", ">="},
-                                {"\u2260", "!="},
-                                {"\u221A", "sqrt(a)"},
-                                {"\u00A0", "a plain space"},
-                                {"\u201C", "straight quotes"},
-                                {"\u201D", "straight quotes"}};
-constexpr Habit kForeignWords[]{{"and", kBoth},
-                                {"or", kEither},
-                                {"not", "a == 0"},
-                                {"ln", "log"},
-                                {"log10", "log(a) / log(10)"},
-                                {"log2", "log(a) / log(2)"},
-                                {"pow", "a^b"},
-                                {"ifelse", "if"},
-                                {"where", "if"},
-                                {"arctan", "atan"},
-                                {"arctan2", "atan2"},
-                                {"arcsin", "asin"},
-                                {"arccos", "acos"},
-                                {"rexp", "exponential()"},
-                                {"rgamma", "gamma(shape)"},
-                                {"rpois", "poisson(mean)"},
-                                {"ceil", "-floor(-a)"},
-                                {"round", "floor(a + 0.5)"},
-                                {"mod", "a - b * floor(a / b)"},
-                                {"rand", "uniform()"},
-                                {"random", "uniform()"},
-                                {"runif", "uniform()"},
-                                {"rnorm", "normal()"},
-                                {"randn", "normal()"}};
-
 template <class Table, class Test>
 auto first_in(const Table& table, const Test& test) {
   const auto found = std::ranges::find_if(table, test);
   return found == std::end(table) ? nullptr : &*found;
-}
-
-const Habit* foreign_sign(std::string_view text) {
-  return first_in(kForeignSigns,
-                  [&](const Habit& habit) { return text.starts_with(habit.written); });
 }
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -239,8 +89,7 @@ class Parser {
   }
 
   void refuse_foreign_word(std::string_view word, std::size_t offset) const {
-    if (const Habit* habit =
-            first_in(kForeignWords, [&](const Habit& one) { return one.written == word; })) {
+    if (const Habit* habit = foreign_word(word)) {
       fail(fmt::format("formulas have no `{}`: write {}", word, habit->instead), offset);
     }
   }
@@ -354,7 +203,7 @@ class Parser {
   }
 
   static const Function* function_named(const std::string& name) {
-    return first_in(kFunctions, [&](const Function& one) { return one.name == name; });
+    return first_in(named_functions(), [&](const Function& one) { return one.name == name; });
   }
 
   int named(const std::string& name, std::size_t start) {
@@ -424,8 +273,8 @@ class Parser {
       fail(fmt::format("`{}` is no function; to multiply, write *", name), start);
     }
     refuse_foreign_word(name, start);
-    std::vector<std::string> known(kFunctions.size());
-    std::ranges::transform(kFunctions, known.begin(), &Function::name);
+    std::vector<std::string> known(named_functions().size());
+    std::ranges::transform(named_functions(), known.begin(), &Function::name);
     fail(fmt::format("unknown function `{}`, expected one of {}{}", name, fmt::join(known, ", "),
                      vocabulary_.hint ? vocabulary_.hint(name, known) : ""),
          start);
