@@ -100,7 +100,7 @@ std::unique_ptr<Engine> make_queue_engine(Realization& realization);
 
 // Each of some twenty columns ends in a huge page that is half used, and the engine's own code and
 // tables take some too.
-inline double with_page_rounding(double bytes) { return bytes + std::min(bytes, 16e6) + 14e6; }
+inline double with_page_rounding(double bytes) { return bytes + std::min(bytes, 40e6) + 14e6; }
 
 // Each fills in the ranks, the memory and the method, given the numbers of individuals.
 void forecast_windows(const Rules& rules, std::span<const double> initial_counts, int ranks,

@@ -94,12 +94,15 @@ double free_address_space() {
 void prepare_heap() {
 #ifdef __GLIBC__
   // glibc keeps a freed block in the heap only below limits that it would soon raise this far.
-  constexpr int kPrepared = 16 << 20;
-  ::mallopt(M_MMAP_THRESHOLD, 2 * kPrepared);
-  ::mallopt(M_TRIM_THRESHOLD, 4 * kPrepared);
-  void* block = std::aligned_alloc(::sysconf(_SC_PAGESIZE), kPrepared);
-  if (block != nullptr) ::madvise(block, kPrepared, MADV_HUGEPAGE);
-  std::free(block);
+  constexpr int kBlock = 24 << 20;
+  ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  std::array<void*, 2> blocks{};
+  for (void*& block : blocks) {
+    block = std::aligned_alloc(::sysconf(_SC_PAGESIZE), kBlock);
+    if (block != nullptr) ::madvise(block, kBlock, MADV_HUGEPAGE);
+  }
+  for (void* block : blocks) std::free(block);
 #endif
 }
 

@@ -11,12 +11,15 @@ namespace {
 
 // From here on, memory comes straight from the kernel, in huge pages where it allows.
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
-constexpr std::size_t kMappedFrom = kHugePage / 2;
+constexpr std::size_t kMappedFrom = 2 * kHugePage;
+// The heap is in huge pages too, so spare room there takes memory.
+constexpr std::size_t kDoubledBelow = 64 << 10;
 
 }  // namespace
 
 void Storage::grow(std::size_t bytes) {
-  bytes = std::max(bytes, 2 * capacity_);
+  bytes = bytes < kDoubledBelow || capacity_ >= kMappedFrom ? std::max(bytes, 2 * capacity_)
+                                                            : bytes + bytes / 4;
   if (bytes < kMappedFrom) {
     void* grown = std::realloc(data_, bytes);
     if (grown == nullptr) throw std::bad_alloc();
