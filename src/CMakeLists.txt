@@ -3,6 +3,11 @@ sward_layer(model Boost::headers fmt::fmt sward_external::highway)
 sward_layer(parallel sward_model MPI::MPI_CXX sward_external::fftw)
 sward_layer(statistics sward_model)
 sward_layer(simulation sward_parallel sward_statistics)
+# An event on the queue is many short calls. GCC would copy their small structs as vectors, which must
+# wait for the stores that have just filled them.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_FLAGS_RELEASE MATCHES "-O2")
+  sward_compile_apart(simulation queue "$<$<CONFIG:Release>:-O3;-fno-tree-slp-vectorize>")
+endif()
 sward_layer(moments sward_parallel Eigen3::Eigen)
 sward_layer(theory sward_moments)
 sward_layer(closures sward_moments)

@@ -298,6 +298,44 @@ std::optional<Obstacle> dear_formula(const Model& model) {
   return std::nullopt;
 }
 
+// Such as a ring cull. Windows propose all that would follow from each candidate, though few pass.
+std::optional<Obstacle> high_threshold(const Model& model, double usual) {
+  for (const OwnRate& rate : own_rates(model)) {
+    if (rate.formula != nullptr && Steps(*rate.formula).in_sums &&
+        branch_heights(model, *rate.formula).high > 2 * usual)
+      return Obstacle{rate.key, "a high rate behind a threshold on a named sum"};
+  }
+  return std::nullopt;
+}
+
+// The queue takes less of a long tail into a first look, if no rate needs the sum for its bound.
+// With any other interaction, windows make up for that.
+std::optional<Obstacle> long_tail(const Model& model,
+                                  const std::function<double()>& peak_individuals) {
+  constexpr double kManyInRange = 1000, kLongRange = 6;
+  const auto is_sum = [](const Interaction& one) { return one.affects == Affects::sum; };
+  const auto has_bound = [](const OwnRate& rate) { return std::isfinite(rate.bound); };
+  if (!std::ranges::all_of(model.interactions, is_sum) ||
+      !std::ranges::all_of(own_rates(model), has_bound))
+    return std::nullopt;
+  double volume = 0;
+  std::optional<Obstacle> found;
+  std::vector<KernelSpec> seen;
+  for (const Formula* formula : formulas_of_sums(model)) {
+    for (const Interaction& one : model.interactions) {
+      if (!formula->uses({Kind::sum, one.sum}) || std::ranges::count(seen, one.kernel) > 0)
+        continue;
+      const Kernel kernel(seen.emplace_back(one.kernel), model.domain, KernelUse::interaction);
+      const double own = ball_volume(model.domain.dimension, kernel.range());
+      if (own <= volume || kernel.range() < kLongRange * kernel.radius_within(0.5)) continue;
+      volume = own;
+      found = {formula->key(), "a named sum over a long tail"};
+    }
+  }
+  return found && peak_individuals() * volume / model.domain.volume() > kManyInRange ? found
+                                                                                     : std::nullopt;
+}
+
 // Windows try out several mates for each birth, and look at everyone in range for it.
 std::optional<Obstacle> mates(const Model& model, bool only_global) {
   for (std::size_t k = 0; k < model.interactions.size(); ++k) {
@@ -332,6 +370,8 @@ EngineChoice choose(const Model& model, const std::function<double()>& peak_indi
   if (!obstacle && std::ranges::any_of(model.species, diffuses))
     return {windows, "it is quicker with diffusion"};
   if (!obstacle) obstacle = dear_formula(model);
+  if (!obstacle) obstacle = high_threshold(model, usual);
+  if (!obstacle) obstacle = long_tail(model, peak_individuals);
   if (!obstacle) return {windows, "it is quicker with such rates"};
   if (!mates(model, true) && !global_sum(model) && peak_individuals() > kManyIndividuals)
     return {windows, "over a million individuals are expected, and it can use many ranks"};

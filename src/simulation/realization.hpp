@@ -18,7 +18,7 @@
 namespace sward {
 
 // Changes whenever a seed's trajectory does.
-inline constexpr int kRandomStreamVersion = 5;
+inline constexpr int kRandomStreamVersion = 6;
 
 // Thrown on every rank of the group. The record so far stays valid.
 class PopulationExplosion : public RunError {

@@ -68,9 +68,26 @@ TEST(EngineChoice, APlainSumSuitsWindowsAndAGlobalOneTheQueueAtAnySize) {
   }
 }
 
+TEST(EngineChoice, ManyNeighboursInALongTailSuitTheQueueIfRatesHaveBounds) {
+  const WrittenModel tailed{"tailed", R"(
+domain: {size: [50, 50]}
+species: {a: {birth: 2 / (1 + near), death: 1, initial: {density: 4}}}
+interactions:
+  - {name: near, target: a, source: a, strength: 0.25, kernel: {shape: student, scale: 1, p: 2}}
+time: {end: 10}
+simulation:
+)"};
+  EXPECT_EQ(choose_engine(tailed.model()).engine, EngineKind::queue);
+  for (const char* change :
+       {"species.a.death=near^2", "interactions.0.kernel.scale=0.1", "domain.size=[5000, 5000]",
+        "interactions.0.kernel={shape: gaussian, sigma: 3}"})
+    EXPECT_EQ(choose_engine(tailed.model({change})).engine, EngineKind::windows) << change;
+}
+
 TEST(EngineChoice, SmallRunsGoToTheQueueWhereWindowsWouldBeShort) {
   for (const char* rates :
        {"birth: 2 / (1 + near + wider), death: 1", "death: 1e6 * (t > 5), diffusion: 1",
+        "birth: 1, death: 20 * (near > 9)",
         "birth: 1e6 * (t - born > 1) * (t - born < 1 + 1e-6), death: 1"}) {
     EXPECT_TRUE(takes(EngineKind::windows, plants(rates))) << rates;
     EXPECT_EQ(choose_engine(plants(rates)).engine, EngineKind::queue) << rates;

@@ -1,4 +1,5 @@
 #include "simulation/engine_support.hpp"
+#include "simulation/written_models.hpp"
 #include "support/models.hpp"
 
 namespace sward::test {
@@ -52,6 +53,18 @@ std::vector<Model> populous_models() {
   // These would take the queue many seconds, and show it nothing new.
   for (const Model& model : {outbreak, sums, vetoes, cube, infection, bugs})
     models.push_back(on_each_engine(model).front());
+  models.push_back(WrittenModel{"glances", R"(
+domain: {size: [12, 9], edges: [periodic, reflecting]}
+traits: {size: {range: [1, 9], initial: 1 + uniform(), at_birth: 1}}
+species:
+  a: {birth: 1, death: shade / (1 + shade), establishment: exp(-crowd), dispersal: {shape: tophat, radius: 1}, initial: {density: 20}}
+transitions: {growth: {from: a, rate: 2 * exp(-shade), set: {size: size + 0.5}}}
+interactions:
+  - {name: shade, target: a, source: a, strength: 0.04 * source.size * (source.size > target.size), kernel: {shape: gaussian, sigma: 0.5}}
+  - {name: crowd, target: a, source: a, strength: 0.03, kernel: {shape: exponential, lambda: 4}}
+time: {end: 1.5, every: 0.4}
+simulation: {engine: queue})"}
+                       .model());
   return models;
 }
 

@@ -35,20 +35,16 @@ double apply(const Step& step, double a, double b, double c) {
 Formula::Formula(double constant) : Formula(formula::constant_program(constant)) {}
 
 Formula::Formula(std::shared_ptr<const formula::Program> program)
-    : program_(std::move(program)), inputs_(program_->inputs) {}
+    : program_(std::move(program)), inputs_(program_->inputs), operations_(program_->steps.size()) {
+  for (const Variable input : inputs_) kinds_ |= 1U << int(input.kind);
+}
 
 const std::string& Formula::key() const { return program_->key; }
 const std::string& Formula::text() const { return program_->text; }
 
-bool Formula::uses(Variable::Kind kind) const {
-  return std::ranges::find(inputs_, kind, &Variable::kind) != inputs_.end();
-}
-
 bool Formula::uses(Variable variable) const {
   return std::ranges::find(inputs_, variable) != inputs_.end();
 }
-
-std::size_t Formula::operations() const { return program().steps.size(); }
 
 int Formula::draws() const {
   return static_cast<int>(std::ranges::count_if(inputs_, &Variable::is_random));

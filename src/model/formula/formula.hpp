@@ -88,14 +88,15 @@ class Formula {
   const std::string& key() const;  // such as species.plant.birth
   const std::string& text() const;
   std::span<const Variable> inputs() const { return inputs_; }
-  bool uses(Variable::Kind kind) const;
+  bool uses(Variable::Kind kind) const { return (kinds_ >> int(kind) & 1) != 0; }
   bool uses(Variable variable) const;
   bool reads_place() const { return uses(Variable::Kind::place) || uses(Variable::Kind::map); }
   bool reads_separation() const {
     return uses(Variable::Kind::distance) || uses(Variable::Kind::separation);
   }
   // The length of its program, as a measure of its cost.
-  std::size_t operations() const;
+  std::size_t operations() const { return operations_; }
+
   // How many random numbers one evaluation takes.
   int draws() const;
   // The value, if it has no inputs.
@@ -157,6 +158,8 @@ class Formula {
 
   std::shared_ptr<const formula::Program> program_;
   std::span<const Variable> inputs_;
+  unsigned kinds_ = 0;  // a bit for each kind of input
+  unsigned operations_;
 };
 
 }  // namespace sward

@@ -48,4 +48,21 @@ std::optional<Formula> without_instants(const Formula& formula) {
   return formula::Builder(program).formula(static_cast<int>(program.steps.size()) - 1);
 }
 
+std::vector<StepInTime> steps_in_time(const Formula& formula) {
+  using enum formula::Operation;
+  const formula::Program& program = formula.program();
+  std::vector<double> slopes;
+  std::vector<StepInTime> found;
+  for (const formula::Step& step : program.steps) {
+    if ((step.operation == less || step.operation == at_most) &&
+        std::abs(slopes[step.a] - slopes[step.b]) > 0) {
+      formula::Builder builder(program);
+      found.push_back({builder.formula(builder.step(subtract, step.a, step.b)),
+                       slopes[step.a] - slopes[step.b]});
+    }
+    slopes.push_back(formula::slope_of(program, step, slopes));
+  }
+  return found;
+}
+
 }  // namespace sward

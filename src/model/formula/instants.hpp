@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "model/formula/formula.hpp"
 
@@ -10,5 +11,12 @@ namespace sward {
 // doubles that instant would have a length. This gives the formula with such tests failing always,
 // or nothing if it has none.
 std::optional<Formula> without_instants(const Formula& formula);
+
+// A comparison whose sides approach or part at a steady pace, as in `t - born > 5`.
+struct StepInTime {
+  Formula gap;  // between the sides
+  double slope;
+};
+std::vector<StepInTime> steps_in_time(const Formula& formula);
 
 }  // namespace sward

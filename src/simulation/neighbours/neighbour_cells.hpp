@@ -12,7 +12,9 @@ namespace sward::engine {
 // reads long stretches.
 class NeighbourCells {
  public:
-  explicit NeighbourCells(const Torus& torus) : torus_(torus) {}
+  // Each row may take so many more words along, which its owner fills in.
+  explicit NeighbourCells(const Torus& torus, std::size_t cargo = 0)
+      : torus_(torus), columns_(first_cargo() + cargo) {}
 
   // For searches out to about `reach`, which may be infinite. `crowd` is how many there are or soon
   // may be, on all ranks. With it and the reach alike, the rows of a search come in the same order
@@ -21,25 +23,55 @@ class NeighbourCells {
   void insert(Row row, const Position& position);
   void erase(Row row, const Position& position);
 
+  // Valid until someone comes or goes.
+  std::size_t place_of(Row row, const Position& position) const;
+  // By place. A hole has kNoRow.
+  const Column<Row>& rows() const { return columns_[0]; }
+  Column<std::uint32_t>& cargo(std::size_t k) { return columns_[first_cargo() + k]; }
+
   // All but `self` whose nearest image has a squared distance below `reach2`, with that.
   void find(const Position& centre, double reach2, Row self, Column<Row>& rows,
             Column<double>& squares) const;
 
-  // For each row.
-  static double bytes(int dimension) { return 1.6 * 8 * (dimension + 1) + sizeof(Bucket); }
-
-  struct Stretch {
-    std::uint32_t first, end;
+  // So many places from one on, but at most kMost. Lists of these keep the branches of vector loops
+  // predictable.
+  struct Task {
+    static constexpr std::uint32_t kMost = 16;
+    std::uint32_t first, count;
   };
-  // What the vector loop reads. Coordinates are whole numbers, in units of side / 2^52.
-  struct Scan {
+  // What vector loops read. The upper bits of the coordinates are whole steps, whose differences go
+  // the shortest way. The lower ones complete them to side / 2^52.
+  struct Sweep {
     int dimension;
-    std::array<const double*, 3> coordinates;
-    const std::uint64_t* rows;
-    std::array<double, 3> centre, unit, inverse_period;
-    double reach2;
-    std::uint64_t self;
-    bool wraps;  // some shortest way may lead round the domain
+    const Row* rows;
+    std::array<const std::uint32_t*, 3> upper, lower;
+    std::array<std::uint32_t, 3> centre;  // its upper bits
+    std::span<const Task> tasks;
+  };
+  // Over the cells within a reach. The last one is kept, as sums with one kernel share it.
+  const Sweep& sweep(const Position& centre, double reach) const;
+  // The length of a step, and how far a distance in steps may be off.
+  static double step(const Torus& torus, int axis) { return torus.offset_unit[axis] * 0x1p32; }
+  static double blur(const Torus& torus);
+
+  // About how many lines and members a sweep meets, if the cells were made for its reach.
+  struct Effort {
+    double lines = 1, members = 0;
+  };
+  static Effort effort(const Torus& torus, double reach, double density);
+
+  // For each row.
+  static double bytes(int dimension, std::size_t cargo) {
+    return 1.5 * 4 * double(1 + 2 * std::size_t(dimension) + cargo) + sizeof(Bucket) / 2.0;
+  }
+
+  // For the vector loops of find().
+  struct Search {
+    std::array<std::uint32_t, 3> lower{};  // of the centre
+    std::array<float, 3> rough_step{};     // so that all within reach have a square below 1
+    std::array<double, 3> lowers_in_step{}, period{}, unit{};
+    double reach2 = NAN;
+    Row self = kNoRow;
   };
 
  private:
@@ -49,23 +81,28 @@ class NeighbourCells {
   // So many buckets stay in a row, and share their holes.
   static constexpr std::size_t kBlock = 64;
 
+  std::size_t first_cargo() const { return 1 + 2 * std::size_t(torus_.dimension); }
   std::span<Bucket> block_of(std::size_t bucket);
   static void lay_out(std::span<Bucket> block, std::size_t first, std::size_t room);
   void add_holes(std::size_t count);
   void make_room(std::size_t bucket);
   void respread(std::size_t bucket);
   void move(std::size_t from, std::size_t to);
-  // Returns how many it found. It may write a vector beyond them. `words` is work space.
-  static std::size_t scan(const Scan& query, std::span<const Stretch> stretches,
-                          std::uint64_t* words, Row* rows, double* squares);
+  void prepare_search(double reach2) const;
+  // Returns how many it found, and whether some of them are just out of reach.
+  static std::pair<std::size_t, bool> scan(const Sweep& sweep, const Search& search, Row* rows,
+                                           double* squares);
 
   const Torus& torus_;
   BucketGrid grid_{torus_};
   std::vector<Bucket> buckets_;
-  std::array<Column<double>, 3> coordinates_;  // NaN in a hole
-  Column<std::uint64_t> rows_;
-  mutable Column<Stretch> visited_;
-  mutable Column<std::uint64_t> found_;
+  // The rows; the upper and the lower bits along each axis; the cargo.
+  std::vector<Column<std::uint32_t>> columns_;
+  mutable Column<Task> tasks_;
+  mutable Sweep sweep_{};
+  mutable std::pair<Position, double> swept_{{}, NAN};  // its centre and its reach
+  mutable Search search_;
+  mutable double reach_ = 0;  // of that
 };
 
 }  // namespace sward::engine

@@ -6,16 +6,21 @@ namespace sward::engine {
 
 void Neighbourhood::find(const NeighbourCells& cells, const KernelTable& kernel, const Torus& torus,
                          const Points& points, const Position& centre, Row self) {
-  cells.find(centre, kernel.range2(), self, rows, squares);
   bool has_images = false;
   for (int axis = 0; axis < torus.dimension && !kernel.is_global(); ++axis)
     has_images |= 2 * kernel.range() * torus.inverse_period[axis] > 1;
-  if (has_images) {
-    shortest_.clear();
-    for (const Row row : rows)
-      shortest_.push_back(offset_between(torus, centre, points.position_of(row)));
-    return place(kernel, torus, shortest_);
-  }
+  if (!has_images) return find_within(kernel.range2(), cells, kernel, points, centre, self);
+  cells.find(centre, kernel.range2(), self, rows, squares);
+  shortest_.clear();
+  for (const Row row : rows)
+    shortest_.push_back(offset_between(torus, centre, points.position_of(row)));
+  place(kernel, torus, shortest_);
+}
+
+void Neighbourhood::find_within(double reach2, const NeighbourCells& cells,
+                                const KernelTable& kernel, const Points& points,
+                                const Position& centre, Row self) {
+  cells.find(centre, reach2, self, rows, squares);
   points_ = &points;
   centre_ = centre;
   values.resize(size());

@@ -13,6 +13,9 @@ struct Neighbourhood {
   // Among rows that are at their positions.
   void find(const NeighbourCells& cells, const KernelTable& kernel, const Torus& torus,
             const Points& points, const Position& centre, Row self);
+  // The same for the nearest images alone, below a squared distance.
+  void find_within(double reach2, const NeighbourCells& cells, const KernelTable& kernel,
+                   const Points& points, const Position& centre, Row self);
   // Among the present `rows`, given the shortest offset to each.
   void place(const KernelTable& kernel, const Torus& torus, std::span<const Point> shortest);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "statistics/philox.hpp"
@@ -83,6 +84,26 @@ class RandomKey {
 
  private:
   std::uint64_t value_;
+};
+
+// RandomKey::derive, for those who ask for the same few keys event after event.
+class KeyMemo {
+ public:
+  RandomKey derive(RandomKey key, Purpose purpose, std::uint64_t index = 0) {
+    Entry& entry = entries_[(key.value() + 5 * std::uint64_t(purpose) + index) % entries_.size()];
+    if (entry.key != key.value() || entry.purpose != purpose || entry.index != index)
+      entry = {key.value(), purpose, index, key.derive(purpose, index)};
+    return entry.derived;
+  }
+
+ private:
+  struct Entry {
+    std::uint64_t key = 0;
+    Purpose purpose = Purpose::realization;
+    std::uint64_t index = UINT64_MAX;
+    RandomKey derived{};
+  };
+  std::array<Entry, 32> entries_{};
 };
 
 // Uniform in (0, 1), from the upper 52 bits.

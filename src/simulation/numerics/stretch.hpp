@@ -26,10 +26,10 @@ inline Interval times_between(double start, double end, Interval run) {
 // How long a bound should hold, up to `longest`. `pace(length)` is the bound over that length. A
 // length fits if pace * length is at most 1, or if the pace is no more than `tolerated`. The result
 // is roughly the longest that does, but ends right at a step, or within a share `coarseness` of it.
-// It is 0 if the pace overflows at once.
+// It is 0 if the pace overflows at once. The ends of `guess` are tried first.
 template <class Pace>
 double longest_stretch(double longest, const Pace& pace, double tolerated = 0,
-                       double coarseness = 0) {
+                       double coarseness = 0, Interval guess = {0, 0}) {
   const auto fits = [&](double bound, double length) {
     return bound * length <= 1 || bound <= tolerated;
   };
@@ -43,8 +43,10 @@ double longest_stretch(double longest, const Pace& pace, double tolerated = 0,
            (gap <= length / 4 && high <= 4 * low) || (low * length >= 0.75 && low > tolerated);
   };
   while (!is_found()) {
-    const double middle =
+    double middle =
         too_long > 4 * length ? std::sqrt(length) * std::sqrt(too_long) : (length + too_long) / 2;
+    for (const double end : {guess.high, guess.low})
+      middle = length < end && end < too_long ? end : middle;
     const double bound = pace(middle);
     const bool is_fit = fits(bound, middle);
     (is_fit ? length : too_long) = middle;

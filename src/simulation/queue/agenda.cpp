@@ -15,8 +15,8 @@ void Agenda::open() {
   const Row rows = epoch_.agents.size();
   bounds_.clear();
   is_opening_ = rows > 0 && epoch_.plan.bounds_rows;
-  until_.assign(is_opening_ ? rows : 0, epoch_.end);
-  misses_.assign(until_.size(), 0);
+  misses_.assign(is_opening_ ? rows : 0, 0);
+  until_.assign(anyone_ages_ ? misses_.size() : 0, epoch_.end);
   appointments_.clear();
   delays_.clear();
   for (Row row = 0; row < rows; ++row) book_delay(row);
@@ -45,10 +45,12 @@ void Agenda::admit(Row row) {
   if (epoch_.plan.rules.absorbs_paths) watch_walls({row, row + 1});
   book_delay(row);
   if (!epoch_.plan.bounds_rows) return;
-  until_.resize(epoch_.agents.size());
   misses_.resize(epoch_.agents.size());
-  until_[row] = epoch_.end;
   misses_[row] = 0;
+  if (anyone_ages_) {
+    until_.resize(misses_.size());
+    until_[row] = epoch_.end;
+  }
   sums_.make(row);
   renew(row);
 }
@@ -76,8 +78,14 @@ void Agenda::take_due_rows(std::vector<Row>& rows) {
 
 void Agenda::renew(Row row) {
   sums_.hold(row, kSlack);
-  const double bound = rates_.bound(row, epoch_.now, until_[row]);
-  bound < Rates::kHighest ? bounds_.set(row, bound) : narrow(row, 0);
+  const double until = anyone_ages_ ? until_[row] : epoch_.end,
+               bound = rates_.bound(row, epoch_.now, until);
+  if (bound >= Rates::kHighest) return narrow(row, 0);
+  // Before a steep step, one candidate after another would fail.
+  constexpr double kSteep = 64;
+  const double wait = rates_.time_to_step(row);
+  if (wait < until - epoch_.now && bound * wait > kSteep) return narrow(row, kSlack);
+  bounds_.set(row, bound);
 }
 
 void Agenda::note_event(Row actor) {
@@ -100,11 +108,12 @@ void Agenda::narrow(Row row, double slack) {
   const Habits& habits = epoch_.habits(row);
   const auto bound = [&](double from, double to) { return rates_.bound(row, from, to); };
   // How far a path may get is no step in time, and not worth finding exactly.
-  const auto [until, is_instant] = habits.ages
-                                       ? tight_tenure(epoch_, bound, 1, 2, habits.wanders ? 0.5 : 0)
-                                       : Tenure{epoch_.end};
+  const auto [until, is_instant] =
+      habits.ages
+          ? tight_tenure(epoch_, bound, 1, 2, habits.wanders ? 0.5 : 0, rates_.time_to_step(row))
+          : Tenure{epoch_.end};
   bounds_.set(row, is_instant ? 0 : bound(epoch_.now, until));
-  if (std::exchange(until_[row], until) != until && until < epoch_.end)
+  if (anyone_ages_ && std::exchange(until_[row], until) != until && until < epoch_.end)
     book({until, Appointment::Kind::end_of_bound, row});
 }
 

@@ -72,8 +72,9 @@ class Agenda {
   KeptSums& sums_;
   Rates& rates_;
   Absorber absorber_;
+  const bool anyone_ages_ = std::ranges::any_of(epoch_.plan.species, &Habits::ages);
   WeightTree bounds_;
-  Column<double> until_;                            // when each row's bound ends
+  Column<double> until_;                            // when each row's bound ends, if anyone ages
   Column<std::uint8_t> misses_;                     // in a row
   std::vector<Appointment> appointments_, delays_;  // heaps
   Row next_row_ = 0;                                // of those that all need a new bound

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numeric>
+#include <utility>
 #include "simulation/numerics/vector_random.hpp"
 
 namespace sward::engine {
@@ -10,36 +12,44 @@ class Dice {
   void begin(RandomKey key) {
     key_ = key.derive(Purpose::candidate);
     drawn_ = 0;
-    next_ = kAtOnce;
+    plain_.next = timed_.next = kAtOnce;
   }
 
   RandomBits bits() {
-    const std::size_t i = take();
-    return {first_[i], second_[i]};
+    if (plain_.next == kAtOnce) refill(plain_);
+    const std::size_t i = plain_.next++;
+    return {plain_.first[i], plain_.second[i]};
   }
   double uniform() { return to_uniform(bits().first); }
   // An exponential number, and a uniform one.
   std::pair<double, double> wait_and_uniform() {
-    const std::size_t i = take();
-    return {waits_[i], to_uniform(second_[i])};
+    if (timed_.next == kAtOnce) {
+      refill(timed_);
+      to_exponential(timed_.first.data(), kAtOnce, waits_.data());
+    }
+    const std::size_t i = timed_.next++;
+    return {waits_[i], to_uniform(timed_.second[i])};
   }
 
  private:
   static constexpr std::size_t kAtOnce = 96;
 
-  std::size_t take() {
-    if (next_ < kAtOnce) return next_++;
-    for (std::size_t i = 0; i < kAtOnce; ++i) streams_[i] = drawn_++;
-    draw_bits(key_, streams_.data(), nullptr, kAtOnce, first_.data(), second_.data());
-    to_exponential(first_.data(), kAtOnce, waits_.data());
-    next_ = 1;
-    return 0;
+  struct Supply {
+    std::size_t next = kAtOnce;
+    Batch<std::uint64_t> first, second;
+  };
+
+  void refill(Supply& supply) {
+    std::iota(streams_.begin(), streams_.begin() + kAtOnce,
+              std::exchange(drawn_, drawn_ + kAtOnce));
+    draw_bits(key_, streams_.data(), nullptr, kAtOnce, supply.first.data(), supply.second.data());
+    supply.next = 0;
   }
 
   RandomKey key_;
   std::uint64_t drawn_ = 0;
-  std::size_t next_ = kAtOnce;
-  Batch<std::uint64_t> streams_, first_, second_;
+  Batch<std::uint64_t> streams_;
+  Supply plain_, timed_;
   Batch<double> waits_;
 };
 

@@ -2,10 +2,9 @@
 
 namespace sward::engine {
 
-void EpochRunner::open(const Individuals& everyone) {
+void EpochRunner::open(const EpochStart& start) {
   const RealizationClock& clock = run_.clock;
-  epoch_.agents.resize(0);
-  epoch_.agents.add(everyone);
+  start.give(epoch_.agents);
   epoch_.agents.adopt_rows();
   epoch_.begin(run_.key.derive(Purpose::epoch, clock.window), clock.time,
                pacing_.length(clock.window_length), run_.date.time);
@@ -135,9 +134,9 @@ void EpochRunner::keep_appointment() {
 
 bool EpochRunner::try_shared(double u) {
   const auto [row, action, has_looked] = shared_.draw(u);
-  epoch_.work += has_looked ? pacing_.work_of_look() : 0;
+  epoch_.work += has_looked ? sums_.pairs.work_of_trial() : 0;
   if (action == nullptr) {
-    if (has_looked) pacing_.note_blind_waste(Pacing::kCandidateWork + pacing_.work_of_look());
+    if (has_looked) pacing_.note_blind_waste(Pacing::kCandidateWork + sums_.pairs.work_of_trial());
     return false;
   }
   events_.act(row, *action);
@@ -149,9 +148,9 @@ bool EpochRunner::try_own(double u) {
   const auto row = static_cast<Row>(agenda_.bounds().pick(u));
   const double bound = agenda_.bounds().weight(row);
   const auto [action, has_looked] = rates_.decide(row, dice_.uniform() * bound, bound);
-  epoch_.work += has_looked ? pacing_.work_of_look() : 0;
+  epoch_.work += has_looked ? sums_.pairs.work_of_trial() : 0;
   if (action == nullptr) {
-    if (has_looked) pacing_.note_blind_waste(Pacing::kCandidateWork + pacing_.work_of_look());
+    if (has_looked) pacing_.note_blind_waste(Pacing::kCandidateWork + sums_.pairs.work_of_trial());
     agenda_.note_miss(row, has_looked);
     return false;
   }

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "simulation/measure/census.hpp"
+#include "simulation/queue/epoch_start.hpp"
 #include "simulation/queue/events.hpp"
 #include "simulation/queue/pacing.hpp"
 
@@ -15,7 +16,7 @@ class EpochRunner {
       : run_(realization), epoch_(plan, run_.world) {}
 
   // From the clock on.
-  void open(const Individuals& everyone);
+  void open(const EpochStart& start);
   enum class Halt { pause, sample, end };
   // Until it has taken so much effort, a sample is due, or the epoch is over. A sample comes before
   // the candidates of its time, but after its delays and its date.

@@ -152,10 +152,10 @@ void Events::conclude(const Deed& deed) {
     return kill(deed.actor, 0, -1);
   }
   if (is_birth) return install(kNoRow, kBirth);
-  const bool stays = kind.successor == kind.species && kind.move.sampler == nullptr &&
-                     epoch_.habits(draft).diffusion == 0;
-  withdraw(deed.actor, stays);
-  install(deed.actor, kind.cause, stays);
+  const bool stays = kind.move.sampler == nullptr && epoch_.habits(draft).diffusion == 0 &&
+                     epoch_.habits(deed.actor).diffusion == 0;
+  withdraw(deed.actor, stays ? kind.successor : kNobody);
+  install(deed.actor, kind.cause, stays ? kind.species : kNobody);
 }
 
 void Events::log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uint64_t source) {
@@ -169,8 +169,9 @@ void Events::log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uin
 bool Events::is_welcome(const Action& action, Asker draft) {
   const Law& chance = action.chance;
   if (chance.rate == nullptr) return true;
-  looks_ += chance.response != nullptr || !chance.named.empty() ? 1 : 0;
-  return dice_.uniform() < rates_.value(chance, draft);
+  if (chance.response != nullptr || !chance.named.empty())
+    epoch_.work += sums_.pairs.work_of_trial();
+  return rates_.exceeds(chance, draft, dice_.uniform());
 }
 
 void Events::kill(Row row, std::uint64_t killer, int logged) {
@@ -183,13 +184,13 @@ void Events::kill(Row row, std::uint64_t killer, int logged) {
   ++counts_[run_.rules.slots.of(kDeath, agents_.species[row])];
 }
 
-void Events::withdraw(Row row, bool stays) {
-  sums_.leave(row, stays);
+void Events::withdraw(Row row, int after) {
+  sums_.leave(row, after);
   shots_.erase(row);
   if (--population_[agents_.species[row]] == 0) absent_since_[agents_.species[row]] = epoch_.now;
 }
 
-void Events::install(Row row, Cause cause, bool stays) {
+void Events::install(Row row, Cause cause, int before) {
   const Row draft = agents_.size() - 1;
   const bool stays_in_species = row != kNoRow && agents_.species[row] == agents_.species[draft];
   if (row != kNoRow && !stays_in_species) shared_.erase(row);
@@ -209,7 +210,7 @@ void Events::install(Row row, Cause cause, bool stays) {
   ++population_[agents_.species[row]];
   absent_since_[agents_.species[row]] = NAN;
   ++counts_[run_.rules.slots.of(cause, agents_.species[row])];
-  sums_.enter(row, stays);
+  sums_.enter(row, before);
   if (!stays_in_species) shared_.insert(row);
   shots_.insert(row);
   agenda_.admit(row);

@@ -52,10 +52,10 @@ class Events {
   std::uint64_t id_of(Row row) const { return row == kNoRow ? 0 : agents_.label[row]; }
   void log(Row row, int kind, bool is_gone, std::uint64_t parent, std::uint64_t source);
   void kill(Row row, std::uint64_t killer = 0, int logged = kLoggedDeath);
-  // One that `stays` is about to get a successor of its species, in its place.
-  void withdraw(Row row, bool stays = false);
+  // The species are those of a successor and an actor that share a place.
+  void withdraw(Row row, int after = kNobody);
   // The last row, which is a draft, becomes an individual: in this row, or else in any.
-  void install(Row row, Cause cause, bool stays = false);
+  void install(Row row, Cause cause, int before = kNobody);
   void draw_arrivals_ahead();
 
   Realization& run_;

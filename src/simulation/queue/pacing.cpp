@@ -19,9 +19,7 @@ double Pacing::length(double suggested) const {
   constexpr double kMostMet = 128;
   const double room = model.domain.volume() * kMostMet / (epoch_.agents.size() + 1.0);
   const int dimension = model.domain.dimension;
-  const double spacing = 0.5 * (dimension == 1   ? room
-                                : dimension == 2 ? std::sqrt(room)
-                                                 : double(std::cbrt(1.0L * room)));
+  const double spacing = 0.5 * side_of_cube(dimension, room);
   for (const Pool& pool : plan.pools) {
     if (pool.diffusion == 0) continue;
     natural = std::min(natural, time_to_stray(pool.kernel->scale(), pool.diffusion));

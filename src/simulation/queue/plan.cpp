@@ -3,18 +3,11 @@
 #include <algorithm>
 
 #include "model/formula/ranges.hpp"
+
 #include "simulation/neighbours/neighbour_cells.hpp"
 #include "simulation/space/images.hpp"
 
 namespace sward::engine {
-
-double QueueTerm::weight_of(const World& world, const Population& population, Row source) const {
-  const double most = strength[population.species[source]];
-  if (most == 0 || formula == nullptr) return most;
-  return weight == nullptr
-             ? 1
-             : Scope{.world = world, .times = {}, .source = {population, source}}.value(*weight);
-}
 
 QueuePlan::QueuePlan(const Rules& source, bool lean)
     : rules(source), is_lean(lean), species(rules.model.species.size()) {
@@ -25,6 +18,14 @@ QueuePlan::QueuePlan(const Rules& source, bool lean)
     if (kind.delay >= 0 || kind.rate.base > 0 || std::ranges::any_of(kind.rate.influences, raises))
       add_action(kind);
   }
+  for (Habits& own : species) {
+    for (std::vector<Action>* list : {&own.actions, &own.delayed}) {
+      for (Action& action : *list) {
+        offer_glances(action.rate, action.kind->species);
+        offer_glances(action.chance, action.kind->successor);
+      }
+    }
+  }
   for (std::size_t s = 0; s < species.size(); ++s) {
     Habits& own = species[s];
     sort_actions(static_cast<int>(s));
@@ -33,6 +34,7 @@ QueuePlan::QueuePlan(const Rules& source, bool lean)
     }
     for (int k = 0; k < std::ssize(pools); ++k) {
       if (pools[k].is_source[s] || pools[k].is_target[s]) own.pools.push_back(k);
+      if (pools[k].is_source[s] && pools[k].is_glanced) own.glanced_pools.push_back(k);
     }
     for (int k = 0; k < std::ssize(totals); ++k) {
       if (totals[k].term->strength[s] > 0) own.totals.push_back(k);
@@ -205,42 +207,6 @@ const Rate& QueuePlan::shoot_named_sums(const EventKind& kind) {
   return *rate;
 }
 
-void QueuePlan::split(QueueTerm& term) {
-  term.mixed = term.formula;
-  if (term.formula == nullptr) return;
-  term.most_mixed = term.strongest;
-  if (term.split == nullptr) return;
-  const auto size_of = [&](const Formula& formula) {
-    const Interval near{-term.kernel->range(), term.kernel->range()};
-    const auto [low, high] = formula
-                                 .extremes_with(
-                                     [&](Variable input) {
-                                       if (input.kind == Variable::Kind::separation) return near;
-                                       return input.kind == Variable::Kind::distance
-                                                  ? Interval{0, near.high}
-                                                  : range_of(rules.model, input);
-                                     },
-                                     0.1)
-                                 .bounds;
-    return std::max(-low, high);
-  };
-  const auto [known, is_new] = splits_.try_emplace(term.formula);
-  std::optional<Split>& parts = known->second;
-  if (is_new && term.formula->uses(Variable::Kind::source_trait)) {
-    const auto is_mixed = [](Variable one) {
-      return one.kind != Variable::Kind::source_trait && one.kind != Variable::Kind::environment;
-    };
-    const Factors factors = factors_of(*term.formula, is_mixed, term.bound());
-    if (!factors.rest.constant() && size_of(factors.rest) < kAnySum)
-      parts = {factors, factors.picked ? size_of(*factors.picked) : 1};
-    if (parts && !(parts->most_mixed > 0 && parts->most_mixed < kAnySum)) parts.reset();
-  }
-  if (!parts) return;
-  term.weight = &parts->factors.rest;
-  term.mixed = parts->factors.picked ? &*parts->factors.picked : nullptr;
-  term.most_mixed = parts->most_mixed;
-}
-
 const Action& QueuePlan::action_of(const EventKind& kind) const {
   const Habits& own = species[kind.species];
   for (const std::vector<Action>* list : {&own.shared, &own.actions}) {
@@ -261,120 +227,15 @@ Law QueuePlan::make_law(const Rate& rate, const Sum& response, int target) {
   return law;
 }
 
-std::vector<const QueueSum*> QueuePlan::read_sums(const Formula& formula, int target) {
-  std::vector<const QueueSum*> read;
-  const std::deque<QueueSum>& known = species[target].sums;
-  for (const auto [kind, name] : formula.inputs()) {
-    if (kind != Variable::Kind::sum) continue;
-    const auto found = std::ranges::find(known, name, &QueueSum::name);
-    read.push_back(found != known.end() ? &*found
-                                        : &add_sum(rules.named_sum(name, target), name, target));
-  }
-  return read;
-}
-
-const QueueSum& QueuePlan::named_sum(int of_species, int name) const {
-  return *std::ranges::find(species[of_species].sums, name, &QueueSum::name);
-}
-
-QueueSum& QueuePlan::add_sum(const Sum& given, int name, int target) {
-  QueueSum& sum = species[target].sums.emplace_back(QueueSum{.self = given.self, .name = name});
-  for (const Term& term : given.terms) {
-    // A factor keeps what changes by itself out of the pairs. It may leave one number, or a weight
-    // for each source.
-    const auto is_of_source = [](Variable one) { return one.kind == Variable::Kind::source_trait; };
-    const Term factored = term.factored();
-    const bool pays = factored.factor != nullptr &&
-                      (!is_lasting(*term.formula, target) || term.kernel->is_global() ||
-                       (!factored.factor->constant() &&
-                        (factored.formula == nullptr ||
-                         std::ranges::all_of(factored.formula->inputs(), is_of_source))));
-    sum.terms.push_back({pays ? factored : term});
-  }
-  for (QueueTerm& term : sum.terms) place_term(term, target);
-  sum.has_both_signs = sum.terms.size() == 2 && sum.terms[0].formula != nullptr &&
-                       sum.terms[0].formula == sum.terms[1].formula && sum.terms[0].pool >= 0;
-  return sum;
-}
-
-void QueuePlan::place_term(QueueTerm& term, int target) {
-  if (term.is_one_number()) {
-    auto total = std::ranges::find_if(totals, [&](const Total& known) {
-      return known.term->formula == term.formula && known.term->strength == term.strength &&
-             (term.formula == nullptr || known.term->raises == term.raises);
-    });
-    if (total == totals.end()) total = totals.insert(total, {&term});
-    term.total = static_cast<int>(total - totals.begin());
-    return;
-  }
-  auto pool = std::ranges::find(pools, term.kernel, &Pool::kernel);
-  const std::vector<bool> nobody(species.size());
-  if (pool == pools.end()) pool = pools.insert(pool, {term.kernel, nobody, nobody});
-  term.pool = static_cast<int>(pool - pools.begin());
-  split(term);
-  if (term.weight != nullptr) {
-    auto weigher = std::ranges::find_if(weighers, [&](const QueueTerm* known) {
-      return known->weight == term.weight && known->strength == term.strength;
-    });
-    if (weigher == weighers.end()) weigher = weighers.insert(weigher, &term);
-    term.weights = static_cast<int>(weigher - weighers.begin());
-  }
-
-  const auto reads = [&](Variable::Kind kind) {
-    return term.formula != nullptr && term.formula->uses(kind);
-  };
-  const bool reads_separation = term.formula != nullptr && term.formula->reads_separation();
-  const bool distance_matters = !term.kernel->is_global() || reads_separation;
-  const double own_diffusion = species[target].diffusion;
-  for (std::size_t source = 0; source < species.size(); ++source) {
-    if (term.strength[source] == 0) continue;
-    pool->is_source[source] = true;
-    const double diffusion = distance_matters ? own_diffusion + species[source].diffusion : 0;
-    pool->diffusion = std::max(pool->diffusion, diffusion);
-    term.moves |= diffusion > 0;
-  }
-  term.drifts = reads(Variable::Kind::time) || (term.moves && reads_separation) ||
-                (own_diffusion > 0 && term.formula != nullptr && term.formula->reads_place());
-}
-
-void QueuePlan::keep(const QueueSum& read, int target, Cause cause) {
-  Habits& own = species[target];
-  QueueSum& sum = *std::ranges::find(own.sums, &read, [](const QueueSum& one) { return &one; });
-  if (std::exchange(sum.is_kept, true)) return;
-  for (QueueTerm& term : sum.terms) {
-    if (term.total >= 0) {
-      own.reads_totals = totals[term.total].is_kept = true;
-      continue;
-    }
-    term.slot = static_cast<int>(own.kept.size());
-    own.kept.push_back({&term, sum.name < 0});
-    pools[term.pool].is_target[target] = true;
-    drifts_in_time |= term.drifts && term.formula->uses(Variable::Kind::time);
-    for (std::size_t source = 0; source < species.size(); ++source) {
-      if (term.strength[source] == 0) continue;
-      std::vector<Reach>& reaches = species[source].reaches;
-      auto reach = std::ranges::find_if(reaches, [&](const Reach& known) {
-        const QueueTerm& like = *known.like;
-        return known.name == sum.name && known.cause == cause && like.pool == term.pool &&
-               like.formula == term.formula && like.raises == term.raises &&
-               like.factor == term.factor && like.consumes == term.consumes &&
-               like.moves == term.moves && like.drifts == term.drifts;
-      });
-      if (reach == reaches.end()) {
-        reach = reaches.insert(reach, {&term, sum.name, cause, std::vector<double>(species.size()),
-                                       std::vector(species.size(), -1)});
-      }
-      reach->strength[target] = term.strength[source];
-      reach->slot[target] = term.slot;
-    }
-  }
-}
-
 // A formula that an individual's bound works out for itself.
 void QueuePlan::note_reading(const Formula& formula, int target) {
   Habits& own = species[target];
   own.wanders |= own.diffusion > 0 && formula.reads_place();
   own.ages |= own.wanders || formula.uses(Variable::Kind::time);
+  for (const StepInTime& step : steps_in_time(formula)) {
+    if (!step.gap.uses(Variable::Kind::sum) && !(own.diffusion > 0 && step.gap.reads_place()))
+      own.steps.push_back(step);
+  }
 }
 
 void QueuePlan::note_reading(const QueueSum& sum, int target) {
@@ -385,7 +246,7 @@ void QueuePlan::note_reading(const QueueSum& sum, int target) {
 }
 
 double QueuePlan::bytes_per_individual() const {
-  // Its row with what bounds it, its weight, and its place in the order of an epoch.
+  // Its row with what bounds it, and its place in the order of an epoch.
   constexpr double kRowBytes = 75, kKeptBytes = 32, kFixedTimeBytes = 48;
   const double words = double(Individuals(rules.model).width());
   double cells = 0;
@@ -398,8 +259,8 @@ double QueuePlan::bytes_per_individual() const {
       rules.absorbs_paths || rules.has_delays || std::ranges::any_of(species, &Habits::ages);
   // Once in the rows, and once as the epoch began.
   return 2 * 8 * words + kRowBytes + kKeptBytes * double(most_kept) +
-         8 * double(weighers.size() + 2 * shots.size()) +
-         cells * NeighbourCells::bytes(rules.model.domain.dimension) +
+         double(12 * weighers.size() + 16 * shots.size()) +
+         cells * NeighbourCells::bytes(rules.model.domain.dimension, 1) +
          (has_fixed_times ? kFixedTimeBytes : 0);
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "model/formula/instants.hpp"
 #include "simulation/rules/rules.hpp"
 #include "simulation/space/images.hpp"
 
@@ -12,11 +13,20 @@ namespace sward::engine {
 // Stands for a sum that may be anything. Unlike infinity it survives a factor of 0.
 inline constexpr double kAnySum = 1e100;
 
+// A glance leaves out a weight below this share of its unit, and allows for that.
+inline constexpr double kLeastWeight = 1e-12;
+
 // Those whom one kernel ties together.
 struct Pool {
   const KernelTable* kernel = nullptr;
   std::vector<bool> is_source{}, is_target{};  // by species; the targets of kept sums only
   double diffusion = 0;                        // the most for a pair, both partners added
+  std::vector<bool> is_read_by{};              // by species
+
+  // Whether candidates ask for any of its sums, and what those need.
+  bool is_glanced = false, glances_by_species = false;
+  std::vector<int> glanced_weighers{};
+  std::size_t glanced_operations = 0;  // of the longest mixed formula
 };
 
 // A sum over everyone, which is the same for all its targets: see Term::is_one_number.
@@ -34,6 +44,10 @@ struct QueueTerm : Term {
   const Formula *weight = nullptr, *mixed = nullptr;
   double most_mixed = 1;
   int weights = -1;  // with a weight: indexes QueuePlan::weighers
+
+  bool is_glanced = false;
+  std::size_t glanced_weigher = 0;  // indexes Pool::glanced_weighers
+  std::vector<float> shares{};      // of the strongest, by species; none if all sources are alike
 
   double mixed_bound() const { return raises ? most_mixed : -most_mixed; }
   // A source's own part of the strength, or all of it.
@@ -62,6 +76,7 @@ struct Law {
   const QueueSum* response = nullptr;  // null if it responds to nobody
   std::vector<const QueueSum*> named{};
   bool changes = false;  // its formula reads the time, or a place that diffuses
+  std::vector<int> glanced_pools{};
   template <class Visit>
   void for_each_sum(Visit visit) const {
     for (const QueueSum* sum : named) visit(*sum);
@@ -109,7 +124,8 @@ struct Habits {
   std::deque<QueueSum> sums;
   std::vector<KeptTerm> kept;  // by slot
   std::vector<Reach> reaches;
-  std::vector<int> pools, totals, shots, weighers;  // that it is in
+  std::vector<StepInTime> steps;                                   // of its own bound
+  std::vector<int> pools, glanced_pools, totals, shots, weighers;  // that it is in
   double diffusion = 0;
   bool wanders = false;       // it diffuses, and a rate reads its place
   bool ages = false;          // a rate's bound depends on how long it must hold
@@ -155,6 +171,8 @@ class QueuePlan {
   QueueSum& add_sum(const Sum& given, int name, int target);
   void place_term(QueueTerm& term, int target);
   void keep(const QueueSum& sum, int target, Cause cause);
+  void offer_glances(Law& law, int target);
+  QueueSum& own_sum(const QueueSum& sum, int target);
   void note_reading(const Formula& formula, int target);
   void note_reading(const QueueSum& sum, int target);
 

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <bit>
 
 #include "simulation/measure/recorder.hpp"
 #include "simulation/queue/epoch_runner.hpp"
@@ -9,30 +8,6 @@ namespace {
 
 // Work and toil between two chances to stop: about a tenth of a second.
 constexpr std::uint64_t kWorkAtOnce = 1 << 24;
-
-// The living rows in an order that follows from the individuals alone, and keeps neighbours close.
-Individuals in_order(const Model& model, const Agents& agents) {
-  // Strips along the first axis, each about as wide as a few dozen individuals are long.
-  const auto living = std::size_t(std::ranges::count(agents.is_alive, 1));
-  const int bits = std::max<int>(1, std::bit_width(living / 32) / agents.dimension);
-  std::vector<std::pair<std::uint64_t, Row>> order;
-  order.reserve(living);
-  for (Row row = 0; row < agents.size(); ++row) {
-    if (!agents.lives(row)) continue;
-    std::uint64_t key = agents.position[0][row];
-    for (int axis = 1; axis < agents.dimension; ++axis)
-      key = key >> bits | agents.position[axis][row] >> (64 - bits) << (64 - bits);
-    order.emplace_back(key, row);
-  }
-  std::ranges::sort(order, [&](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first < b.first : agents.label[a.second] < agents.label[b.second];
-  });
-  Individuals all(model);
-  all.resize(living);
-  for (std::size_t i = 0; i < living; ++i)
-    agents.copy_out(order[i].second, agents.label[order[i].second], all, i);
-  return all;
-}
 
 // docs/method.md tells the same story, and docs/glossary.md explains its words.
 class QueueEngine final : public Engine {
@@ -71,19 +46,12 @@ class QueueEngine final : public Engine {
   bool is_at_clock() const override { return !is_open_; }
 
   void interrupt(const std::function<void(Population&)>& change) override {
-    clear().add(saved_);
-    saved_ = {};
+    saved_.give(runner_->agents());
     change(runner_->agents());
     begin();
   }
 
-  IndividualSource individuals() const override {
-    return {saved_.size(), Individuals(model_),
-            [next = saved_.words.data()](Individuals& out) mutable {
-              std::copy_n(next, out.words.size(), out.words.begin());
-              next += out.words.size();
-            }};
-  }
+  IndividualSource individuals() const override { return saved_.individuals(); }
 
   RealizationProgress progress() const override {
     return is_open_ ? runner_->progress()
@@ -94,7 +62,11 @@ class QueueEngine final : public Engine {
   void open() {
     if (run_.clock.keeps_sums && !keeping_plan_) keeping_plan_.emplace(run_.rules, false);
     const QueuePlan& plan = run_.clock.keeps_sums ? *keeping_plan_ : lean_plan_;
-    if (&runner_->plan() != &plan) {
+    // Columns that grow one by one would leave gaps in the heap, which new ones do not.
+    constexpr std::size_t kFew = 4000;
+    const bool has_grown = saved_.size() > made_for_ + made_for_ / 32 + kFew;
+    if (&runner_->plan() != &plan || has_grown) {
+      made_for_ = saved_.size();
       runner_.reset();
       runner_ = std::make_unique<EpochRunner>(run_, plan);
     }
@@ -111,8 +83,7 @@ class QueueEngine final : public Engine {
   }
 
   void save() {
-    saved_ = {};
-    saved_ = in_order(model_, runner_->agents());
+    saved_.take(runner_->agents());
     is_open_ = false;
   }
 
@@ -127,7 +98,8 @@ class QueueEngine final : public Engine {
   const bool samples_are_dear_ = !model_.output.totals.empty() || !model_.output.grids.empty() ||
                                  !model_.aggregates.empty() || model_.output.pairs ||
                                  model_.output.snapshots;
-  Individuals saved_;  // as the epoch began
+  EpochStart saved_{model_};
+  std::size_t made_for_ = 0;  // the individuals when the runner was made
   bool is_open_ = false;
 };
 

@@ -65,6 +65,15 @@ double Rates::bound(Row row, double from, double until) {
   return total < kHighest ? total : kHighest;
 }
 
+double Rates::time_to_step(Row row) const {
+  double least = INFINITY;
+  for (const auto& [gap, slope] : epoch_.habits(row).steps) {
+    const double wait = -present(row, false).bounds(gap).low / slope;
+    if (wait > 0) least = std::min(least, wait);
+  }
+  return least;
+}
+
 template <class SumOf>
 bool Rates::decide_by(const Scope& scope, std::span<const Action> actions, double height,
                       double bound, bool is_exact, SumOf sum_of, Decision& decision) {
@@ -89,19 +98,32 @@ bool Rates::decide_by(const Scope& scope, std::span<const Action> actions, doubl
   return true;
 }
 
-void Rates::decide_by_looking(const Scope& scope, std::span<const Action> actions, Row row,
-                              double height, double bound, Decision& decision) {
-  for (const Sight sight : {Sight::rough, Sight::exact}) {
-    if (sight == Sight::rough && !epoch_.plan.rules.diffuses) continue;
+template <class Judge>
+void Rates::look_until(std::size_t glances, const Scope& scope, Asker asker, Judge is_decided) {
+  const auto look = [&](Sight sight) {
     seen_.clear();
-    const auto see = [&](const QueueSum& sum) {
+    return is_decided(sight == Sight::exact, [&](const QueueSum& sum) {
       const auto known = std::ranges::find(seen_, &sum, &decltype(seen_)::value_type::first);
       return known != seen_.end()
                  ? known->second
-                 : seen_.emplace_back(&sum, sums_.seen(sum, {row, row}, scope, sight)).second;
-    };
-    if (decide_by(scope, actions, height, bound, sight == Sight::exact, see, decision)) return;
+                 : seen_.emplace_back(&sum, sums_.seen(sum, asker, scope, sight)).second;
+    });
+  };
+  for (auto sight = Sight::first_glance;; sight = Sight(int(sight) + 1)) {
+    if (stage_of(sight) == glances) sight = Sight::rough;
+    if (sight == Sight::rough && !epoch_.plan.rules.diffuses) sight = Sight::exact;
+    if (look(sight) || sight == Sight::exact) return;
   }
+}
+
+void Rates::decide_by_looking(const Scope& scope, std::span<const Action> actions, Row row,
+                              double height, double bound, Decision& decision) {
+  std::size_t glances = 0;
+  for (const Action& action : actions)
+    glances = std::max(glances, sums_.pairs.glances(action.rate));
+  look_until(glances, scope, {row, row}, [&](bool is_exact, auto sum_of) {
+    return decide_by(scope, actions, height, bound, is_exact, sum_of, decision);
+  });
 }
 
 Rates::Decision Rates::decide(Row row, double height, double bound) {
@@ -135,11 +157,14 @@ bool Rates::passes(const Action& action, Row row, double height, double bound) {
   return decision.action != nullptr;
 }
 
-double Rates::value(const Law& law, Asker asker) {
+bool Rates::exceeds(const Law& law, Asker asker, double height) {
   const Scope scope = present(asker.row, true);
-  return range(law, scope, true,
-               [&](const QueueSum& sum) { return sums_.seen(sum, asker, scope, Sight::exact); })
-      .high;
+  Interval found{};
+  look_until(sums_.pairs.glances(law), scope, asker, [&](bool is_exact, auto sum_of) {
+    found = range(law, scope, is_exact || law.named.empty(), sum_of);
+    return height < found.low || height >= found.high;
+  });
+  return height < found.high;
 }
 
 double Rates::value(const QueueSum& sum, Asker asker) {

@@ -16,6 +16,9 @@ class Rates {
   // On all its rates together, between two times and while its sums are held.
   double bound(Row row, double from, double until);
 
+  // How long it is until the next step in time that a formula shows, or infinity.
+  double time_to_step(Row row) const;
+
   struct Decision {
     const Action* action = nullptr;  // null if the candidate fails
     bool has_looked = false;         // the kept sums left it open
@@ -28,7 +31,7 @@ class Rates {
   bool passes(const Action& action, Row row, double height, double bound);
 
   // These are exact, and for the present.
-  double value(const Law& law, Asker asker);
+  bool exceeds(const Law& law, Asker asker, double height);
   double value(const QueueSum& sum, Asker asker);
   double value(const QueueTerm& term, Asker asker);
   // The part of a linear rate that no neighbour causes.
@@ -47,6 +50,9 @@ class Rates {
   bool decide_by(const Scope& scope, std::span<const Action> actions, double height, double bound,
                  bool is_exact, SumOf sum_of, Decision& decision);
 
+  // Calls is_decided(whether the sums are exact, sum_of) with ever closer sights of them.
+  template <class Judge>
+  void look_until(std::size_t glances, const Scope& scope, Asker asker, Judge is_decided);
   void decide_by_looking(const Scope& scope, std::span<const Action> actions, Row row,
                          double height, double bound, Decision& decision);
 

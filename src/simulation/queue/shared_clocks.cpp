@@ -18,7 +18,7 @@ void SharedClocks::fill() {
   places_.resize(agents.size());
   for (Group& group : groups_) group.members.clear();
   for (Row row = 0; row < agents.size(); ++row) {
-    std::vector<Row>& members = groups_[agents.species[row]].members;
+    Column<Row>& members = groups_[agents.species[row]].members;
     places_[row] = members.size();
     members.push_back(row);
   }
@@ -31,7 +31,7 @@ void SharedClocks::fill() {
 
 void SharedClocks::insert(Row row) {
   const std::size_t species = epoch_.agents.species[row];
-  std::vector<Row>& members = groups_[species].members;
+  Column<Row>& members = groups_[species].members;
   places_.resize(epoch_.agents.size());
   places_[row] = members.size();
   members.push_back(row);
@@ -40,9 +40,9 @@ void SharedClocks::insert(Row row) {
 
 void SharedClocks::erase(Row row) {
   const std::size_t species = epoch_.agents.species[row];
-  std::vector<Row>& members = groups_[species].members;
-  places_[members[places_[row]] = members.back()] = places_[row];
-  members.pop_back();
+  Column<Row>& members = groups_[species].members;
+  places_[members[places_[row]] = members[members.size() - 1]] = places_[row];
+  members.resize(members.size() - 1);
   weigh(species);
 }
 

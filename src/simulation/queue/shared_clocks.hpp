@@ -33,7 +33,7 @@ class SharedClocks {
 
  private:
   struct Group {
-    std::vector<Row> members;
+    Column<Row> members;
     std::vector<Interval> ranges;  // by action
     double bound = 0, until = INFINITY;
     bool ages = false;

@@ -35,13 +35,10 @@ class WeightTree {
     std::size_t item = 0;
     for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
       const Node& node = (*level)[item];
-      std::array<double, kWidth> before{};
+      const std::array<double, kWidth> before = node.partial_sums();
       std::size_t part = 0;
 #pragma GCC unroll 8
-      for (std::size_t k = 1; k < kWidth; ++k) {
-        before[k] = before[k - 1] + node.parts[k - 1];
-        part += before[k] <= rest ? 1 : 0;
-      }
+      for (std::size_t k = 1; k < kWidth; ++k) part += before[k] <= rest ? 1 : 0;
       // Rounding may carry it past the last that has any weight.
       while (node.parts[part] == 0) --part;
       rest -= before[part];
@@ -57,6 +54,12 @@ class WeightTree {
     double sum() const {
       return ((parts[0] + parts[1]) + (parts[2] + parts[3])) +
              ((parts[4] + parts[5]) + (parts[6] + parts[7]));
+    }
+    // In pairs, so that few additions wait for each other. A part of 0 still adds nothing.
+    std::array<double, kWidth> partial_sums() const {
+      const double two = parts[0] + parts[1], four = two + (parts[2] + parts[3]),
+                   six = four + (parts[4] + parts[5]);
+      return {0, parts[0], two, two + parts[2], four, four + parts[4], six, six + parts[6]};
     }
     std::array<double, kWidth> parts{};
   };

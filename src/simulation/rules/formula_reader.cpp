@@ -80,8 +80,8 @@ void FormulaReader::draw(Variable input, const Subjects& subjects, double* colum
   for (std::size_t i = 0; i < n; ++i)
     streams_[i] = subjects.streams.values != nullptr ? subjects.streams[i]
                                                      : population_.stream[subjects.rows[i]];
-  draw_bits(subjects.key.derive(Purpose::new_trait, input.index), streams_.data(), nullptr, n,
-            first_bits_.data(), second_bits_.data());
+  draw_bits(keys_.derive(subjects.key, Purpose::new_trait, input.index), streams_.data(), nullptr,
+            n, first_bits_.data(), second_bits_.data());
   if (input.kind == Variable::Kind::uniform) {
     std::transform(first_bits_.data(), first_bits_.data() + n, column, to_uniform);
     return;
@@ -93,11 +93,12 @@ void FormulaReader::draw(Variable input, const Subjects& subjects, double* colum
 }
 
 void FormulaReader::read(const Formula& formula, const Subjects& subjects) {
-  views_.clear();
-  for (const Variable input : formula.inputs()) {
-    if (columns_.size() == views_.size()) columns_.emplace_back();
-    double* column = columns_[views_.size()].data();
-    views_.push_back({column, read_input(input, subjects, column)});
+  while (columns_.size() < formula.inputs().size())
+    columns_.push_back(std::make_unique<Batch<double>>());
+  views_.resize(formula.inputs().size());
+  for (std::size_t k = 0; k < views_.size(); ++k) {
+    views_[k].values = columns_[k]->data();
+    views_[k].is_shared = read_input(formula.inputs()[k], subjects, columns_[k]->data());
   }
 }
 

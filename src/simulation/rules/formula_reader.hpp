@@ -1,7 +1,7 @@
 #pragma once
 
-#include <deque>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "simulation/numerics/batch.hpp"
@@ -72,7 +72,8 @@ class FormulaReader {
 
   const World& world_;
   const Population& population_;
-  std::deque<Batch<double>> columns_;
+  KeyMemo keys_;
+  std::vector<std::unique_ptr<Batch<double>>> columns_;
   std::vector<Formula::Column> views_;
   std::vector<Interval> box_;
   Batch<std::uint64_t> streams_, first_bits_, second_bits_;

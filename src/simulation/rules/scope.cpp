@@ -49,7 +49,7 @@ Box box_around(const Torus& torus, const Position& centre, double margin) {
   return box;
 }
 
-Interval Scope::range(Variable variable) const {
+Interval Scope::any_range(Variable variable) const {
   using enum Variable::Kind;
   const int k = variable.index;
   double point = 0;

@@ -52,12 +52,23 @@ class Traits {
 };
 
 // All within a margin of a place, along each axis.
-Box box_around(const Torus& torus, const Position& centre, double margin = 0);
+Box box_around(const Torus& torus, const Position& centre, double margin);
+inline Box box_around(const Torus& torus, const Position& centre) {
+  Box box{};
+  for (int axis = 0; axis < torus.dimension; ++axis) box[axis] = {centre[axis], 0};
+  return box;
+}
 
 // What a formula reads, for one individual or pair. Each variable has a range, which may be a
 // point. FormulaReader gives the same values for many at once.
 struct Scope {
-  Interval range(Variable variable) const;
+  Interval range(Variable variable) const {
+    if (variable.kind == Variable::Kind::trait) return own.range(world.model, variable.index);
+    if (variable.kind == Variable::Kind::sum && sums != nullptr) return sums[variable.index];
+    return any_range(variable);
+  }
+  // The same, without those short cuts.
+  Interval any_range(Variable variable) const;
   std::vector<Interval> ranges(const Formula& formula) const;
   Bounds bounds(const Formula& formula) const;
   // Of a strength, without its sign. `bound` is the one that the model has beside it. On a point it

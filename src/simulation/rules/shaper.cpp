@@ -110,7 +110,7 @@ void Shaper::displace(RowRange rows) {
   const Row first = rows.first, n = rows.end - first;
   const auto moves = [](const EventKind* kind) { return kind->move.sampler != nullptr; };
   if (!rules_.displaces || std::none_of(kinds_.data(), kinds_.data() + n, moves)) return;
-  draw_bits(key_.derive(Purpose::displacement), &population_.stream[first], nullptr, n,
+  draw_bits(keys_.derive(key_, Purpose::displacement), &population_.stream[first], nullptr, n,
             length_bits_.data(), direction_bits_.data());
   if (D > 1) to_direction(direction_bits_.data(), n, heading_[0].data(), heading_[1].data());
   for (std::size_t i = 0; D == 1 && i < n; ++i)
@@ -149,13 +149,13 @@ void Shaper::compute_moves(RowRange rows) {
   for_each_kind(rows, has_formulas, [&](const EventKind& kind, Items items, Subjects subjects) {
     const Move& move = kind.move;
     if (move.stretch != nullptr) {
-      if (move.stretch->draws() > 0) subjects.key = key_.derive(Purpose::move, 0);
+      subjects.key = keys_.derive(key_, Purpose::move, 0);
       reader.values(*move.stretch, subjects, values_.data());
       for (std::size_t k = 0; k < items.size(); ++k)
         lengths_[items[k]] = values_[k] == 0 ? 0 : lengths_[items[k]] * values_[k];
     }
     for (std::size_t axis = 0; axis < move.shifts.size(); ++axis) {
-      subjects.key = key_.derive(Purpose::move, 1 + axis);
+      subjects.key = keys_.derive(key_, Purpose::move, 1 + axis);
       reader.values(move.shifts[axis], subjects, values_.data());
       const double most = kMostTurns * torus_.side[axis];
       for (std::size_t k = 0; k < items.size(); ++k)
@@ -168,7 +168,7 @@ void Shaper::compute_moves(RowRange rows) {
 void Shaper::aim(const Move& move, Items items, Subjects subjects) {
   const int dimension = population_.dimension;
   for (int axis = 0; axis < dimension; ++axis) {
-    subjects.key = key_.derive(Purpose::move, 4 + axis);
+    subjects.key = keys_.derive(key_, Purpose::move, 4 + axis);
     reader.values(move.toward[axis], subjects, pulls_[axis].data());
   }
   for (std::size_t k = 0; k < items.size(); ++k) {
@@ -234,7 +234,7 @@ void Shaper::assign_traits(RowRange rows) {
       [&](const EventKind& kind, Items items, Subjects subjects) {
         if (new_traits_.size() < kind.traits.size()) new_traits_.resize(kind.traits.size());
         for (std::size_t k = 0; k < kind.traits.size(); ++k) {
-          subjects.key = key_.derive(Purpose::new_trait, kind.traits[k].trait);
+          subjects.key = keys_.derive(key_, Purpose::new_trait, kind.traits[k].trait);
           reader.values(kind.traits[k].value, subjects, new_traits_[k].data());
         }
         for (std::size_t k = 0; k < kind.traits.size(); ++k) {

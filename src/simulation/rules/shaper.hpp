@@ -91,6 +91,7 @@ class Shaper {
   const Torus& torus_;
   const Motion* motion_;
   const RandomKey& key_;
+  KeyMemo keys_;
   std::function<double(Tick)> time_at_;
   Population& population_;
   Paths paths_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <type_traits>
 
@@ -26,6 +27,13 @@ void with_dimension(int dimension, Body body) {
   if (dimension == 1) return body(std::integral_constant<int, 1>());
   if (dimension == 2) return body(std::integral_constant<int, 2>());
   return body(std::integral_constant<int, 3>());
+}
+
+// With the same bits on any processor.
+inline double side_of_cube(int dimension, double volume) {
+  return dimension == 1   ? volume
+         : dimension == 2 ? std::sqrt(volume)
+                          : double(std::cbrt(1.0L * volume));
 }
 
 // Fixed-point coordinates and lengths. Coordinates wrap, also along an axis with walls, where no

@@ -7,77 +7,68 @@ namespace {
 
 // Far more than one addition can lose, relative to its terms.
 constexpr double kLoss = 0x1p-50;
+// A new cap, over its cell's total.
+constexpr double kHeadroom = 3;
+constexpr int kSpotBits = 10;
 
 }  // namespace
-
-void ShotField::Side::reset(std::size_t cells, std::optional<double> alike) {
-  alike_ = alike;
-  totals.assign(cells, 0);
-  cells_.assign(cells, {});
-  more_.clear();
-}
-
-void ShotField::Side::add(Row row, std::size_t cell, double weight) {
-  Cell& own = cells_[cell];
-  if (own.size >= own.first.size()) {
-    if (own.more == UINT32_MAX) {
-      own.more = more_.size();
-      more_.emplace_back();
-    }
-    more_[own.more].resize(own.size + 1 - own.first.size());
-  }
-  if (row >= places_.size()) {
-    places_.resize(row + 1);
-    if (!alike_) weights_.resize(row + 1);
-  }
-  member(cell, places_[row] = own.size++) = row;
-  if (!alike_) weights_[row] = weight;
-}
-
-void ShotField::Side::remove(Row row, std::size_t cell) {
-  const Row last = member(cell, --cells_[cell].size);
-  member(cell, places_[last] = places_[row]) = last;
-}
-
-void ShotField::Side::add_up(std::size_t cell) {
-  double total = alike_ ? *alike_ * double(size(cell)) : 0;
-  for (std::size_t k = 0; !alike_ && k < size(cell); ++k) total += weights_[member(cell, k)];
-  totals[cell] = total;
-}
-
-Row ShotField::Side::pick(std::size_t cell, double u) {
-  const std::size_t n = size(cell);
-  if (alike_) return member(cell, std::min(static_cast<std::size_t>(u * double(n)), n - 1));
-  // The partial sums are those of add_up(), so the last is above this.
-  const double height = std::min(u, 1 - 0x1p-52) * totals[cell];
-  double so_far = 0;
-  std::size_t passed = 0;
-  for (std::size_t k = 0; k < n; ++k)
-    passed += (so_far += weights_[member(cell, k)]) <= height ? 1 : 0;
-  return member(cell, std::min(passed, n - 1));
-}
 
 ShotField::ShotField(const Epoch& epoch, const Shot& shot)
     : epoch_(epoch), shot_(shot), grid_(epoch.world.torus) {}
 
 // Finer cells bound the kernel more tightly, but each source then counts in more of them.
 void ShotField::choose_cells() {
-  constexpr std::array kFinest{4, 3, 2};
+  // Parts of the reach: usually, and at most for a long tail.
+  constexpr std::array kFinest{4, 3, 2}, kFinestForTails{64, 12, 4};
   constexpr double kFewestInCell = 2.5;
   const Agents& agents = epoch_.agents;
   const Torus& torus = epoch_.world.torus;
   const double reach = (shot_.term.kernel->range() + epoch_.stray(shot_.diffusion)) * (1 + 1e-9);
-  double sources = 0;
-  for (Row row = 0; row < agents.size(); ++row) sources += is_source(row) ? 1 : 0;
+  // Rare sources change seldom, so among many targets they too can have fine cells.
+  double members = 0;
+  for (Row row = 0; row < agents.size(); ++row) members += is_source(row) || is_target(row) ? 1 : 0;
   const auto in_cell = [&](int parts) {
-    double count = sources;
+    double count = members;
     for (int axis = 0; axis < torus.dimension; ++axis)
       count *= std::min(1.0, reach / parts / torus.side[axis]);
     return count;
   };
-  int parts = kFinest.at(torus.dimension - 1);
+  const double core = 1.5 * shot_.term.kernel->scale() + epoch_.stray(shot_.diffusion);
+  auto parts = int(std::clamp<double>(reach / core, kFinest.at(torus.dimension - 1),
+                                      kFinestForTails.at(torus.dimension - 1)));
   while (parts > 1 && in_cell(parts) < kFewestInCell) --parts;
   grid_.choose({reach / parts, reach / parts, reach / parts}, agents.size() / 2.0 + 64);
+  choose_spots(reach);
+}
+
+void ShotField::choose_spots(double reach) {
+  const Torus& torus = epoch_.world.torus;
+  for (int axis = 0; axis < torus.dimension; ++axis) {
+    int& shift = spot_shifts_[axis] = 0;
+    while (shift < 40 && std::ldexp(torus.side[axis], -shift) > 5 * reach) ++shift;
+    spot_units_[axis] = std::ldexp(torus.side[axis], -shift - kSpotBits);
+  }
+}
+
+std::uint32_t ShotField::spot_of(const Position& position) const {
+  std::uint32_t spot = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    spot |= std::uint32_t(position[axis] << spot_shifts_[axis] >> (64 - kSpotBits))
+            << (kSpotBits * axis);
+  return spot;
+}
+
+double ShotField::least_square(std::uint32_t spot, std::uint32_t other) const {
+  double square = 0;
+#pragma GCC unroll 3
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::uint32_t apart = (spot >> (kSpotBits * axis)) - (other >> (kSpotBits * axis));
+    const int units =
+        std::abs(static_cast<std::int32_t>(apart << (32 - kSpotBits)) >> (32 - kSpotBits));
+    const double length = std::max(units - 1, 0) * spot_units_[axis];
+    square += length * length;
+  }
+  return square * (1 - 1e-6);
 }
 
 void ShotField::list_steps() {
@@ -111,13 +102,20 @@ void ShotField::list_steps() {
     }
   }
   std::ranges::stable_sort(steps_, std::greater(), &Step::most);
+  constexpr double kFarShare = 0.01;
+  double far = 0;
+  for (const Step& step : steps_) far += kFarShare * step.most;
+  for (near_steps_ = steps_.size(); near_steps_ > 1 && (far -= steps_[near_steps_ - 1].most) > 0;)
+    --near_steps_;
+  // A pressure is measured from its own cell and changed from the other, so each step goes with its
+  // reverse.
+  while (near_steps_ < steps_.size() && steps_[near_steps_].most == steps_[near_steps_ - 1].most)
+    ++near_steps_;
 }
 
-void ShotField::fill() {
+void ShotField::fill_sides() {
   const Agents& agents = epoch_.agents;
   const QueueTerm& term = shot_.term;
-  choose_cells();
-  list_steps();
   const bool are_alike =
       term.weight == nullptr && std::ranges::all_of(term.strength, [&](double one) {
         return one == 0 || one == term.strongest;
@@ -135,25 +133,48 @@ void ShotField::fill() {
   targets_ = are_same ? &sources_ : &own_targets_;
   target_scale_ = are_same ? *factor / weight : 1;
   if (!are_same) own_targets_.reset(grid_.size(), factor);
+  for (Row row = 0; row < agents.size(); ++row) {
+    const std::size_t cell = grid_.index(agents.position_of(row));
+    if (!are_same && is_target(row)) own_targets_.announce(cell);
+    if (is_source(row)) sources_.announce(cell);
+  }
+  if (!are_same) own_targets_.make_room(agents.size());
+  sources_.make_room(agents.size());
   for (Row row = 0; row < agents.size(); ++row) add(row, grid_.index(agents.position_of(row)));
+}
+
+void ShotField::fill(double where) {
+  where_ = where;
+  const int dimension = epoch_.agents.dimension;
+  choose_cells();
+  list_steps();
+  fill_sides();
+  caps_.resize(grid_.size());
   double targets = 1, pairs = 0;
   for (std::size_t cell = 0; cell < grid_.size(); ++cell) {
     targets_->add_up(cell);
     sources_.add_up(cell);
+    caps_[cell] = kHeadroom * sources_.total(cell);
     targets += double(targets_->size(cell));
     pairs += double(targets_->size(cell)) * std::max(0.0, double(sources_.size(cell)) - 1);
   }
-  neighbours_ = pairs / targets * ball_volume(agents.dimension, term.kernel->range());
-  for (int axis = 0; axis < agents.dimension; ++axis) neighbours_ /= grid_.width(axis);
+  neighbours_ = pairs / targets * ball_volume(dimension, shot_.term.kernel->range());
+  for (int axis = 0; axis < dimension; ++axis) neighbours_ /= grid_.width(axis);
   pairs_.clear();
   pressures_.assign(grid_.size(), {});
-  for (std::size_t cell = 0; cell < grid_.size(); ++cell) {
-    const Corner corner = corner_of(cell);
-    for (const Step& step : steps_)
-      pressures_[cell].now += step.most * sources_.totals[cell_at(corner, step)];
-    pressures_[cell].now *= 1 + kLoss * double(steps_.size());
-    hold(cell);
+  for (std::size_t cell = 0; cell < grid_.size(); ++cell) measure(cell);
+  epoch_.work += grid_.size() * steps_.size() / 4;
+}
+
+void ShotField::measure(std::size_t cell) {
+  const Corner corner = corner_of(cell);
+  double now = 0;
+  for (std::size_t k = 0; k < steps_.size(); ++k) {
+    const std::size_t other = cell_at(corner, steps_[k]);
+    now += steps_[k].most * (k < near_steps_ ? sources_.total(other) : caps_[other]);
   }
+  pressures_[cell].now = now * (1 + kLoss * double(steps_.size()));
+  hold(cell);
 }
 
 double ShotField::factor_of(Row target) const {
@@ -168,10 +189,11 @@ double ShotField::factor_of(Row target) const {
 
 void ShotField::add(Row row, std::size_t cell) {
   const bool has_factors = shot_.term.factor != nullptr || shot_.slope != nullptr;
+  const ShotSide::Member member{row, spot_of(epoch_.agents.position_of(row))};
   if (targets_ == &own_targets_ && is_target(row))
-    own_targets_.add(row, cell, has_factors ? factor_of(row) : 1);
+    own_targets_.add(member, cell, has_factors ? factor_of(row) : 1);
   if (is_source(row))
-    sources_.add(row, cell, shot_.term.weight_of(epoch_.world, epoch_.agents, row));
+    sources_.add(member, cell, shot_.term.weight_of(epoch_.world, epoch_.agents, row));
 }
 
 void ShotField::count(Row row, bool comes) {
@@ -183,9 +205,9 @@ void ShotField::count(Row row, bool comes) {
   }
   if (is_source(row)) {
     if (!comes) sources_.remove(row, cell);
-    const double before = sources_.totals[cell];
+    const double before = sources_.total(cell);
     sources_.add_up(cell);
-    spread(cell, sources_.totals[cell] - before);
+    note_change(cell, before);
   }
   weigh(cell);
 }
@@ -197,13 +219,21 @@ ShotField::Corner ShotField::corner_of(std::size_t cell) const {
           &wrapped_[1][line - layer * grid_.buckets(1)], &wrapped_[2][layer]};
 }
 
+void ShotField::note_change(std::size_t cell, double before) {
+  const double total = sources_.total(cell);
+  spread(cell, std::span(steps_).first(near_steps_), total - before);
+  if (total <= caps_[cell] && caps_[cell] <= 4 * kHeadroom * total) return;
+  const double cap = std::exchange(caps_[cell], kHeadroom * total);
+  spread(cell, std::span(steps_).subspan(near_steps_), caps_[cell] - cap);
+}
+
 // Rounding only ever raises a pressure.
-void ShotField::spread(std::size_t cell, double change) {
+void ShotField::spread(std::size_t cell, std::span<const Step> steps, double change) {
   constexpr double kLowest = 0.7;
   const Corner corner = corner_of(cell);
   change += kLoss * std::abs(change);
   Pressure* const pressures = pressures_.data();
-  for (const Step& step : steps_) {
+  for (const Step& step : steps) {
     const std::size_t other = cell_at(corner, step);
     const double held = pressures[other].held,
                  now = pressures[other].now =
@@ -211,7 +241,7 @@ void ShotField::spread(std::size_t cell, double change) {
     if (now > held || now < kLowest * held) [[unlikely]]
       hold(other);
   }
-  epoch_.work += steps_.size() / 2;
+  epoch_.work += steps.size() / 2;
 }
 
 void ShotField::hold(std::size_t cell) {
@@ -220,24 +250,42 @@ void ShotField::hold(std::size_t cell) {
   weigh(cell);
 }
 
-std::optional<ShotField::Pair> ShotField::draw(double where, double whose, double whence) {
-  const std::size_t cell = pairs_.pick(where);
-  targets_->fetch(cell);
+std::size_t ShotField::take_cell(double where_next) {
+  constexpr std::size_t kCachedCells = 1 << 13;
+  const std::size_t cell = next_cell_ ? *next_cell_ : pairs_.pick(where_);
+  where_ = where_next;
+  if (pressures_.size() < kCachedCells) return cell;
+  const std::size_t next = next_cell_.emplace(pairs_.pick(where_)), line = grid_.buckets(0);
+  fetch_soon(pressures_.data(), next);
+  targets_->fetch_cell(next);
+  for (const std::size_t near : {next - line, next, next + line}) {
+    sources_.fetch_cell(near - 1);
+    sources_.fetch_cell(near + 1);
+  }
+  for (const std::size_t near : {cell - line, cell + line})
+    sources_.fetch_members(std::min(near, pressures_.size() - 1));
+  return cell;
+}
+
+std::optional<ShotField::Pair> ShotField::draw(double where_next, double whose, double whence) {
+  const std::size_t cell = take_cell(where_next);
+  targets_->fetch_members(cell);
   const double height = whence * pressures_[cell].held;
   if (height >= pressures_[cell].now) return std::nullopt;
   const Corner corner = corner_of(cell);
   double below = 0;
   for (const Step& step : steps_) {
     const std::size_t other = cell_at(corner, step);
-    const double part = step.most * sources_.totals[other];
-    if (height < below + part)
-      return Pair{targets_->pick(cell, whose), sources_.pick(other, (height - below) / part),
-                  step.most};
+    const double part = step.most * sources_.total(other);
+    if (height < below + part) {
+      const ShotSide::Member target = targets_->pick(cell, whose),
+                             source = sources_.pick(other, (height - below) / part);
+      return Pair{target.row, source.row, step.most, least_square(target.spot, source.spot)};
+    }
     below += part;
   }
-  // A strong source that has gone leaves its rounding behind.
-  pressures_[cell].now = below * (1 + kLoss * double(steps_.size()));
-  hold(cell);
+  // Beside the caps' headroom, a strong source that has gone leaves its rounding behind.
+  measure(cell);
   return std::nullopt;
 }
 

@@ -3,6 +3,14 @@
 #include "simulation/space/images.hpp"
 
 namespace sward::engine {
+namespace {
+
+bool may_reach(const Shot& shot, double square, double blur, double height) {
+  if (blur > 0) square = std::pow(std::max(0.0, std::sqrt(square) - blur), 2);
+  return height < shot.term.kernel->bounds(square).upper * shot.images.count();
+}
+
+}  // namespace
 
 Shots::Shots(const Epoch& epoch, Dice& dice) : epoch_(epoch), agents_(epoch.agents), dice_(dice) {
   for (const Shot& shot : epoch.plan.shots) fields_.emplace_back(epoch, shot);
@@ -11,7 +19,7 @@ Shots::Shots(const Epoch& epoch, Dice& dice) : epoch_(epoch), agents_(epoch.agen
 void Shots::fill() {
   rates_.clear();
   for (std::size_t k = 0; k < fields_.size(); ++k) {
-    fields_[k].fill();
+    fields_[k].fill(dice_.uniform());
     rates_.set(k, fields_[k].rate());
   }
 }
@@ -39,8 +47,12 @@ std::optional<Shots::Hit> Shots::draw(double u) {
     return std::nullopt;
   }
   const Shot& shot = epoch_.plan.shots[k];
-  const auto [target, source, most] = *pair;
-  if (source == target || !reaches(shot, target, source, to_uniform(second.second) * most))
+  const auto [target, source, most, least2] = *pair;
+  const double height = to_uniform(second.second) * most,
+               blur = Epoch::stray(shot.diffusion, epoch_.now - epoch_.start);
+  // Most fail before their rows are read, or their paths followed far.
+  if (source == target || !may_reach(shot, least2, blur, height) ||
+      !reaches(shot, target, source, height))
     return std::nullopt;
   return Hit{shot.kinds[agents_.species[target]], target, shot.slope == nullptr ? source : kNoRow,
              shot.term.consumes};
@@ -51,12 +63,7 @@ bool Shots::reaches(const Shot& shot, Row target, Row source, double height) {
   const QueueTerm& term = shot.term;
   const KernelTable& kernel = *term.kernel;
   std::array places{agents_.position_of(target), agents_.position_of(source)};
-  double blur = Epoch::stray(shot.diffusion, epoch_.now - epoch_.start);
-  // Most fail before their paths are followed far.
   for (const int depth : {5, PathBatch::kFullDepth}) {
-    double nearest2 = squared_length(offset_between(torus, places[0], places[1]));
-    if (blur > 0) nearest2 = std::pow(std::max(0.0, std::sqrt(nearest2) - blur), 2);
-    if (kernel.bounds(nearest2).upper * shot.images.count() <= height) return false;
     if (shot.diffusion == 0) break;
     const std::array rows{target, source};
     for (int end = 0; end < 2; ++end)
@@ -64,7 +71,10 @@ bool Shots::reaches(const Shot& shot, Row target, Row source, double height) {
     paths_.trace(epoch_.motion, 2, depth);
     for (int end = 0; end < 2; ++end)
       places[end] = paths_.place(torus, end, agents_.position_of(rows[end]));
-    blur = kSureDeviations * std::sqrt(paths_.open_variance(0) + paths_.open_variance(1));
+    const double blur =
+        kSureDeviations * std::sqrt(paths_.open_variance(0) + paths_.open_variance(1));
+    if (!may_reach(shot, squared_length(offset_between(torus, places[0], places[1])), blur, height))
+      return false;
   }
   double rate = 0;
   shot.images.for_each_offset(

@@ -17,8 +17,12 @@ class Shots {
 
   // For all rows.
   void fill();
-  void insert(Row row) { count(row, true); }
-  void erase(Row row) { count(row, false); }
+  void insert(Row row) {
+    if (!fields_.empty()) count(row, true);
+  }
+  void erase(Row row) {
+    if (!fields_.empty()) count(row, false);
+  }
 
   // Of candidates.
   double rate() const { return rates_.total(); }

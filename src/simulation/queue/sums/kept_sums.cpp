@@ -7,6 +7,8 @@ namespace {
 
 // Far more than one addition can lose, relative to its terms.
 constexpr double kRounding = 0x1p-49;
+// More than settled() moves a sum, or than the order of its terms does.
+constexpr double kMostSettling = 1e-9;
 
 // Of a term that is given without its factor, and for a total without its kernel.
 Interval scaled(const QueueTerm& term, Interval part, const Scope& scope) {
@@ -16,13 +18,19 @@ Interval scaled(const QueueTerm& term, Interval part, const Scope& scope) {
 }
 
 template <class PartOf>
-Interval whole(const QueueSum& sum, const Scope& scope, PartOf part_of) {
+Interval unsettled(const QueueSum& sum, const Scope& scope, PartOf part_of) {
   Interval all = sum.self.range_in(scope);
   for (const QueueTerm& term : sum.terms) {
     const auto [low, high] = part_of(term);
     all = term.raises ? Interval{all.low + low, all.high + high}
                       : Interval{all.low - high, all.high - low};
   }
+  return all;
+}
+
+template <class PartOf>
+Interval whole(const QueueSum& sum, const Scope& scope, PartOf part_of) {
+  const Interval all = unsettled(sum, scope, part_of);
   if (sum.name < 0) return all;
   const double low = settled(all.low);
   return {low, all.low == all.high ? low : settled(all.high)};
@@ -37,18 +45,17 @@ void KeptSums::fill() {
   strays.clear();
 }
 
-void KeptSums::enter(Row row, bool stays) {
+void KeptSums::enter(Row row, int before) {
   kept_.resize(epoch_.agents.size() * epoch_.plan.most_kept);
-  pairs.note_weights(row);
-  if (!stays) pairs.insert(row);
+  pairs.enter(row, before);
   totals.count(row, 1);
   tell_targets(row, true);
 }
 
-void KeptSums::leave(Row row, bool stays) {
+void KeptSums::leave(Row row, int after) {
   tell_targets(row, false);
   totals.count(row, -1);
-  if (!stays) pairs.erase(row);
+  pairs.leave(row, after);
 }
 
 void KeptSums::tell_targets(Row source, bool comes) {
@@ -116,6 +123,14 @@ Interval KeptSums::total_without(const QueueTerm& term, Row self) {
   return {value, value};
 }
 
+Interval KeptSums::of_pairs(const QueueTerm& term, Asker asker, Sight sight) {
+  if (!is_glance(sight)) return pairs.of_sources(term, asker, sight).sum();
+  if (const std::optional<Interval> bracket = pairs.glance(term, asker, sight)) return *bracket;
+  const auto [low, high] =
+      pairs.of_sources(term, asker, term.moves ? Sight::rough : Sight::exact).sum();
+  return {low * (1 - kMostSettling), high * (1 + kMostSettling)};
+}
+
 Interval KeptSums::held(const QueueSum& sum, Row row, const Scope& scope) const {
   if (!sum.is_kept) return sum.free_range(sum.self.range_in(scope));
   return whole(sum, scope, [&](const QueueTerm& term) {
@@ -138,7 +153,10 @@ Interval KeptSums::seen(const QueueSum& sum, Asker asker, const Scope& scope, Si
         settled(sum.self.range_in(scope).low + pairs.signed_sum(sum.terms[0], asker));
     return {value, value};
   }
-  return whole(sum, scope, [&](const QueueTerm& term) { return seen(term, asker, scope, sight); });
+  const auto part_of = [&](const QueueTerm& term) { return seen(term, asker, scope, sight); };
+  if (!is_glance(sight)) return whole(sum, scope, part_of);
+  const auto [low, high] = unsettled(sum, scope, part_of);
+  return {low - kMostSettling * std::abs(low), high + kMostSettling * std::abs(high)};
 }
 
 Interval KeptSums::seen(const QueueTerm& term, Asker asker, const Scope& scope, Sight sight) {
@@ -146,7 +164,7 @@ Interval KeptSums::seen(const QueueTerm& term, Asker asker, const Scope& scope, 
   const double factor = term.factor == nullptr ? 1 : scope.value(*term.factor);
   if (factor == 0) return {0, 0};
   const auto [low, high] =
-      term.total < 0 ? pairs.of_sources(term, asker, sight).sum() : total_without(term, asker.self);
+      term.total < 0 ? of_pairs(term, asker, sight) : total_without(term, asker.self);
   const double scale = term.total < 0 ? factor : term.kernel->typical_peak() * factor;
   return {std::max(0.0, low) * scale, high * scale};
 }

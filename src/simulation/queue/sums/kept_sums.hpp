@@ -16,9 +16,9 @@ class KeptSums {
   // For all rows, whose own sums are then still to be made.
   void fill();
   // An individual comes or goes as a source and as a target. Its own sums are not yet made.
-  // One that `stays` keeps its place and its species between the two.
-  void enter(Row row, bool stays);
-  void leave(Row row, bool stays);
+  // The species are as in Pairs.
+  void enter(Row row, int before);
+  void leave(Row row, int after);
   // Makes its own sums from its neighbours.
   void make(Row row);
 
@@ -47,6 +47,7 @@ class KeptSums {
   const Kept& kept(Row row, int slot) const { return kept_[row * epoch_.plan.most_kept + slot]; }
   void tell_targets(Row source, bool comes);
   Interval total_without(const QueueTerm& term, Row self);
+  Interval of_pairs(const QueueTerm& term, Asker asker, Sight sight);
 
   const Epoch& epoch_;
   Column<Kept> kept_;

@@ -20,39 +20,67 @@ Pairs::Pairs(const Epoch& epoch)
       strengths_(epoch.world, epoch.agents),
       weights_(epoch.plan.weighers.size()) {
   for (const Pool& pool : epoch.plan.pools) {
-    sources_.push_back(&indices_.emplace_back(pool, pool.is_source, torus_));
-    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, torus_);
+    sources_.push_back(
+        &indices_.emplace_back(pool, pool.is_source, torus_, Glances::cargo_of(pool)));
+    glances_.emplace_back(epoch, pool, weights_, sources_.back()->cells);
+    if (pool.is_target != pool.is_source) indices_.emplace_back(pool, pool.is_target, torus_, 0);
     targets_.push_back(&indices_.back());
   }
 }
 
 void Pairs::fill() {
-  work_of_look_ = 0;
-  for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights(row);
-  for (Index& index : indices_) {
-    members_.clear();
-    for (Row row = 0; row < agents_.size(); ++row) {
-      if (index.is_member[agents_.species[row]]) members_.push_back(row);
+  for (Column<double>& weights : weights_) weights.resize(agents_.size());
+for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights(row);
+  // Each individual reads the pools of its own species alone.
+  const std::size_t species = epoch_.plan.species.size();
+  std::vector<std::uint64_t> looks(species), trials(species);
+  for (std::size_t k = 0; k < sources_.size(); ++k) {
+    if (targets_[k] != sources_[k]) fill(*targets_[k], nullptr);
+    const std::uint64_t look = fill(*sources_[k], &glances_[k]);
+    const GlancePlan& plan = glances_[k].plan();
+    for (std::size_t s = 0; s < species; ++s) {
+      if (!sources_[k]->pool.is_read_by[s]) continue;
+      looks[s] += look;
+      trials[s] += plan.glances.empty() ? look : std::min(look, std::uint64_t(plan.work));
     }
-    const double margin = epoch_.stray(index.pool.diffusion);
-    index.cells.fill(agents_, members_, index.pool.kernel->range() + margin,
-                     double(members_.size()));
-    index.last.reset();
-    if (&index.is_member != &index.pool.is_source) continue;
-    constexpr std::size_t kProbes = 8;
-    const double reach = index.pool.kernel->range() + margin;
-    std::uint64_t met = 0;
-    for (std::size_t k = 0; !members_.empty() && k < kProbes; ++k) {
-      const Row row = members_[(2 * k + 1) * members_.size() / (2 * kProbes)];
-      index.cells.find(agents_.position_of(row), reach * reach, row, index.near.rows,
-                       index.near.squares);
-      met += index.near.size();
-    }
-    const auto images = std::uint64_t(
-        periodic_images(epoch_.world.model.domain,
-                        index.pool.kernel->is_global() ? 0 : index.pool.kernel->range()));
-    work_of_look_ += (index.pool.diffusion > 0 ? 4 : 1) * (kSearchWork + images * met / kProbes);
   }
+  work_of_look_ = std::ranges::max(looks);
+  work_of_trial_ = std::ranges::max(trials);
+}
+
+// Returns the work of a look, for the sources.
+std::uint64_t Pairs::fill(Index& index, Glances* glances) {
+  Column<Row>& members = members_;
+  members.resize(agents_.size());
+members.clear();
+
+  for (Row row = 0; row < agents_.size(); ++row) {
+    if (index.is_member[agents_.species[row]]) members.push_back(row);
+  }
+  const KernelTable& kernel = *index.pool.kernel;
+  const Domain& domain = epoch_.world.model.domain;
+  const double reach = kernel.range() + epoch_.stray(index.pool.diffusion);
+  index.last.reset();
+  if (glances == nullptr) {
+    index.cells.fill(agents_, members, reach, double(members.size()));
+    return 0;
+  }
+  glances->choose(members);
+  const std::vector<Glance>& planned = glances->plan().glances;
+  index.cells.fill(agents_, members, planned.empty() ? reach : planned.front().radius,
+                   glances->density() * domain.volume());
+  glances->load();
+  constexpr std::size_t kProbes = 8;
+  std::uint64_t met = 0;
+  for (std::size_t k = 0; !members.empty() && k < kProbes; ++k) {
+    const Row row = members[(2 * k + 1) * members.size() / (2 * kProbes)];
+    index.cells.find(agents_.position_of(row), reach * reach, row, index.near.rows,
+                     index.near.squares);
+    met += index.near.size();
+  }
+  const auto images =
+      std::uint64_t(periodic_images(domain, kernel.is_global() ? 0 : kernel.range()));
+  return (index.pool.diffusion > 0 ? 4 : 1) * (kSearchWork + images * met / kProbes);
 }
 
 void Pairs::note_weights(Row row) {
@@ -62,26 +90,60 @@ void Pairs::note_weights(Row row) {
   }
 }
 
+// The cells that hold the row, but not one of the other species.
 template <class Visit>
-void Pairs::for_each_index(Row row, Visit visit) {
+void Pairs::for_each_change(Row row, int other, Visit visit) {
+  const int species = agents_.species[row];
   const auto change = [&](Index& index) {
-    if (!index.is_member[agents_.species[row]]) return;
+    if (!index.is_member[species] || (other != kNobody && index.is_member[other])) return;
     visit(index.cells);
     // Also its own search, whose order would no longer be that of a fresh one.
     index.last.reset();
   };
+  if (other == species) return;
   for (const int pool : epoch_.habits(row).pools) {
     change(*sources_[pool]);
     if (targets_[pool] != sources_[pool]) change(*targets_[pool]);
   }
 }
 
-void Pairs::insert(Row row) {
-  for_each_index(row, [&](NeighbourCells& cells) { cells.insert(row, agents_.position_of(row)); });
+void Pairs::enter(Row row, int before) {
+  note_weights(row);
+  for_each_change(row, before,
+                  [&](NeighbourCells& cells) { cells.insert(row, agents_.position_of(row)); });
+  for (const int pool : epoch_.habits(row).glanced_pools) glances_[pool].enter(row);
 }
 
-void Pairs::erase(Row row) {
-  for_each_index(row, [&](NeighbourCells& cells) { cells.erase(row, agents_.position_of(row)); });
+void Pairs::leave(Row row, int after) {
+  for (const int pool : epoch_.habits(row).glanced_pools) glances_[pool].leave(row);
+  for_each_change(row, after,
+                  [&](NeighbourCells& cells) { cells.erase(row, agents_.position_of(row)); });
+}
+
+std::size_t Pairs::glances(const Law& law) const {
+  std::size_t most = 0;
+  for (const int pool : law.glanced_pools)
+    most = std::max(most, glance_plan(pool).glances.size());
+  return most;
+}
+
+std::optional<Interval> Pairs::glance(const QueueTerm& term, Asker target, Sight sight) {
+  const std::size_t stage = stage_of(sight);
+  if (!term.is_glanced || !glances_[term.pool].is_ready(stage)) return std::nullopt;
+  Glances& glances = glances_[term.pool];
+  const Glance& glance = glances.plan().glances[stage];
+  if (glance.kind != Glance::Kind::precise)
+    return glances.bracket(term, as_subjects(term, target.row), target.self, stage);
+  // A little further, so that rounding leaves out nobody whom the tail does not count.
+  constexpr double kError = 1e-9;
+  Index& index = *sources_[term.pool];
+  index.last.reset();
+  index.near.find_within(glance.radius * glance.radius * (1 + kError), index.cells,
+                         *index.pool.kernel, agents_, agents_.position_of(target.row), target.self);
+  epoch_.toil += index.near.size();
+  const double near = weigh(term, term.strength, index, target.row, false, Sight::exact).sum().high;
+  return Interval{near * (1 - kError),
+                  std::min(near * (1 + kError) + glances.tail(term, stage), kAnySum)};
 }
 
 void Pairs::search(Index& index, Asker asker, bool moves, Sight sight) {
@@ -203,12 +265,12 @@ Parts Pairs::of_targets(const Reach& reach, Row source) {
 }
 
 // The row at both ends of a pair, now.
-Subjects Pairs::as_subjects(const QueueTerm& term, const Row& row) {
-  Subjects pair{1, for_all(row), for_all(epoch_.now), {}, for_all(row)};
-  if (!term.drifts || !term.formula->reads_place()) return pair;
-  place_ = epoch_.locate(row);
-  pair.places = {for_all(place_[0]), for_all(place_[1]), for_all(place_[2])};
-  return pair;
+const Subjects& Pairs::as_subjects(const QueueTerm& term, Row row) {
+row_ = row;
+const bool has_place = term.drifts && term.formula->reads_place();
+if (has_place) place_ = epoch_.locate(row);
+for (int axis = 0; axis < 3; ++axis) pair_.places[axis] = {has_place ? &place_[axis] : nullptr, 0};
+return pair_;
 }
 
 double Pairs::signed_sum(const QueueTerm& term, Asker target) {
@@ -234,7 +296,7 @@ Parts Pairs::weigh(const QueueTerm& term, std::span<const double> by_species, In
     parts.most_strength = most_strengths_.data();
     return parts;
   }
-  const Subjects pair = as_subjects(term, row);
+  const Subjects& pair = as_subjects(term, row);
   parts.least_strength = parts.most_strength =
       row_is_source ? strengths_.of_source(term, by_species, pair, near)
       : term.weights < 0 || sight == Sight::epoch

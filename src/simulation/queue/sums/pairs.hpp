@@ -4,15 +4,29 @@
 
 #include "simulation/neighbours/neighbourhood.hpp"
 #include "simulation/queue/epoch.hpp"
+#include "simulation/queue/sums/glances.hpp"
 
 namespace sward::engine {
 
 // How closely pairs are looked at.
 enum class Sight {
   epoch,  // bounds that hold from the epoch's start to its end
+  // Now, by each of a pool's glances.
+  first_glance,
+  second_glance,
+  third_glance,
+  fourth_glance,
   rough,  // now, with Brownian paths followed only part of the way
   exact
 };
+
+inline std::size_t stage_of(Sight sight) {
+  return std::size_t(sight) - std::size_t(Sight::first_glance);
+}
+inline bool is_glance(Sight sight) { return stage_of(sight) < GlancePlan::kMostGlances; }
+
+// In place of a species.
+inline constexpr int kNobody = -1;
 
 // The one whose sum it is. For the draft of a successor, `self` is the actor whose place it would
 // take, or kNoRow for a young.
@@ -42,12 +56,20 @@ class Pairs {
 
   // For all rows.
   void fill();
-  void insert(Row row);
-  void erase(Row row);
-  // For one who has come or changed.
-  void note_weights(Row row);
-  // Roughly the work of looking at all of one individual's neighbours, as the epoch began.
+  // One who comes or changes, and one who is about to go or change. The species is that of the one
+  // who was, or will be, in the very same place.
+  void enter(Row row, int before);
+  void leave(Row row, int after);
+  // Roughly the work of looking at all of one individual's neighbours as the epoch began, and that
+  // of deciding a candidate, which glances may lessen.
   std::uint64_t work_of_look() const { return work_of_look_; }
+  std::uint64_t work_of_trial() const { return work_of_trial_; }
+
+  const GlancePlan& glance_plan(int pool) const { return glances_[pool].plan(); }
+// The most that any of its pools has.
+  std::size_t glances(const Law& law) const;
+  // For a sight that is a glance: nothing if the term has no such one.
+  std::optional<Interval> glance(const QueueTerm& term, Asker target, Sight sight);
 
   // Each is valid until the next call. For the epoch, a pair has the same from either end.
   Parts of_sources(const QueueTerm& term, Asker target, Sight sight);
@@ -76,8 +98,8 @@ class Pairs {
   // The sources or the targets of a pool. The last search is kept, as sums with one kernel share
   // it, and so do the steps of an event that leaves its actor in place.
   struct Index {
-    Index(const Pool& of, const std::vector<bool>& species, const Torus& torus)
-        : pool(of), is_member(species), cells(torus) {}
+    Index(const Pool& of, const std::vector<bool>& species, const Torus& torus, std::size_t cargo)
+        : pool(of), is_member(species), cells(torus, cargo) {}
 
     const Pool& pool;
     const std::vector<bool>& is_member;
@@ -87,9 +109,11 @@ class Pairs {
     Column<double> least, blurs;  // unless exact: the lower ones, and the errors of the distances
   };
 
+  void note_weights(Row row);
+  std::uint64_t fill(Index& index, Glances* glances);
   template <class Visit>
-  void for_each_index(Row row, Visit visit);
-  Subjects as_subjects(const QueueTerm& term, const Row& row);
+  void for_each_change(Row row, int other, Visit visit);
+  const Subjects& as_subjects(const QueueTerm& term, Row row);
   void search(Index& index, Asker asker, bool moves, Sight sight);
   void trace(const Neighbourhood& near, Row asker, int depth, Column<double>& blurs);
   void bracket(Index& index, bool has_offsets);
@@ -103,14 +127,19 @@ class Pairs {
   const Torus& torus_;
   std::deque<Index> indices_;
   std::vector<Index*> sources_, targets_;  // by pool; they may be the same
+  std::deque<Glances> glances_;            // by pool
   PairStrengths strengths_;
   Paths paths_;
   std::vector<Point> offsets_;
   Column<double> least_strengths_, most_strengths_;
-  Position place_{};  // of the target at hand
-  std::vector<Row> members_;
+  // The one at hand, and where it is.
+Row row_ = kNoRow;
+Position place_{};
+Subjects pair_{1, for_all(row_), for_all(epoch_.now), {}, for_all(row_)};
+
+  Column<Row> members_;
   std::vector<Column<double>> weights_;  // by weigher and row
-  std::uint64_t work_of_look_ = 0;
+  std::uint64_t work_of_look_ = 0, work_of_trial_ = 0;
 };
 
 }  // namespace sward::engine

@@ -1,5 +1,5 @@
 // The part of WindowRules that lists what sums over neighbours are needed.
-#include "simulation/windows/plan/bracket_table.hpp"
+#include "simulation/neighbours/bracket_table.hpp"
 #include "simulation/windows/plan/window_rules.hpp"
 
 namespace sward::engine {

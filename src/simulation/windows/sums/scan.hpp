@@ -3,9 +3,9 @@
 #include <array>
 #include <span>
 
+#include "simulation/neighbours/bracket_table.hpp"
 #include "simulation/numerics/ticks.hpp"
 #include "simulation/space/cell_index.hpp"
-#include "simulation/windows/plan/bracket_table.hpp"
 
 // One pass in vector lanes over the sources near each of many points.
 namespace sward::engine {

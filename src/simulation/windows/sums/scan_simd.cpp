@@ -6,38 +6,10 @@
 
 #include <hwy/highway.h>
 
-#include "simulation/numerics/pack_lanes-inl.hpp"
+#include "simulation/neighbours/float_lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sward::engine::HWY_NAMESPACE {
-
-using FloatTag = hn::CappedTag<float, 16>;
-using IntTag = hn::RebindToSigned<FloatTag>;
-using UintTag = hn::RebindToUnsigned<FloatTag>;
-using Floats = hn::Vec<FloatTag>;
-
-enum class Lookup { step, few_pieces, many_pieces };
-
-template <Lookup kLookup>
-HWY_INLINE Floats look_up(const float* table, hn::Vec<IntTag> piece) {
-  const FloatTag f;
-  const IntTag i;
-  constexpr int kFew = BracketTable::kFewPieces;
-  if (kLookup == Lookup::many_pieces || 2 * hn::Lanes(f) < kFew)
-    return hn::GatherIndex(f, table, piece);
-  if (hn::Lanes(f) == kFew)
-    return hn::TableLookupLanes(hn::LoadU(f, table), hn::IndicesFromVec(f, piece));
-  const auto within_half = hn::IndicesFromVec(f, hn::And(piece, hn::Set(i, kFew / 2 - 1)));
-  return hn::IfThenElse(hn::RebindMask(f, hn::Lt(piece, hn::Set(i, kFew / 2))),
-                        hn::TableLookupLanes(hn::LoadU(f, table), within_half),
-                        hn::TableLookupLanes(hn::LoadU(f, table + kFew / 2), within_half));
-}
-
-// a * b + c; fused only where the last bit does not matter.
-template <bool kSameBits>
-HWY_INLINE Floats times_plus(Floats a, Floats b, Floats c) {
-  return kSameBits ? hn::Add(hn::Mul(a, b), c) : hn::MulAdd(a, b, c);
-}
 
 // Diffusing sources have coordinates for each part of the window, too many for the cache.
 template <int D>
@@ -60,15 +32,8 @@ HWY_INLINE void visit_sources(const Scan& scan, Adder& adder) {
   const FloatTag f;
   const IntTag i;
   const UintTag u;
-  const BracketTable& table = *scan.table;
-  const float *lowers = table.lower.data(), *uppers = table.upper.data(),
-              *slopes = table.slope.data();
-  const Floats scale = hn::Set(f, table.scale),
-               last_piece = hn::Set(f, float(table.slope.size()) - 1);
-  const Floats inside = hn::Set(f, table.surely_inside), outside = hn::Set(f, table.surely_outside);
-  const int roots = table.roots;
+  const BracketLanes<kLookup, kSameBits> kernel(*scan.table);
   const Scan columns = scan;
-  const auto piece_bits = hn::Set(i, std::int32_t(table.slope.size()) - 1);
   // A second vector costs less than the guess whether it is needed.
   const bool takes_all = kLookup != Lookup::many_pieces && 2 * hn::Lanes(f) >= Scan::kStride;
   std::uint32_t last_query = 0;
@@ -81,16 +46,8 @@ HWY_INLINE void visit_sources(const Scan& scan, Adder& adder) {
     for (std::uint32_t done = 0; done < Scan::kStride; done += hn::Lanes(f)) {
       if (!takes_all && done > 0 && done >= task.count) break;
       const std::uint32_t at = task.place + done;
-      Floats square = hn::Zero(f);
-#pragma GCC unroll 3
-      for (int axis = 0; axis < D; ++axis) {
-        const auto steps = hn::Sub(hn::LoadU(u, columns.coordinate[axis] + query.coordinates + at),
-                                   hn::Set(u, query.centre[axis]));
-        const Floats length =
-            hn::Mul(hn::ConvertTo(f, hn::BitCast(i, steps)), hn::Set(f, columns.unit[axis]));
-        square =
-            axis == 0 ? hn::Mul(length, length) : times_plus<kSameBits>(length, length, square);
-      }
+      const Floats square = squared_distances<D, kSameBits>(
+          columns.coordinate, std::size_t{query.coordinates} + at, query.centre, columns.unit);
       const auto in_run = hn::RebindMask(u, hn::Lt(hn::Iota(i, done), hn::Set(i, task.count)));
       const auto started =
           hn::And(in_run, hn::Lt(hn::LoadU(u, columns.start + at), hn::Set(u, query.last)));
@@ -99,28 +56,10 @@ HWY_INLINE void visit_sources(const Scan& scan, Adder& adder) {
                  hn::Eq(hn::LoadU(u, columns.who + at), hn::Set(u, query.who)));
       const auto counts = hn::AndNot(left_out, started);
       Floats lower, upper;
-      if constexpr (kLookup == Lookup::step) {
-        lower = hn::IfThenElseZero(hn::Lt(square, inside), hn::Set(f, 1));
-        upper = hn::IfThenElseZero(hn::Lt(square, outside), hn::Set(f, 1));
-      } else {
-        if (roots > 0) square = hn::Sqrt(square);
-        if (roots > 1) square = hn::Sqrt(square);
-        const Floats s =
-            hn::Min(times_plus<kSameBits>(square, scale, hn::Set(f, -0.5F)), last_piece);
-        // Adding this leaves the nearest whole number in the lowest bits.
-        const auto rounded = hn::BitCast(i, hn::Add(s, hn::Set(f, 0x1.8p23F)));
-        const auto piece = hn::And(rounded, piece_bits);
-        const Floats slope =
-            kLookup == Lookup::few_pieces ? look_up<kLookup>(slopes, piece) : hn::Zero(f);
-        lower = times_plus<kSameBits>(slope, s, look_up<kLookup>(lowers, piece));
-        upper = times_plus<kSameBits>(slope, s, look_up<kLookup>(uppers, piece));
-      }
+      kernel.at(square, lower, upper);
       if (!columns.share.empty()) {
-        const auto species =
-            hn::BitCast(i, hn::IfThenElseZero(counts, hn::LoadU(u, columns.species + at)));
-        const Floats share = columns.share.size() == BracketTable::kFewPieces
-                                 ? look_up<Lookup::few_pieces>(columns.share.data(), species)
-                                 : look_up<Lookup::many_pieces>(columns.share.data(), species);
+        const Floats share = shares_of(
+            columns.share, hn::IfThenElseZero(counts, hn::LoadU(u, columns.species + at)));
         lower = hn::Mul(lower, share);
         upper = hn::Mul(upper, share);
       }
@@ -142,10 +81,6 @@ HWY_INLINE void for_each_vector(const Scan& scan, Adder& adder) {
   return step ? visit_sources<3, Lookup::step, kSameBits>(scan, adder)
               : visit_sources<3, kPieces, kSameBits>(scan, adder);
 }
-
-using FloatMask = hn::Mask<FloatTag>;
-
-using Uints = hn::Vec<UintTag>;
 
 // Lanes of running sums. Each task stores them for its query, and a new query starts them anew.
 template <class T>

@@ -33,7 +33,7 @@ const BracketTable& SumIndex::table_for(std::size_t shell, bool rough, bool list
   known =
       &tables_
            .try_emplace({blur, lists ? -1 : int(shell)}, *pool_.kernel, window_.rules.model.domain,
-                        blur, end, lists ? BracketTable::kManyPieces : BracketTable::kFewPieces)
+                        blur, end, lists ? BracketTable::Pieces::many : BracketTable::Pieces::few)
            .first->second;
   return *known;
 }

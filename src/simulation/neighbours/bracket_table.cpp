@@ -1,5 +1,7 @@
-#include "simulation/windows/plan/bracket_table.hpp"
+#include "simulation/neighbours/bracket_table.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "simulation/space/images.hpp"
@@ -35,7 +37,7 @@ double farther_images(const KernelTable& kernel, const Domain& domain) {
 }
 
 BracketTable::BracketTable(const KernelTable& table, const Domain& domain, double margin,
-                           double end, int pieces) {
+                           double end, Pieces pieces) {
   const Kernel& kernel = table.kernel();
   const double range = kernel.range(), images = farther_images(table, domain);
   is_step = table.is_global() || (kernel.spec().shape == KernelShape::tophat && images == 0);
@@ -48,31 +50,38 @@ BracketTable::BracketTable(const KernelTable& table, const Domain& domain, doubl
   if (is_step) return;
 
   end = std::min(end, (range + margin) * (1 + 4 * kFloatSlack));
-  roots = 2;
-  double least_gap = fit_pieces(table, domain, margin, end, pieces);
-  for (int fewer = 1; pieces == kFewPieces && fewer >= 0; --fewer) {
-    BracketTable other = *this;
-    other.roots = fewer;
-    // A root is dear, so a slightly wider bracket without it is better.
-    const double gap = other.fit_pieces(table, domain, margin, end, pieces);
-    if (!(gap < 1.25 * least_gap)) break;
-    least_gap = std::min(gap, least_gap);
-    *this = other;
+  if (pieces == Pieces::many) {
+    constexpr int kBits = 8, kMostOctaves = 20;
+    // The first octave ends well within the kernel's scale.
+    const double ratio = 3 * end / table.scale();
+    const int octaves = std::clamp(std::ilogb(ratio * ratio) + 1, 4, kMostOctaves);
+    fit_pieces(table, domain, margin, end, (octaves << kBits) + 1, kBits, 1);
+    return;
   }
+  constexpr int kTrialSteps = 4, kSteps = 48;
+  std::array<double, 5> gaps{};
+  for (int bits = 0; bits < std::ssize(gaps); ++bits)
+    gaps[bits] = fit_pieces(table, domain, margin, end, kFewPieces, bits, kTrialSteps);
+  fit_pieces(table, domain, margin, end, kFewPieces,
+             int(std::ranges::min_element(gaps) - gaps.begin()), kSteps);
 }
 
 double BracketTable::fit_pieces(const KernelTable& table, const Domain& domain, double margin,
-                                double end, int pieces) {
+                                double end, int pieces, int bits, int steps) {
   const Kernel& kernel = table.kernel();
   const double range = kernel.range(), images = farther_images(table, domain);
-  double rooted = end / range * end / range;
-  for (int k = 0; k < roots; ++k) rooted = std::sqrt(rooted);
-  scale = static_cast<float>((pieces - 1) / rooted);
-  const auto radius = [&](double s) {
-    double x = (s + 0.5) / scale;
-    for (int k = 0; k < roots; ++k) x *= x;
-    return range * std::sqrt(x);
+  shift = 23 - bits;
+  const auto start_of = [&](int piece) {
+    return std::ldexp(1 + std::ldexp(piece % (1 << bits), -bits), piece >> bits);
   };
+  scale = static_cast<float>((start_of(pieces - 1) - 1) * (range / end) * (range / end));
+  // Of the squares in a piece, with all that rounding may bring there.
+  const auto at = [&](int piece, int step) {
+    const double from = start_of(piece) * (1 - kFloatSlack),
+                 to = start_of(piece + 1) * (1 + kFloatSlack);
+    return std::max(0.0, from + (to - from) * step / steps - 1) / scale;
+  };
+  const auto radius = [&](double square) { return range * std::sqrt(square); };
   const std::vector<double> breakpoints = kernel.breakpoints();
   const auto enclose = [&](double from, double to) {
     const double near = radius(from) * (1 - kFloatSlack) - margin,
@@ -85,17 +94,17 @@ double BracketTable::fit_pieces(const KernelTable& table, const Domain& domain, 
 
   slope.assign(pieces, 0);
   lower = upper = slope;
-  upper.back() = static_cast<float>(enclose(pieces - 1.5, INFINITY).upper * (1 + kFloatSlack));
-  const int steps = pieces == kFewPieces ? 48 : 1;
-  const auto at = [&](int piece, int step) { return piece - 0.5 + double(step) / steps; };
+  upper.back() = static_cast<float>(enclose(at(pieces - 1, 0), INFINITY).upper * (1 + kFloatSlack));
   std::vector<KernelTable::Bounds> parts(steps);
-  double gap = 0;
+  double mean_gap = 0;
   for (int piece = 0; piece + 1 < pieces; ++piece) {
     for (int k = 0; k < steps; ++k) parts[k] = enclose(at(piece, k), at(piece, k + 1));
+    const double last = at(piece, steps);
     double rise =
         steps == 1
             ? 0
-            : static_cast<float>((parts.back().lower - parts.front().lower) * steps / (steps - 1));
+            : static_cast<float>(std::clamp(
+                  (parts.back().lower - parts.front().lower) / (last - at(piece, 1)), -1e30, 1e30));
     double least = 0, most = 0;
     const auto fit_line = [&] {
       least = INFINITY;
@@ -108,19 +117,25 @@ double BracketTable::fit_pieces(const KernelTable& table, const Domain& domain, 
     };
     fit_line();
     // Sums allow for rounding in proportion to their size, which needs terms of one sign.
-    const double lowest = least + std::min(rise * at(piece, 0), rise * at(piece, steps));
-    if (lowest < 4 * kFloatSlack * std::abs(rise) * (piece + 1)) {
+    const double lowest = least + std::min(rise * at(piece, 0), rise * last);
+    if (lowest < 4 * kFloatSlack * std::abs(rise) * last) {
       rise = 0;
       fit_line();
     }
     slope[piece] = static_cast<float>(rise);
-    const double slack = kFloatSlack * std::abs(rise) * (piece + 1);
+    const double slack = kFloatSlack * std::abs(rise) * last;
     lower[piece] = static_cast<float>(least - slack - kFloatSlack * std::abs(least));
     upper[piece] = static_cast<float>(most + slack + kFloatSlack * std::abs(most));
-    gap += (most - least) * (ball_volume(domain.dimension, radius(piece + 0.5)) -
-                             ball_volume(domain.dimension, radius(piece - 0.5)));
+    // Beyond that, a close neighbour spoils a bracket whatever its gap.
+    constexpr double kWidestGap = 30;
+    mean_gap +=
+        std::min(most - least, kWidestGap) * (ball_volume(domain.dimension, radius(last)) -
+                                              ball_volume(domain.dimension, radius(at(piece, 0))));
   }
-  return gap;
+  gap.resize(pieces);
+  for (int piece = 0; piece < pieces; ++piece)
+    gap[piece] = static_cast<float>((double{upper[piece]} - lower[piece]) * (1 + kFloatSlack));
+  return mean_gap;
 }
 
 }  // namespace sward::engine
