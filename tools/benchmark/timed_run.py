@@ -57,10 +57,11 @@ class Runner:
             raise subprocess.CalledProcessError(process.returncode, command)
         with h5py.File(result) as file:
             group = file["simulation"]
+            # A build that is compared against may have only one.
+            engine = group["engine"].asstr()[0] if "engine" in group else "windows"
             return TimedRun(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024,
                             float(group["density"][0, 0].sum(axis=-1).max()) * volume,
-                            int(group["fingerprint"][0, 0]), group["engine"].asstr()[0],
-                            dict(group.attrs))
+                            int(group["fingerprint"][0, 0]), engine, dict(group.attrs))
 
     def median(self, model: str, settings: Sequence[str] = (), ranks: int = 1) -> TimedRun:
         runs = [self.once(model, settings, ranks) for _ in range(3)]
