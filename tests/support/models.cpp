@@ -35,7 +35,7 @@ std::string describe_species(const Species& species) {
 }  // namespace
 
 std::string describe_model(const Model& model) {
-  constexpr std::array kRates{"death", "birth", "establishment", "transition"};
+  constexpr std::array kRates{"death", "birth", "establishment", "transition", "sum", "mate"};
   const auto& size = model.domain.size;
   std::string text =
       fmt::format("{}: box {:.4g}\n", model.title,
