@@ -30,7 +30,7 @@ Pairs::Pairs(const Epoch& epoch)
 
 void Pairs::fill() {
   for (Column<double>& weights : weights_) weights.resize(agents_.size());
-for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights(row);
+  for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights(row);
   // Each individual reads the pools of its own species alone.
   const std::size_t species = epoch_.plan.species.size();
   std::vector<std::uint64_t> looks(species), trials(species);
@@ -52,7 +52,7 @@ for (Row row = 0; !weights_.empty() && row < agents_.size(); ++row) note_weights
 std::uint64_t Pairs::fill(Index& index, Glances* glances) {
   Column<Row>& members = members_;
   members.resize(agents_.size());
-members.clear();
+  members.clear();
 
   for (Row row = 0; row < agents_.size(); ++row) {
     if (index.is_member[agents_.species[row]]) members.push_back(row);
@@ -122,8 +122,7 @@ void Pairs::leave(Row row, int after) {
 
 std::size_t Pairs::glances(const Law& law) const {
   std::size_t most = 0;
-  for (const int pool : law.glanced_pools)
-    most = std::max(most, glance_plan(pool).glances.size());
+  for (const int pool : law.glanced_pools) most = std::max(most, glance_plan(pool).glances.size());
   return most;
 }
 
@@ -266,11 +265,12 @@ Parts Pairs::of_targets(const Reach& reach, Row source) {
 
 // The row at both ends of a pair, now.
 const Subjects& Pairs::as_subjects(const QueueTerm& term, Row row) {
-row_ = row;
-const bool has_place = term.drifts && term.formula->reads_place();
-if (has_place) place_ = epoch_.locate(row);
-for (int axis = 0; axis < 3; ++axis) pair_.places[axis] = {has_place ? &place_[axis] : nullptr, 0};
-return pair_;
+  row_ = row;
+  const bool has_place = term.drifts && term.formula->reads_place();
+  if (has_place) place_ = epoch_.locate(row);
+  for (int axis = 0; axis < 3; ++axis)
+    pair_.places[axis] = {has_place ? &place_[axis] : nullptr, 0};
+  return pair_;
 }
 
 double Pairs::signed_sum(const QueueTerm& term, Asker target) {

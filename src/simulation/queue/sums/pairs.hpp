@@ -66,7 +66,7 @@ class Pairs {
   std::uint64_t work_of_trial() const { return work_of_trial_; }
 
   const GlancePlan& glance_plan(int pool) const { return glances_[pool].plan(); }
-// The most that any of its pools has.
+  // The most that any of its pools has.
   std::size_t glances(const Law& law) const;
   // For a sight that is a glance: nothing if the term has no such one.
   std::optional<Interval> glance(const QueueTerm& term, Asker target, Sight sight);
@@ -133,9 +133,9 @@ class Pairs {
   std::vector<Point> offsets_;
   Column<double> least_strengths_, most_strengths_;
   // The one at hand, and where it is.
-Row row_ = kNoRow;
-Position place_{};
-Subjects pair_{1, for_all(row_), for_all(epoch_.now), {}, for_all(row_)};
+  Row row_ = kNoRow;
+  Position place_{};
+  Subjects pair_{1, for_all(row_), for_all(epoch_.now), {}, for_all(row_)};
 
   Column<Row> members_;
   std::vector<Column<double>> weights_;  // by weigher and row
