@@ -27,6 +27,11 @@ as_yaml <- function(value) {
   if (is_single) items else sprintf("[%s]", toString(items))
 }
 
+# A run that was stopped while it started has none, and an earlier one may lie there.
+has_result <- function(status, error) {
+  status == 0 || (status == exit_stopped * 256 && length(error) == 0)
+}
+
 # Passes on what the program says as it comes, but keeps an error back to be raised.
 call_sward <- function(arguments, ranks) {
   if (!nzchar(Sys.which("sward"))) refuse("the program sward is not on the PATH")
@@ -42,8 +47,7 @@ call_sward <- function(arguments, ranks) {
     }
   }
   status <- close(log)
-  # A run that was stopped while it started has no result, and an earlier one may lie there.
-  if (status == 0 || (status == exit_stopped * 256 && length(error) == 0)) return(invisible())
+  if (has_result(status, error)) return(invisible())
   # mpirun adds remarks of its own, between rules.
   own <- error[cumsum(grepl("^-{20,}$", error)) == 0]
   refuse(if (length(own) == 0) "sward failed" else sub("^sward: ", "", paste(own, collapse = "\n")))
