@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "io/result/event_log.hpp"
@@ -94,11 +95,11 @@ void add_case(Demand& largest, const Model& given, const StartingSnapshots& star
   }
 }
 
-// A forecast takes as long as a small realization. Among many cases, a small one that is not the
-// largest so far needs none, but only an engine.
+// A forecast takes as long as a small realization. Among many cases the small ones need only an
+// engine, and the largest of them stands for all.
 class SmallCases {
  public:
-  bool pass_over(const Model& model, std::uint64_t& engine) {
+  bool pass_over(const Model& model, std::uint64_t index, std::uint64_t& engine) {
     constexpr double kFewIndividuals = 1e4;
     constexpr int kAlwaysForecast = 100;
     if (std::ranges::any_of(model.maps, [](const MapSpec& map) { return map.random.has_value(); }))
@@ -108,12 +109,20 @@ class SmallCases {
     const MeanFieldCourse course(model);
     engine = static_cast<std::uint64_t>(choose_engine(model, course.peak_individuals).engine);
     const double peak = course.peak_individuals + course.most_young;
-    return peak <= std::min(kFewIndividuals, std::exchange(largest_, std::max(largest_, peak)));
+    if (!(peak <= kFewIndividuals)) return false;
+    if (peak > highest_peak_) {
+      highest_peak_ = peak;
+      largest_ = index;
+    }
+    return true;
   }
+
+  std::optional<std::uint64_t> largest() const { return largest_; }
 
  private:
   int seen_ = 0;
-  double largest_ = 0;
+  double highest_peak_ = 0;
+  std::optional<std::uint64_t> largest_;
 };
 
 // The ranks share out the cases.
@@ -125,14 +134,16 @@ Demand largest_demand(const Study& study, const StartingSnapshots& starts, Secti
     demand = {};
     std::ranges::fill(chosen, 0);
     SmallCases small;
+    const auto add = [&](std::uint64_t index) {
+      add_case(demand, study.cases[index], starts, section, index, ranks, on_queue, chosen[index]);
+    };
     fail_together(world, [&] {
       for (std::uint64_t index = world.rank(); index < study.cases.size(); index += world.size()) {
-        const Model& model = study.cases[index];
-        if (section == Section::simulation && !on_queue &&
-            small.pass_over(starts.as_counts(model), chosen[index]))
-          continue;
-        add_case(demand, model, starts, section, index, ranks, on_queue, chosen[index]);
+        if (section != Section::simulation || on_queue ||
+            !small.pass_over(starts.as_counts(study.cases[index]), index, chosen[index]))
+          add(index);
       }
+      if (const auto index = small.largest()) add(*index);
     });
     world.sum_each(std::span(chosen));
   };

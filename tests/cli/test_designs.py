@@ -62,6 +62,14 @@ def test_a_bad_row_is_named_before_anything_runs(sward, text, cause):
     assert cause.format(path) in said and not (sward.folder / "m.h5").exists()
 
 
+@pytest.mark.parametrize("place", [0, 150, 299])
+def test_the_largest_of_many_small_cases_sets_the_forecast(sward, place):
+    counts = list(range(1, 301))
+    counts[place] = 777
+    sward.write("d.csv", "species.plant.initial.count\n" + "".join(f"{n}\n" for n in counts))
+    assert "777 at the start" in sward("check", "m.yaml", "--set", "sweep.file=d.csv").stdout
+
+
 def test_a_design_is_the_sweep_of_its_rows_and_needs_its_file_no_more(sward):
     sward.write("d.csv", "b,species.plant.death\n0.5,0.1\n1,0.3\n")
     crossed = ("--set", "sweep.parameters.idle=[1, 2]")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
 USUAL = ("speed", "suite", "kin", "features", "studies", "slow", "dates", "search", "engines",
-         "log", "scale", "messages", "moments", "analyze", "forecast")
+         "designs", "log", "scale", "messages", "moments", "analyze", "forecast")
 
 
 def use_local_mpi_settings() -> None:
