@@ -147,9 +147,8 @@ std::size_t NeighbourCells::place_of(Row row, const Position& position) const {
 void NeighbourCells::erase(Row row, const Position& position) {
   swept_.second = NAN;
   Bucket& bucket = buckets_[grid_.index(position)];
-  const std::size_t last = bucket.first + --bucket.size;
-  const Row* members = rows().data();
-  move(last, std::find(members + bucket.first, members + last, row) - members);
+  const std::size_t place = place_of(row, position);
+  move(bucket.first + --bucket.size, place);
 }
 
 double NeighbourCells::blur(const Torus& torus) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "model/formula/ranges.hpp"
-
 #include "simulation/neighbours/neighbour_cells.hpp"
 #include "simulation/space/images.hpp"
 

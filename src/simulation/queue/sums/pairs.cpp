@@ -35,8 +35,8 @@ void Pairs::fill() {
   const std::size_t species = epoch_.plan.species.size();
   std::vector<std::uint64_t> looks(species), trials(species);
   for (std::size_t k = 0; k < sources_.size(); ++k) {
-    if (targets_[k] != sources_[k]) fill(*targets_[k], nullptr);
-    const std::uint64_t look = fill(*sources_[k], &glances_[k]);
+    if (targets_[k] != sources_[k]) fill_targets(*targets_[k]);
+    const std::uint64_t look = fill_sources(*sources_[k], glances_[k]);
     const GlancePlan& plan = glances_[k].plan();
     for (std::size_t s = 0; s < species; ++s) {
       if (!sources_[k]->pool.is_read_by[s]) continue;
@@ -48,32 +48,36 @@ void Pairs::fill() {
   work_of_trial_ = std::ranges::max(trials);
 }
 
-// Returns the work of a look, for the sources.
-std::uint64_t Pairs::fill(Index& index, Glances* glances) {
-  Column<Row>& members = members_;
-  members.resize(agents_.size());
-  members.clear();
-
+// Returns how far the index must reach in this epoch.
+double Pairs::list_members(Index& index) {
+  members_.resize(agents_.size());
+  members_.clear();
   for (Row row = 0; row < agents_.size(); ++row) {
-    if (index.is_member[agents_.species[row]]) members.push_back(row);
+    if (index.is_member[agents_.species[row]]) members_.push_back(row);
   }
+  index.last.reset();
+  return index.pool.kernel->range() + epoch_.stray(index.pool.diffusion);
+}
+
+void Pairs::fill_targets(Index& index) {
+  const double reach = list_members(index);
+  index.cells.fill(agents_, members_, reach, double(members_.size()));
+}
+
+// Returns the work of a look.
+std::uint64_t Pairs::fill_sources(Index& index, Glances& glances) {
   const KernelTable& kernel = *index.pool.kernel;
   const Domain& domain = epoch_.world.model.domain;
-  const double reach = kernel.range() + epoch_.stray(index.pool.diffusion);
-  index.last.reset();
-  if (glances == nullptr) {
-    index.cells.fill(agents_, members, reach, double(members.size()));
-    return 0;
-  }
-  glances->choose(members);
-  const std::vector<Glance>& planned = glances->plan().glances;
-  index.cells.fill(agents_, members, planned.empty() ? reach : planned.front().radius,
-                   glances->density() * domain.volume());
-  glances->load();
+  const double reach = list_members(index);
+  glances.choose(members_);
+  const std::vector<Glance>& planned = glances.plan().glances;
+  index.cells.fill(agents_, members_, planned.empty() ? reach : planned.front().radius,
+                   glances.density() * domain.volume());
+  glances.load();
   constexpr std::size_t kProbes = 8;
   std::uint64_t met = 0;
-  for (std::size_t k = 0; !members.empty() && k < kProbes; ++k) {
-    const Row row = members[(2 * k + 1) * members.size() / (2 * kProbes)];
+  for (std::size_t k = 0; !members_.empty() && k < kProbes; ++k) {
+    const Row row = members_[(2 * k + 1) * members_.size() / (2 * kProbes)];
     index.cells.find(agents_.position_of(row), reach * reach, row, index.near.rows,
                      index.near.squares);
     met += index.near.size();

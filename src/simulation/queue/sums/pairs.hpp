@@ -110,7 +110,9 @@ class Pairs {
   };
 
   void note_weights(Row row);
-  std::uint64_t fill(Index& index, Glances* glances);
+  double list_members(Index& index);
+  void fill_targets(Index& index);
+  std::uint64_t fill_sources(Index& index, Glances& glances);
   template <class Visit>
   void for_each_change(Row row, int other, Visit visit);
   const Subjects& as_subjects(const QueueTerm& term, Row row);
