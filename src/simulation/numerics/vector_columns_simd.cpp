@@ -16,11 +16,12 @@ namespace sward::engine::HWY_NAMESPACE {
 // In eight interleaved parts, however many lanes there are.
 double dot_lanes(const double* a, const double* b, std::size_t n) {
   constexpr std::size_t kParts = 8, kWidth = hn::MaxLanes(RealTag());
-  std::array<Reals, kParts / kWidth> sums;
+  // On ARM, a std::array cannot call the constructors of vectors, which need this target.
+  Reals sums[kParts / kWidth];
   for (Reals& sum : sums) sum = real(0);
   for (std::size_t i = 0; i < n; i += kParts) {
 #pragma GCC unroll 8
-    for (std::size_t k = 0; k < sums.size(); ++k) {
+    for (std::size_t k = 0; k < std::size(sums); ++k) {
       const std::size_t at = i + k * kWidth;
       const auto is_real = hn::FirstN(RealTag(), n - std::min(at, n));
       sums[k] = hn::Add(sums[k], hn::Mul(hn::IfThenElseZero(is_real, load(a + at)),
@@ -28,7 +29,7 @@ double dot_lanes(const double* a, const double* b, std::size_t n) {
     }
   }
   std::array<double, kParts> parts;
-  for (std::size_t k = 0; k < sums.size(); ++k) store(sums[k], &parts[k * kWidth]);
+  for (std::size_t k = 0; k < std::size(sums); ++k) store(sums[k], &parts[k * kWidth]);
   return ((parts[0] + parts[1]) + (parts[2] + parts[3])) +
          ((parts[4] + parts[5]) + (parts[6] + parts[7]));
 }
