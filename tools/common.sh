@@ -93,13 +93,12 @@ provide() {
   esac
 }
 
-# configure FOLDER [CMAKE OPTION...]: each folder compiles as one file, which is much quicker.
+# configure FOLDER [CMAKE OPTION...]
 configure() {
   local folder=$1 generator=()
   shift
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 "$@"
+  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
 }
 
 build() {

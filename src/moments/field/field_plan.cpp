@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/formula/ranges.hpp"
 #include "moments/field/field_displacement.hpp"
