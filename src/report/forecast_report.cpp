@@ -22,8 +22,6 @@
 namespace sward {
 namespace {
 
-// What HDF5, MPI-IO and the buffers for writing add to a process that has only read its model.
-constexpr double kOutputOverheadBytes = 6 << 20;
 constexpr double kDiskBytesPerSecond = 2e8, kSecondsPerPart = 2e-3;  // assumed
 // For the lists of jobs, and for what the closing table holds and prints.
 constexpr double kListBytesPerJob = 32, kTableBytesPerCase = 600, kTableBytesPerCell = 100;

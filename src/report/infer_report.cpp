@@ -78,9 +78,9 @@ std::string infer_forecast(const InferFile& input, int ranks, double trial_secon
   for (const auto& lines : {input.study.table_usage, input.notes}) {
     for (const std::string& line : lines) text += "#   " + line + "\n";
   }
-  text +=
-      fmt::format("#   memory per rank: {}, with a simulation at infer.limits.individuals\n",
-                  describe_bytes(most_resident_bytes() + infer_bytes_per_rank(input, statistics)));
+  text += fmt::format("#   memory per rank: {}, with a simulation at infer.limits.individuals\n",
+                      describe_bytes(most_resident_bytes() + kOutputOverheadBytes +
+                                     infer_bytes_per_rank(input, statistics)));
   if (trial_seconds <= 0) return text;
   const std::vector<double> tried = time_simulations(input, trial_seconds);
   if (tried.empty())

@@ -23,6 +23,9 @@ class MemoryBudget {
   double process_bytes_;
 };
 
+// What HDF5, MPI-IO and the buffers for writing add to a process that has only read its model.
+inline constexpr double kOutputOverheadBytes = 6 << 20;
+
 // What this process holds now, without what it shares with other ranks.
 double resident_bytes();
 // The most so far, shared or not.
