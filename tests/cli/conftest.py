@@ -110,6 +110,14 @@ class Sward:
     def __call__(self, *arguments, expect=0, timeout=600, **options):
         return self.finish(self.start(*arguments, **options), expect, timeout)
 
+    def call(self, *words, **environment):
+        """Runs another program here, which must succeed, and returns what it prints."""
+        done = subprocess.run(words, cwd=self.folder, env={**self.environment, **environment},
+                              stdin=subprocess.DEVNULL, capture_output=True, text=True,
+                              timeout=3000)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
     def write(self, name, text):
         """Saves a file in the folder and returns its path."""
         path = self.folder / name

@@ -7,18 +7,13 @@ import pytest
 from results import PLANTS, contents, status
 
 
-def call(sward, *words, **options):
-    return subprocess.run(list(map(str, words)), cwd=sward.folder, env=sward.environment, text=True,
-                          check=True, stdout=subprocess.PIPE, **options).stdout
-
-
 @pytest.mark.skipif("os.environ.get('SWARD_SANITIZED')", reason="needs the sanitizers' flags")
 def test_a_program_finds_and_uses_the_installed_library(sward):
-    call(sward, "cmake", "--install", sward.build, "--prefix", "prefix")
+    sward.call("cmake", "--install", sward.build, "--prefix", "prefix")
     prefix = (sward.folder / "prefix").rename(sward.folder / "moved prefix")
-    call(sward, "cmake", "-S", prefix / "share/sward/example", "-B", "example",
-         f"-DCMAKE_PREFIX_PATH={prefix}")
-    call(sward, "cmake", "--build", "example")
+    sward.call("cmake", "-S", prefix / "share/sward/example", "-B", "example",
+               f"-DCMAKE_PREFIX_PATH={prefix}")
+    sward.call("cmake", "--build", "example")
     sward.write("m.yaml", PLANTS)
     sward.program = prefix / "bin/sward"
     sward("run", "m.yaml")
@@ -32,13 +27,13 @@ def test_a_program_finds_and_uses_the_installed_library(sward):
 @pytest.mark.long
 @pytest.mark.parametrize("generator", ["TGZ", "DEB"])
 def test_the_main_job_runs_from_a_package(sward, generator):
-    call(sward, "cpack", "--config", sward.build / "CPackConfig.cmake", "-G", generator,
-         "-B", "made")
+    sward.call("cpack", "--config", sward.build / "CPackConfig.cmake", "-G", generator,
+               "-B", "made")
     root = sward.folder / "unpacked"
     if generator == "DEB":
         (package,) = sward.folder.glob("made/*.deb")
-        assert "libhdf5-openmpi" in call(sward, "dpkg-deb", "--field", package, "Depends")
-        call(sward, "dpkg-deb", "--extract", package, root)
+        assert "libhdf5-openmpi" in sward.call("dpkg-deb", "--field", package, "Depends")
+        sward.call("dpkg-deb", "--extract", package, root)
     else:
         shutil.unpack_archive(*sward.folder.glob("made/*.tar.gz"), root)
     (sward.program,) = root.glob("*/bin/sward")
@@ -50,8 +45,8 @@ def test_the_main_job_runs_from_a_package(sward, generator):
 
 @pytest.mark.long
 def test_the_first_command_works_in_a_fresh_clone(sward):
-    call(sward, "git", "clone", "--quiet", sward.source.as_uri(), "clone")
-    assert "mean_field" in call(sward, "clone/tools/quickstart", timeout=3000)
+    sward.call("git", "clone", "--quiet", sward.source.as_uri(), "clone")
+    assert "mean_field" in sward.call("clone/tools/quickstart")
     assert status(sward.folder / "clone/two-species.h5") == "complete"
     assert (sward.folder / "clone/two-species.png").read_bytes().startswith(b"\x89PNG")
 

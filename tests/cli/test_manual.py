@@ -3,7 +3,6 @@
 import math
 import re
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -19,13 +18,6 @@ MODELS = sorted((SOURCE / "inputs").rglob("*.yaml"))
 COSTLY = {"README.md": "mpirun", "closures.md": "closure-weights", "commands.md": "--time",
           "inference.md": "sward infer", "install.md": "cmake", "invasion.md": "sward run",
           "maps.md": "gdalwarp", "plots.md": ".gif", "r.md": "R CMD"}
-
-
-def call(sward, *words):
-    done = subprocess.run(words, cwd=sward.folder, env=sward.environment,
-                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=3000)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def average(path, group="summary", name="average_density"):
@@ -174,7 +166,7 @@ def check_inference(sward, _):
 
 def check_install(sward, printed):
     assert "disperser" in printed and (sward.folder / "contained.h5").exists()
-    assert "sward" in call(sward, sward.folder / ".local/bin/sward", "--version")
+    assert "sward" in sward.call(sward.folder / ".local/bin/sward", "--version")
 
 
 def check_r(_, printed):
@@ -188,7 +180,7 @@ CLAIMS = {"tutorial.md": check_tutorial, "data.md": check_data, "python.md": che
 def test_one_experiment_is_reproduced(sward):
     words = (SOURCE / "tools/reproduce", "mdl-relabelling", "--folder", "out",
              "--program", sward.program)
-    assert "| leaves 50 | 53.8 | 53.8" in call(sward, *words)
+    assert "| leaves 50 | 53.8 | 53.8" in sward.call(*words)
     assert (sward.folder / "out/mdl-relabelling.png").stat().st_size < 100_000
 
 
@@ -202,9 +194,9 @@ def test_every_published_model_has_its_table_and_picture():
 @pytest.mark.long
 def test_all_experiments_are_reproduced_and_then_reused(sward):
     words = (SOURCE / "tools/reproduce", "--folder", "out", "--program", sward.program)
-    tables = call(sward, *words)
+    tables = sward.call(*words)
     written = {path: path.stat().st_mtime_ns for path in sward.folder.glob("out/*.h5")}
-    assert call(sward, *words) == tables
+    assert sward.call(*words) == tables
     assert written == {path: path.stat().st_mtime_ns for path in written}
     assert ({path.stem for path in sward.folder.glob("out/*.png")}
             == {path.stem for path in MODELS if path.parent.name == "papers"})
@@ -215,7 +207,7 @@ def test_all_experiments_are_reproduced_and_then_reused(sward):
                                   "every-key"])
 def test_the_examples_run_and_are_drawn(sward, name):
     sward("run", SOURCE / "inputs" / f"{name}.yaml", ranks=2)
-    assert call(sward, "sward-plot", f"{name}.h5") == f"{name}.png\n"
+    assert sward.call("sward-plot", f"{name}.h5") == f"{name}.png\n"
 
 
 def example(sward, name):
@@ -223,7 +215,7 @@ def example(sward, name):
     path = SOURCE / "inputs" / f"{name}.yaml"
     sward("run", path)
     for command in re.findall(r"^#   (sward-plot .*)", path.read_text(), re.MULTILINE):
-        call(sward, *command.split())
+        sward.call(*command.split())
     return package.open_result(sward.folder / f"{name}.h5")
 
 

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 import sys
 
 import pytest
@@ -12,11 +11,7 @@ from python_package import FOLDER
 
 
 def python(sward, *words, **environment):
-    done = subprocess.run([sys.executable, "-B", *words], cwd=sward.folder, text=True,
-                          env={**sward.environment, **environment}, stdin=subprocess.DEVNULL,
-                          capture_output=True, timeout=3000)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.splitlines()
+    return sward.call(sys.executable, "-B", *words, **environment).splitlines()
 
 
 def cells(row):

@@ -1,7 +1,5 @@
 """The R package installs, and passes its own tests."""
 
-import subprocess
-
 import pytest
 from conftest import SOURCE
 
@@ -10,13 +8,8 @@ PACKAGE = SOURCE / "tools" / "r"
 
 def call(sward, *words):
     (sward.folder / "library").mkdir(exist_ok=True)
-    environment = {**sward.environment, "R_LIBS": str(sward.folder / "library"),
-                   "LC_ALL": "C.UTF-8",
-                   "SWARD_EARLIER_RESULT": str(SOURCE / "tests/reference/format-1/complete.h5")}
-    done = subprocess.run(words, cwd=sward.folder, env=environment, stdin=subprocess.DEVNULL,
-                          capture_output=True, text=True, timeout=800)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return sward.call(*words, R_LIBS=sward.folder / "library", LC_ALL="C.UTF-8",
+                      SWARD_EARLIER_RESULT=SOURCE / "tests/reference/format-1/complete.h5")
 
 
 def test_its_tests_pass(sward):
