@@ -14,7 +14,7 @@ interactions:
 time: {end: 20, every: 2}
 simulation: {realizations: 60}
 moments:
-  closures: [mean_field, {power: 2, weights: [4, 1, 1]}, {power: 2}, kirkwood]
+  closures: [mean_field, {power: 2, weights: [4, 1, 1]}, {power: 2}, kirkwood, {power: 1}]
   solver: radial
   tolerance: 1.0e-3
   classes: {reach: 9}
