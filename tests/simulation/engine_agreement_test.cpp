@@ -148,7 +148,9 @@ void compare_engines(int seed, const Effort& effort, Findings& as_written, Findi
 
 // The ranks share out the models.
 TEST(EngineAgreement, OnWildModelsAtAPowerThatShowsAnError) {
-  const Effort effort = long_tests_wanted() ? Effort{200, 200, 0.01} : Effort{8, 100, 0.2};
+  // The error in deaths is the hardest to see: it shifts z by about 0.37 sqrt(runs). With 500 runs
+  // that is three standard deviations past the limit.
+  const Effort effort = long_tests_wanted() ? Effort{200, 500, 0.01} : Effort{8, 100, 0.2};
   const Communicator world = Communicator::world();
   Findings as_written, with_error;
   for (int seed = world.rank(); seed < effort.models; seed += world.size())
@@ -170,8 +172,8 @@ TEST(EngineAgreement, OnWildModelsAtAPowerThatShowsAnError) {
     const PooledZ& one = errors[rate];
     EXPECT_LT(std::abs(pooled.at(rate).z()), strict) << rate;
     EXPECT_GT(one.z(), strict) << rate;
-    fmt::print("{} wrong by {}%: z = {:.1f}, limit {:.2f}, in {} models\n", rate,
-               100 * effort.error, one.z(), strict, one.models);
+    fmt::print("{} wrong by {}%: z = {:.1f}, as written {:.1f}, limit {:.2f}, in {} models\n", rate,
+               100 * effort.error, one.z(), pooled.at(rate).z(), strict, one.models);
   }
 }
 
