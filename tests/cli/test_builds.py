@@ -32,6 +32,15 @@ def test_files_include_the_headers_that_newer_fmt_needs(sward):
             assert "fmt::join" not in text or "<fmt/ranges.h>" in text, path  # since 11
 
 
+@pytest.mark.long
+def test_each_file_compiles_alone(sward):
+    """A unity build lends a file the headers of its neighbours."""
+    sward.call("cmake", "-S", sward.source, "-B", "build", "-DCMAKE_UNITY_BUILD=OFF",
+               "-DCMAKE_CXX_FLAGS_RELEASE=-O0")
+    sward.call("cmake", "--build", "build", "--parallel", "2")
+    assert sward.call("build/bin/sward", "--version").startswith("sward")
+
+
 def test_the_spack_package_names_every_library_of_the_build(sward, monkeypatch):
     named = set()
     monkeypatch.setitem(sys.modules, "spack.package", SimpleNamespace(

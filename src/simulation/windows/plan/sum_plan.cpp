@@ -1,5 +1,6 @@
 #include "simulation/windows/plan/sum_plan.hpp"
 
+#include "simulation/space/cell_grid.hpp"
 #include "simulation/windows/plan/slices.hpp"
 #include "simulation/windows/plan/window_length.hpp"
 
