@@ -96,7 +96,9 @@ def files_in(folder):
 
 def messages(run):
     """sward's own errors and warnings, without those of mpirun."""
-    return [line for line in run.stderr.splitlines() if line.startswith("sward: ")]
+    # Open MPI 5 ends its own text with a null byte, which may come just before a rank's line.
+    lines = (line.lstrip("\0") for line in run.stderr.splitlines())
+    return [line for line in lines if line.startswith("sward: ")]
 
 
 def require_namespaces():
